@@ -1,0 +1,76 @@
+// Package store holds the feature matrix. It alone knows how a column is laid out and which kernels
+// multiply it: solvers see views of standardised columns and a few whole-column products.
+package store
+
+import (
+	"math"
+	"unsafe"
+)
+
+// Kind is how a column's values are stored.
+type Kind uint8
+
+// The kinds of column. Floats mark a missing value with NaN.
+const (
+	// Packed holds four samples a byte, lowest bits first, in the coding of a PLINK .bed:
+	// 0 is the value 2, 1 is missing, 2 is the value 1 and 3 is the value 0.
+	Packed Kind = iota
+	Float32
+	Float64
+)
+
+// missingCode is the 2-bit code of a missing value.
+const missingCode = 1
+
+// codeValues gives the value of each 2-bit code.
+var codeValues = [4]float64{2, math.NaN(), 1, 0}
+
+// slack is how many bytes past the end of a packed column the kernels may read. What they find there
+// has no effect.
+const slack = 64
+
+// Column refers to one feature's values. It does not know its length; its Matrix does.
+type Column struct {
+	data *byte
+	kind Kind
+}
+
+// Kind returns how the column is stored.
+func (c Column) Kind() Kind { return c.kind }
+
+// PackedSize returns the bytes that n packed values take.
+func PackedSize(n int) int { return (n + 3) / 4 }
+
+// Codes returns the PackedSize(n) bytes of a Packed column of n samples. The caller must not change
+// them. The unused bits of the last byte may hold anything.
+func (c Column) Codes(n int) []byte { return unsafe.Slice(c.data, PackedSize(n)) }
+
+func (c Column) float32s(n int) []float32 { return unsafe.Slice((*float32)(unsafe.Pointer(c.data)), n) }
+func (c Column) float64s(n int) []float64 { return unsafe.Slice((*float64)(unsafe.Pointer(c.data)), n) }
+
+// Values fills dst, whose length is the number of samples, with the column's values as they were
+// given. Missing values are NaN.
+func (c Column) Values(dst []float64) {
+	switch c.kind {
+	case Packed:
+		codes := c.Codes(len(dst))
+		for i := range dst {
+			dst[i] = codeValues[codeAt(codes, i)]
+		}
+	case Float32:
+		for i, x := range c.float32s(len(dst)) {
+			dst[i] = float64(x)
+		}
+	case Float64:
+		copy(dst, c.float64s(len(dst)))
+	}
+}
+
+func codeAt(codes []byte, i int) byte { return codes[i>>2] >> (i & 3 * 2) & 3 }
+
+// Matrix is a list of columns of the same samples. It is never changed once built. Columns that lie
+// in a mapped file are valid for as long as the mapping is.
+type Matrix struct {
+	Samples int
+	Columns []Column
+}
