@@ -1,0 +1,27 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"widesel/internal/dataset"
+)
+
+// needsData is the argument rule of the commands that read DATA files.
+func needsData(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return fmt.Errorf("name at least one DATA file, as in: %s cohort.bed", cmd.CommandPath())
+	}
+	return nil
+}
+
+// readFlags adds the flags that say how to read DATA.
+func readFlags(cmd *cobra.Command, opt *dataset.Options) {
+	f := cmd.Flags()
+	f.StringVar(&opt.IDColumn, "id-column", "", "`NAME` of the column of sample IDs")
+	f.StringVar(&opt.Missing, "missing", "", "a further `CODE` that means a missing value")
+	f.StringVar(&opt.SampleFile, "sample-file", "", "`FILE` of sample names, for DATA that has none")
+	f.Var(choice(&opt.FeaturesIn, "rows", "columns"), "features-in", "where a text table has its features (default: detected)")
+	f.Var(atLeast(&opt.Threads, 1), "threads", "threads to use (default: every available processor)")
+}

@@ -1,0 +1,65 @@
+// Command widesel selects features in wide data and estimates how many of them are noise.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+)
+
+// Exit statuses. Pipelines depend on them.
+const (
+	exitFailed = 1
+	exitUsage  = 2
+)
+
+// usageError is a mistake in the command line rather than in the data.
+type usageError struct{ error }
+
+func usage(message string) error { return usageError{errors.New(message)} }
+
+func main() { os.Exit(run(context.Background(), os.Args[1:])) }
+
+func run(ctx context.Context, args []string) (status int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			fmt.Fprintf(os.Stderr, "widesel: internal error: %v\nPlease report it, with the command that you ran.\n", cause)
+			status = exitFailed
+		}
+	}()
+	root := &cobra.Command{
+		Use:           "widesel",
+		Short:         "Select features in wide data, and estimate how many of them are noise",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	// Cobra's own errors, which come before a command starts, are all about usage.
+	started := false
+	for _, command := range commands() {
+		action := command.RunE
+		command.RunE = func(cmd *cobra.Command, args []string) error {
+			started = true
+			return action(cmd, args)
+		}
+		command.Flags().SortFlags = false
+		root.AddCommand(command)
+	}
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintln(os.Stderr, "widesel:", err)
+	if !started || errors.As(err, new(usageError)) {
+		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", command.CommandPath())
+		return exitUsage
+	}
+	return exitFailed
+}
+
+func commands() []*cobra.Command {
+	return []*cobra.Command{}
+}

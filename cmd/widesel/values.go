@@ -1,0 +1,71 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// checked is a flag value that is validated as it is parsed, so that a bad one is a usage error.
+type checked struct {
+	kind  string
+	shown string
+	set   func(text string) error
+}
+
+func (c *checked) Type() string   { return c.kind }
+func (c *checked) String() string { return c.shown }
+func (c *checked) Set(text string) error {
+	c.shown = text
+	return c.set(text)
+}
+
+// choice accepts one of a few words.
+func choice[T ~string](p *T, options ...T) *checked {
+	words := make([]string, len(options))
+	for i, option := range options {
+		words[i] = string(option)
+	}
+	return &checked{strings.Join(words, "|"), string(*p), func(text string) error {
+		*p = T(strings.ToLower(text))
+		if !slices.Contains(options, *p) {
+			return errors.New("choose one of " + strings.Join(words, ", "))
+		}
+		return nil
+	}}
+}
+
+// atLeast accepts a whole number from least upwards.
+func atLeast(p *int, least int) *checked {
+	return &checked{"N", strconv.Itoa(max(*p, 0)), func(text string) (err error) {
+		if *p, err = strconv.Atoi(text); err != nil || *p < least {
+			return fmt.Errorf("give a whole number, %d or more", least)
+		}
+		return nil
+	}}
+}
+
+// interval is a set of numbers that a flag accepts.
+type interval struct {
+	words string
+	holds func(x float64) bool
+}
+
+var (
+	positive = interval{"above 0", func(x float64) bool { return x > 0 }}
+	share    = interval{"from 0 to 1", func(x float64) bool { return x >= 0 && x <= 1 }}
+	fraction = interval{"above 0 and below 1", func(x float64) bool { return x > 0 && x < 1 }}
+)
+
+// number accepts a finite number in an interval.
+func number(p *float64, in interval) *checked {
+	return &checked{"X", strconv.FormatFloat(*p, 'g', -1, 64), func(text string) (err error) {
+		if *p, err = strconv.ParseFloat(text, 64); err != nil || math.IsInf(*p, 0) || !in.holds(*p) {
+			return errors.New("give a number " + in.words)
+		}
+		return nil
+	}}
+}
