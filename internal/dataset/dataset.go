@@ -91,7 +91,9 @@ type Options struct {
 	FeaturesIn string // --features-in: "rows", "columns" or ""
 	// KnownIDs are the phenotype file's sample IDs. A text file whose header holds them has features in rows.
 	KnownIDs []string
-	Threads  int // 0 means every processor
+	// NotIDs are columns that the user gave another role, so that they are not guessed to hold IDs.
+	NotIDs  []string
+	Threads int // 0 means every processor
 	// Warn receives warnings. It may be nil.
 	Warn func(message string)
 }
