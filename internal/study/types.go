@@ -1,0 +1,93 @@
+// Package study turns the user's options into what a fit needs: the feature matrix, its candidate
+// columns, and for each trait the samples, outcome and covariates.
+package study
+
+import "widesel/internal/dataset"
+
+// OutcomeKind is what a trait's values must be.
+type OutcomeKind uint8
+
+// The kinds of outcome.
+const (
+	Quantitative OutcomeKind = iota
+	Binary
+	Count
+	Survival
+)
+
+// Selection chooses samples and features. The zero value keeps all.
+type Selection struct {
+	Keep, Remove     string   // files that list samples
+	Extract, Exclude string   // files that list features
+	Ignore           []string // columns of DATA that are not features
+}
+
+// Options say what to load.
+type Options struct {
+	Data []string
+	Read dataset.Options
+	Selection
+	Pheno, Covar           string
+	PhenoNames, CovarNames []string // a name such as PC{1:10} stands for a range
+	Event, Folds           string   // column names
+	PenaltyFactor          string   // a file of features and their factors
+	Outcome                OutcomeKind
+	// Log and Warn receive messages from Load and from Study.Trait. They may be nil.
+	Log, Warn func(message string)
+}
+
+// Counts are the numbers of samples and features left after each filter.
+type Counts struct {
+	Samples              int     `json:"samples"`
+	SamplesAfterKeep     int     `json:"samples_after_keep"`
+	SamplesAfterRemove   int     `json:"samples_after_remove"`
+	SamplesMatched       int     `json:"samples_matched"` // kept, and in every table that is used
+	Features             int     `json:"features"`
+	FeaturesAfterIgnore  int     `json:"features_after_ignore"` // also without the columns that have a role
+	FeaturesAfterExtract int     `json:"features_after_extract"`
+	FeaturesAfterExclude int     `json:"features_after_exclude"`
+	Matches              []Match `json:"matches,omitempty"`
+}
+
+// Match says how the rows of a table or list were paired with the samples of DATA.
+type Match struct {
+	File    string `json:"file"`
+	Key     string `json:"key"` // "FID and IID", "IID", "FID_IID", "FID" or "row order"
+	Rows    int    `json:"rows"`
+	Matched int    `json:"matched"`
+}
+
+// Study is the loaded input of a run. The caller closes Set.
+type Study struct {
+	Set *dataset.Set
+	// Features are the candidate columns of Set.Matrix, ascending.
+	Features []int32
+	// PenaltyFactors has one value for each column of Set.Matrix. It is nil if no file gave any.
+	PenaltyFactors []float64
+	Traits         []string
+	Counts         Counts
+	// Inputs names the files that were read, so that no output replaces one.
+	Inputs []string
+}
+
+// Trait is one outcome over the samples that have all that its fit needs.
+type Trait struct {
+	Name string
+	// Rows are rows of Set.Matrix, ascending. The other slices have one value for each.
+	Rows []int32
+	// Y is 0 or 1 for a Binary outcome, and the time for Survival.
+	Y []float64
+	// Event is 0 or 1. It is nil unless Options.Event is set.
+	Event []float64
+	// Folds are numbered from 0 without gaps. It is nil unless Options.Folds is set.
+	Folds      []int
+	Covariates []Covariate
+}
+
+// Covariate is a column of numbers, or the indicator of one level of a text column.
+type Covariate struct {
+	Name   string // Column, or Column=Level
+	Column string
+	Level  string
+	Values []float64
+}
