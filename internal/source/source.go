@@ -1,0 +1,118 @@
+// Package source opens input files of any supported format.
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"widesel/internal/dataset"
+	"widesel/internal/format/plink"
+	"widesel/internal/format/text"
+)
+
+// Open reads DATA files that hold different features of the same samples. The features keep the order
+// of paths, and the samples that of the first file. The caller closes the set.
+func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.Set, err error) {
+	if opt.Warn == nil {
+		opt.Warn = func(string) {}
+	}
+	inputs, err := identifyAll(paths)
+	if err != nil {
+		return nil, err
+	}
+	given, err := readSampleFile(opt.SampleFile)
+	if err != nil {
+		return nil, err
+	}
+	var parts []part
+	defer func() {
+		if err != nil {
+			closeAll(parts)
+		}
+	}()
+	unused := opt.SampleFile != ""
+	for _, in := range inputs {
+		set, err := in.read(ctx, opt, len(given.IID))
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, part{in.path, set})
+		if set.Samples.IID == nil && given.IID != nil {
+			if len(given.IID) != set.Matrix.Samples {
+				return nil, fmt.Errorf("%s (--sample-file) names %d samples, but %s has %d", opt.SampleFile, len(given.IID), in.path, set.Matrix.Samples)
+			}
+			set.Samples, unused = given, false
+		}
+	}
+	if unused {
+		opt.Warn(fmt.Sprintf("%s (--sample-file) is not used: the data name their own samples", opt.SampleFile))
+	}
+	return join(ctx, parts, opt)
+}
+
+// ReadTable reads a phenotype or covariate file.
+func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
+	in, err := identify(path)
+	if err != nil {
+		return nil, err
+	}
+	switch in.format {
+	case formatText:
+		table, err := text.ReadTable(ctx, path)
+		return table, in.explain(err)
+	case formatParquet, formatArrow:
+		return nil, errors.ErrUnsupported
+	}
+	return nil, fmt.Errorf("%s holds genotypes; expected a table with one row a sample", path)
+}
+
+// Files lists the files that Open reads for paths, so that no output replaces one of them.
+func Files(paths []string) []string {
+	var files []string
+	for _, path := range paths {
+		if in, err := identify(path); err == nil && in.format == formatPlink {
+			bed, bim, fam := plink.Files(in.path)
+			files = append(files, bed, bim, fam)
+		} else {
+			files = append(files, path)
+		}
+	}
+	return files
+}
+
+// read reads one DATA file. samples is the number that --sample-file names, or 0.
+func (in input) read(ctx context.Context, opt dataset.Options, samples int) (*dataset.Set, error) {
+	switch in.format {
+	case formatText:
+		set, err := text.Read(ctx, in.path, opt)
+		return set, in.explain(err)
+	case formatPlink:
+		return plink.Read(ctx, in.path, opt)
+	case formatParquet, formatArrow:
+		_ = samples
+		return nil, errors.ErrUnsupported
+	}
+	return nil, fmt.Errorf("%s is %s, which this version cannot read; %s", in.path, in.format, in.format.remedy())
+}
+
+func identifyAll(paths []string) ([]input, error) {
+	if len(paths) == 0 {
+		return nil, errors.New("no DATA file was named")
+	}
+	inputs := make([]input, len(paths))
+	for i, path := range paths {
+		in, err := identify(path)
+		if err != nil {
+			return nil, err
+		}
+		for k, earlier := range inputs[:i] {
+			if os.SameFile(earlier.info, in.info) {
+				return nil, fmt.Errorf("%s and %s are the same file; name each DATA file once", paths[k], path)
+			}
+		}
+		inputs[i] = in
+	}
+	return inputs, nil
+}
