@@ -1,0 +1,47 @@
+// Package export writes a data set in the format that a file name's extension asks for.
+package export
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"widesel/internal/atomicfile"
+	"widesel/internal/dataset"
+	"widesel/internal/format/plink"
+)
+
+// Options say how to write. The zero value gives the feature-per-row layout.
+type Options struct {
+	// Layout is "features" (the default) or "samples": what a row of a Parquet or Arrow file holds.
+	Layout string
+	// Warn hears of what the format has no place for. It may be nil.
+	Warn func(message string)
+}
+
+// Files returns the files that writing to path makes, or an error if path and opt ask for no known format.
+func Files(path string, opt Options) ([]string, error) {
+	switch filepath.Ext(path) {
+	case ".parquet", ".arrow":
+		return []string{path}, nil
+	case ".bed":
+		if opt.Layout == "samples" {
+			return nil, errors.New("--layout samples needs an --out that ends in .parquet or .arrow")
+		}
+		bed, bim, fam := plink.Files(path)
+		return []string{bed, bim, fam}, nil
+	}
+	return nil, fmt.Errorf("--out %q must end in .parquet, .arrow or .bed", path)
+}
+
+// Stage adds the files of set to batch.
+func Stage(_ context.Context, batch *atomicfile.Batch, path string, set *dataset.Set, opt Options) error {
+	if _, err := Files(path, opt); err != nil {
+		return err
+	}
+	if filepath.Ext(path) == ".bed" {
+		return plink.Write(batch, path, set, opt.Warn)
+	}
+	return errors.ErrUnsupported
+}
