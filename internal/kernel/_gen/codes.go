@@ -1,0 +1,85 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+)
+
+func codeKernels() []kernel {
+	return []kernel{
+		{"dotCodes64", "codes *byte, table *[4]float64, v *float64, n int", "float64",
+			func(v isa) { v.dot(f64, v.decoder(f64, nil)) }},
+		{"dotCodes32", "codes *byte, table *[4]float32, v *float32, n int", "float32",
+			func(v isa) { v.dot(f32, v.decoder(f32, nil)) }},
+		{"addCodes64", "codes *byte, table *[4]float64, a float64, v *float64, n int", "",
+			func(v isa) { v.add(f64, v.decoder(f64, v.scalar(f64, "a")), false) }},
+		{"addCodes32", "codes *byte, table *[4]float32, a float32, w *float32, v *float32, n int", "",
+			func(v isa) { v.add(f32, v.decoder(f32, v.scalar(f32, "a")), true) }},
+	}
+}
+
+// decoder reads a packed column through its table, scaled by a if there is one. Each 32 bits of codes
+// are spread over the lanes, shifted so that each lane's code is lowest, and used as a permutation.
+func (v isa) decoder(f float, a vec) column {
+	codes, table := pointer("codes"), v.vec()
+	switch source := pointer("table"); {
+	case f.size == 4:
+		table = v.splat128(source)
+	case v == avx512:
+		VBROADCASTF64X4(source, table)
+	default:
+		table = v.load(source)
+	}
+	if a != nil {
+		f.mul(a, table, table)
+	}
+	var expand func(word vec, use func(vec))
+	switch {
+	case f.size == 4:
+		expand = v.expander(dwords("shifts32", 16, func(i int) int { return 2 * i }), 64, VPSRLVD,
+			func(x vec, use func(vec)) { VPERMILPS(x, table, x); use(x) })
+	case v == avx512:
+		expand = v.expander(dwords("shifts64", 32, func(i int) int { return i * (1 - i%2) }), 128, VPSRLVQ,
+			func(x vec, use func(vec)) { VPERMPD(table, x, x); use(x) })
+	default:
+		expand = halvesExpander(table)
+	}
+	return column{stream{codes, turn / 4}, func(use func(vec)) {
+		for i := range turn / 16 {
+			expand(v.splat32(codes.Offset(4*i)), use)
+		}
+	}}
+}
+
+// expander shifts a word by each vector of a table of the given size in bytes, and looks up the results.
+func (v isa) expander(table Mem, size int, shift func(...Op), lookup func(vec, func(vec))) func(vec, func(vec)) {
+	var shifts []vec
+	for at := 0; at < size; at += v.bytes {
+		shifts = append(shifts, v.load(table.Offset(at)))
+	}
+	return func(word vec, use func(vec)) {
+		for _, by := range shifts {
+			x := v.vec()
+			shift(by, word, x)
+			lookup(x, use)
+		}
+	}
+}
+
+// halvesExpander is for AVX2, which cannot permute doubles by a vector. It looks up their low and high
+// halves apart, and interleaves them.
+func halvesExpander(table vec) func(vec, func(vec)) {
+	low, high := YMM(), YMM()
+	VPERMD(table, avx2.load(dwords("lowHalves", 8, func(i int) int { return i % 4 * 2 })), low)
+	VPERMD(table, avx2.load(dwords("highHalves", 8, func(i int) int { return i%4*2 + 1 })), high)
+	shifts := dwords("shiftsHalves", 16, func(i int) int { return i/8*16 + 2*[]int{0, 1, 4, 5, 2, 3, 6, 7}[i%8] })
+	return avx2.expander(shifts, 64, VPSRLVD, func(x vec, use func(vec)) {
+		l, h := YMM(), YMM()
+		VPERMILPS(x, low, l)
+		VPERMILPS(x, high, h)
+		VUNPCKLPS(h, l, x)
+		use(x)
+		VUNPCKHPS(h, l, l)
+		use(l)
+	})
+}

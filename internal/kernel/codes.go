@@ -1,0 +1,68 @@
+package kernel
+
+import "unsafe"
+
+// DotCodes returns Σ table[code i] v[i].
+func DotCodes(codes *byte, table *[4]float64, v []float64) float64 {
+	return dotCodes64(codes, table, &v[0], len(v))
+}
+
+// AddCodes adds a table[code i] to each v[i].
+func AddCodes(codes *byte, table *[4]float64, a float64, v []float64) {
+	addCodes64(codes, table, a, &v[0], len(v))
+}
+
+// DotCodes32 is DotCodes in single precision.
+func DotCodes32(codes *byte, table *[4]float32, v []float32) float32 {
+	return dotCodes32(codes, table, &v[0], len(v))
+}
+
+// AddCodes32 adds a table[code i] w[i] to each v[i].
+func AddCodes32(codes *byte, table *[4]float32, a float32, w, v []float32) {
+	addCodes32(codes, table, a, &w[0], &v[0], len(v))
+}
+
+func dotCodesGo[T float32 | float64](codes *byte, table *[4]T, v *T, n int) T {
+	var s0, s1, s2, s3 T
+	values := unsafe.Slice(v, n)
+	for i, b := range unsafe.Slice(codes, n/4) {
+		x := values[4*i : 4*i+4 : 4*i+4]
+		s0 += table[b&3] * x[0]
+		s1 += table[b>>2&3] * x[1]
+		s2 += table[b>>4&3] * x[2]
+		s3 += table[b>>6] * x[3]
+	}
+	return s0 + s1 + (s2 + s3)
+}
+
+func dotCodes64Go(codes *byte, table *[4]float64, v *float64, n int) float64 {
+	return dotCodesGo(codes, table, v, n)
+}
+
+func dotCodes32Go(codes *byte, table *[4]float32, v *float32, n int) float32 {
+	return dotCodesGo(codes, table, v, n)
+}
+
+func addCodes64Go(codes *byte, table *[4]float64, a float64, v *float64, n int) {
+	t := [4]float64{a * table[0], a * table[1], a * table[2], a * table[3]}
+	values := unsafe.Slice(v, n)
+	for i, b := range unsafe.Slice(codes, n/4) {
+		x := values[4*i : 4*i+4 : 4*i+4]
+		x[0] += t[b&3]
+		x[1] += t[b>>2&3]
+		x[2] += t[b>>4&3]
+		x[3] += t[b>>6]
+	}
+}
+
+func addCodes32Go(codes *byte, table *[4]float32, a float32, w, v *float32, n int) {
+	t := [4]float32{a * table[0], a * table[1], a * table[2], a * table[3]}
+	values, weights := unsafe.Slice(v, n), unsafe.Slice(w, n)
+	for i, b := range unsafe.Slice(codes, n/4) {
+		x, y := values[4*i:4*i+4:4*i+4], weights[4*i:4*i+4:4*i+4]
+		x[0] += t[b&3] * y[0]
+		x[1] += t[b>>2&3] * y[1]
+		x[2] += t[b>>4&3] * y[2]
+		x[3] += t[b>>6] * y[3]
+	}
+}
