@@ -2,7 +2,11 @@
 // columns, and for each trait the samples, outcome and covariates.
 package study
 
-import "widesel/internal/dataset"
+import (
+	"fmt"
+
+	"widesel/internal/dataset"
+)
 
 // OutcomeKind is what a trait's values must be.
 type OutcomeKind uint8
@@ -49,7 +53,7 @@ type Counts struct {
 	Matches              []Match `json:"matches,omitempty"`
 }
 
-// Match says how the rows of a table or list were paired with the samples of DATA.
+// Match says how the rows of a table were paired with the samples of DATA.
 type Match struct {
 	File    string `json:"file"`
 	Key     string `json:"key"` // "FID and IID", "IID", "FID_IID", "FID" or "row order"
@@ -68,6 +72,29 @@ type Study struct {
 	Counts         Counts
 	// Inputs names the files that were read, so that no output replaces one.
 	Inputs []string
+
+	outcome OutcomeKind
+	messages
+	missing      dataset.Missing
+	kept         []int32 // the rows that the sample lists leave
+	traits       []*column
+	event, folds *variable
+	covariates   []*variable
+}
+
+// messages is where a study's log lines and warnings go. Either may be nil.
+type messages struct{ log, warn func(string) }
+
+func (m messages) logf(format string, args ...any) {
+	if m.log != nil {
+		m.log(fmt.Sprintf(format, args...))
+	}
+}
+
+func (m messages) warnf(format string, args ...any) {
+	if m.warn != nil {
+		m.warn(fmt.Sprintf(format, args...))
+	}
 }
 
 // Trait is one outcome over the samples that have all that its fit needs.

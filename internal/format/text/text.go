@@ -110,6 +110,7 @@ func ReadList(path string) ([][]string, error) {
 type featureNames []string
 
 func (f featureNames) Len() int                 { return len(f) }
+func (f featureNames) ID(j int) string          { return f[j] }
 func (f featureNames) At(j int) dataset.Feature { return dataset.Feature{ID: f[j]} }
 
 // textColumn completes a feature that has words: they are its text cells, and values has the rest. place
