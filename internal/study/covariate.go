@@ -63,6 +63,7 @@ func (s *Study) expand(v *variable, t *Trait) ([]Covariate, error) {
 		return nil, nil
 	}
 	s.logf("%s: covariate %s has %d levels, compared with %q", t.Name, v.Name, len(levels), levels[0])
+	s.warnOfLoneLevels(v, t, levels, levelOf)
 	indicators := make([]Covariate, len(levels)-1)
 	for k, level := range levels[1:] {
 		indicators[k] = Covariate{v.Name + "=" + level, v.Name, level, make([]float64, len(t.Rows))}
@@ -73,4 +74,22 @@ func (s *Study) expand(v *variable, t *Trait) ([]Covariate, error) {
 		}
 	}
 	return indicators, nil
+}
+
+// warnOfLoneLevels points out levels that only one sample has, which are often misspelt.
+func (s *Study) warnOfLoneLevels(v *variable, t *Trait, levels []string, levelOf []int) {
+	counts := make([]int, len(levels))
+	for _, level := range levelOf {
+		counts[level]++
+	}
+	var lone []string
+	for k, level := range levels {
+		if counts[k] == 1 {
+			lone = append(lone, level)
+		}
+	}
+	if lone != nil {
+		s.warnf("%s: covariate %q of %s has levels that only one sample has: %s; check their spelling",
+			t.Name, v.Name, v.Source, dataset.QuoteNames(lone, 5))
+	}
 }

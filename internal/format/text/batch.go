@@ -18,14 +18,12 @@ type batch struct {
 	ends []int
 }
 
-func (b *batch) fill(t *table) error {
+// fill keeps the rows that came before an error.
+func (b *batch) fill(t *table) (err error) {
 	b.rows, b.text, b.ends = b.rows[:0], b.text[:0], b.ends[:0]
 	for len(b.text) < batchBytes || len(b.rows)%4 != 0 {
-		l, ok, err := t.nextRow()
-		if err != nil {
-			return err
-		}
-		if !ok {
+		l, ok, failed := t.nextRow()
+		if err = failed; !ok {
 			break
 		}
 		b.text = append(b.text, l.text...)
@@ -35,7 +33,7 @@ func (b *batch) fill(t *table) error {
 	for i, end := range b.ends {
 		b.rows[i].text, start = borrow(b.text[start:end]), end
 	}
-	return nil
+	return err
 }
 
 // parseRows calls parse on each batch of the table's rows, in parallel, while the next batches are
@@ -46,15 +44,15 @@ func parseRows[T any](ctx context.Context, t *table, threads, limit int, what st
 	size := min(2*parallel.Threads(threads), 32)
 	current, next := make([]batch, 0, size), make([]batch, 0, size)
 	var results []T
+	var failed error // of reading, and reported only once the rows before it have been parsed
 	for rows := 0; ; current, next = next, current {
 		done := len(results)
 		results = append(results, make([]T, len(current))...)
-		var failed error // reported after any error in the earlier rows
 		err := parallel.For(ctx, threads, 1+len(current), func(worker, i int) (err error) {
-			if i == 0 {
-				next, failed = t.fillAll(next[:size])
-			} else {
+			if i > 0 {
 				results[done+i-1], err = parse(worker, current[i-1].rows)
+			} else if next = next[:0]; failed == nil {
+				next, failed = t.fillAll(next[:size])
 			}
 			return err
 		})
@@ -64,7 +62,7 @@ func parseRows[T any](ctx context.Context, t *table, threads, limit int, what st
 		switch {
 		case err != nil:
 			return nil, err
-		case failed != nil:
+		case failed != nil && len(next) == 0:
 			return nil, failed
 		case rows > limit:
 			return nil, t.tooMany(limit, what)
@@ -79,8 +77,10 @@ func parseRows[T any](ctx context.Context, t *table, threads, limit int, what st
 // fillAll fills batches in turn, and returns those that got rows.
 func (t *table) fillAll(batches []batch) ([]batch, error) {
 	for i := range batches {
-		if err := batches[i].fill(t); err != nil || len(batches[i].rows) == 0 {
+		if err := batches[i].fill(t); len(batches[i].rows) == 0 {
 			return batches[:i], err
+		} else if err != nil {
+			return batches[:i+1], err
 		}
 	}
 	return batches, nil

@@ -81,10 +81,10 @@ func (t *table) namesAreValues() bool {
 		values = values || seen[x] || x != math.Trunc(x) || x < 0
 		seen[x] = true
 	}
-	// Names that start with a number count up from it, as pandas writes them.
+	// Names that start with a number count up from 0, as pandas writes them.
 	if x, kind := t.value(t.names[0]); kind == numberCell && t.names[0] != "" {
 		second, _ := t.value(t.names[1])
-		values = values || second != x+1
+		values = values || x != 0 || second != 1
 	}
 	return values
 }

@@ -94,6 +94,13 @@ func (t *table) readHeader() error {
 		t.names = slices.Insert(t.names, 0, "")
 	}
 	t.point = t.decimalMark()
+	// A line of several cells above a row is a header that is too short, not a title.
+	if at > 0 && !isComment(head[at-1]) && t.sep != blanks && t.names[0] != "" && !dataset.IsIDName(t.names[0]) {
+		if above, this := t.shapeOf(head[at-1]), t.shapeOf(head[at]); above.width > 1 && this.numbers > 0 {
+			return t.errorAt(t.header, "expected %d cells as in the header on line %d, found %d; name every column",
+				above.width, head[at-1].number, this.width)
+		}
+	}
 	if t.namesAreValues() {
 		return t.errorAt(t.header, "expected a header of column names, found values (%s); add a line that names every column",
 			dataset.QuoteNames(t.names, 3))
