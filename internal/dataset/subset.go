@@ -1,18 +1,51 @@
 package dataset
 
-// Reorder returns the column with the cells of the given rows, or unchanged if rows is nil.
-func (c TextColumn) Reorder(rows []int32) TextColumn {
-	c.Cells = pick(c.Cells, rows)
-	return c
+import (
+	"context"
+
+	"widesel/internal/parallel"
+	"widesel/internal/store"
+)
+
+// Subset returns the given samples and features of s, in the order given; nil stands for all. The result
+// may share memory with s, and is valid until s is closed.
+func (s *Set) Subset(ctx context.Context, rows, features []int32, threads int) (*Set, error) {
+	out := &Set{Matrix: s.Matrix, Features: s.Features, Samples: Samples{pick(s.Samples.FID, rows), pick(s.Samples.IID, rows)}}
+	for _, column := range s.Text {
+		column.Cells = pick(column.Cells, rows)
+		out.Text = append(out.Text, column)
+	}
+	if features != nil {
+		out.Matrix.Columns, out.Features = pick(s.Matrix.Columns, features), picked{s.Features, features}
+	}
+	if rows == nil {
+		return out, nil
+	}
+	whole, arenas := out.Matrix.Columns, make([]store.Arena, parallel.Threads(threads))
+	out.Matrix = store.Matrix{Samples: len(rows), Columns: make([]store.Column, len(whole))}
+	return out, parallel.Blocks(ctx, threads, len(whole), 256, func(worker, lo, hi int) error {
+		for j := lo; j < hi; j++ {
+			out.Matrix.Columns[j] = arenas[worker].Reorder(whole[j], s.Matrix.Samples, rows)
+		}
+		return nil
+	})
 }
 
-func pick(cells []string, rows []int32) []string {
-	if cells == nil || rows == nil {
-		return cells
+func pick[T any](items []T, at []int32) []T {
+	if items == nil || at == nil {
+		return items
 	}
-	picked := make([]string, len(rows))
-	for i, row := range rows {
-		picked[i] = cells[row]
+	chosen := make([]T, len(at))
+	for i, k := range at {
+		chosen[i] = items[k]
 	}
-	return picked
+	return chosen
 }
+
+type picked struct {
+	all Features
+	at  []int32
+}
+
+func (p picked) Len() int         { return len(p.at) }
+func (p picked) At(j int) Feature { return p.all.At(int(p.at[j])) }

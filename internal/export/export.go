@@ -5,10 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 
 	"widesel/internal/atomicfile"
 	"widesel/internal/dataset"
+	"widesel/internal/format/arrowfile"
+	"widesel/internal/format/columnar"
+	"widesel/internal/format/parquetfile"
 	"widesel/internal/format/plink"
 )
 
@@ -35,13 +39,32 @@ func Files(path string, opt Options) ([]string, error) {
 	return nil, fmt.Errorf("--out %q must end in .parquet, .arrow or .bed", path)
 }
 
-// Stage adds the files of set to batch.
-func Stage(_ context.Context, batch *atomicfile.Batch, path string, set *dataset.Set, opt Options) error {
+// Stage adds the files of set to batch. The same set always gives the same bytes.
+func Stage(ctx context.Context, batch *atomicfile.Batch, path string, set *dataset.Set, opt Options) error {
 	if _, err := Files(path, opt); err != nil {
 		return err
 	}
-	if filepath.Ext(path) == ".bed" {
-		return plink.Write(batch, path, set, opt.Warn)
+	if len(set.Matrix.Columns) == 0 || set.Matrix.Samples == 0 {
+		return fmt.Errorf("cannot write %s: there are %d samples and %d features", path, set.Matrix.Samples, len(set.Matrix.Columns))
 	}
-	return errors.ErrUnsupported
+	for _, column := range set.Text {
+		if column.Err != nil {
+			return column.Err
+		}
+	}
+	write, arrange := parquetfile.Write, columnar.FeatureRows
+	switch filepath.Ext(path) {
+	case ".bed":
+		return plink.Write(batch, path, set, opt.Warn)
+	case ".arrow":
+		write = arrowfile.Write
+	}
+	if opt.Layout == "samples" {
+		arrange = columnar.SampleRows
+	}
+	table, err := arrange(set)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return batch.Add(path, func(w io.Writer) error { return write(ctx, w, table) })
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"widesel/internal/dataset"
-	"widesel/internal/parallel"
 	"widesel/internal/store"
 )
 
@@ -36,29 +35,20 @@ func join(ctx context.Context, parts []part, opt dataset.Options) (*dataset.Set,
 	if p := set.Features.Len(); p > dataset.MaxFeatures {
 		return nil, fmt.Errorf("the DATA files have %d features in all, more than the limit of %d", p, dataset.MaxFeatures)
 	}
-	n := first.Matrix.Samples
-	set.Matrix = store.Matrix{Samples: n, Columns: make([]store.Column, 0, set.Features.Len())}
-	arenas := make([]store.Arena, parallel.Threads(opt.Threads))
+	set.Matrix = store.Matrix{Samples: first.Matrix.Samples, Columns: make([]store.Column, 0, set.Features.Len())}
 	for _, p := range parts {
 		rows, err := align(first, p)
 		if err != nil {
 			return nil, err
 		}
-		if columns := p.Matrix.Columns; rows != nil {
-			err := parallel.Blocks(ctx, opt.Threads, len(columns), 256, func(worker, lo, hi int) error {
-				for j := lo; j < hi; j++ {
-					columns[j] = arenas[worker].Reorder(columns[j], n, rows)
-				}
-				return nil
-			})
-			if err != nil {
-				return nil, err
-			}
+		aligned, err := p.Subset(ctx, rows, nil, opt.Threads)
+		if err != nil {
+			return nil, err
 		}
-		set.Matrix.Columns = append(set.Matrix.Columns, p.Matrix.Columns...)
+		set.Matrix.Columns = append(set.Matrix.Columns, aligned.Matrix.Columns...)
 		p.Matrix.Columns = nil
-		for _, column := range p.Text {
-			set.Text = addText(set.Text, column.Reorder(rows), opt.Warn)
+		for _, column := range aligned.Text {
+			set.Text = addText(set.Text, column, opt.Warn)
 		}
 	}
 	if set.Samples.IID == nil {
@@ -104,7 +94,19 @@ func align(a, b part) ([]int32, error) {
 			return nil, fmt.Errorf("%s: samples %d and %d are both named %q, so the DATA files cannot be joined", p.path, i+1, k+1, p.Samples.Label(i))
 		}
 	}
-	rows, matched := bestMatch(a.Samples, b.Samples)
+	pairing := dataset.Pair(b.Samples, a.Samples)
+	rows, matched := pairing.Rows, pairing.Matched
+	// Which keys are tried depends on the first side, and the order of the files should not matter.
+	if matched < len(rows) {
+		if back := dataset.Pair(a.Samples, b.Samples); back.Matched > matched {
+			rows, matched = slices.Repeat([]int32{-1}, len(rows)), back.Matched
+			for row, i := range back.Rows {
+				if i >= 0 {
+					rows[i] = int32(row)
+				}
+			}
+		}
+	}
 	if matched < max(len(a.Samples.IID), len(b.Samples.IID)) {
 		return nil, mismatch(a, b, rows, matched)
 	}
@@ -112,56 +114,6 @@ func align(a, b part) ([]int32, error) {
 		return nil, nil
 	}
 	return rows, nil
-}
-
-// bestMatch tries the keys of both sides against each other, and returns for each sample of a its row
-// in b, or -1, under the first pair of keys that matches the most.
-func bestMatch(a, b dataset.Samples) (best []int32, most int) {
-	most = -1
-	theirs := keys(b)
-	for _, ours := range keys(a) {
-		for _, other := range theirs {
-			rows, matched := make([]int32, len(ours)), 0
-			for name, i := range ours {
-				row, ok := other[name]
-				if rows[i] = -1; ok {
-					rows[i] = row
-					matched++
-				}
-			}
-			if matched > most {
-				best, most = rows, matched
-			}
-		}
-	}
-	return best, most
-}
-
-// keys returns the row of each name, for each way of naming the samples that tells them all apart: FID
-// with IID, IID, FID_IID, and FID where IID will not do.
-func keys(s dataset.Samples) []map[string]int32 {
-	var unique []map[string]int32
-	try := func(name func(i int) string) bool {
-		rows := make(map[string]int32, len(s.IID))
-		for i := range s.IID {
-			rows[name(i)] = int32(i)
-		}
-		if len(rows) == len(s.IID) {
-			unique = append(unique, rows)
-		}
-		return len(rows) == len(s.IID)
-	}
-	if s.FID == nil {
-		try(func(i int) string { return s.IID[i] })
-		return unique
-	}
-	try(func(i int) string { return s.FID[i] + "\x00" + s.IID[i] })
-	byIID := try(func(i int) string { return s.IID[i] })
-	try(func(i int) string { return s.FID[i] + "_" + s.IID[i] })
-	if !byIID {
-		try(func(i int) string { return s.FID[i] })
-	}
-	return unique
 }
 
 func mismatch(a, b part, rows []int32, matched int) error {
@@ -184,5 +136,5 @@ func mismatch(a, b part, rows []int32, matched int) error {
 		return fmt.Sprintf("; only %s has %s", p.path, dataset.QuoteNames(names, 3))
 	}
 	return fmt.Errorf("DATA files must hold the same samples, but %s has %d, %s has %d, and they share %d%s%s",
-		a.path, a.Matrix.Samples, b.path, b.Matrix.Samples, max(matched, 0), only(a, inA), only(b, inB))
+		a.path, a.Matrix.Samples, b.path, b.Matrix.Samples, matched, only(a, inA), only(b, inB))
 }

@@ -63,7 +63,7 @@ func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
 		table, err := text.ReadTable(ctx, path)
 		return table, in.explain(err)
 	case formatParquet, formatArrow:
-		return nil, errors.ErrUnsupported
+		return in.readColumnarTable(ctx)
 	}
 	return nil, fmt.Errorf("%s holds genotypes; expected a table with one row a sample", path)
 }
@@ -91,8 +91,7 @@ func (in input) read(ctx context.Context, opt dataset.Options, samples int) (*da
 	case formatPlink:
 		return plink.Read(ctx, in.path, opt)
 	case formatParquet, formatArrow:
-		_ = samples
-		return nil, errors.ErrUnsupported
+		return in.readColumnar(ctx, opt, samples)
 	}
 	return nil, fmt.Errorf("%s is %s, which this version cannot read; %s", in.path, in.format, in.format.remedy())
 }

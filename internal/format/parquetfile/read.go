@@ -1,0 +1,155 @@
+// Package parquetfile reads and writes Parquet, one column chunk at a time.
+//
+// The library decodes the pages. It trusts the sizes that a file declares, and loops for ever on some
+// damaged pages, so the footer and each page are checked on their way to it.
+package parquetfile
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+	"github.com/apache/arrow/go/v15/parquet/compress"
+	"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/metadata"
+	"github.com/apache/arrow/go/v15/parquet/schema"
+	"github.com/apache/thrift/lib/go/thrift"
+
+	"widesel/internal/format/columnar"
+)
+
+const magic, encryptedMagic = "PAR1", "PARE"
+
+// reader is an open file.
+type reader struct {
+	data    []byte
+	footer  metadata.FileMetaData
+	columns []column
+}
+
+// Open returns the table that data holds. Scanning it reads data, but its arrays do not refer to data.
+func Open(ctx context.Context, path string, data []byte) (*columnar.Table, error) {
+	r := &reader{data: data}
+	table := &columnar.Table{Path: path, Metadata: make(map[string]string), Scan: r.scan}
+	err := columnar.Guard(func() error {
+		if err := r.readFooter(ctx); err != nil {
+			return err
+		}
+		return r.describe(table)
+	})
+	if errors.Is(err, errEncrypted) {
+		return nil, fmt.Errorf("%s is encrypted; write a plain copy", path)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s is truncated, corrupt or not a Parquet file: %w; copy or write it again", path, err)
+	}
+	return table, nil
+}
+
+var errEncrypted = errors.New("encrypted")
+
+func (r *reader) readFooter(ctx context.Context) error {
+	const tail = 4 + len(magic)
+	switch {
+	case bytes.HasSuffix(r.data, []byte(encryptedMagic)):
+		return errEncrypted
+	case len(r.data) < len(magic)+tail || !bytes.HasSuffix(r.data, []byte(magic)):
+		return errors.New("it does not end with a footer")
+	}
+	end := len(r.data) - tail
+	size := int64(binary.LittleEndian.Uint32(r.data[end:]))
+	if size == 0 || size > int64(end-len(magic)) || size > math.MaxInt32 {
+		return fmt.Errorf("its footer claims %d of the file's %d bytes", size, len(r.data))
+	}
+	// No list or string in the footer can be longer than the footer.
+	protocol := thrift.NewTCompactProtocolConf(
+		&thrift.TMemoryBuffer{Buffer: bytes.NewBuffer(r.data[end-int(size) : end])},
+		&thrift.TConfiguration{MaxMessageSize: int32(size)})
+	allocate(&r.footer.FileMetaData)
+	if err := r.footer.Read(ctx, protocol); err != nil {
+		return err
+	}
+	if r.footer.IsSetEncryptionAlgorithm() {
+		return errEncrypted
+	}
+	return nil
+}
+
+// allocate makes a value of a type that the library keeps internal.
+func allocate[T any](p **T) { *p = new(T) }
+
+// describe fills in table from the footer.
+func (r *reader) describe(table *columnar.Table) error {
+	elements := r.footer.FileMetaData.Schema
+	var unknown []bool // by leaf
+	for _, element := range elements {
+		if children := int(element.GetNumChildren()); children < 0 || children >= len(elements) {
+			return errors.New("its schema has more fields than it lists")
+		}
+		isNew := element.IsSetLogicalType() && element.LogicalType.CountSetFieldsLogicalType() == 0
+		if isNew { // The library would panic.
+			element.LogicalType = nil
+		}
+		if element.GetNumChildren() == 0 {
+			unknown = append(unknown, isNew)
+		}
+	}
+	node, err := schema.FromParquet(elements)
+	if err != nil {
+		return err
+	}
+	tree := schema.NewSchema(node.(*schema.GroupNode))
+	fields := tree.Root().NumFields()
+	table.Fields, r.columns = make([]columnar.Field, fields), make([]column, fields)
+	leaf := 0
+	for j := range fields {
+		node := tree.Root().Field(j)
+		table.Fields[j], r.columns[j] = describeField(node, tree.Column(leaf), unknown[leaf])
+		r.columns[j].leaf = leaf
+		leaf += countLeaves(node)
+	}
+	var rows int64
+	for _, group := range r.footer.RowGroups {
+		if len(group.Columns) != leaf {
+			return fmt.Errorf("a row group has %d columns, and the schema %d", len(group.Columns), leaf)
+		}
+		table.Batches, rows = append(table.Batches, int(group.NumRows)), rows+group.NumRows
+	}
+	if rows != r.footer.NumRows {
+		return fmt.Errorf("its row groups have %d rows, and its footer says %d", rows, r.footer.NumRows)
+	}
+	for _, pair := range r.footer.GetKeyValueMetadata() {
+		table.Metadata[pair.Key] = pair.GetValue()
+	}
+	return nil
+}
+
+func (r *reader) scan(batch, field int, yield func(arrow.Array) error) error {
+	c := r.columns[field]
+	chunk := r.footer.RowGroups[batch].Columns[c.leaf]
+	if chunk.GetFilePath() != "" || chunk.MetaData == nil {
+		return errors.New("its values are not in this file")
+	}
+	meta := chunk.MetaData
+	start, size := meta.DataPageOffset, meta.TotalCompressedSize
+	if dictionary := meta.GetDictionaryPageOffset(); dictionary > 0 && dictionary < start {
+		start = dictionary
+	}
+	if start < 0 || size < 0 || size > int64(len(r.data))-start {
+		return errors.New("its values lie outside the file")
+	}
+	codec := compress.Compression(meta.Codec)
+	if _, err := compress.GetCodec(codec); err != nil {
+		return fmt.Errorf("the compression codec %v is not supported", codec)
+	}
+	pages := pagerPool.Get().(*pager)
+	defer pagerPool.Put(pages)
+	if err := pages.start(r.data[start:start+size], meta.NumValues, codec, c.descr); err != nil {
+		return err
+	}
+	return c.decode(file.NewColumnReader(c.descr, pages, memory.DefaultAllocator, nil), meta.NumValues, yield)
+}
