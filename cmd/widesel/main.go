@@ -61,5 +61,5 @@ func run(ctx context.Context, args []string) (status int) {
 }
 
 func commands() []*cobra.Command {
-	return []*cobra.Command{simulateCommand()}
+	return []*cobra.Command{convertCommand(), simulateCommand()}
 }

@@ -36,7 +36,7 @@ FILE is STEM.parquet, STEM.arrow or STEM.bed. Two tables are written beside it:
 	f.Var(atLeast(&s.Causal, 0), "causal", "number of features that affect the traits")
 	f.StringVar(&flags.out, "out", "", "`FILE` to write: .parquet, .arrow or .bed")
 	f.Var(choice(&s.Kind, simulate.Genotype, simulate.Gaussian), "kind", "allele counts, or expression-like values")
-	layoutFlag(cmd, &flags.write)
+	layoutFlag(cmd, &flags.write.Layout)
 	f.Var(atLeast(&s.BlockSize, 1), "block-size", "features in a correlated block")
 	f.Var(number(&s.Correlation, share), "correlation", "correlation of neighbours in a block")
 	f.Var(number(&s.Heritability, share), "heritability", "share of the variance that the causes explain")
@@ -48,11 +48,6 @@ FILE is STEM.parquet, STEM.arrow or STEM.bed. Two tables are written beside it:
 		cobra.CheckErr(cmd.MarkFlagRequired(name))
 	}
 	return cmd
-}
-
-func layoutFlag(cmd *cobra.Command, opt *export.Options) {
-	opt.Layout = "features"
-	cmd.Flags().Var(choice(&opt.Layout, "features", "samples"), "layout", "what a row of a Parquet or Arrow file holds")
 }
 
 func (f *simulateFlags) run(cmd *cobra.Command, _ []string) error {

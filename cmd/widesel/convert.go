@@ -1,0 +1,63 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"widesel/internal/convert"
+	"widesel/internal/export"
+	"widesel/internal/study"
+)
+
+type convertFlags struct{ convert.Options }
+
+func convertCommand() *cobra.Command {
+	flags := new(convertFlags)
+	cmd := &cobra.Command{
+		Use:   "convert DATA... --out FILE",
+		Short: "Rewrite data as Parquet, Arrow or PLINK 1",
+		Long: `Rewrite one or more DATA files as FILE.parquet, FILE.arrow or FILE.bed. No value is rounded.
+
+By default a row is a feature, which is the quickest to read; as .arrow it is used where it lies.
+--layout samples writes a plain table with one column a feature, as pandas, R and DuckDB expect.`,
+		Example: `  widesel convert expression.csv.gz --out expression.arrow
+  widesel convert chr*.bed --extract hits.txt --layout samples --out hits.parquet`,
+		Args: needsData,
+		RunE: flags.run,
+	}
+	cmd.Flags().StringVar(&flags.Out, "out", "", "`FILE` to write: .parquet, .arrow or .bed")
+	layoutFlag(cmd, &flags.Layout)
+	selectionFlags(cmd, &flags.Selection)
+	readFlags(cmd, &flags.Read)
+	cobra.CheckErr(cmd.MarkFlagRequired("out"))
+	return cmd
+}
+
+func layoutFlag(cmd *cobra.Command, layout *string) {
+	*layout = "features"
+	cmd.Flags().Var(choice(layout, "features", "samples"), "layout", "what a row of a Parquet or Arrow file holds")
+}
+
+// selectionFlags adds the flags that choose samples and features.
+func selectionFlags(cmd *cobra.Command, sel *study.Selection) {
+	f := cmd.Flags()
+	f.StringVar(&sel.Keep, "keep", "", "use only the samples that `FILE` lists")
+	f.StringVar(&sel.Remove, "remove", "", "leave out the samples that `FILE` lists")
+	f.StringVar(&sel.Extract, "extract", "", "use only the features that `FILE` lists")
+	f.StringVar(&sel.Exclude, "exclude", "", "leave out the features that `FILE` lists")
+	f.StringSliceVar(&sel.Ignore, "ignore", nil, "`NAMES` of columns of DATA that are not features")
+}
+
+func (f *convertFlags) run(cmd *cobra.Command, data []string) error {
+	if _, err := export.Files(f.Out, export.Options{Layout: f.Layout}); err != nil {
+		return usageError{err}
+	}
+	f.Data = data
+	f.Read.Warn = func(message string) { cmd.PrintErrln("warning:", message) }
+	samples, features, err := convert.Run(cmd.Context(), f.Options)
+	if err == nil {
+		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %d samples and %d features to %s.\n", samples, features, f.Out)
+	}
+	return err
+}
