@@ -72,7 +72,9 @@ func (t *table) readHeader() error {
 	// A separator at the end of every row does not make a column.
 	filled := 0
 	for _, l := range plain[len(plain)/2:] {
-		filled = max(filled, t.shapeOf(l).width)
+		if filled = max(filled, t.shapeOf(l).width); filled >= width {
+			break
+		}
 	}
 	width = min(width, filled)
 
@@ -144,7 +146,7 @@ func separator(lines []line) (sep byte, width int) {
 }
 
 func countCells(text string, sep byte) int {
-	if !strings.Contains(text, `"`) && sep != blanks {
+	if !strings.Contains(text, `"`) && (sep != blanks || !strings.Contains(text, " ") && !strings.Contains(text, "\t")) {
 		return 1 + strings.Count(text, string(sep))
 	}
 	c, n := cursor{rest: text, sep: sep}, 0
@@ -157,9 +159,15 @@ func countCells(text string, sep byte) int {
 // decimalMark chooses the mark that most numbers in the first rows use. Semicolons suggest commas.
 // Elsewhere commas that could all part thousands are not taken for decimal marks.
 func (t *table) decimalMark() byte {
+	hasComma := func(l line) bool {
+		return strings.Contains(l.text, ",") && (t.sep != ',' || strings.Contains(l.text, `"`))
+	}
 	commas, points, certain := 0, 0, t.sep == ';'
+	if !certain && !slices.ContainsFunc(t.ahead, hasComma) {
+		return '.'
+	}
 	for _, l := range t.ahead {
-		if !strings.Contains(l.text, ".") && (!strings.Contains(l.text, ",") || t.sep == ',' && !strings.Contains(l.text, `"`)) {
+		if !strings.Contains(l.text, ".") && !hasComma(l) {
 			continue
 		}
 		c := cursor{rest: l.text, sep: t.sep}
