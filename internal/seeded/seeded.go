@@ -1,0 +1,17 @@
+// Package seeded, imported by a test for its effect, makes property tests draw the same cases in every
+// run. Set RAPID_SEED, or pass -rapid.seed, to explore others.
+package seeded
+
+import (
+	"flag"
+	"os"
+
+	_ "pgregory.net/rapid" // defines the flags
+)
+
+func init() {
+	if os.Getenv("RAPID_SEED") == "" {
+		_ = flag.Set("rapid.seed", "1")
+	}
+	_ = flag.Set("rapid.nofailfile", "true")
+}

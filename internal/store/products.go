@@ -1,0 +1,64 @@
+package store
+
+import "widesel/internal/kernel"
+
+// denseDepth is how many samples of four dense columns are standardised at a time: 32 KiB.
+const denseDepth = 1024
+
+// workspace is one goroutine's scratch memory for products of many columns with many vectors.
+type workspace struct {
+	panel   *kernel.Panel
+	sums    [][kernel.Width]float32
+	hits    []uint64
+	columns *[4][denseDepth]float64
+	dense   [][4]float64
+}
+
+// multiplyTile leaves in w.sums the product, over n, of each column with the running sum at each link,
+// and in w.hits the columns that may reach each link's threshold.
+func (w *workspace) multiplyTile(tile *kernel.Tile, c *chain) {
+	if w.panel == nil {
+		w.panel = new(kernel.Panel)
+	}
+	if len(w.sums) != len(c.links) {
+		w.sums, w.hits = zeroed(w.sums, len(c.links)), zeroed(w.hits, len(c.links))
+	}
+	for from := 0; from < c.stride; from += kernel.Depth {
+		n := min(kernel.Depth, c.stride-from)
+		kernel.Unpack(w.panel, tile, from, n)
+		kernel.Accumulate(w.sums, float32(min(from, 1)), w.panel, c.digits[from:], c.stride, n)
+	}
+	kernel.Chain(w.sums, w.hits, tile, c.links)
+}
+
+// multiplyDense leaves in w.dense[k][j] the product of the k-th vector with the j-th of up to four
+// standardised features, or with its square.
+func (w *workspace) multiplyDense(v *View, ids []int32, vectors [][]float64, square bool) {
+	if w.columns == nil {
+		w.columns = new([4][denseDepth]float64)
+	}
+	w.dense = zeroed(w.dense, len(vectors))
+	columns := [4]*float64{&w.columns[0][0], &w.columns[1][0], &w.columns[2][0], &w.columns[3][0]}
+	for from := 0; from < len(vectors[0]); from += denseDepth {
+		n := min(denseDepth, len(vectors[0])-from)
+		for j, id := range ids {
+			x := w.columns[j][:n]
+			if v.standardise(x, id, from); square {
+				kernel.Multiply(x, x, x)
+			}
+		}
+		for k := 0; k < len(vectors); k += 4 {
+			var four [4]*float64
+			for i := range four {
+				four[i] = &vectors[min(k+i, len(vectors)-1)][from]
+			}
+			var out [4][4]float64
+			kernel.Dots(&columns, &four, n, &out)
+			for i := range min(4, len(vectors)-k) {
+				for j, product := range out[i] {
+					w.dense[k+i][j] += product
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,237 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"widesel/internal/kernel"
+	"widesel/internal/parallel"
+)
+
+// Spec says which part of a matrix a view shows. The zero value shows all of it.
+type Spec struct {
+	// Rows are the samples, in the view's order. A row may repeat. nil means all.
+	Rows []int32
+	// Features are the candidate columns, ascending. nil means all.
+	Features []int32
+	// Factors are penalty factors, one for each column of the matrix. nil means 1 for all.
+	Factors []float64
+	Filter  Filter
+}
+
+// View is a set of samples, and the features that vary among them, filled with their means and
+// standardised. Nothing is copied. A feature's ID is its column in the matrix. A View is safe for
+// concurrent use.
+type View struct {
+	// Features are those kept that have a positive factor, and Forced those kept with factor 0. Both ascend.
+	Features, Forced []int32
+	// Dropped are the other candidates, ascending.
+	Dropped []Drop
+
+	matrix  *Matrix
+	rows    []int32 // nil if the view has every row once, in order
+	n       int
+	factors []float64
+	moments []moments // by column
+	// proxies maps a feature to the later ones that are identical to it, which are the shadowed ones.
+	proxies  map[int32][]int32
+	shadowed Set
+
+	lists [2]struct {
+		sync.Once
+		*List
+	}
+}
+
+// Drop is a feature that a view leaves out.
+type Drop struct {
+	ID     int32
+	Reason Reason
+}
+
+// RangeError reports a feature whose sum of squares overflows.
+type RangeError struct{ ID int32 }
+
+func (e *RangeError) Error() string {
+	return fmt.Sprintf("column %d has values too large to standardise: rescale it", e.ID)
+}
+
+// NewView makes a view in one pass over the features.
+func NewView(ctx context.Context, m *Matrix, spec Spec, threads int) (*View, error) {
+	v := &View{matrix: m, rows: spec.Rows, n: len(spec.Rows), factors: spec.Factors}
+	if spec.Rows == nil || isSequence(spec.Rows, m.Samples) {
+		v.rows, v.n = nil, m.Samples
+	}
+	if v.n == 0 {
+		return nil, errors.New("there are no samples")
+	}
+	candidates := spec.Features
+	if candidates == nil {
+		candidates = Sequence(len(m.Columns))
+	}
+	v.moments = make([]moments, len(m.Columns))
+	survey := newSurvey(v, candidates)
+	reasons := make([]Reason, len(m.Columns))
+	buffers := make([]surveyBuffers, parallel.Threads(threads))
+	err := parallel.Blocks(ctx, threads, len(candidates), blockSize(m.Samples), func(worker, lo, hi int) error {
+		for _, id := range candidates[lo:hi] {
+			reasons[id] = survey.measure(id, &buffers[worker], &spec.Filter)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	v.Features = make([]int32, 0, len(candidates))
+	for _, id := range candidates {
+		switch {
+		case reasons[id] == tooLarge:
+			return nil, &RangeError{id}
+		case reasons[id] != kept:
+			v.Dropped = append(v.Dropped, Drop{id, reasons[id]})
+		case v.Factor(id) == 0:
+			v.Forced = append(v.Forced, id)
+		default:
+			v.Features = append(v.Features, id)
+		}
+	}
+	v.findTwins(survey.prints)
+	return v, nil
+}
+
+// blockSize is the number of columns in one parallel task: about four million values, in whole tiles.
+func blockSize(samples int) int { return max(1, 1<<16/kernel.Pad(samples)) * kernel.Width }
+
+// Sequence returns 0, 1, … n − 1.
+func Sequence(n int) []int32 {
+	s := make([]int32, n)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
+}
+
+func isSequence(rows []int32, n int) bool {
+	for i, row := range rows {
+		if int(row) != i {
+			return false
+		}
+	}
+	return len(rows) == n
+}
+
+// Samples returns the number of samples in the view.
+func (v *View) Samples() int { return v.n }
+
+// Vector returns zeros for each sample, padded as the view's products need.
+func (v *View) Vector() []float64 { return NewVector(v.n) }
+
+// NewVector returns n zeros, followed by the zeros of padding that products need.
+func NewVector(n int) []float64 { return make([]float64, kernel.Pad(n)) }
+
+// HasFactors reports whether any penalty factors were given.
+func (v *View) HasFactors() bool { return v.factors != nil }
+
+// Factor returns a feature's penalty factor.
+func (v *View) Factor(id int32) float64 {
+	if v.factors == nil {
+		return 1
+	}
+	return v.factors[id]
+}
+
+// Scaling returns the mean that fills and centres a feature, and the standard deviation that scales it.
+func (v *View) Scaling(id int32) (mean, sd float64) { return v.moments[id].mean, 1 / v.moments[id].inv }
+
+// Proxies returns the features that are identical to id, up to sign, and that it stands for in Distinct.
+func (v *View) Proxies(id int32) []int32 { return v.proxies[id] }
+
+// All returns Features, ready to scan.
+func (v *View) All() *List {
+	all := &v.lists[0]
+	all.Do(func() { all.List = v.List(v.Features) })
+	return all.List
+}
+
+// Distinct returns Features without the proxies of others, ready to scan.
+func (v *View) Distinct() *List {
+	if len(v.proxies) == 0 {
+		return v.All()
+	}
+	distinct := &v.lists[1]
+	distinct.Do(func() {
+		ids := make([]int32, 0, len(v.Features))
+		for _, id := range v.Features {
+			if !v.shadowed.Has(id) {
+				ids = append(ids, id)
+			}
+		}
+		distinct.List = v.List(ids)
+	})
+	return distinct.List
+}
+
+// scatter turns a vector over the view's samples into one over the matrix's, with the same products.
+// It returns src itself if there is nothing to do, and otherwise uses dst if that is large enough.
+func (v *View) scatter(dst, src []float64) []float64 {
+	if v.rows == nil {
+		return src
+	}
+	dst = zeroed(dst, kernel.Pad(v.matrix.Samples))
+	for i, row := range v.rows {
+		dst[row] += src[i]
+	}
+	return dst
+}
+
+// rowCounts says how often each row of the matrix is in the view.
+func (v *View) rowCounts() []float64 {
+	ones := v.Vector()
+	for i := range v.n {
+		ones[i] = 1
+	}
+	return v.scatter(nil, ones)
+}
+
+// standardise fills dst with a feature's standardised values in the matrix's rows, starting at `from`.
+// Both from and len(dst) are multiples of kernel.Lanes. Values past the last row are finite but arbitrary.
+func (v *View) standardise(dst []float64, id int32, from int) {
+	c, m, n := v.matrix.Columns[id], &v.moments[id], v.matrix.Samples
+	to := min(n, from+len(dst))
+	switch c.kind {
+	case Packed:
+		table := m.table()
+		clear(dst)
+		kernel.AddCodes(&c.Codes(n)[from/4], &table, 1, dst)
+	case Float32:
+		kernel.Centre(dst, c.float32s(n)[from:to], m.mean, m.inv)
+	case Float64:
+		kernel.Centre(dst, c.float64s(n)[from:to], m.mean, m.inv)
+	}
+}
+
+// zeroed returns n zeros, in the memory of s if it has room.
+func zeroed[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	clear(s[:n])
+	return s[:n]
+}
+
+// Set is a set of feature IDs. nil is an empty set that cannot be added to.
+type Set []uint64
+
+// NewSet returns an empty set with room for any feature of the view.
+func (v *View) NewSet() Set { return make(Set, (len(v.matrix.Columns)+63)/64) }
+
+// Has reports whether id is in the set.
+func (s Set) Has(id int32) bool { return s != nil && s[id>>6]>>(id&63)&1 != 0 }
+
+// Add puts id in the set.
+func (s Set) Add(id int32) { s[id>>6] |= 1 << (id & 63) }
+
+// Remove takes id out of the set.
+func (s Set) Remove(id int32) { s[id>>6] &^= 1 << (id & 63) }
