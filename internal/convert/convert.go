@@ -32,7 +32,9 @@ func Run(ctx context.Context, opt Options) (samples, features int, err error) {
 	if err := atomicfile.Protect(inputs, outputs...); err != nil {
 		return 0, 0, err
 	}
-	opt.Read.NotIDs = opt.Ignore
+	if opt.Keep == "" && opt.Remove == "" { // No IDs are needed, so their column too can be ignored.
+		opt.Read.NotIDs = opt.Ignore
+	}
 	whole, err := source.Open(ctx, opt.Data, opt.Read)
 	if err != nil {
 		return 0, 0, err

@@ -1,8 +1,8 @@
 package dataset
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 	"sort"
 )
 
@@ -51,7 +51,7 @@ func (c *concat) ID(j int) string {
 //
 //   - the ID, unless that is empty or a full stop;
 //   - ID:chrom:pos:other:effect, without the parts that the feature lacks;
-//   - the same followed by #k, for the k-th of the features that are alike in all of these.
+//   - the same followed by #k, where k is the feature's place among all, counted from 1.
 //
 // It makes one pass over the features, and allocates only for the wanted ones.
 func UniqueIDs(features Features, wanted []int32) []string {
@@ -59,36 +59,44 @@ func UniqueIDs(features Features, wanted []int32) []string {
 		return nil
 	}
 	uses := make(map[string]int, 2*len(wanted))
-	alike := make(map[Feature][]int32, len(wanted))
+	alike := make(map[Feature]int, len(wanted))
 	names := make([]string, len(wanted))
 	for i, j := range wanted {
-		f := features.At(int(j))
+		f := normal(features.At(int(j)))
 		names[i] = longID(f)
-		uses[f.ID], uses[names[i]], alike[f] = 0, 0, nil
+		uses[f.ID], uses[names[i]], alike[f] = 0, 0, 0
+		if f.ID == noID {
+			uses[""] = 0
+		}
 	}
 	id := IDFunc(features)
 	for j := range features.Len() {
 		if count, ok := uses[id(j)]; ok {
 			f := features.At(j)
 			uses[f.ID] = count + 1
-			if others, ok := alike[f]; ok {
-				alike[f] = append(others, int32(j))
+			if others, ok := alike[normal(f)]; ok {
+				alike[normal(f)] = others + 1
 			}
 		}
 	}
 	for i, j := range wanted {
-		switch f := features.At(int(j)); {
-		case hasID(f) && uses[f.ID] == 1:
+		switch f := normal(features.At(int(j))); {
+		case f.ID != noID && uses[f.ID] == 1:
 			names[i] = f.ID
-		case len(alike[f]) > 1 || uses[names[i]] > 0:
-			rank, _ := slices.BinarySearch(alike[f], j)
-			names[i] = fmt.Sprintf("%s#%d", names[i], rank+1)
+		case alike[f] > 1 || uses[names[i]] > 0 || names[i] == noID:
+			names[i] = fmt.Sprintf("%s#%d", names[i], j+1)
 		}
 	}
 	return names
 }
 
-func hasID(f Feature) bool { return f.ID != "" && f.ID != "." }
+const noID = "."
+
+// normal gives the two ways of having no ID one form.
+func normal(f Feature) Feature {
+	f.ID = cmp.Or(f.ID, noID)
+	return f
+}
 
 func longID(f Feature) string {
 	long := ""
@@ -98,7 +106,7 @@ func longID(f Feature) string {
 	if f.EffectAllele != "" || f.OtherAllele != "" {
 		long += ":" + f.OtherAllele + ":" + f.EffectAllele
 	}
-	if !hasID(f) && long != "" {
+	if f.ID == noID && long != "" {
 		return long[1:]
 	}
 	return f.ID + long

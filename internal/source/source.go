@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 
 	"widesel/internal/dataset"
 	"widesel/internal/format/plink"
@@ -22,7 +23,7 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 	if err != nil {
 		return nil, err
 	}
-	given, err := readSampleFile(opt.SampleFile)
+	given, err := readSampleFile(ctx, opt.SampleFile)
 	if err != nil {
 		return nil, err
 	}
@@ -105,6 +106,9 @@ func identifyAll(paths []string) ([]input, error) {
 		in, err := identify(path)
 		if err != nil {
 			return nil, err
+		}
+		if extension := filepath.Ext(path); in.path == path && (extension == ".bim" || extension == ".fam") {
+			return nil, fmt.Errorf("%s is one part of a PLINK 1 set; name the .bed alone", path)
 		}
 		for k, earlier := range inputs[:i] {
 			if os.SameFile(earlier.info, in.info) {

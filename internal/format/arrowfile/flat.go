@@ -96,7 +96,7 @@ func decodeSchema(schema flat) (*arrow.Schema, error) {
 	stream = append(stream, byte(ipc.MetadataV5), 0, byte(ipc.MessageSchema), 0, 0, 0, 0, 0)
 	reader, err := ipc.NewReader(bytes.NewReader(append(stream, schema.Bytes...)), ipc.WithEnsureNativeEndian(false))
 	if err != nil {
-		return nil, err
+		return nil, errors.New("its schema is damaged, or has a type that is not supported")
 	}
 	return reader.Schema(), nil
 }

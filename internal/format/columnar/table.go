@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strconv"
 
@@ -60,7 +61,11 @@ const MaxExpansion = 1 << 20
 // panics where a file points outside itself.
 func Guard(f func() error) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		switch cause := recover().(type) {
+		case nil:
+		case runtime.Error:
+			err = errors.New("its sizes and offsets disagree")
+		default:
 			err = fmt.Errorf("%v", cause)
 		}
 	}()
@@ -167,7 +172,7 @@ func (t *Table) scan(batch, field int, yield func(arrow.Array) error) error {
 	if content != nil {
 		return t.errorAt(field, first-1+done+content.row, content.message)
 	}
-	return fmt.Errorf("%s: cannot decode column %q in rows %d to %d: %w; copy the file again, or rewrite it with snappy compression",
+	return fmt.Errorf("%s: cannot decode column %q in rows %d to %d: %w; copy the file again, or write it with other settings",
 		t.Path, t.Fields[field].Name, first, first+want-1, err)
 }
 

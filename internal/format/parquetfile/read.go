@@ -13,9 +13,7 @@ import (
 	"math"
 
 	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/apache/arrow/go/v15/parquet/compress"
-	"github.com/apache/arrow/go/v15/parquet/file"
 	"github.com/apache/arrow/go/v15/parquet/metadata"
 	"github.com/apache/arrow/go/v15/parquet/schema"
 	"github.com/apache/thrift/lib/go/thrift"
@@ -151,5 +149,5 @@ func (r *reader) scan(batch, field int, yield func(arrow.Array) error) error {
 	if err := pages.start(r.data[start:start+size], meta.NumValues, codec, c.descr); err != nil {
 		return err
 	}
-	return c.decode(file.NewColumnReader(c.descr, pages, memory.DefaultAllocator, nil), meta.NumValues, yield)
+	return scanner{c, pages, meta.NumValues, yield}.decode()
 }

@@ -54,6 +54,10 @@ func countLeaves(node schema.Node) int {
 // elementType returns the Arrow type that a leaf's values are decoded as, or nil. Integers keep their
 // physical width, so that their bytes are used as they are.
 func elementType(descr *schema.Column) arrow.DataType {
+	const widest = 1 << 24 // A null takes this much memory and none of the file.
+	if descr.TypeLength() > widest {
+		return nil
+	}
 	narrow := descr.PhysicalType() == parquet.Types.Int32
 	switch logical := descr.LogicalType().(type) {
 	case *schema.DecimalLogicalType:
@@ -89,7 +93,7 @@ func elementType(descr *schema.Column) arrow.DataType {
 	case parquet.Types.ByteArray:
 		return either(descr.LogicalType().IsNone(), arrow.BinaryTypes.Binary, arrow.BinaryTypes.String)
 	case parquet.Types.FixedLenByteArray:
-		return arrow.BinaryTypes.Binary
+		return &arrow.FixedSizeBinaryType{ByteWidth: descr.TypeLength()}
 	}
 	return nil
 }

@@ -24,22 +24,9 @@ func Write(ctx context.Context, w io.Writer, t *columnar.Table) error {
 }
 
 func write(ctx context.Context, w io.Writer, t *columnar.Table) error {
-	// Only genotypes get a dictionary. It cannot overflow, which would make the footer's bytes depend on
-	// the order of a map.
-	properties := []parquet.WriterProperty{
-		parquet.WithDictionaryDefault(false), parquet.WithStats(false), parquet.WithCompression(compress.Codecs.Snappy),
-	}
 	nodes := make(schema.FieldList, len(t.Fields))
 	for j, f := range t.Fields {
 		nodes[j] = newNode(f.Name, f.Type, parquet.Repetitions.Optional)
-		switch f.Type.ID() {
-		case arrow.INT8:
-			properties = append(properties, parquet.WithDictionaryFor(f.Name, true))
-		case arrow.FIXED_SIZE_BINARY: // Snappy would save little of calls or values, and slow every read.
-			properties = append(properties, parquet.WithCompressionFor(f.Name, compress.Codecs.Uncompressed))
-		case arrow.FIXED_SIZE_LIST:
-			properties = append(properties, parquet.WithCompressionFor(f.Name+".list.element", compress.Codecs.Uncompressed))
-		}
 	}
 	pairs := metadata.NewKeyValueMetadata()
 	for _, key := range slices.Sorted(maps.Keys(t.Metadata)) {
@@ -49,7 +36,7 @@ func write(ctx context.Context, w io.Writer, t *columnar.Table) error {
 	}
 	root := schema.MustGroup(schema.NewGroupNode("schema", parquet.Repetitions.Required, nodes, -1))
 	writer := file.NewParquetWriter(struct{ io.Writer }{w}, root,
-		file.WithWriterProps(parquet.NewWriterProperties(properties...)), file.WithWriteMetadata(pairs))
+		file.WithWriterProps(properties(t.Fields)), file.WithWriteMetadata(pairs))
 	for batch := range t.Batches {
 		group := writer.AppendRowGroup()
 		for j := range t.Fields {
@@ -70,6 +57,34 @@ func write(ctx context.Context, w io.Writer, t *columnar.Table) error {
 		}
 	}
 	return writer.Close()
+}
+
+// properties chooses encodings, around three traits of the library. With pages of version 1 it copies its
+// buffer of levels for each run of them. With version 2 it takes a page's count of nulls from the
+// statistics. And if a dictionary overflows, the footer's bytes depend on the order of a map.
+func properties(fields []columnar.Field) *parquet.WriterProperties {
+	list := []parquet.WriterProperty{
+		parquet.WithDataPageVersion(parquet.DataPageV2), parquet.WithStats(true),
+		parquet.WithDictionaryDefault(false), parquet.WithCompression(compress.Codecs.Snappy),
+	}
+	// Calls and values have no nulls. Snappy would save little of them, and slow every read.
+	bare := func(path string) {
+		list = append(list, parquet.WithStatsFor(path, false), parquet.WithCompressionFor(path, compress.Codecs.Uncompressed))
+	}
+	for _, f := range fields {
+		switch typ := f.Type.(type) {
+		case *arrow.Int8Type:
+			list = append(list, parquet.WithDictionaryFor(f.Name, true))
+		case *arrow.StringType:
+			list = append(list, parquet.WithStatsFor(f.Name, false))
+		case *arrow.FixedSizeBinaryType:
+			bare(f.Name)
+		case *arrow.FixedSizeListType:
+			bare(f.Name + ".list.element")
+			list = append(list, parquet.WithBatchSize(int64(typ.Len()))) // A batch must hold a whole list.
+		}
+	}
+	return parquet.NewWriterProperties(list...)
 }
 
 func newNode(name string, typ arrow.DataType, repetition parquet.Repetition) schema.Node {

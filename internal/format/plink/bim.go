@@ -61,10 +61,12 @@ func parseBim(ctx context.Context, text []byte, size, threads int) (*bim, error)
 		cuts = append(cuts, at)
 	}
 	b := &bim{pieces: make([]piece, len(cuts)-1)}
+	// Line ends after each piece finish its last line, and let the scan read whole words.
+	const padding = "\n\n\n\n\n\n\n\n"
+	memory := mapped.Make[byte](len(text) + len(b.pieces)*len(padding))
 	err := parallel.For(ctx, threads, len(b.pieces), func(_, i int) error {
 		source := text[cuts[i]:cuts[i+1]]
-		// Line ends after the text finish its last line, and let the scan read whole words.
-		own := bytes.Join([][]byte{source, []byte("\n\n\n\n\n\n\n\n")}, nil)
+		own := append(append(memory[cuts[i]+i*len(padding):][:0], source...), padding...)
 		starts, badAt, fields := lineStarts(own, bytes.Count(source, []byte("\n"))+1)
 		if badAt >= 0 {
 			return fmt.Errorf("line %d has %d fields; expected 6: chromosome, ID, centimorgans, position and two alleles",

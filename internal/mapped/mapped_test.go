@@ -1,0 +1,42 @@
+package mapped
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+func TestOpenGivesContentAndNoMore(t *testing.T) {
+	for _, size := range []int{0, 1, os.Getpagesize(), os.Getpagesize() + 1} {
+		path, want := filepath.Join(t.TempDir(), "file"), bytes.Repeat([]byte{7}, size)
+		if err := os.WriteFile(path, want, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		file, err := Open(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !bytes.Equal(file.Data, want) || cap(file.Data) != size {
+			t.Errorf("size %d: got length %d and capacity %d", size, len(file.Data), cap(file.Data))
+		}
+		file.Close()
+		file.Close()
+	}
+}
+
+func TestOpenAbsent(t *testing.T) {
+	if _, err := Open(filepath.Join(t.TempDir(), "absent")); !errors.Is(err, fs.ErrNotExist) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestMakeIsZeroed(t *testing.T) {
+	for _, size := range []int{0, 5, 5 << 20} {
+		if got := Make[byte](size); len(got) != size || bytes.Count(got, []byte{0}) != size {
+			t.Errorf("size %d: not that many zeros", size)
+		}
+	}
+}
