@@ -26,13 +26,13 @@ func BenchmarkKernels(b *testing.B) {
 		products int
 		run      func()
 	}{
-		{"DotCodes", n, func() { kernel.DotCodes(codes, table, v) }},
+		{"DotCodes", n, func() { kernel.DotCodes(codes, nil, table, v) }},
 		{"AddCodes", n, func() { kernel.AddCodes(codes, table, 1, v) }},
-		{"DotCodes32", n, func() { kernel.DotCodes32(codes, table32, v32) }},
+		{"DotCodes32", n, func() { kernel.DotCodes32(codes, nil, table32, v32) }},
 		{"AddCodes32", n, func() { kernel.AddCodes32(codes, table32, 1, w, v32) }},
 		{"Dot32", n, func() { kernel.Dot32(w, v32) }},
 		{"Unpack", area, func() { kernel.Unpack(panel, tile, 0, kernel.Depth) }},
-		{"Accumulate", vectors * area, func() { kernel.Accumulate(sums, 0, panel, digits, kernel.Depth, kernel.Depth) }},
+		{"Accumulate", vectors * area, func() { kernel.Accumulate(sums, 0, panel, digits, kernel.Depth, kernel.Depth, tile, 0) }},
 	} {
 		for _, tier := range kernel.Supported() {
 			b.Run(fmt.Sprint(k.name, "/", tier), func(b *testing.B) {

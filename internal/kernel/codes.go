@@ -1,10 +1,14 @@
 package kernel
 
-import "unsafe"
+import (
+	"cmp"
+	"unsafe"
+)
 
-// DotCodes returns Σ table[code i] v[i].
-func DotCodes(codes *byte, table *[4]float64, v []float64) float64 {
-	return dotCodes64(codes, table, &v[0], len(v))
+// DotCodes returns Σ table[code i] v[i]. Meanwhile it fetches into the cache the codes that will be needed
+// next, which may be nil.
+func DotCodes(codes, next *byte, table *[4]float64, v []float64) float64 {
+	return dotCodes64(codes, cmp.Or(next, codes), table, &v[0], len(v))
 }
 
 // AddCodes adds a table[code i] to each v[i].
@@ -13,8 +17,8 @@ func AddCodes(codes *byte, table *[4]float64, a float64, v []float64) {
 }
 
 // DotCodes32 is DotCodes in single precision.
-func DotCodes32(codes *byte, table *[4]float32, v []float32) float32 {
-	return dotCodes32(codes, table, &v[0], len(v))
+func DotCodes32(codes, next *byte, table *[4]float32, v []float32) float32 {
+	return dotCodes32(codes, cmp.Or(next, codes), table, &v[0], len(v))
 }
 
 // AddCodes32 adds a table[code i] w[i] to each v[i].
@@ -35,11 +39,11 @@ func dotCodesGo[T float32 | float64](codes *byte, table *[4]T, v *T, n int) T {
 	return s0 + s1 + (s2 + s3)
 }
 
-func dotCodes64Go(codes *byte, table *[4]float64, v *float64, n int) float64 {
+func dotCodes64Go(codes, _ *byte, table *[4]float64, v *float64, n int) float64 {
 	return dotCodesGo(codes, table, v, n)
 }
 
-func dotCodes32Go(codes *byte, table *[4]float32, v *float32, n int) float32 {
+func dotCodes32Go(codes, _ *byte, table *[4]float32, v *float32, n int) float32 {
 	return dotCodesGo(codes, table, v, n)
 }
 

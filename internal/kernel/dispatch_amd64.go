@@ -2,25 +2,25 @@
 
 package kernel
 
-func dotCodes64(codes *byte, table *[4]float64, v *float64, n int) float64 {
+func dotCodes64(codes *byte, next *byte, table *[4]float64, v *float64, n int) float64 {
 	switch tier {
 	case AVX512:
-		return dotCodes64AVX512(codes, table, v, n)
+		return dotCodes64AVX512(codes, next, table, v, n)
 	case AVX2:
-		return dotCodes64AVX2(codes, table, v, n)
+		return dotCodes64AVX2(codes, next, table, v, n)
 	default:
-		return dotCodes64Go(codes, table, v, n)
+		return dotCodes64Go(codes, next, table, v, n)
 	}
 }
 
-func dotCodes32(codes *byte, table *[4]float32, v *float32, n int) float32 {
+func dotCodes32(codes *byte, next *byte, table *[4]float32, v *float32, n int) float32 {
 	switch tier {
 	case AVX512:
-		return dotCodes32AVX512(codes, table, v, n)
+		return dotCodes32AVX512(codes, next, table, v, n)
 	case AVX2:
-		return dotCodes32AVX2(codes, table, v, n)
+		return dotCodes32AVX2(codes, next, table, v, n)
 	default:
-		return dotCodes32Go(codes, table, v, n)
+		return dotCodes32Go(codes, next, table, v, n)
 	}
 }
 
@@ -156,35 +156,35 @@ func chain(sums *float32, hits *uint64, columns *float32, links *float32, count 
 	}
 }
 
-func accumulate1(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int) {
+func accumulate1(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int) {
 	switch tier {
 	case AVX512:
-		accumulate1AVX512(sums, keep, panel, digits, stride, n)
+		accumulate1AVX512(sums, keep, panel, digits, stride, n, next, offset)
 	case AVX2:
-		accumulate1AVX2(sums, keep, panel, digits, stride, n)
+		accumulate1AVX2(sums, keep, panel, digits, stride, n, next, offset)
 	default:
-		accumulate1Go(sums, keep, panel, digits, stride, n)
+		accumulate1Go(sums, keep, panel, digits, stride, n, next, offset)
 	}
 }
 
-func accumulate2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int) {
+func accumulate2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int) {
 	switch tier {
 	case AVX512:
-		accumulate2AVX512(sums, keep, panel, digits, stride, n)
+		accumulate2AVX512(sums, keep, panel, digits, stride, n, next, offset)
 	case AVX2:
-		accumulate2AVX2(sums, keep, panel, digits, stride, n)
+		accumulate2AVX2(sums, keep, panel, digits, stride, n, next, offset)
 	default:
-		accumulate2Go(sums, keep, panel, digits, stride, n)
+		accumulate2Go(sums, keep, panel, digits, stride, n, next, offset)
 	}
 }
 
-func accumulate4(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int) {
+func accumulate4(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int) {
 	switch tier {
 	case AVX512:
-		accumulate4AVX512(sums, keep, panel, digits, stride, n)
+		accumulate4AVX512(sums, keep, panel, digits, stride, n, next, offset)
 	case AVX2:
-		accumulate4AVX2(sums, keep, panel, digits, stride, n)
+		accumulate4AVX2(sums, keep, panel, digits, stride, n, next, offset)
 	default:
-		accumulate4Go(sums, keep, panel, digits, stride, n)
+		accumulate4Go(sums, keep, panel, digits, stride, n, next, offset)
 	}
 }

@@ -4,17 +4,17 @@
 
 package kernel
 
-func dotCodes64(codes *byte, table *[4]float64, v *float64, n int) float64 {
+func dotCodes64(codes *byte, next *byte, table *[4]float64, v *float64, n int) float64 {
 	switch tier {
 	default:
-		return dotCodes64Go(codes, table, v, n)
+		return dotCodes64Go(codes, next, table, v, n)
 	}
 }
 
-func dotCodes32(codes *byte, table *[4]float32, v *float32, n int) float32 {
+func dotCodes32(codes *byte, next *byte, table *[4]float32, v *float32, n int) float32 {
 	switch tier {
 	default:
-		return dotCodes32Go(codes, table, v, n)
+		return dotCodes32Go(codes, next, table, v, n)
 	}
 }
 
@@ -102,23 +102,23 @@ func chain(sums *float32, hits *uint64, columns *float32, links *float32, count 
 	}
 }
 
-func accumulate1(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int) {
+func accumulate1(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int) {
 	switch tier {
 	default:
-		accumulate1Go(sums, keep, panel, digits, stride, n)
+		accumulate1Go(sums, keep, panel, digits, stride, n, next, offset)
 	}
 }
 
-func accumulate2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int) {
+func accumulate2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int) {
 	switch tier {
 	default:
-		accumulate2Go(sums, keep, panel, digits, stride, n)
+		accumulate2Go(sums, keep, panel, digits, stride, n, next, offset)
 	}
 }
 
-func accumulate4(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int) {
+func accumulate4(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int) {
 	switch tier {
 	default:
-		accumulate4Go(sums, keep, panel, digits, stride, n)
+		accumulate4Go(sums, keep, panel, digits, stride, n, next, offset)
 	}
 }

@@ -2,11 +2,11 @@
 
 #include "textflag.h"
 
-// func dotCodes64AVX2(codes *byte, table *[4]float64, v *float64, n int) float64
-// Requires: AVX, AVX2, FMA3
-TEXT ·dotCodes64AVX2(SB), NOSPLIT, $0-40
+// func dotCodes64AVX2(codes *byte, next *byte, table *[4]float64, v *float64, n int) float64
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·dotCodes64AVX2(SB), NOSPLIT, $0-48
 	MOVQ    codes+0(FP), AX
-	MOVQ    table+8(FP), CX
+	MOVQ    table+16(FP), CX
 	VMOVUPS (CX), Y0
 	VMOVUPS lowHalves<>+0(SB), Y1
 	VPERMD  Y0, Y1, Y1
@@ -14,7 +14,9 @@ TEXT ·dotCodes64AVX2(SB), NOSPLIT, $0-40
 	VPERMD  Y0, Y2, Y0
 	VMOVUPS shiftsHalves<>+0(SB), Y2
 	VMOVUPS shiftsHalves<>+32(SB), Y3
-	MOVQ    v+16(FP), CX
+	MOVQ    next+8(FP), CX
+	SUBQ    AX, CX
+	MOVQ    v+24(FP), DX
 	VXORPS  Y4, Y4, Y4
 	VXORPS  Y5, Y5, Y5
 	VXORPS  Y6, Y6, Y6
@@ -23,72 +25,73 @@ TEXT ·dotCodes64AVX2(SB), NOSPLIT, $0-40
 	VXORPS  Y9, Y9, Y9
 	VXORPS  Y10, Y10, Y10
 	VXORPS  Y11, Y11, Y11
-	MOVQ    n+24(FP), DX
+	MOVQ    n+32(FP), BX
 
 loop1:
+	PREFETCHT0   (AX)(CX*1)
 	VBROADCASTSS (AX), Y12
 	VPSRLVD      Y2, Y12, Y13
 	VPERMILPS    Y13, Y1, Y14
 	VPERMILPS    Y13, Y0, Y15
 	VUNPCKLPS    Y15, Y14, Y13
-	VFMADD231PD  (CX), Y13, Y4
+	VFMADD231PD  (DX), Y13, Y4
 	VUNPCKHPS    Y15, Y14, Y14
-	VFMADD231PD  32(CX), Y14, Y5
+	VFMADD231PD  32(DX), Y14, Y5
 	VPSRLVD      Y3, Y12, Y12
 	VPERMILPS    Y12, Y1, Y13
 	VPERMILPS    Y12, Y0, Y14
 	VUNPCKLPS    Y14, Y13, Y12
-	VFMADD231PD  64(CX), Y12, Y6
+	VFMADD231PD  64(DX), Y12, Y6
 	VUNPCKHPS    Y14, Y13, Y13
-	VFMADD231PD  96(CX), Y13, Y7
+	VFMADD231PD  96(DX), Y13, Y7
 	VBROADCASTSS 4(AX), Y12
 	VPSRLVD      Y2, Y12, Y13
 	VPERMILPS    Y13, Y1, Y14
 	VPERMILPS    Y13, Y0, Y15
 	VUNPCKLPS    Y15, Y14, Y13
-	VFMADD231PD  128(CX), Y13, Y8
+	VFMADD231PD  128(DX), Y13, Y8
 	VUNPCKHPS    Y15, Y14, Y14
-	VFMADD231PD  160(CX), Y14, Y9
+	VFMADD231PD  160(DX), Y14, Y9
 	VPSRLVD      Y3, Y12, Y12
 	VPERMILPS    Y12, Y1, Y13
 	VPERMILPS    Y12, Y0, Y14
 	VUNPCKLPS    Y14, Y13, Y12
-	VFMADD231PD  192(CX), Y12, Y10
+	VFMADD231PD  192(DX), Y12, Y10
 	VUNPCKHPS    Y14, Y13, Y13
-	VFMADD231PD  224(CX), Y13, Y11
+	VFMADD231PD  224(DX), Y13, Y11
 	VBROADCASTSS 8(AX), Y12
 	VPSRLVD      Y2, Y12, Y13
 	VPERMILPS    Y13, Y1, Y14
 	VPERMILPS    Y13, Y0, Y15
 	VUNPCKLPS    Y15, Y14, Y13
-	VFMADD231PD  256(CX), Y13, Y4
+	VFMADD231PD  256(DX), Y13, Y4
 	VUNPCKHPS    Y15, Y14, Y14
-	VFMADD231PD  288(CX), Y14, Y5
+	VFMADD231PD  288(DX), Y14, Y5
 	VPSRLVD      Y3, Y12, Y12
 	VPERMILPS    Y12, Y1, Y13
 	VPERMILPS    Y12, Y0, Y14
 	VUNPCKLPS    Y14, Y13, Y12
-	VFMADD231PD  320(CX), Y12, Y6
+	VFMADD231PD  320(DX), Y12, Y6
 	VUNPCKHPS    Y14, Y13, Y13
-	VFMADD231PD  352(CX), Y13, Y7
+	VFMADD231PD  352(DX), Y13, Y7
 	VBROADCASTSS 12(AX), Y12
 	VPSRLVD      Y2, Y12, Y13
 	VPERMILPS    Y13, Y1, Y14
 	VPERMILPS    Y13, Y0, Y15
 	VUNPCKLPS    Y15, Y14, Y13
-	VFMADD231PD  384(CX), Y13, Y8
+	VFMADD231PD  384(DX), Y13, Y8
 	VUNPCKHPS    Y15, Y14, Y14
-	VFMADD231PD  416(CX), Y14, Y9
+	VFMADD231PD  416(DX), Y14, Y9
 	VPSRLVD      Y3, Y12, Y12
 	VPERMILPS    Y12, Y1, Y13
 	VPERMILPS    Y12, Y0, Y14
 	VUNPCKLPS    Y14, Y13, Y12
-	VFMADD231PD  448(CX), Y12, Y10
+	VFMADD231PD  448(DX), Y12, Y10
 	VUNPCKHPS    Y14, Y13, Y13
-	VFMADD231PD  480(CX), Y13, Y11
+	VFMADD231PD  480(DX), Y13, Y11
 	ADDQ         $0x00000010, AX
-	ADDQ         $0x00000200, CX
-	SUBQ         $0x00000040, DX
+	ADDQ         $0x00000200, DX
+	SUBQ         $0x00000040, BX
 	JG           loop1
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y9, Y5, Y5
@@ -101,7 +104,7 @@ loop1:
 	VADDPD       X0, X4, X4
 	VUNPCKHPD    X4, X4, X0
 	VADDPD       X0, X4, X4
-	VMOVSD       X4, ret+32(FP)
+	VMOVSD       X4, ret+40(FP)
 	VZEROUPPER
 	RET
 
@@ -143,15 +146,17 @@ DATA shiftsHalves<>+56(SB)/4, $0x0000001c
 DATA shiftsHalves<>+60(SB)/4, $0x0000001e
 GLOBL shiftsHalves<>(SB), RODATA|NOPTR, $64
 
-// func dotCodes64AVX512(codes *byte, table *[4]float64, v *float64, n int) float64
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·dotCodes64AVX512(SB), NOSPLIT, $0-40
+// func dotCodes64AVX512(codes *byte, next *byte, table *[4]float64, v *float64, n int) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
+TEXT ·dotCodes64AVX512(SB), NOSPLIT, $0-48
 	MOVQ            codes+0(FP), AX
-	MOVQ            table+8(FP), CX
+	MOVQ            table+16(FP), CX
 	VBROADCASTF64X4 (CX), Z0
 	VMOVUPS         shifts64<>+0(SB), Z1
 	VMOVUPS         shifts64<>+64(SB), Z2
-	MOVQ            v+16(FP), CX
+	MOVQ            next+8(FP), CX
+	SUBQ            AX, CX
+	MOVQ            v+24(FP), DX
 	VXORPS          Z3, Z3, Z3
 	VXORPS          Z4, Z4, Z4
 	VXORPS          Z5, Z5, Z5
@@ -160,40 +165,41 @@ TEXT ·dotCodes64AVX512(SB), NOSPLIT, $0-40
 	VXORPS          Z8, Z8, Z8
 	VXORPS          Z9, Z9, Z9
 	VXORPS          Z10, Z10, Z10
-	MOVQ            n+24(FP), DX
+	MOVQ            n+32(FP), BX
 
 loop2:
+	PREFETCHT0    (AX)(CX*1)
 	VBROADCASTSS  (AX), Z11
 	VPSRLVQ       Z1, Z11, Z12
 	VPERMPD       Z0, Z12, Z12
-	VFMADD231PD   (CX), Z12, Z3
+	VFMADD231PD   (DX), Z12, Z3
 	VPSRLVQ       Z2, Z11, Z11
 	VPERMPD       Z0, Z11, Z11
-	VFMADD231PD   64(CX), Z11, Z4
+	VFMADD231PD   64(DX), Z11, Z4
 	VBROADCASTSS  4(AX), Z11
 	VPSRLVQ       Z1, Z11, Z12
 	VPERMPD       Z0, Z12, Z12
-	VFMADD231PD   128(CX), Z12, Z5
+	VFMADD231PD   128(DX), Z12, Z5
 	VPSRLVQ       Z2, Z11, Z11
 	VPERMPD       Z0, Z11, Z11
-	VFMADD231PD   192(CX), Z11, Z6
+	VFMADD231PD   192(DX), Z11, Z6
 	VBROADCASTSS  8(AX), Z11
 	VPSRLVQ       Z1, Z11, Z12
 	VPERMPD       Z0, Z12, Z12
-	VFMADD231PD   256(CX), Z12, Z7
+	VFMADD231PD   256(DX), Z12, Z7
 	VPSRLVQ       Z2, Z11, Z11
 	VPERMPD       Z0, Z11, Z11
-	VFMADD231PD   320(CX), Z11, Z8
+	VFMADD231PD   320(DX), Z11, Z8
 	VBROADCASTSS  12(AX), Z11
 	VPSRLVQ       Z1, Z11, Z12
 	VPERMPD       Z0, Z12, Z12
-	VFMADD231PD   384(CX), Z12, Z9
+	VFMADD231PD   384(DX), Z12, Z9
 	VPSRLVQ       Z2, Z11, Z11
 	VPERMPD       Z0, Z11, Z11
-	VFMADD231PD   448(CX), Z11, Z10
+	VFMADD231PD   448(DX), Z11, Z10
 	ADDQ          $0x00000010, AX
-	ADDQ          $0x00000200, CX
-	SUBQ          $0x00000040, DX
+	ADDQ          $0x00000200, DX
+	SUBQ          $0x00000040, BX
 	JG            loop2
 	VADDPD        Z7, Z3, Z3
 	VADDPD        Z8, Z4, Z4
@@ -208,7 +214,7 @@ loop2:
 	VADDPD        X0, X3, X3
 	VUNPCKHPD     X3, X3, X0
 	VADDPD        X0, X3, X3
-	VMOVSD        X3, ret+32(FP)
+	VMOVSD        X3, ret+40(FP)
 	VZEROUPPER
 	RET
 
@@ -246,15 +252,17 @@ DATA shifts64<>+120(SB)/4, $0x0000001e
 DATA shifts64<>+124(SB)/4, $0x00000000
 GLOBL shifts64<>(SB), RODATA|NOPTR, $128
 
-// func dotCodes32AVX2(codes *byte, table *[4]float32, v *float32, n int) float32
-// Requires: AVX, AVX2, FMA3
-TEXT ·dotCodes32AVX2(SB), NOSPLIT, $0-36
+// func dotCodes32AVX2(codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·dotCodes32AVX2(SB), NOSPLIT, $0-44
 	MOVQ           codes+0(FP), AX
-	MOVQ           table+8(FP), CX
+	MOVQ           table+16(FP), CX
 	VBROADCASTF128 (CX), Y0
 	VMOVUPS        shifts32<>+0(SB), Y1
 	VMOVUPS        shifts32<>+32(SB), Y2
-	MOVQ           v+16(FP), CX
+	MOVQ           next+8(FP), CX
+	SUBQ           AX, CX
+	MOVQ           v+24(FP), DX
 	VXORPS         Y3, Y3, Y3
 	VXORPS         Y4, Y4, Y4
 	VXORPS         Y5, Y5, Y5
@@ -263,40 +271,41 @@ TEXT ·dotCodes32AVX2(SB), NOSPLIT, $0-36
 	VXORPS         Y8, Y8, Y8
 	VXORPS         Y9, Y9, Y9
 	VXORPS         Y10, Y10, Y10
-	MOVQ           n+24(FP), DX
+	MOVQ           n+32(FP), BX
 
 loop3:
+	PREFETCHT0   (AX)(CX*1)
 	VBROADCASTSS (AX), Y11
 	VPSRLVD      Y1, Y11, Y12
 	VPERMILPS    Y12, Y0, Y12
-	VFMADD231PS  (CX), Y12, Y3
+	VFMADD231PS  (DX), Y12, Y3
 	VPSRLVD      Y2, Y11, Y11
 	VPERMILPS    Y11, Y0, Y11
-	VFMADD231PS  32(CX), Y11, Y4
+	VFMADD231PS  32(DX), Y11, Y4
 	VBROADCASTSS 4(AX), Y11
 	VPSRLVD      Y1, Y11, Y12
 	VPERMILPS    Y12, Y0, Y12
-	VFMADD231PS  64(CX), Y12, Y5
+	VFMADD231PS  64(DX), Y12, Y5
 	VPSRLVD      Y2, Y11, Y11
 	VPERMILPS    Y11, Y0, Y11
-	VFMADD231PS  96(CX), Y11, Y6
+	VFMADD231PS  96(DX), Y11, Y6
 	VBROADCASTSS 8(AX), Y11
 	VPSRLVD      Y1, Y11, Y12
 	VPERMILPS    Y12, Y0, Y12
-	VFMADD231PS  128(CX), Y12, Y7
+	VFMADD231PS  128(DX), Y12, Y7
 	VPSRLVD      Y2, Y11, Y11
 	VPERMILPS    Y11, Y0, Y11
-	VFMADD231PS  160(CX), Y11, Y8
+	VFMADD231PS  160(DX), Y11, Y8
 	VBROADCASTSS 12(AX), Y11
 	VPSRLVD      Y1, Y11, Y12
 	VPERMILPS    Y12, Y0, Y12
-	VFMADD231PS  192(CX), Y12, Y9
+	VFMADD231PS  192(DX), Y12, Y9
 	VPSRLVD      Y2, Y11, Y11
 	VPERMILPS    Y11, Y0, Y11
-	VFMADD231PS  224(CX), Y11, Y10
+	VFMADD231PS  224(DX), Y11, Y10
 	ADDQ         $0x00000010, AX
-	ADDQ         $0x00000100, CX
-	SUBQ         $0x00000040, DX
+	ADDQ         $0x00000100, DX
+	SUBQ         $0x00000040, BX
 	JG           loop3
 	VADDPS       Y7, Y3, Y3
 	VADDPS       Y8, Y4, Y4
@@ -311,7 +320,7 @@ loop3:
 	VADDPS       X0, X3, X3
 	VMOVSHDUP    X3, X0
 	VADDPS       X0, X3, X3
-	VMOVSS       X3, ret+32(FP)
+	VMOVSS       X3, ret+40(FP)
 	VZEROUPPER
 	RET
 
@@ -333,40 +342,43 @@ DATA shifts32<>+56(SB)/4, $0x0000001c
 DATA shifts32<>+60(SB)/4, $0x0000001e
 GLOBL shifts32<>(SB), RODATA|NOPTR, $64
 
-// func dotCodes32AVX512(codes *byte, table *[4]float32, v *float32, n int) float32
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·dotCodes32AVX512(SB), NOSPLIT, $0-36
+// func dotCodes32AVX512(codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
+TEXT ·dotCodes32AVX512(SB), NOSPLIT, $0-44
 	MOVQ            codes+0(FP), AX
-	MOVQ            table+8(FP), CX
+	MOVQ            table+16(FP), CX
 	VBROADCASTF32X4 (CX), Z0
 	VMOVUPS         shifts32<>+0(SB), Z1
-	MOVQ            v+16(FP), CX
+	MOVQ            next+8(FP), CX
+	SUBQ            AX, CX
+	MOVQ            v+24(FP), DX
 	VXORPS          Z2, Z2, Z2
 	VXORPS          Z3, Z3, Z3
 	VXORPS          Z4, Z4, Z4
 	VXORPS          Z5, Z5, Z5
-	MOVQ            n+24(FP), DX
+	MOVQ            n+32(FP), BX
 
 loop4:
+	PREFETCHT0    (AX)(CX*1)
 	VBROADCASTSS  (AX), Z6
 	VPSRLVD       Z1, Z6, Z6
 	VPERMILPS     Z6, Z0, Z6
-	VFMADD231PS   (CX), Z6, Z2
+	VFMADD231PS   (DX), Z6, Z2
 	VBROADCASTSS  4(AX), Z6
 	VPSRLVD       Z1, Z6, Z6
 	VPERMILPS     Z6, Z0, Z6
-	VFMADD231PS   64(CX), Z6, Z3
+	VFMADD231PS   64(DX), Z6, Z3
 	VBROADCASTSS  8(AX), Z6
 	VPSRLVD       Z1, Z6, Z6
 	VPERMILPS     Z6, Z0, Z6
-	VFMADD231PS   128(CX), Z6, Z4
+	VFMADD231PS   128(DX), Z6, Z4
 	VBROADCASTSS  12(AX), Z6
 	VPSRLVD       Z1, Z6, Z6
 	VPERMILPS     Z6, Z0, Z6
-	VFMADD231PS   192(CX), Z6, Z5
+	VFMADD231PS   192(DX), Z6, Z5
 	ADDQ          $0x00000010, AX
-	ADDQ          $0x00000100, CX
-	SUBQ          $0x00000040, DX
+	ADDQ          $0x00000100, DX
+	SUBQ          $0x00000040, BX
 	JG            loop4
 	VADDPS        Z4, Z2, Z2
 	VADDPS        Z5, Z3, Z3
@@ -379,7 +391,7 @@ loop4:
 	VADDPS        X0, X2, X2
 	VMOVSHDUP     X2, X0
 	VADDPS        X0, X2, X2
-	VMOVSS        X2, ret+32(FP)
+	VMOVSS        X2, ret+40(FP)
 	VZEROUPPER
 	RET
 
@@ -1724,7 +1736,7 @@ loop25:
 	RET
 
 // func unpackAVX2(panel *uint8, codes *[64]*byte, levels *uint8, offset int, n int)
-// Requires: AVX, AVX2, MMX+
+// Requires: AVX, AVX2
 TEXT ·unpackAVX2(SB), NOSPLIT, $0-40
 	MOVQ           panel+0(FP), AX
 	MOVQ           codes+8(FP), CX
@@ -1741,28 +1753,20 @@ loop26:
 
 loop27:
 	MOVQ        (CX), R9
-	PREFETCHT1  256(R9)(SI*1)
 	VMOVUPS     (R9)(SI*1), X3
 	MOVQ        32(CX), R9
-	PREFETCHT1  256(R9)(SI*1)
 	VINSERTI128 $0x01, (R9)(SI*1), Y3, Y3
 	MOVQ        8(CX), R9
-	PREFETCHT1  256(R9)(SI*1)
 	VMOVUPS     (R9)(SI*1), X4
 	MOVQ        40(CX), R9
-	PREFETCHT1  256(R9)(SI*1)
 	VINSERTI128 $0x01, (R9)(SI*1), Y4, Y4
 	MOVQ        16(CX), R9
-	PREFETCHT1  256(R9)(SI*1)
 	VMOVUPS     (R9)(SI*1), X5
 	MOVQ        48(CX), R9
-	PREFETCHT1  256(R9)(SI*1)
 	VINSERTI128 $0x01, (R9)(SI*1), Y5, Y5
 	MOVQ        24(CX), R9
-	PREFETCHT1  256(R9)(SI*1)
 	VMOVUPS     (R9)(SI*1), X6
 	MOVQ        56(CX), R9
-	PREFETCHT1  256(R9)(SI*1)
 	VINSERTI128 $0x01, (R9)(SI*1), Y6, Y6
 	VPUNPCKLDQ  Y4, Y3, Y7
 	VPUNPCKLDQ  Y6, Y5, Y9
@@ -1874,7 +1878,7 @@ DATA tableStarts<>+12(SB)/4, $0x0c0c0c0c
 GLOBL tableStarts<>(SB), RODATA|NOPTR, $16
 
 // func unpackAVX512(panel *uint8, codes *[64]*byte, levels *uint8, offset int, n int)
-// Requires: AVX, AVX512BW, AVX512F, MMX+
+// Requires: AVX, AVX512BW, AVX512F
 TEXT ·unpackAVX512(SB), NOSPLIT, $0-40
 	MOVQ            panel+0(FP), AX
 	MOVQ            codes+8(FP), CX
@@ -1891,52 +1895,36 @@ loop28:
 
 loop29:
 	MOVQ         (CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VMOVUPS      (R9)(SI*1), X3
 	MOVQ         32(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x01, (R9)(SI*1), Z3, Z3
 	MOVQ         64(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x02, (R9)(SI*1), Z3, Z3
 	MOVQ         96(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x03, (R9)(SI*1), Z3, Z3
 	MOVQ         8(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VMOVUPS      (R9)(SI*1), X4
 	MOVQ         40(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x01, (R9)(SI*1), Z4, Z4
 	MOVQ         72(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x02, (R9)(SI*1), Z4, Z4
 	MOVQ         104(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x03, (R9)(SI*1), Z4, Z4
 	MOVQ         16(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VMOVUPS      (R9)(SI*1), X5
 	MOVQ         48(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x01, (R9)(SI*1), Z5, Z5
 	MOVQ         80(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x02, (R9)(SI*1), Z5, Z5
 	MOVQ         112(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x03, (R9)(SI*1), Z5, Z5
 	MOVQ         24(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VMOVUPS      (R9)(SI*1), X6
 	MOVQ         56(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x01, (R9)(SI*1), Z6, Z6
 	MOVQ         88(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x02, (R9)(SI*1), Z6, Z6
 	MOVQ         120(CX), R9
-	PREFETCHT1   256(R9)(SI*1)
 	VINSERTI32X4 $0x03, (R9)(SI*1), Z6, Z6
 	VPUNPCKLDQ   Z4, Z3, Z7
 	VPUNPCKLDQ   Z6, Z5, Z9
@@ -2128,45 +2116,54 @@ loop33:
 	VZEROUPPER
 	RET
 
-// func accumulate1AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·accumulate1AVX2(SB), NOSPLIT, $0-48
+// func accumulate1AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·accumulate1AVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSS ones<>+0(SB), Y0
 	MOVQ         sums+0(FP), AX
 	MOVQ         panel+16(FP), CX
 	MOVQ         stride+32(FP), DX
+	MOVQ         next+48(FP), SI
+	MOVQ         offset+56(FP), DI
+	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
 loop34:
-	MOVQ   digits+24(FP), DI
-	MOVQ   CX, SI
-	LEAQ   (DX)(DX*2), R8
+	MOVQ   digits+24(FP), R10
+	MOVQ   CX, R9
+	LEAQ   (DX)(DX*2), R11
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
-	MOVQ   n+40(FP), R8
+	MOVQ   n+40(FP), R11
 
 loop35:
-	VMOVUPS      (SI), Y3
-	VMOVUPS      32(SI), Y4
-	VBROADCASTSS (DI), Y5
+	MOVQ         R8, R12
+	ANDQ         $0x3f, R12
+	MOVQ         (SI)(R12*8), R12
+	PREFETCHT1   (R12)(DI*1)
+	PREFETCHT1   64(R12)(DI*1)
+	INCQ         R8
+	VMOVUPS      (R9), Y3
+	VMOVUPS      32(R9), Y4
+	VBROADCASTSS (R10), Y5
 	VPMADDUBSW   Y5, Y3, Y3
 	VPMADDWD     Y0, Y3, Y3
 	VPADDD       Y3, Y1, Y1
 	VPMADDUBSW   Y5, Y4, Y3
 	VPMADDWD     Y0, Y3, Y3
 	VPADDD       Y3, Y2, Y2
-	VMOVUPS      256(SI), Y3
-	VMOVUPS      288(SI), Y4
-	VBROADCASTSS 4(DI), Y5
+	VMOVUPS      256(R9), Y3
+	VMOVUPS      288(R9), Y4
+	VBROADCASTSS 4(R10), Y5
 	VPMADDUBSW   Y5, Y3, Y3
 	VPMADDWD     Y0, Y3, Y3
 	VPADDD       Y3, Y1, Y1
 	VPMADDUBSW   Y5, Y4, Y3
 	VPMADDWD     Y0, Y3, Y3
 	VPADDD       Y3, Y2, Y2
-	ADDQ         $0x00000200, SI
-	ADDQ         $0x00000008, DI
-	SUBQ         $0x00000008, R8
+	ADDQ         $0x00000200, R9
+	ADDQ         $0x00000008, R10
+	SUBQ         $0x00000008, R11
 	JG           loop35
 	VBROADCASTSS keep+8(FP), Y3
 	VCVTDQ2PS    Y1, Y1
@@ -2185,46 +2182,55 @@ loop35:
 DATA ones<>+0(SB)/4, $0x00010001
 GLOBL ones<>(SB), RODATA|NOPTR, $4
 
-// func accumulate1AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·accumulate1AVX512(SB), NOSPLIT, $0-48
+// func accumulate1AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI, MMX+
+TEXT ·accumulate1AVX512(SB), NOSPLIT, $0-64
 	MOVQ sums+0(FP), AX
 	MOVQ panel+16(FP), CX
 	MOVQ stride+32(FP), DX
+	MOVQ next+48(FP), SI
+	MOVQ offset+56(FP), DI
+	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
 loop36:
-	MOVQ   digits+24(FP), DI
-	MOVQ   CX, SI
-	LEAQ   (DX)(DX*2), R8
+	MOVQ   digits+24(FP), R10
+	MOVQ   CX, R9
+	LEAQ   (DX)(DX*2), R11
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
-	MOVQ   n+40(FP), R8
+	MOVQ   n+40(FP), R11
 
 loop37:
-	VMOVUPS      (SI), Z4
-	VMOVUPS      64(SI), Z5
-	VMOVUPS      128(SI), Z6
-	VMOVUPS      192(SI), Z7
-	VBROADCASTSS (DI), Z8
+	MOVQ         R8, R12
+	ANDQ         $0x3f, R12
+	MOVQ         (SI)(R12*8), R12
+	PREFETCHT1   (R12)(DI*1)
+	PREFETCHT1   64(R12)(DI*1)
+	INCQ         R8
+	VMOVUPS      (R9), Z4
+	VMOVUPS      64(R9), Z5
+	VMOVUPS      128(R9), Z6
+	VMOVUPS      192(R9), Z7
+	VBROADCASTSS (R10), Z8
 	VPDPBUSD     Z8, Z4, Z0
 	VPDPBUSD     Z8, Z5, Z1
 	VPDPBUSD     Z8, Z6, Z2
 	VPDPBUSD     Z8, Z7, Z3
-	VMOVUPS      256(SI), Z4
-	VMOVUPS      320(SI), Z5
-	VMOVUPS      384(SI), Z6
-	VMOVUPS      448(SI), Z7
-	VBROADCASTSS 4(DI), Z8
+	VMOVUPS      256(R9), Z4
+	VMOVUPS      320(R9), Z5
+	VMOVUPS      384(R9), Z6
+	VMOVUPS      448(R9), Z7
+	VBROADCASTSS 4(R10), Z8
 	VPDPBUSD     Z8, Z4, Z0
 	VPDPBUSD     Z8, Z5, Z1
 	VPDPBUSD     Z8, Z6, Z2
 	VPDPBUSD     Z8, Z7, Z3
-	ADDQ         $0x00000200, SI
-	ADDQ         $0x00000008, DI
-	SUBQ         $0x00000008, R8
+	ADDQ         $0x00000200, R9
+	ADDQ         $0x00000008, R10
+	SUBQ         $0x00000008, R11
 	JG           loop37
 	VBROADCASTSS keep+8(FP), Z4
 	VCVTDQ2PS    Z0, Z0
@@ -2246,61 +2252,70 @@ loop37:
 	VZEROUPPER
 	RET
 
-// func accumulate2AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·accumulate2AVX2(SB), NOSPLIT, $0-48
+// func accumulate2AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·accumulate2AVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSS ones<>+0(SB), Y0
 	MOVQ         sums+0(FP), AX
 	MOVQ         panel+16(FP), CX
 	MOVQ         stride+32(FP), DX
+	MOVQ         next+48(FP), SI
+	MOVQ         offset+56(FP), DI
+	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
 loop38:
-	MOVQ   digits+24(FP), DI
-	MOVQ   CX, SI
-	LEAQ   (DX)(DX*2), R8
+	MOVQ   digits+24(FP), R10
+	MOVQ   CX, R9
+	LEAQ   (DX)(DX*2), R11
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	VXORPS Y4, Y4, Y4
-	MOVQ   n+40(FP), R8
+	MOVQ   n+40(FP), R11
 
 loop39:
-	VMOVUPS      (SI), Y5
-	VMOVUPS      32(SI), Y6
-	VBROADCASTSS (DI), Y7
+	MOVQ         R8, R12
+	ANDQ         $0x3f, R12
+	MOVQ         (SI)(R12*8), R12
+	PREFETCHT1   (R12)(DI*1)
+	PREFETCHT1   64(R12)(DI*1)
+	INCQ         R8
+	VMOVUPS      (R9), Y5
+	VMOVUPS      32(R9), Y6
+	VBROADCASTSS (R10), Y7
 	VPMADDUBSW   Y7, Y5, Y8
 	VPMADDWD     Y0, Y8, Y8
 	VPADDD       Y8, Y1, Y1
 	VPMADDUBSW   Y7, Y6, Y7
 	VPMADDWD     Y0, Y7, Y7
 	VPADDD       Y7, Y2, Y2
-	VBROADCASTSS (DI)(DX*1), Y7
+	VBROADCASTSS (R10)(DX*1), Y7
 	VPMADDUBSW   Y7, Y5, Y5
 	VPMADDWD     Y0, Y5, Y5
 	VPADDD       Y5, Y3, Y3
 	VPMADDUBSW   Y7, Y6, Y5
 	VPMADDWD     Y0, Y5, Y5
 	VPADDD       Y5, Y4, Y4
-	VMOVUPS      256(SI), Y5
-	VMOVUPS      288(SI), Y6
-	VBROADCASTSS 4(DI), Y7
+	VMOVUPS      256(R9), Y5
+	VMOVUPS      288(R9), Y6
+	VBROADCASTSS 4(R10), Y7
 	VPMADDUBSW   Y7, Y5, Y8
 	VPMADDWD     Y0, Y8, Y8
 	VPADDD       Y8, Y1, Y1
 	VPMADDUBSW   Y7, Y6, Y7
 	VPMADDWD     Y0, Y7, Y7
 	VPADDD       Y7, Y2, Y2
-	VBROADCASTSS 4(DI)(DX*1), Y7
+	VBROADCASTSS 4(R10)(DX*1), Y7
 	VPMADDUBSW   Y7, Y5, Y5
 	VPMADDWD     Y0, Y5, Y5
 	VPADDD       Y5, Y3, Y3
 	VPMADDUBSW   Y7, Y6, Y5
 	VPMADDWD     Y0, Y5, Y5
 	VPADDD       Y5, Y4, Y4
-	ADDQ         $0x00000200, SI
-	ADDQ         $0x00000008, DI
-	SUBQ         $0x00000008, R8
+	ADDQ         $0x00000200, R9
+	ADDQ         $0x00000008, R10
+	SUBQ         $0x00000008, R11
 	JG           loop39
 	VBROADCASTSS keep+8(FP), Y5
 	VCVTDQ2PS    Y1, Y1
@@ -2322,18 +2337,21 @@ loop39:
 	VZEROUPPER
 	RET
 
-// func accumulate2AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-48
+// func accumulate2AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI, MMX+
+TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-64
 	MOVQ sums+0(FP), AX
 	MOVQ panel+16(FP), CX
 	MOVQ stride+32(FP), DX
+	MOVQ next+48(FP), SI
+	MOVQ offset+56(FP), DI
+	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
 loop40:
-	MOVQ   digits+24(FP), DI
-	MOVQ   CX, SI
-	LEAQ   (DX)(DX*2), R8
+	MOVQ   digits+24(FP), R10
+	MOVQ   CX, R9
+	LEAQ   (DX)(DX*2), R11
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2342,40 +2360,46 @@ loop40:
 	VXORPS Z5, Z5, Z5
 	VXORPS Z6, Z6, Z6
 	VXORPS Z7, Z7, Z7
-	MOVQ   n+40(FP), R8
+	MOVQ   n+40(FP), R11
 
 loop41:
-	VMOVUPS      (SI), Z8
-	VMOVUPS      64(SI), Z9
-	VMOVUPS      128(SI), Z10
-	VMOVUPS      192(SI), Z11
-	VBROADCASTSS (DI), Z12
+	MOVQ         R8, R12
+	ANDQ         $0x3f, R12
+	MOVQ         (SI)(R12*8), R12
+	PREFETCHT1   (R12)(DI*1)
+	PREFETCHT1   64(R12)(DI*1)
+	INCQ         R8
+	VMOVUPS      (R9), Z8
+	VMOVUPS      64(R9), Z9
+	VMOVUPS      128(R9), Z10
+	VMOVUPS      192(R9), Z11
+	VBROADCASTSS (R10), Z12
 	VPDPBUSD     Z12, Z8, Z0
 	VPDPBUSD     Z12, Z9, Z1
 	VPDPBUSD     Z12, Z10, Z2
 	VPDPBUSD     Z12, Z11, Z3
-	VBROADCASTSS (DI)(DX*1), Z12
+	VBROADCASTSS (R10)(DX*1), Z12
 	VPDPBUSD     Z12, Z8, Z4
 	VPDPBUSD     Z12, Z9, Z5
 	VPDPBUSD     Z12, Z10, Z6
 	VPDPBUSD     Z12, Z11, Z7
-	VMOVUPS      256(SI), Z8
-	VMOVUPS      320(SI), Z9
-	VMOVUPS      384(SI), Z10
-	VMOVUPS      448(SI), Z11
-	VBROADCASTSS 4(DI), Z12
+	VMOVUPS      256(R9), Z8
+	VMOVUPS      320(R9), Z9
+	VMOVUPS      384(R9), Z10
+	VMOVUPS      448(R9), Z11
+	VBROADCASTSS 4(R10), Z12
 	VPDPBUSD     Z12, Z8, Z0
 	VPDPBUSD     Z12, Z9, Z1
 	VPDPBUSD     Z12, Z10, Z2
 	VPDPBUSD     Z12, Z11, Z3
-	VBROADCASTSS 4(DI)(DX*1), Z12
+	VBROADCASTSS 4(R10)(DX*1), Z12
 	VPDPBUSD     Z12, Z8, Z4
 	VPDPBUSD     Z12, Z9, Z5
 	VPDPBUSD     Z12, Z10, Z6
 	VPDPBUSD     Z12, Z11, Z7
-	ADDQ         $0x00000200, SI
-	ADDQ         $0x00000008, DI
-	SUBQ         $0x00000008, R8
+	ADDQ         $0x00000200, R9
+	ADDQ         $0x00000008, R10
+	SUBQ         $0x00000008, R11
 	JG           loop41
 	VBROADCASTSS keep+8(FP), Z8
 	VCVTDQ2PS    Z0, Z0
@@ -2409,19 +2433,22 @@ loop41:
 	VZEROUPPER
 	RET
 
-// func accumulate4AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·accumulate4AVX2(SB), NOSPLIT, $0-48
+// func accumulate4AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·accumulate4AVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSS ones<>+0(SB), Y0
 	MOVQ         sums+0(FP), AX
 	MOVQ         panel+16(FP), CX
 	MOVQ         stride+32(FP), DX
+	MOVQ         next+48(FP), SI
+	MOVQ         offset+56(FP), DI
+	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
 loop42:
-	MOVQ   digits+24(FP), DI
-	MOVQ   CX, SI
-	LEAQ   (DX)(DX*2), R8
+	MOVQ   digits+24(FP), R10
+	MOVQ   CX, R9
+	LEAQ   (DX)(DX*2), R11
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
@@ -2430,72 +2457,77 @@ loop42:
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
 	VXORPS Y8, Y8, Y8
-	MOVQ   n+40(FP), R9
+	MOVQ   n+40(FP), R12
 
 loop43:
-	VMOVUPS      (SI), Y9
-	VMOVUPS      32(SI), Y10
-	VBROADCASTSS (DI), Y11
+	MOVQ         R8, R13
+	ANDQ         $0x3f, R13
+	MOVQ         (SI)(R13*8), R13
+	PREFETCHT1   (R13)(DI*1)
+	INCQ         R8
+	VMOVUPS      (R9), Y9
+	VMOVUPS      32(R9), Y10
+	VBROADCASTSS (R10), Y11
 	VPMADDUBSW   Y11, Y9, Y12
 	VPMADDWD     Y0, Y12, Y12
 	VPADDD       Y12, Y1, Y1
 	VPMADDUBSW   Y11, Y10, Y11
 	VPMADDWD     Y0, Y11, Y11
 	VPADDD       Y11, Y2, Y2
-	VBROADCASTSS (DI)(DX*1), Y11
+	VBROADCASTSS (R10)(DX*1), Y11
 	VPMADDUBSW   Y11, Y9, Y12
 	VPMADDWD     Y0, Y12, Y12
 	VPADDD       Y12, Y3, Y3
 	VPMADDUBSW   Y11, Y10, Y11
 	VPMADDWD     Y0, Y11, Y11
 	VPADDD       Y11, Y4, Y4
-	VBROADCASTSS (DI)(DX*2), Y11
+	VBROADCASTSS (R10)(DX*2), Y11
 	VPMADDUBSW   Y11, Y9, Y12
 	VPMADDWD     Y0, Y12, Y12
 	VPADDD       Y12, Y5, Y5
 	VPMADDUBSW   Y11, Y10, Y11
 	VPMADDWD     Y0, Y11, Y11
 	VPADDD       Y11, Y6, Y6
-	VBROADCASTSS (DI)(R8*1), Y11
+	VBROADCASTSS (R10)(R11*1), Y11
 	VPMADDUBSW   Y11, Y9, Y9
 	VPMADDWD     Y0, Y9, Y9
 	VPADDD       Y9, Y7, Y7
 	VPMADDUBSW   Y11, Y10, Y9
 	VPMADDWD     Y0, Y9, Y9
 	VPADDD       Y9, Y8, Y8
-	VMOVUPS      256(SI), Y9
-	VMOVUPS      288(SI), Y10
-	VBROADCASTSS 4(DI), Y11
+	VMOVUPS      256(R9), Y9
+	VMOVUPS      288(R9), Y10
+	VBROADCASTSS 4(R10), Y11
 	VPMADDUBSW   Y11, Y9, Y12
 	VPMADDWD     Y0, Y12, Y12
 	VPADDD       Y12, Y1, Y1
 	VPMADDUBSW   Y11, Y10, Y11
 	VPMADDWD     Y0, Y11, Y11
 	VPADDD       Y11, Y2, Y2
-	VBROADCASTSS 4(DI)(DX*1), Y11
+	VBROADCASTSS 4(R10)(DX*1), Y11
 	VPMADDUBSW   Y11, Y9, Y12
 	VPMADDWD     Y0, Y12, Y12
 	VPADDD       Y12, Y3, Y3
 	VPMADDUBSW   Y11, Y10, Y11
 	VPMADDWD     Y0, Y11, Y11
 	VPADDD       Y11, Y4, Y4
-	VBROADCASTSS 4(DI)(DX*2), Y11
+	VBROADCASTSS 4(R10)(DX*2), Y11
 	VPMADDUBSW   Y11, Y9, Y12
 	VPMADDWD     Y0, Y12, Y12
 	VPADDD       Y12, Y5, Y5
 	VPMADDUBSW   Y11, Y10, Y11
 	VPMADDWD     Y0, Y11, Y11
 	VPADDD       Y11, Y6, Y6
-	VBROADCASTSS 4(DI)(R8*1), Y11
+	VBROADCASTSS 4(R10)(R11*1), Y11
 	VPMADDUBSW   Y11, Y9, Y9
 	VPMADDWD     Y0, Y9, Y9
 	VPADDD       Y9, Y7, Y7
 	VPMADDUBSW   Y11, Y10, Y9
 	VPMADDWD     Y0, Y9, Y9
 	VPADDD       Y9, Y8, Y8
-	ADDQ         $0x00000200, SI
-	ADDQ         $0x00000008, DI
-	SUBQ         $0x00000008, R9
+	ADDQ         $0x00000200, R9
+	ADDQ         $0x00000008, R10
+	SUBQ         $0x00000008, R12
 	JG           loop43
 	VBROADCASTSS keep+8(FP), Y9
 	VCVTDQ2PS    Y1, Y1
@@ -2529,18 +2561,21 @@ loop43:
 	VZEROUPPER
 	RET
 
-// func accumulate4AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-48
+// func accumulate4AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI, MMX+
+TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-64
 	MOVQ sums+0(FP), AX
 	MOVQ panel+16(FP), CX
 	MOVQ stride+32(FP), DX
+	MOVQ next+48(FP), SI
+	MOVQ offset+56(FP), DI
+	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
 loop44:
-	MOVQ   digits+24(FP), DI
-	MOVQ   CX, SI
-	LEAQ   (DX)(DX*2), R8
+	MOVQ   digits+24(FP), R10
+	MOVQ   CX, R9
+	LEAQ   (DX)(DX*2), R11
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2557,60 +2592,65 @@ loop44:
 	VXORPS Z13, Z13, Z13
 	VXORPS Z14, Z14, Z14
 	VXORPS Z15, Z15, Z15
-	MOVQ   n+40(FP), R9
+	MOVQ   n+40(FP), R12
 
 loop45:
-	VMOVUPS      (SI), Z16
-	VMOVUPS      64(SI), Z17
-	VMOVUPS      128(SI), Z18
-	VMOVUPS      192(SI), Z19
-	VBROADCASTSS (DI), Z20
+	MOVQ         R8, R13
+	ANDQ         $0x3f, R13
+	MOVQ         (SI)(R13*8), R13
+	PREFETCHT1   (R13)(DI*1)
+	INCQ         R8
+	VMOVUPS      (R9), Z16
+	VMOVUPS      64(R9), Z17
+	VMOVUPS      128(R9), Z18
+	VMOVUPS      192(R9), Z19
+	VBROADCASTSS (R10), Z20
 	VPDPBUSD     Z20, Z16, Z0
 	VPDPBUSD     Z20, Z17, Z1
 	VPDPBUSD     Z20, Z18, Z2
 	VPDPBUSD     Z20, Z19, Z3
-	VBROADCASTSS (DI)(DX*1), Z20
+	VBROADCASTSS (R10)(DX*1), Z20
 	VPDPBUSD     Z20, Z16, Z4
 	VPDPBUSD     Z20, Z17, Z5
 	VPDPBUSD     Z20, Z18, Z6
 	VPDPBUSD     Z20, Z19, Z7
-	VBROADCASTSS (DI)(DX*2), Z20
+	VBROADCASTSS (R10)(DX*2), Z20
 	VPDPBUSD     Z20, Z16, Z8
 	VPDPBUSD     Z20, Z17, Z9
 	VPDPBUSD     Z20, Z18, Z10
 	VPDPBUSD     Z20, Z19, Z11
-	VBROADCASTSS (DI)(R8*1), Z20
+	VBROADCASTSS (R10)(R11*1), Z20
 	VPDPBUSD     Z20, Z16, Z12
 	VPDPBUSD     Z20, Z17, Z13
 	VPDPBUSD     Z20, Z18, Z14
 	VPDPBUSD     Z20, Z19, Z15
-	VMOVUPS      256(SI), Z16
-	VMOVUPS      320(SI), Z17
-	VMOVUPS      384(SI), Z18
-	VMOVUPS      448(SI), Z19
-	VBROADCASTSS 4(DI), Z20
+	VMOVUPS      256(R9), Z16
+	VMOVUPS      320(R9), Z17
+	VMOVUPS      384(R9), Z18
+	VMOVUPS      448(R9), Z19
+	VBROADCASTSS 4(R10), Z20
 	VPDPBUSD     Z20, Z16, Z0
 	VPDPBUSD     Z20, Z17, Z1
 	VPDPBUSD     Z20, Z18, Z2
 	VPDPBUSD     Z20, Z19, Z3
-	VBROADCASTSS 4(DI)(DX*1), Z20
+	VBROADCASTSS 4(R10)(DX*1), Z20
 	VPDPBUSD     Z20, Z16, Z4
 	VPDPBUSD     Z20, Z17, Z5
 	VPDPBUSD     Z20, Z18, Z6
 	VPDPBUSD     Z20, Z19, Z7
-	VBROADCASTSS 4(DI)(DX*2), Z20
+	VBROADCASTSS 4(R10)(DX*2), Z20
 	VPDPBUSD     Z20, Z16, Z8
 	VPDPBUSD     Z20, Z17, Z9
 	VPDPBUSD     Z20, Z18, Z10
 	VPDPBUSD     Z20, Z19, Z11
-	VBROADCASTSS 4(DI)(R8*1), Z20
+	VBROADCASTSS 4(R10)(R11*1), Z20
 	VPDPBUSD     Z20, Z16, Z12
 	VPDPBUSD     Z20, Z17, Z13
 	VPDPBUSD     Z20, Z18, Z14
 	VPDPBUSD     Z20, Z19, Z15
-	ADDQ         $0x00000200, SI
-	ADDQ         $0x00000008, DI
-	SUBQ         $0x00000008, R9
+	ADDQ         $0x00000200, R9
+	ADDQ         $0x00000008, R10
+	SUBQ         $0x00000008, R12
 	JG           loop45
 	VBROADCASTSS keep+8(FP), Z16
 	VCVTDQ2PS    Z0, Z0

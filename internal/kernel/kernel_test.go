@@ -87,10 +87,10 @@ func TestDotAndAdd(t *testing.T) {
 				x[i], x32[i] = table[code], table32[code]
 			}
 			checkDotAndAdd(t, x, ones, v, 1e-15,
-				func() float64 { return kernel.DotCodes(packed, &table, v) },
+				func() float64 { return kernel.DotCodes(packed, nil, &table, v) },
 				func(a float64) { kernel.AddCodes(packed, &table, a, v) })
 			checkDotAndAdd(t, x32, w, v32, 1e-6,
-				func() float32 { return kernel.DotCodes32(packed, &table32, v32) },
+				func() float32 { return kernel.DotCodes32(packed, nil, &table32, v32) },
 				func(a float32) { kernel.AddCodes32(packed, &table32, a, w, v32) })
 		}
 	})
@@ -174,7 +174,7 @@ func TestPanelProductsAreExact(t *testing.T) {
 			}
 			panel, keep := new(kernel.Panel), float32(vectors%2)
 			kernel.Unpack(panel, tile, from, n)
-			kernel.Accumulate(sums[:vectors], keep, panel, digits, stride, n)
+			kernel.Accumulate(sums[:vectors], keep, panel, digits, stride, n, tile, 0)
 			for k := range vectors {
 				for j := range codes {
 					want := 0

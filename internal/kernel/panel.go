@@ -35,17 +35,21 @@ func Unpack(panel *Panel, tile *Tile, from, n int) {
 
 // Accumulate sets sums[k][j] to keep × sums[k][j] plus the product of the panel's j-th column and the
 // first n digits of the k-th vector. The vectors start stride apart in digits.
-func Accumulate(sums [][Width]float32, keep float32, panel *Panel, digits []int8, stride, n int) {
+//
+// The hardware cannot foresee Width streams of codes, so meanwhile it fetches into the cache the panel
+// to be unpacked next: that of the given tile which starts at sample `from`.
+func Accumulate(sums [][Width]float32, keep float32, panel *Panel, digits []int8, stride, n int, next *Tile, from int) {
 	p, k := &panel[0][0][0], 0
+	ahead := func() int { return from/4 + 63 + min(k, 4)*16 }
 	for ; k+4 <= len(sums); k += 4 {
-		accumulate4(&sums[k][0], keep, p, &digits[k*stride], stride, n)
+		accumulate4(&sums[k][0], keep, p, &digits[k*stride], stride, n, &next.Codes, ahead())
 	}
 	if k+2 <= len(sums) {
-		accumulate2(&sums[k][0], keep, p, &digits[k*stride], stride, n)
+		accumulate2(&sums[k][0], keep, p, &digits[k*stride], stride, n, &next.Codes, from/4+63)
 		k += 2
 	}
 	if k < len(sums) {
-		accumulate1(&sums[k][0], keep, p, &digits[k*stride], stride, n)
+		accumulate1(&sums[k][0], keep, p, &digits[k*stride], stride, n, &next.Codes, from/4+63)
 	}
 }
 
@@ -103,15 +107,15 @@ func accumulateGo(sums *float32, keep float32, panel *uint8, digits *int8, strid
 	}
 }
 
-func accumulate1Go(sums *float32, keep float32, panel *uint8, digits *int8, stride, n int) {
+func accumulate1Go(sums *float32, keep float32, panel *uint8, digits *int8, stride, n int, _ *[Width]*byte, _ int) {
 	accumulateGo(sums, keep, panel, digits, stride, n, 1)
 }
 
-func accumulate2Go(sums *float32, keep float32, panel *uint8, digits *int8, stride, n int) {
+func accumulate2Go(sums *float32, keep float32, panel *uint8, digits *int8, stride, n int, _ *[Width]*byte, _ int) {
 	accumulateGo(sums, keep, panel, digits, stride, n, 2)
 }
 
-func accumulate4Go(sums *float32, keep float32, panel *uint8, digits *int8, stride, n int) {
+func accumulate4Go(sums *float32, keep float32, panel *uint8, digits *int8, stride, n int, _ *[Width]*byte, _ int) {
 	accumulateGo(sums, keep, panel, digits, stride, n, 4)
 }
 

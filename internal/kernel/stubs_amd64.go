@@ -3,16 +3,16 @@
 package kernel
 
 //go:noescape
-func dotCodes64AVX2(codes *byte, table *[4]float64, v *float64, n int) float64
+func dotCodes64AVX2(codes *byte, next *byte, table *[4]float64, v *float64, n int) float64
 
 //go:noescape
-func dotCodes64AVX512(codes *byte, table *[4]float64, v *float64, n int) float64
+func dotCodes64AVX512(codes *byte, next *byte, table *[4]float64, v *float64, n int) float64
 
 //go:noescape
-func dotCodes32AVX2(codes *byte, table *[4]float32, v *float32, n int) float32
+func dotCodes32AVX2(codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
 
 //go:noescape
-func dotCodes32AVX512(codes *byte, table *[4]float32, v *float32, n int) float32
+func dotCodes32AVX512(codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
 
 //go:noescape
 func addCodes64AVX2(codes *byte, table *[4]float64, a float64, v *float64, n int)
@@ -87,19 +87,19 @@ func chainAVX2(sums *float32, hits *uint64, columns *float32, links *float32, co
 func chainAVX512(sums *float32, hits *uint64, columns *float32, links *float32, count int)
 
 //go:noescape
-func accumulate1AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
+func accumulate1AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
 
 //go:noescape
-func accumulate1AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
+func accumulate1AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
 
 //go:noescape
-func accumulate2AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
+func accumulate2AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
 
 //go:noescape
-func accumulate2AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
+func accumulate2AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
 
 //go:noescape
-func accumulate4AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
+func accumulate4AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
 
 //go:noescape
-func accumulate4AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int)
+func accumulate4AVX512(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)

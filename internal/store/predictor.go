@@ -14,7 +14,7 @@ type Predictor struct {
 }
 
 // Predictor returns a feature of the view.
-func (v *View) Predictor(id int32) *Predictor {
+func (v *View) Predictor(id int32) Predictor {
 	c, m, samples := v.matrix.Columns[id], &v.moments[id], v.matrix.Samples
 	if c.kind != Packed {
 		x := NewVector(samples)
@@ -26,7 +26,7 @@ func (v *View) Predictor(id int32) *Predictor {
 		}
 		return NewPredictor(x, v.n)
 	}
-	p := &Predictor{codes: c.data, table: m.table(), n: v.n}
+	p := Predictor{codes: c.data, table: m.table(), n: v.n}
 	for code, value := range p.table {
 		p.table32[code] = float32(value)
 	}
@@ -39,18 +39,18 @@ func (v *View) Predictor(id int32) *Predictor {
 }
 
 // NewPredictor wraps x, a padded vector of n values, which must not change afterwards.
-func NewPredictor(x []float64, n int) *Predictor {
-	p := &Predictor{x: x, x32: make([]float32, len(x)), n: n}
+func NewPredictor(x []float64, n int) Predictor {
+	p := Predictor{x: x, x32: make([]float32, len(x)), n: n}
 	for i, value := range x {
 		p.x32[i] = float32(value)
 	}
 	return p
 }
 
-// Dot returns Σ x v.
-func (p *Predictor) Dot(v []float64) float64 {
+// Dot returns Σ x v. next is the predictor to be used after this one, or this one.
+func (p *Predictor) Dot(v []float64, next *Predictor) float64 {
 	if p.codes != nil {
-		return kernel.DotCodes(p.codes, &p.table, v)
+		return kernel.DotCodes(p.codes, next.codes, &p.table, v)
 	}
 	return kernel.Dot(p.x, v)
 }
@@ -59,7 +59,7 @@ func (p *Predictor) Dot(v []float64) float64 {
 func (p *Predictor) Square(w, scratch []float64) float64 {
 	if p.codes != nil {
 		t := &p.table
-		return kernel.DotCodes(p.codes, &[4]float64{t[0] * t[0], t[1] * t[1], t[2] * t[2], t[3] * t[3]}, w)
+		return kernel.DotCodes(p.codes, nil, &[4]float64{t[0] * t[0], t[1] * t[1], t[2] * t[2], t[3] * t[3]}, w)
 	}
 	kernel.Multiply(scratch, p.x, w)
 	return kernel.Dot(p.x, scratch)
@@ -76,9 +76,9 @@ func (p *Predictor) AddTo(v []float64, a float64) {
 }
 
 // Dot32 is Dot in single precision.
-func (p *Predictor) Dot32(v []float32) float32 {
+func (p *Predictor) Dot32(v []float32, next *Predictor) float32 {
 	if p.codes != nil {
-		return kernel.DotCodes32(p.codes, &p.table32, v)
+		return kernel.DotCodes32(p.codes, next.codes, &p.table32, v)
 	}
 	return kernel.Dot32(p.x32, v)
 }

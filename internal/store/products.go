@@ -16,7 +16,7 @@ type workspace struct {
 
 // multiplyTile leaves in w.sums the product, over n, of each column with the running sum at each link,
 // and in w.hits the columns that may reach each link's threshold.
-func (w *workspace) multiplyTile(tile *kernel.Tile, c *chain) {
+func (w *workspace) multiplyTile(tile, next *kernel.Tile, c *chain) {
 	if w.panel == nil {
 		w.panel = new(kernel.Panel)
 	}
@@ -26,7 +26,11 @@ func (w *workspace) multiplyTile(tile *kernel.Tile, c *chain) {
 	for from := 0; from < c.stride; from += kernel.Depth {
 		n := min(kernel.Depth, c.stride-from)
 		kernel.Unpack(w.panel, tile, from, n)
-		kernel.Accumulate(w.sums, float32(min(from, 1)), w.panel, c.digits[from:], c.stride, n)
+		ahead, aheadFrom := tile, from+n
+		if aheadFrom == c.stride {
+			ahead, aheadFrom = next, 0
+		}
+		kernel.Accumulate(w.sums, float32(min(from, 1)), w.panel, c.digits[from:], c.stride, n, ahead, aheadFrom)
 	}
 	kernel.Chain(w.sums, w.hits, tile, c.links)
 }

@@ -159,7 +159,7 @@ func (p *pass) fewDoubts(threshold, size, margin float64) bool {
 func (p *pass) scanPacked(out []found, b block, w *workspace) []found {
 	view := p.list.view
 	for t := range b.tiles {
-		w.multiplyTile(&b.tiles[t], &p.chain)
+		w.multiplyTile(&b.tiles[t], &b.tiles[min(t+1, len(b.tiles)-1)], &p.chain)
 		for k := range p.probes {
 			a := &p.probes[k]
 			for mask := w.hits[a.link]; mask != 0; mask &= mask - 1 {
@@ -171,7 +171,7 @@ func (p *pass) scanPacked(out []found, b block, w *workspace) []found {
 				product := float64(w.sums[a.link][j]) * a.unit
 				if !a.Rough {
 					table := view.moments[id].table()
-					product = kernel.DotCodes(b.tiles[t].Codes[j], &table, p.vectors[k]) / float64(view.n)
+					product = kernel.DotCodes(b.tiles[t].Codes[j], nil, &table, p.vectors[k]) / float64(view.n)
 				}
 				if a.Rough || math.Abs(product) >= a.Threshold*view.Factor(id) {
 					out = append(out, found{int32(k), id, product})

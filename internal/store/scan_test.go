@@ -156,7 +156,7 @@ func TestPredictorsAndTwins(t *testing.T) {
 			}
 			p, sum := e.view.Predictor(id), e.view.Vector()
 			p.AddTo(sum, 2)
-			if math.Abs(p.Dot(v)/n-reference.Mean(x, v)) > 1e-12*scale || math.Abs(store.Dot(sum, sum)/n-4) > 1e-12 ||
+			if math.Abs(p.Dot(v, &p)/n-reference.Mean(x, v)) > 1e-12*scale || math.Abs(store.Dot(sum, sum)/n-4) > 1e-12 ||
 				math.Abs(p.Square(v, sum)/n-reference.Mean(x, x, v)) > 1e-11*scale {
 				t.Fatalf("feature %d has wrong products", j)
 			}

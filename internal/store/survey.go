@@ -61,7 +61,7 @@ func newSurvey(v *View, candidates []int32) *survey {
 }
 
 // measure records a column's moments and prints, and says whether to keep it.
-func (s *survey) measure(id int32, buffers *surveyBuffers, filter *Filter) Reason {
+func (s *survey) measure(id int32, next Column, buffers *surveyBuffers, filter *Filter) Reason {
 	c, n := s.view.matrix.Columns[id], float64(s.view.n)
 	var observed, sum, mean, squares float64
 	switch c.kind {
@@ -93,7 +93,7 @@ func (s *survey) measure(id int32, buffers *surveyBuffers, filter *Filter) Reaso
 	for k, probe := range s.probes {
 		if c.kind == Packed {
 			table := m.table()
-			s.prints[k][id] = kernel.DotCodes(c.data, &table, probe)
+			s.prints[k][id] = kernel.DotCodes(c.data, next.data, &table, probe)
 		} else {
 			s.prints[k][id] = kernel.Dot(buffers.centred, probe) * m.inv
 		}

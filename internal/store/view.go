@@ -76,8 +76,9 @@ func NewView(ctx context.Context, m *Matrix, spec Spec, threads int) (*View, err
 	reasons := make([]Reason, len(m.Columns))
 	buffers := make([]surveyBuffers, parallel.Threads(threads))
 	err := parallel.Blocks(ctx, threads, len(candidates), blockSize(m.Samples), func(worker, lo, hi int) error {
-		for _, id := range candidates[lo:hi] {
-			reasons[id] = survey.measure(id, &buffers[worker], &spec.Filter)
+		for i := lo; i < hi; i++ {
+			id, next := candidates[i], m.Columns[candidates[min(i+2, hi-1)]]
+			reasons[id] = survey.measure(id, next, &buffers[worker], &spec.Filter)
 		}
 		return nil
 	})

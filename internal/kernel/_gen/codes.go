@@ -7,15 +7,25 @@ import (
 
 func codeKernels() []kernel {
 	return []kernel{
-		{"dotCodes64", "codes *byte, table *[4]float64, v *float64, n int", "float64",
-			func(v isa) { v.dot(f64, v.decoder(f64, nil)) }},
-		{"dotCodes32", "codes *byte, table *[4]float32, v *float32, n int", "float32",
-			func(v isa) { v.dot(f32, v.decoder(f32, nil)) }},
+		{"dotCodes64", "codes *byte, next *byte, table *[4]float64, v *float64, n int", "float64",
+			func(v isa) { v.dot(f64, prefetching(v.decoder(f64, nil))) }},
+		{"dotCodes32", "codes *byte, next *byte, table *[4]float32, v *float32, n int", "float32",
+			func(v isa) { v.dot(f32, prefetching(v.decoder(f32, nil))) }},
 		{"addCodes64", "codes *byte, table *[4]float64, a float64, v *float64, n int", "",
 			func(v isa) { v.add(f64, v.decoder(f64, v.scalar(f64, "a")), false) }},
 		{"addCodes32", "codes *byte, table *[4]float32, a float32, w *float32, v *float32, n int", "",
 			func(v isa) { v.add(f32, v.decoder(f32, v.scalar(f32, "a")), true) }},
 	}
+}
+
+// prefetching fetches the column `next` into the cache, in step with reading c.
+func prefetching(c column) column {
+	distance := integer("next")
+	SUBQ(c.Base, distance)
+	return column{c.stream, func(use func(vec)) {
+		PREFETCHT0(c.Idx(distance, 1))
+		c.each(use)
+	}}
 }
 
 // decoder reads a packed column through its table, scaled by a if there is one. Each 32 bits of codes

@@ -17,7 +17,7 @@ func panelKernels() []kernel {
 	}
 	for _, vectors := range []int{1, 2, 4} {
 		kernels = append(kernels, kernel{fmt.Sprint("accumulate", vectors),
-			"sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int", "",
+			"sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int", "",
 			func(v isa) { v.accumulate(vectors) }})
 	}
 	return kernels
@@ -27,7 +27,6 @@ func panelKernels() []kernel {
 // has a 32-bit lane, and turns codes into levels. The 16 bytes of a 128-bit lane are the tables of its
 // four columns, so one byte shuffle gives every column its own.
 func (v isa) unpack() {
-	const ahead = 256 // bytes to prefetch: the hardware cannot follow 64 streams
 	panel, codes, levels := pointer("panel"), pointer("codes"), pointer("levels")
 	threes := v.splat32(dwords("threes", 1, func(int) int { return 0x03030303 }))
 	tableStarts := v.splat128(dwords("tableStarts", 4, func(i int) int { return 0x04040404 * i }))
@@ -43,7 +42,6 @@ func (v isa) unpack() {
 				for lane := range v.bytes / 16 {
 					from := Mem{Base: GP64(), Index: offset, Scale: 1}
 					MOVQ(codes.Offset(8*(4*lane+i)), from.Base)
-					PREFETCHT1(from.Offset(ahead))
 					switch {
 					case lane == 0:
 						VMOVUPS(from, in[i].AsX())
@@ -97,6 +95,8 @@ func (v isa) accumulate(vectors int) {
 		ones = v.splat32(dwords("ones", 1, func(int) int { return 0x00010001 }))
 	}
 	out, start, stride, left := pointer("sums"), pointer("panel"), integer("stride"), GP64()
+	next, offset, turns := pointer("next"), integer("offset"), GP64()
+	XORQ(turns, turns)
 	MOVQ(U32(rowBytes), left)
 	loop(left, across*v.bytes, func() {
 		panel, digits, third := Mem{Base: GP64()}, pointer("digits"), GP64()
@@ -105,6 +105,15 @@ func (v isa) accumulate(vectors int) {
 		rows := []Mem{digits, digits.Idx(stride, 1), digits.Idx(stride, 2), digits.Idx(third, 1)}[:vectors]
 		sums := v.zeros(across * vectors)
 		loop(integer("n"), 8, func() {
+			column := GP64()
+			MOVQ(turns, column)
+			ANDQ(U8(63), column)
+			MOVQ(next.Idx(column, 8), column)
+			PREFETCHT1(Mem{Base: column, Index: offset, Scale: 1})
+			if vectors < 4 {
+				PREFETCHT1(Mem{Base: column, Index: offset, Scale: 1, Disp: 64})
+			}
+			INCQ(turns)
 			for r := range 2 {
 				var x []vec
 				for j := range across {
