@@ -1,0 +1,74 @@
+package glm
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"widesel/internal/store"
+)
+
+// Maximise fits the columns without penalty by Newton's method. theta holds the coefficients that give
+// the state's Eta, and both are updated. It reports whether the deviance settled to 1e-10 of itself. It
+// may do so while a coefficient diverges, if that concerns only a few samples.
+func (s *State) Maximise(columns [][]float64, theta []float64) (converged bool) {
+	const maxSteps, maxHalvings = 100, 40
+	if len(columns) == 0 {
+		return true
+	}
+	info, score := mat.NewSymDense(len(columns), nil), make([]float64, len(columns))
+	work, start := make([]float64, len(s.Eta)), make([]float64, len(s.Eta))
+	for range maxSteps {
+		for j, x := range columns {
+			score[j] = store.Dot(x, s.Score)
+			s.Information(work, x)
+			for k := range j + 1 {
+				info.SetSym(k, j, store.Dot(columns[k], work))
+			}
+		}
+		step := Solve(info, score)
+		if step == nil {
+			return false
+		}
+		clear(work)
+		for j, x := range columns {
+			store.Add(work, step[j], x)
+		}
+		before, size := s.Deviance, 1.0
+		copy(start, s.Eta)
+		for halvings := 0; ; halvings++ {
+			store.Add(s.Eta, size, work)
+			if s.Update(); s.Deviance <= before*(1+1e-12) {
+				break
+			}
+			copy(s.Eta, start)
+			if size /= 2; halvings == maxHalvings {
+				s.Update()
+				return false
+			}
+		}
+		for j := range theta {
+			theta[j] += size * step[j]
+		}
+		if math.Abs(before-s.Deviance) <= 1e-10*s.Deviance {
+			return true
+		}
+	}
+	return false
+}
+
+// Solve returns x with a x = b for a positive semi-definite a, or nil if a is not. It adds a trace to
+// a's diagonal, so that a direction without curvature gets a long step rather than none.
+func Solve(a *mat.SymDense, b []float64) []float64 {
+	ridge := 1e-13 * math.Abs(a.Trace())
+	for j := range b {
+		a.SetSym(j, j, a.At(j, j)+ridge)
+	}
+	var factor mat.Cholesky
+	if !factor.Factorize(a) {
+		return nil
+	}
+	x := mat.NewVecDense(len(b), nil)
+	_ = factor.SolveVecTo(x, mat.NewVecDense(len(b), b)) // only a warning of poor conditioning: callers check their progress
+	return x.RawVector().Data
+}

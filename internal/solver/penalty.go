@@ -1,0 +1,68 @@
+package solver
+
+import "math"
+
+// Penalty is the shape of the penalty on a coefficient.
+type Penalty int
+
+// The penalties. MCP is Zhang's minimax concave penalty, and SCAD is Fan and Li's.
+const (
+	Lasso Penalty = iota
+	MCP
+	SCAD
+)
+
+// penalty is a Penalty at one λ. A feature with factor m has l1 × m and l2 × m.
+//
+// A coefficient β with curvature v is penalised by shape(v |β|)/v + l2 v β²/2. Scaling by v is the
+// adaptive rescaling of Breheny and Huang, which gives γ the same meaning in every family.
+type penalty struct {
+	kind   Penalty
+	gamma  float64
+	l1, l2 float64
+}
+
+// threshold returns v β for the β that minimises v (β − u/v)²/2 plus the penalty.
+func (p *penalty) threshold(u, factor float64) float64 {
+	l1, ridge, size := p.l1*factor, 1+p.l2*factor, math.Abs(u)
+	switch {
+	case size <= l1:
+		return 0
+	case p.kind == Lasso || p.kind == SCAD && size <= l1*(1+ridge):
+		size -= l1
+	case size > p.gamma*l1*ridge:
+	case p.kind == MCP:
+		size, ridge = size-l1, ridge-1/p.gamma
+	default:
+		size, ridge = size-p.gamma*l1/(p.gamma-1), ridge-1/(p.gamma-1)
+	}
+	if ridge != 1 {
+		size /= ridge
+	}
+	return math.Copysign(size, u)
+}
+
+// shape returns the penalty on t ≥ 0 without its ridge part, and its first two derivatives.
+func (p *penalty) shape(t, factor float64) (value, slope, bend float64) {
+	l1, gamma := p.l1*factor, p.gamma
+	switch {
+	case p.kind == Lasso || p.kind == SCAD && t <= l1:
+		return l1 * t, l1, 0
+	case p.kind == MCP && t <= gamma*l1:
+		return l1*t - t*t/(2*gamma), l1 - t/gamma, -1 / gamma
+	case p.kind == MCP:
+		return gamma * l1 * l1 / 2, 0, 0
+	case t <= gamma*l1:
+		return (2*gamma*l1*t - t*t - l1*l1) / (2 * (gamma - 1)), (gamma*l1 - t) / (gamma - 1), -1 / (gamma - 1)
+	}
+	return (gamma + 1) * l1 * l1 / 2, 0, 0
+}
+
+// cost returns the whole penalty on a coefficient.
+func (p *penalty) cost(beta, v, factor float64) float64 {
+	if beta == 0 {
+		return 0
+	}
+	value, _, _ := p.shape(v*math.Abs(beta), factor)
+	return value/v + p.l2*factor*v*beta*beta/2
+}
