@@ -1,0 +1,155 @@
+// Package lasso fits penalised regression paths to wide data.
+//
+// The lasso minimises −log-likelihood/n + λ Σ m_j |β_j| over standardised features with penalty factors
+// m_j; for the gaussian family the first term is RSS/(2n). MCP and SCAD follow Breheny and Huang,
+// "Coordinate descent algorithms for nonconvex penalized regression, with applications to biological
+// feature selection". Every step is checked for optimality over all features.
+//
+// Without a ridge part, features that are identical up to sign are not told apart: the first of them,
+// among those with the least penalty factor, takes the whole coefficient.
+package lasso
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"widesel/family"
+	"widesel/internal/glm"
+	"widesel/internal/opaque"
+	"widesel/internal/solver"
+	"widesel/matrix"
+)
+
+// Path is a series of fits for falling values of λ.
+type Path struct {
+	// LambdaMax is the least λ that selects nothing.
+	LambdaMax float64
+	// Null is the fit that selects nothing, which a given grid may lack.
+	Null  Step
+	Steps []Step
+	End   End
+	fitted
+}
+
+type fitted = opaque.Field[*solver.Fitted]
+
+// Step is the fit at one λ. Coefficients are on the scale of the data as given.
+type Step struct {
+	Lambda, Deviance float64
+	// KKT bounds the largest violation of the optimality conditions, as a share of LambdaMax.
+	KKT float64
+	// Intercept is 0 for Cox.
+	Intercept float64
+	// Covariates has a coefficient for each of the trait's.
+	Covariates []float64
+	// Selected are the penalised features that are not zero, and Forced those with penalty factor 0.
+	// Both are in column order.
+	Selected, Forced []Coefficient
+}
+
+// Coefficient is the effect of one unit of the feature in a column of the matrix.
+type Coefficient struct {
+	Feature int
+	Beta    float64
+}
+
+// End is why a path has no more steps.
+type End int
+
+// The ends of a path. The step that causes TooManyFeatures, Saturated or NotConverged is left out.
+const (
+	Unfinished      End = iota // seen only by Settings.Stop
+	GridDone                   // every λ was fitted
+	TooManyFeatures            // the next step selects more than Settings.MaxFeatures
+	Saturated                  // the next step leaves under 1% of the deviance, in a family other than gaussian
+	NotConverged               // the next step did not reach Settings.Tol
+	Stopped                    // by Settings.Stop
+)
+
+func (e End) String() string {
+	return [...]string{"unfinished", "the grid is used up", "the next step selects more features than allowed",
+		"the next step is saturated: it explains over 99% of the deviance", "the next step did not converge",
+		"stopped"}[e]
+}
+
+// Fit computes the path of a trait, whose values are those of the view's samples. A path that ends
+// before its first step is an error.
+func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Path, error) {
+	problem, err := newProblem(x, trait)
+	if err != nil {
+		return nil, err
+	}
+	settings, err := s.forSolver(problem)
+	if err != nil {
+		return nil, err
+	}
+	fit := &solver.Fitted{Problem: problem, Settings: settings}
+	path, running, batch := opaque.With(new(Path), fit), solver.NewPath(problem, settings), solver.Batch{Threads: s.Threads}
+	path.Null = unscale(problem, &solver.Step{Deviance: problem.Null.Deviance, Theta: problem.Theta})
+	for path.End == Unfinished {
+		if _, err := batch.Advance(ctx, math.MaxInt, running); err != nil {
+			return nil, err
+		}
+		path.LambdaMax, fit.Lambdas, path.End = running.LambdaMax, running.Lambdas, End(running.End)
+		path.Null.Lambda = path.LambdaMax
+		steps := running.Take()
+		for i := range steps {
+			fit.Steps, path.Steps = append(fit.Steps, steps[i]), append(path.Steps, unscale(problem, &steps[i]))
+		}
+		if s.Stop == nil || len(steps) == 0 {
+			continue
+		}
+		keep, err := s.Stop(ctx, path)
+		if err != nil {
+			return nil, err
+		}
+		if keep > 0 && keep < len(fit.Lambdas) {
+			fit.Steps, path.Steps, path.End = fit.Steps[:keep], path.Steps[:keep], Stopped
+		}
+	}
+	if len(path.Steps) == 0 {
+		return nil, fmt.Errorf("the path has no steps: at lambda %.4g, %v; start from a larger lambda, up to %.4g",
+			fit.Lambdas[0], path.End, path.LambdaMax)
+	}
+	return path, nil
+}
+
+func newProblem(x *matrix.View, trait family.Trait) (*solver.Problem, error) {
+	view, outcome := opaque.Get(x), glm.Outcome{Family: glm.Family(trait.Family), Y: trait.Y, Event: trait.Event}
+	if err := outcome.Validate(view.Samples()); err != nil {
+		return nil, err
+	}
+	for k, values := range trait.Covariates {
+		if len(values) != view.Samples() || slices.ContainsFunc(values, func(x float64) bool { return !(math.Abs(x) < 1e100) }) {
+			return nil, fmt.Errorf("covariate %d needs a finite value for each of the %d samples", k+1, view.Samples())
+		}
+	}
+	if len(view.Features) == 0 {
+		return nil, errors.New("no penalised feature varies among the samples")
+	}
+	return solver.NewProblem(view, outcome, solver.WithForced(view, trait.Covariates))
+}
+
+// unscale returns a step with its coefficients on the scale of the data.
+func unscale(p *solver.Problem, in *solver.Step) Step {
+	intercept, covariates := p.Basis.Coefficients(in.Theta)
+	features := func(ids []int32, beta []float64) []Coefficient {
+		out := make([]Coefficient, len(ids))
+		for k, id := range ids {
+			mean, sd := p.View.Scaling(id)
+			out[k] = Coefficient{int(id), beta[k] / sd}
+			intercept -= mean * out[k].Beta
+		}
+		return out
+	}
+	given := len(covariates) - len(p.View.Forced)
+	out := Step{Lambda: in.Lambda, Deviance: in.Deviance, KKT: in.KKT, Covariates: covariates[:given],
+		Selected: features(in.IDs, in.Beta), Forced: features(p.View.Forced, covariates[given:])}
+	if p.Outcome.Family != glm.Cox {
+		out.Intercept = intercept + p.Null.Offset
+	}
+	return out
+}
