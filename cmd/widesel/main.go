@@ -8,6 +8,8 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
+
+	"widesel/internal/hugeheap"
 )
 
 // Exit statuses. Pipelines depend on them.
@@ -21,7 +23,10 @@ type usageError struct{ error }
 
 func usage(message string) error { return usageError{errors.New(message)} }
 
-func main() { os.Exit(run(context.Background(), os.Args[1:])) }
+func main() {
+	hugeheap.Advise()
+	os.Exit(run(context.Background(), os.Args[1:]))
+}
 
 func run(ctx context.Context, args []string) (status int) {
 	defer func() {
@@ -61,5 +66,5 @@ func run(ctx context.Context, args []string) (status int) {
 }
 
 func commands() []*cobra.Command {
-	return []*cobra.Command{convertCommand(), simulateCommand()}
+	return []*cobra.Command{lassoCommand(), convertCommand(), simulateCommand(), demoCommand(), versionCommand()}
 }

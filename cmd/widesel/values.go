@@ -55,9 +55,11 @@ type interval struct {
 }
 
 var (
-	positive = interval{"above 0", func(x float64) bool { return x > 0 }}
-	share    = interval{"from 0 to 1", func(x float64) bool { return x >= 0 && x <= 1 }}
-	fraction = interval{"above 0 and below 1", func(x float64) bool { return x > 0 && x < 1 }}
+	notNegative   = interval{"that is 0 or more", func(x float64) bool { return x >= 0 }}
+	positiveShare = interval{"above 0 and at most 1", func(x float64) bool { return x > 0 && x <= 1 }}
+	positive      = interval{"above 0", func(x float64) bool { return x > 0 }}
+	share         = interval{"from 0 to 1", func(x float64) bool { return x >= 0 && x <= 1 }}
+	fraction      = interval{"above 0 and below 1", func(x float64) bool { return x > 0 && x < 1 }}
 )
 
 // number accepts a finite number in an interval.
@@ -68,4 +70,10 @@ func number(p *float64, in interval) *checked {
 		}
 		return nil
 	}}
+}
+
+// unset hides a default that only stands for "not given".
+func unset(c *checked) *checked {
+	c.shown = ""
+	return c
 }

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"math"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"widesel/internal/analysis"
+)
+
+type lassoFlags struct {
+	*analysis.Options
+	method analysis.Lasso
+}
+
+func lassoCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "lasso DATA...",
+		Short: "Fit a penalised path, and select features at a target marginal FDR",
+		Long: `Fit a penalised path to each trait, estimate how many of each step's selections are noise, and
+select the last step whose marginal false discovery rate (mFDR) is at most --fdr.
+
+DATA is Parquet, Arrow, a PLINK .bed, or delimited text. For a trait T the results are:
+  PREFIX.T.selected.tsv  the answer: each feature, its effect allele and beta, and its identical proxies
+  PREFIX.T.path.tsv      for each step: lambda, the number selected, the number expected to be noise (ef), mfdr
+  PREFIX.T.coef.tsv      the non-zero coefficients of every step
+  PREFIX.T.dropped.tsv   the features that were left out, and why
+  PREFIX.T.model.json    the chosen model
+PREFIX.log and PREFIX.run.json describe the run.`,
+		Example: "  widesel lasso cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --out results/run",
+		Args:    needsData,
+	}
+	flags := &lassoFlags{Options: analysisFlags(cmd), method: analysis.Lasso{Penalty: "lasso"}}
+	f, m, path := cmd.Flags(), &flags.method, &flags.method.Path
+	m.Target, path.Alpha, path.Steps, path.Tol = 0.1, 1, 100, 1e-4
+	f.Var(number(&m.Target, positiveShare), "fdr", "highest mFDR at which to select")
+	f.Var(choice(&m.Penalty, analysis.Penalties...), "penalty", "the shape of the penalty")
+	f.Var(number(&path.Alpha, positiveShare), "alpha", "share of lambda for the penalty; the rest is a ridge")
+	f.Var(number(&path.Gamma, positive), "gamma", "concavity (default: 3 for mcp, 3.7 for scad)")
+	f.StringVar(&flags.Study.PenaltyFactor, "penalty-factor", "", "`FILE` of features and the factors on their penalty; 0 makes a covariate")
+	f.Var(atLeast(&path.Steps, 1), "nlambda", "steps in the grid")
+	f.Var(number(&path.MinRatio, fraction), "lambda-min-ratio", "last lambda over first (default: 0.001 with more samples than features, else 0.05)")
+	f.Float64SliceVar(&path.Lambdas, "lambda", nil, "your own grid of `VALUES`, with commas")
+	f.BoolVar(&m.FullPath, "full-path", false, "go on to the end of the grid, although only noise enters")
+	f.Var(atLeast(&path.MaxFeatures, 1), "max-features", "end before a step that selects more")
+	f.Var(number(&path.Tol, fraction), "tol", "largest violation of optimality, as a share of the first lambda")
+	f.Var(number(&m.Sigma, positive), "sigma", "for gaussian, the standard deviation of the noise (default: estimated at each step)")
+	f.Var(atLeast(&m.TotalFeatures, 1), "total-features", "number of features before any were chosen by the trait")
+	cmd.RunE = flags.run
+	return cmd
+}
+
+func (f *lassoFlags) run(cmd *cobra.Command, data []string) error {
+	m, given := &f.method, cmd.Flags().Changed
+	switch {
+	case given("gamma") && m.Penalty == "lasso":
+		return usage("--gamma shapes --penalty mcp or scad: choose one of those, or leave it out")
+	case given("gamma") && (m.Path.Gamma <= 1 || m.Penalty == "scad" && m.Path.Gamma <= 2):
+		return usage("--gamma must be above 1 for mcp, and above 2 for scad")
+	case given("lambda") && (given("nlambda") || given("lambda-min-ratio")):
+		return usage("--lambda is the whole grid: leave out --nlambda and --lambda-min-ratio")
+	case slices.ContainsFunc(m.Path.Lambdas, func(l float64) bool { return !(l >= 0) || math.IsInf(l, 0) }):
+		return usage("each --lambda must be a finite number, 0 or more")
+	case given("sigma") && f.Family != "gaussian":
+		return usage("--sigma is for --family gaussian: leave it out")
+	}
+	return runAnalysis(cmd, data, f.Options, m)
+}

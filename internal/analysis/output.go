@@ -1,0 +1,112 @@
+package analysis
+
+import (
+	"io"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"widesel/internal/atomicfile"
+	"widesel/internal/dataset"
+	"widesel/internal/model"
+	"widesel/internal/report"
+)
+
+// stage writes the trait's file with the given ending, to appear when the trait is published.
+func (t *trait) stage(ending string, fill func(io.Writer) error) {
+	path := t.prefix + "." + ending
+	if t.err == nil {
+		t.err = atomicfile.Protect(t.run.study.Inputs, path)
+	}
+	if t.err == nil {
+		t.err = t.files.Add(path, fill)
+	}
+	t.record.Files = append(t.record.Files, path)
+}
+
+// table stages PREFIX.TRAIT.kind.tsv. columns are separated by spaces.
+func (t *trait) table(kind, columns string, fill func(*report.Table)) {
+	t.stage(kind+".tsv", func(w io.Writer) error {
+		fill(report.NewTable(w, strings.Fields(columns)...))
+		return nil
+	})
+}
+
+func (t *trait) publish() error {
+	defer t.record.Seconds.time("write")()
+	if t.err != nil {
+		return t.err
+	}
+	return t.files.Publish()
+}
+
+// names holds the names, told apart where IDs repeat, of the features that a trait's tables show.
+type names struct {
+	ids   []int32
+	names []string
+}
+
+// nameFeatures names the given features, their proxies, and those that were dropped or forced.
+func (t *trait) nameFeatures(ids []int32) names {
+	slices.Sort(ids)
+	ids = slices.Compact(ids)
+	for _, id := range ids {
+		ids = append(ids, t.view.Proxies(id)...)
+	}
+	for _, d := range t.view.Dropped {
+		ids = append(ids, d.ID)
+	}
+	ids = append(ids, t.view.Forced...)
+	slices.Sort(ids)
+	ids = slices.Compact(ids)
+	return names{ids, dataset.UniqueIDs(t.run.study.Set.Features, ids)}
+}
+
+func (n names) of(id int32) string {
+	at, _ := slices.BinarySearch(n.ids, id)
+	return n.names[at]
+}
+
+func (t *trait) stageDropped(n names) {
+	t.table("dropped", "id reason", func(table *report.Table) {
+		for _, d := range t.view.Dropped {
+			table.Text(n.of(d.ID)).Text(d.Reason.String()).End()
+		}
+	})
+}
+
+// selectedColumns start every table of selections. plink2 --score reads the first three as they are.
+const selectedColumns = "id effect_allele beta other_allele chrom pos proxies"
+
+// selectedCells adds the selectedColumns of a feature.
+func (t *trait) selectedCells(table *report.Table, n names, id int32, beta float64, proxies []int32) *report.Table {
+	f := t.run.study.Set.Features.At(int(id))
+	table.Text(n.of(id)).Text(f.EffectAllele).Float(beta).Text(f.OtherAllele).Text(f.Chrom)
+	if f.Pos == 0 && f.Chrom == "" {
+		table.Text("")
+	} else {
+		table.Int(int(f.Pos))
+	}
+	list := make([]string, len(proxies))
+	for i, proxy := range proxies {
+		list[i] = n.of(proxy)
+	}
+	return table.Text(strings.Join(list, ","))
+}
+
+// newModel returns the trait's model without its features.
+func (t *trait) newModel(method string, intercept float64, covariates []float64) model.Model {
+	m := model.Model{Method: method, Trait: t.Name, Family: t.run.Family, Samples: len(t.Rows), Intercept: intercept}
+	for k, c := range t.Covariates {
+		m.Covariates = append(m.Covariates, model.Covariate{Column: c.Column, Level: c.Level, Beta: covariates[k], Fill: stat.Mean(c.Values, nil)})
+	}
+	return m
+}
+
+func (t *trait) modelFeature(id int32, beta float64) model.Feature {
+	f := t.run.study.Set.Features.At(int(id))
+	mean, _ := t.view.Scaling(id)
+	return model.Feature{ID: f.ID, Chrom: f.Chrom, Pos: f.Pos, EffectAllele: f.EffectAllele, OtherAllele: f.OtherAllele,
+		Beta: beta, Fill: mean, Unpenalised: t.view.Factor(id) == 0}
+}

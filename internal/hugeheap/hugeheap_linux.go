@@ -1,0 +1,16 @@
+package hugeheap
+
+import (
+	"runtime"
+
+	"golang.org/x/sys/unix"
+)
+
+// Advise marks a stretch of the heap for huge pages, by allocating it, marking it, and freeing it
+// untouched. It takes no memory until the program uses it. Call it once, at the start of a program.
+func Advise() {
+	const size = 256 << 20
+	if unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE) == nil {
+		runtime.GC()
+	}
+}

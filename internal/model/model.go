@@ -1,0 +1,78 @@
+// Package model defines model.json: all that is needed to apply a fit to new samples.
+package model
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+)
+
+// Format is the version that Write writes. Read opens it and every earlier one. A field may be added
+// without a new version if readers that ignore it still predict correctly.
+const Format = 1
+
+// Model is a linear predictor: the intercept plus each value times its beta.
+type Model struct {
+	Format int    `json:"format"`
+	Method string `json:"method"`
+	Trait  string `json:"trait"`
+	Family string `json:"family"`
+	// Samples is the number that the model was fitted to.
+	Samples    int         `json:"samples"`
+	Intercept  float64     `json:"intercept"`
+	Covariates []Covariate `json:"covariates"`
+	Features   []Feature   `json:"features"`
+}
+
+// Covariate is a column of numbers or, if Level is set, the indicator of one value of a text column.
+type Covariate struct {
+	Column string  `json:"column"`
+	Level  string  `json:"level,omitempty"`
+	Beta   float64 `json:"beta"`
+	// Fill is the mean among the training samples.
+	Fill float64 `json:"fill"`
+}
+
+// Feature is a column of DATA, described exactly as the file did.
+type Feature struct {
+	ID           string `json:"id"`
+	Chrom        string `json:"chrom,omitempty"`
+	Pos          int64  `json:"pos,omitempty"`
+	EffectAllele string `json:"effect_allele,omitempty"`
+	OtherAllele  string `json:"other_allele,omitempty"`
+	// Beta is the effect of one unit, or one copy of the effect allele.
+	Beta float64 `json:"beta"`
+	// Fill is the mean among the training samples, which stands in for a missing value.
+	Fill float64 `json:"fill"`
+	// Unpenalised marks a feature that was in the model by its penalty factor of 0, not by selection.
+	Unpenalised bool `json:"unpenalised,omitempty"`
+}
+
+// Write writes the model in the current format.
+func (m Model) Write(w io.Writer) error {
+	m.Format = Format
+	m.Covariates, m.Features = append([]Covariate{}, m.Covariates...), append([]Feature{}, m.Features...) // never null
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(m)
+}
+
+// Read opens a model file.
+func Read(path string) (*Model, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	var m Model
+	switch err := json.Unmarshal(text, &m); {
+	case m.Format > Format:
+		return nil, fmt.Errorf("%s has model format %d, and this widesel reads up to %d: upgrade widesel", path, m.Format, Format)
+	case err != nil:
+		return nil, fmt.Errorf("%s is not a whole model.json: %w", path, err)
+	case m.Format < 1:
+		return nil, fmt.Errorf("%s has no \"format\": name a PREFIX.TRAIT.model.json that widesel wrote", path)
+	}
+	return &m, nil
+}

@@ -1,0 +1,120 @@
+package report
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+	"golang.org/x/term"
+)
+
+// Console keeps a run's log, and shows its warnings and progress. It is safe for concurrent use.
+type Console struct {
+	stdout, stderr  io.Writer
+	quiet, terminal bool
+
+	mu       sync.Mutex
+	log      bytes.Buffer
+	warnings []string
+
+	task      string
+	lastShown time.Time // or when the task began
+	bars      *mpb.Progress
+	bar       *mpb.Bar
+}
+
+// NewConsole returns a console. A quiet one shows no progress.
+func NewConsole(stdout, stderr io.Writer, quiet bool) *Console {
+	file, ok := stderr.(*os.File)
+	return &Console{stdout: stdout, stderr: stderr, quiet: quiet, terminal: ok && term.IsTerminal(int(file.Fd()))}
+}
+
+// Log adds a line to the log.
+func (c *Console) Log(message string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	fmt.Fprintln(&c.log, message)
+}
+
+// Warn logs a warning and shows it.
+func (c *Console) Warn(message string) {
+	c.show(c.stderr, "Warning: "+message+"\n")
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.warnings = append(c.warnings, message)
+}
+
+// Error logs and shows an error that the run goes on after.
+func (c *Console) Error(err error) { c.show(c.stderr, fmt.Sprintf("Error: %v\n", err)) }
+
+// Summary logs text and writes it to standard output.
+func (c *Console) Summary(text string) { c.show(c.stdout, text) }
+
+func (c *Console) show(w io.Writer, text string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.clearBar()
+	c.log.WriteString(text)
+	fmt.Fprint(w, text)
+}
+
+// Text returns the log so far.
+func (c *Console) Text() []byte {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return bytes.Clone(c.log.Bytes())
+}
+
+// TakeWarnings returns the warnings since it was last called.
+func (c *Console) TakeWarnings() []string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	warnings := c.warnings
+	c.warnings = nil
+	return warnings
+}
+
+// Progress says how far a task has come: as a bar on a terminal, and as an occasional line elsewhere.
+// A task that is soon over shows nothing.
+func (c *Console) Progress(task string, done, total int) {
+	const barAfter, lineEvery = 300 * time.Millisecond, 20 * time.Second
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if task != c.task {
+		c.clearBar()
+		c.task, c.lastShown = task, time.Now()
+	}
+	switch waited := time.Since(c.lastShown); {
+	case c.quiet:
+	case c.terminal && waited > barAfter:
+		if c.bar == nil {
+			c.bars = mpb.New(mpb.WithOutput(c.stderr), mpb.WithWidth(40))
+			c.bar = c.bars.AddBar(int64(total), mpb.BarRemoveOnComplete(),
+				mpb.PrependDecorators(decor.Name(task+" ")), mpb.AppendDecorators(decor.CountersNoUnit("%d of %d")))
+		}
+		c.bar.SetCurrent(int64(done))
+	case waited > lineEvery:
+		c.lastShown = time.Now()
+		fmt.Fprintf(c.stderr, "%s: %d of %d\n", task, done, total)
+	}
+}
+
+// Close removes any bar.
+func (c *Console) Close() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.clearBar()
+}
+
+func (c *Console) clearBar() {
+	if c.bar != nil {
+		c.bar.Abort(true)
+		c.bars.Wait()
+		c.bar = nil
+	}
+}

@@ -1,0 +1,83 @@
+// Package report presents results: tables for programs, and messages and progress for people.
+package report
+
+import (
+	"io"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// digits is the precision of numbers in tables. It is enough to check optimality from them at any usual tolerance.
+const digits = 12
+
+// Table writes tab-separated rows. Its writer must remember errors, as a bufio.Writer does.
+type Table struct {
+	w   io.Writer
+	row []byte
+}
+
+// NewTable writes the header row.
+func NewTable(w io.Writer, columns ...string) *Table {
+	t := &Table{w: w}
+	for _, name := range columns {
+		t.Text(name)
+	}
+	t.End()
+	return t
+}
+
+// Text adds a cell of the user's text, or NA if it is empty.
+func (t *Table) Text(s string) *Table {
+	if s == "" {
+		s = "NA"
+	}
+	if isFormula(s) {
+		s = "'" + s
+	}
+	if strings.ContainsAny(s, "\t\"\r\n") {
+		s = `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
+	}
+	t.row = append(append(t.row, s...), '\t')
+	return t
+}
+
+// isFormula reports whether a spreadsheet would evaluate s. A lone hyphen, which is an allele, and a
+// negative number are left alone.
+func isFormula(s string) bool {
+	s = strings.TrimLeft(s, " \t\r\n")
+	if s == "" || !strings.Contains("=+-@", s[:1]) {
+		return false
+	}
+	return s[0] != '-' || strings.Trim(s[1:], "0123456789.") != ""
+}
+
+// Int adds a whole number.
+func (t *Table) Int(n int) *Table {
+	t.row = append(strconv.AppendInt(t.row, int64(n), 10), '\t')
+	return t
+}
+
+// Flag adds 1 or 0.
+func (t *Table) Flag(set bool) *Table {
+	if set {
+		return t.Int(1)
+	}
+	return t.Int(0)
+}
+
+// Float adds a number, or NA for NaN.
+func (t *Table) Float(x float64) *Table {
+	if math.IsNaN(x) {
+		return t.Text("")
+	}
+	t.row = append(strconv.AppendFloat(t.row, x+0, 'g', digits, 64), '\t') // adding 0 turns −0 into 0
+	return t
+}
+
+// End finishes the row.
+func (t *Table) End() {
+	t.row[len(t.row)-1] = '\n'
+	_, _ = t.w.Write(t.row)
+	t.row = t.row[:0]
+}
