@@ -1,0 +1,32 @@
+package main
+
+// workload is a simulated cohort.
+type workload struct {
+	name                      string
+	samples, features, causal int
+}
+
+var (
+	small  = workload{"small", 1000, 20_000, 10}
+	wide   = workload{"wide", 313, 660_496, 5} // the shape of the genome scan in Breheny's paper
+	cohort = workload{"cohort", 5000, 100_000, 50}
+)
+
+// benchCase is one comparison.
+type benchCase struct {
+	name string
+	workload
+	// args follow "widesel" and precede the data, and peer is a task of scripts/peer.R.
+	args, peer string
+	// target is the least ratio wanted of the peer's time to ours.
+	target float64
+}
+
+// fullPath makes widesel do the same work as the peers: every step, and every variant.
+const fullPath = "lasso --full-path --mac 0 "
+
+var cases = []benchCase{
+	{"small", small, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
+	{"wide", wide, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
+	{"cohort", cohort, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
+}
