@@ -1,9 +1,7 @@
 package source
 
 import (
-	"context"
 	"fmt"
-	"os"
 	"strings"
 
 	"widesel/internal/dataset"
@@ -12,7 +10,7 @@ import (
 
 // readSampleFile reads the names of --sample-file: a line holds an IID, or an FID and an IID followed
 // by anything, as in a .fam. A header such as that of a .psam says which. An empty path gives no names.
-func readSampleFile(ctx context.Context, path string) (dataset.Samples, error) {
+func readSampleFile(path string) (dataset.Samples, error) {
 	var samples dataset.Samples
 	if path == "" {
 		return samples, nil
@@ -21,7 +19,7 @@ func readSampleFile(ctx context.Context, path string) (dataset.Samples, error) {
 	if err != nil {
 		return samples, err
 	}
-	hasFID := len(rows) > 0 && len(rows[0]) > 1 && !startsWithIID(ctx, path)
+	hasFID := len(rows) > 0 && len(rows[0]) > 1
 	if len(rows) > 0 && dataset.IsIDName(rows[0][0]) {
 		hasFID = hasFID && dataset.AlikeNames(rows[0][0], "FID")
 		rows = rows[1:]
@@ -40,14 +38,4 @@ func readSampleFile(ctx context.Context, path string) (dataset.Samples, error) {
 		samples.IID = append(samples.IID, dataset.CleanID(row[0]))
 	}
 	return samples, nil
-}
-
-// startsWithIID reports whether a file is a table whose first column is IID. To ReadList, the header
-// #IID is a comment.
-func startsWithIID(ctx context.Context, path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false // A pipe cannot be read again.
-	}
-	table, err := text.ReadTable(ctx, path)
-	return err == nil && dataset.AlikeNames(table.Columns[0].Name, "IID")
 }

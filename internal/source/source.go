@@ -23,7 +23,7 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 	if err != nil {
 		return nil, err
 	}
-	given, err := readSampleFile(ctx, opt.SampleFile)
+	given, err := readSampleFile(opt.SampleFile)
 	if err != nil {
 		return nil, err
 	}

@@ -187,6 +187,7 @@ func TestSelection(t *testing.T) {
 	check(t, []scenario{
 		{"samples", pheno(y).with("k", "FID IID|0 a|0 b|0 c|d|e|0 zz").with("r", "b"), choose(Selection{Keep: "k", Remove: "r"}),
 			list("{y [0 2 3 4]", "warning: --keep k: 1 of its 6 entries match nothing", "counts {6 5 4 4 ")},
+		{"a list with PLINK 2's header", pheno(y).with("k", "#IID SEX|a 1|c 2|d 1"), choose(Selection{Keep: "k"}), list("{y [0 2 3]")},
 		{"a list leaves the coding alone", pheno("y 1 -9 3 4 5 -20").with("r", "f"), choose(Selection{Remove: "r"}), list("warning:", "[1 -9 3 4 5]")},
 		{"bad cell in a removed sample", pheno("y 1 2 3 4 5 ?").with("r", "f"), choose(Selection{Remove: "r"}), list("[1 2 3 4 5]")},
 		{"no sample left", pheno(y).with("k", "A"), choose(Selection{Keep: "k"}), list("fatal: --keep k leaves no samples", `start with "a"`)},

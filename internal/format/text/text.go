@@ -73,7 +73,7 @@ func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
 }
 
 // ReadList returns the fields of each line of a list of samples or features, without blank lines and
-// lines that start with #. Fields are parted by tabs, semicolons or commas if every line has them, and
+// lines that start with #, unless one is a header such as #FID IID. Fields are parted by tabs, semicolons or commas if every line has them, and
 // otherwise by spaces.
 func ReadList(path string) ([][]string, error) {
 	r, err := openLines(path)
@@ -91,7 +91,7 @@ func ReadList(path string) ([][]string, error) {
 		if !ok {
 			break
 		}
-		if !isComment(l) {
+		if !isComment(l) || len(lines) == 0 && isIDHeader(l.text) {
 			lines = append(lines, own(l.text))
 			seps = slices.DeleteFunc(seps, func(sep byte) bool { return countCells(l.text, sep) < 2 })
 		}
@@ -104,6 +104,11 @@ func ReadList(path string) ([][]string, error) {
 		}
 	}
 	return list, nil
+}
+
+func isIDHeader(text string) bool {
+	first := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" \t;,", r) })[0]
+	return dataset.AlikeNames(first, "FID") || dataset.AlikeNames(first, "IID")
 }
 
 // featureNames is dataset.Features for a file that gives only names.
