@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "widesel/internal/seeded"
 )
 
 func everyFeature(features Features) []int32 {

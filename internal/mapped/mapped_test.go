@@ -32,11 +32,3 @@ func TestOpenAbsent(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
-
-func TestMakeIsZeroed(t *testing.T) {
-	for _, size := range []int{0, 5, 5 << 20} {
-		if got := Make[byte](size); len(got) != size || bytes.Count(got, []byte{0}) != size {
-			t.Errorf("size %d: not that many zeros", size)
-		}
-	}
-}

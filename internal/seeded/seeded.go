@@ -1,5 +1,5 @@
-// Package seeded, imported by a test for its effect, makes property tests draw the same cases in every
-// run. Set RAPID_SEED, or pass -rapid.seed, to explore others.
+// Package seeded makes property tests draw the same cases in every run. Tests import it for that
+// effect. Set RAPID_SEED, or pass -rapid.seed, to explore others.
 package seeded
 
 import (

@@ -14,6 +14,7 @@ import (
 	"widesel/internal/atomicfile"
 	"widesel/internal/dataset"
 	"widesel/internal/export"
+	_ "widesel/internal/seeded"
 	"widesel/internal/simulate"
 	"widesel/internal/store"
 )

@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/internal/dataset"
+	_ "widesel/internal/seeded"
 )
 
 var (

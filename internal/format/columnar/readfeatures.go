@@ -11,7 +11,6 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/bitutil"
 
 	"widesel/internal/dataset"
-	"widesel/internal/mapped"
 	"widesel/internal/parallel"
 	"widesel/internal/store"
 )
@@ -43,7 +42,7 @@ func readFeatureRows(ctx context.Context, t *Table, field int, opt dataset.Optio
 		return nil, err
 	}
 	// The labels have been decoded, so the number of rows is more than a claim.
-	columns := mapped.Make[store.Column](features.Len())
+	columns := make([]store.Column, features.Len())
 	readers := slices.Repeat([]vectorReader{shape}, parallel.Threads(opt.Threads))
 	err = parallel.For(ctx, opt.Threads, len(t.Batches), func(worker, batch int) error {
 		rest := columns[features.starts[batch]:]

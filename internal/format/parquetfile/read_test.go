@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/internal/format/columnar"
+	_ "widesel/internal/seeded"
 )
 
 func must(t rapid.TB, err error) {

@@ -63,7 +63,7 @@ func parseBim(ctx context.Context, text []byte, size, threads int) (*bim, error)
 	b := &bim{pieces: make([]piece, len(cuts)-1)}
 	// Line ends after each piece finish its last line, and let the scan read whole words.
 	const padding = "\n\n\n\n\n\n\n\n"
-	memory := mapped.Make[byte](len(text) + len(b.pieces)*len(padding))
+	memory := make([]byte, len(text)+len(b.pieces)*len(padding))
 	err := parallel.For(ctx, threads, len(b.pieces), func(_, i int) error {
 		source := text[cuts[i]:cuts[i+1]]
 		own := append(append(memory[cuts[i]+i*len(padding):][:0], source...), padding...)

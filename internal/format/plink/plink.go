@@ -68,7 +68,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (_ *dataset.Set
 	if opt.Warn != nil && paddingVaries(calls, n) {
 		opt.Warn(fmt.Sprintf("%s seems to hold more samples than the %d of %s: check that no line of that file was lost", bedPath, n, famPath))
 	}
-	columns := mapped.Make[store.Column](p)
+	columns := make([]store.Column, p)
 	err = parallel.Blocks(ctx, opt.Threads, p, 1<<16, func(_, lo, hi int) error {
 		var arena store.Arena
 		for j := lo; j < hi; j++ {

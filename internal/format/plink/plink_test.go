@@ -14,6 +14,7 @@ import (
 
 	"widesel/internal/atomicfile"
 	"widesel/internal/dataset"
+	_ "widesel/internal/seeded"
 )
 
 // The tiny set was made with: plink2 --vcf tiny.vcf --make-bed --out tiny

@@ -2,7 +2,6 @@ package text
 
 import (
 	"encoding/csv"
-	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -14,13 +13,9 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/internal/dataset"
+	_ "widesel/internal/seeded"
 	"widesel/internal/store"
 )
-
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1")
-	m.Run()
-}
 
 func smallBatches(t testing.TB) {
 	usual := batchBytes
