@@ -242,7 +242,7 @@ func TestCancel(t *testing.T) {
 func TestReadList(t *testing.T) {
 	for content, want := range map[string][][]string{
 		"":                                 nil,
-		"\ufeff#FID IID\r\na  1\r\n\r\nb":  {{"a", "1"}, {"b"}},
+		"\ufeff#FID IID\r\na  1\r\n\r\nb":  {{"#FID", "IID"}, {"a", "1"}, {"b"}},
 		"\"Ann Lee\",1\nb,2\n":             {{"Ann Lee", "1"}, {"b", "2"}},
 		"gene one\t0,5\n":                  {{"gene one", "0,5"}},
 		"rs1;rs2\nrs3\n\"two words\"\n":    {{"rs1;rs2"}, {"rs3"}, {"two words"}},
