@@ -5,6 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/glm"
+	"widesel/internal/parallel"
 	"widesel/internal/solver"
 	"widesel/internal/store"
 )
@@ -21,13 +25,55 @@ type analytic struct {
 type factorGroup struct{ factor, count float64 }
 
 // rates returns the rate of each step.
-func (a *analytic) rates(_ context.Context, fit *solver.Fitted) ([]Rate, error) {
+func (a *analytic) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error) {
+	const stepsPerScan = 50
 	scale := max(1, float64(a.settings.TotalFeatures)/float64(len(fit.View.Features)))
-	for k := len(a.known); k < len(fit.Steps); k++ {
-		step := &fit.Steps[k]
-		a.known = append(a.known, newRate(scale*a.gaussian(fit, step), len(step.IDs)))
+	for steps := range slices.Chunk(fit.Steps[min(len(a.known), len(fit.Steps)):], stepsPerScan) {
+		expected, err := a.expected(ctx, fit, steps)
+		if err != nil {
+			return nil, err
+		}
+		for k := range steps {
+			a.known = append(a.known, newRate(scale*expected[k], len(steps[k].IDs)))
+		}
 	}
 	return a.known[:len(fit.Steps)], nil
+}
+
+// expected returns the sum of tails at each step.
+func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []solver.Step) ([]float64, error) {
+	if fit.Outcome.Family == glm.Gaussian {
+		expected := make([]float64, len(steps))
+		for k := range steps {
+			expected[k] = a.gaussian(fit, &steps[k])
+		}
+		return expected, nil
+	}
+	// τ_j² is the feature's curvature under weights of mean 1, times a scale that all features share.
+	view, threads, table := fit.View, a.settings.Path.Threads, tails()
+	weights, scales := make([][]float64, len(steps)), make([]float32, len(steps))
+	err := parallel.For(ctx, threads, len(steps), func(_, k int) error {
+		state, n := fit.State(&steps[k]), float64(view.Samples())
+		weights[k] = state.Variances()
+		mean, l1 := floats.Sum(weights[k])/n, steps[k].Lambda*fit.Settings.Alpha
+		floats.Scale(1/mean, weights[k])
+		scales[k] = float32(min(2*state.Dispersion(freedom(fit, &steps[k]))*mean/(n*l1*l1), 1e30))
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return view.SumCurvatures(ctx, threads, weights, func(k int, ids []int32, curvatures []float32) (sum float64) {
+		scale, hasFactors := scales[k], view.HasFactors()
+		for j, v := range curvatures {
+			if hasFactors {
+				m := view.Factor(ids[j])
+				v = float32(float64(v) / m / m)
+			}
+			sum += table.at(v * scale)
+		}
+		return sum
+	})
 }
 
 // freedom returns a step's residual degrees of freedom.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"widesel/family"
+	"widesel/internal/kernel/kerneltest"
 	"widesel/internal/reference"
 	"widesel/lasso"
 	"widesel/matrix"
@@ -108,7 +109,7 @@ func (d study) noise(step lasso.Step) (l reference.Likelihood, dispersion float6
 }
 
 // checkAnalytic recomputes each step's rate from its coefficients, one feature at a time.
-func (d study) checkAnalytic(t *testing.T, s mfdr.Settings, tolerance float64) *mfdr.Result {
+func (d study) checkAnalytic(t *testing.T, s mfdr.Settings, tolerance float64) {
 	t.Helper()
 	r := d.fit(t, s)
 	x, factors := d.standardised()
@@ -128,7 +129,7 @@ func (d study) checkAnalytic(t *testing.T, s mfdr.Settings, tolerance float64) *
 		}
 		selected := float64(len(step.Selected))
 		want := min(selected, sum*max(1, float64(s.TotalFeatures)/p))
-		if got := r.Rates[k]; !(math.Abs(got.EF-want) <= tolerance*want) || got.MFDR != got.EF/max(1, selected) {
+		if got := r.Rates[k]; !(math.Abs(got.EF-want) <= tolerance*want+1e-80) || got.MFDR != got.EF/max(1, selected) {
 			t.Fatalf("step %d: %+v, want EF %g of %g", k+1, got, want, selected)
 		}
 		if want < selected {
@@ -138,7 +139,6 @@ func (d study) checkAnalytic(t *testing.T, s mfdr.Settings, tolerance float64) *
 	if uncapped == 0 {
 		t.Fatal("every rate is capped, so none was tested")
 	}
-	return r
 }
 
 func TestGaussianRates(t *testing.T) {
@@ -148,6 +148,46 @@ func TestGaussianRates(t *testing.T) {
 	d.withFactors().checkAnalytic(t, s, 1e-6)
 	s.Sigma, s.TotalFeatures = 2.5, 10_000
 	d.checkAnalytic(t, s, 1e-9)
+}
+
+func TestRatesOfOtherFamilies(t *testing.T) {
+	kerneltest.EachTier(t, func(t *testing.T) {
+		for f := family.Binomial; f <= family.Cox; f++ {
+			for i, kind := range reference.Kinds {
+				d := newStudy(uint64(i), f, kind, 403, 100)
+				s := mfdr.Settings{FullPath: true, Path: lasso.Settings{Alpha: 1, Steps: 55, MinRatio: 0.2}}
+				d.checkAnalytic(t, s, 1e-3)
+				s.Path.Penalty, s.Path.Alpha, s.Path.Steps, s.TotalFeatures = lasso.Penalty(i%3), 0.6, 20, 200
+				d.withFactors().checkAnalytic(t, s, 1e-3)
+			}
+		}
+	})
+}
+
+// A variant with one carrier has that carrier's weight as its curvature, so nothing averages out.
+func TestRatesAmongRareVariantsWithFewCases(t *testing.T) {
+	d := newStudy(5, family.Binomial, "packed", 1003, 600)
+	for j := 20; j < len(d.columns); j++ {
+		clear(d.columns[j])
+		d.columns[j][j], d.columns[j][j*7%1000] = 1, float64(j%3)
+	}
+	for i, c := range d.trait.Covariates[0] {
+		if c < 61 {
+			d.trait.Y[i] = 0
+		}
+	}
+	d.checkAnalytic(t, mfdr.Settings{Path: lasso.Settings{Alpha: 1}}, 2e-3)
+}
+
+func TestOverdispersedCountsSelectLittle(t *testing.T) {
+	d := newStudy(6, family.Poisson, "packed", 303, 500)
+	rng := rand.New(rand.NewPCG(6, 6))
+	for i := range d.trait.Y {
+		d.trait.Y[i] = math.Floor(50 * rng.ExpFloat64())
+	}
+	if r := d.fit(t, mfdr.Settings{}); len(r.Path.Steps[r.Chosen].Selected) > 1 {
+		t.Errorf("selected %v from pure noise", r.Path.Steps[r.Chosen].Selected)
+	}
 }
 
 func TestPathEndsAfterFiveStepsOfNoise(t *testing.T) {

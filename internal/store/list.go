@@ -2,6 +2,7 @@ package store
 
 import (
 	"math"
+	"slices"
 
 	"widesel/internal/kernel"
 )
@@ -22,14 +23,8 @@ func (v *View) List(ids []int32) *List {
 
 // Reset makes l the given features of v, reusing its memory.
 func (l *List) Reset(v *View, ids []int32) {
-	l.view, l.packed, l.dense = v, zeroed(l.packed, len(ids))[:0], l.dense[:0]
-	for _, id := range ids {
-		if v.matrix.Columns[id].kind == Packed {
-			l.packed = append(l.packed, id)
-		} else {
-			l.dense = append(l.dense, id)
-		}
-	}
+	l.view = v
+	l.packed, l.dense = v.partition(slices.Grow(l.packed[:0], len(ids)), l.dense[:0], ids)
 	l.tiles = zeroed(l.tiles, (len(l.packed)+kernel.Width-1)/kernel.Width)
 	// Sums are kept in single precision from one panel to the next, and along a chain.
 	rounding := 4 * 0x1p-24 * float64(v.matrix.Samples/kernel.Depth+maxChain+8)
@@ -49,6 +44,18 @@ func (l *List) Reset(v *View, ids []int32) {
 		tile.Error[j] = float32((math.Abs(float64(fill)*(1.0/one)-m.mean)*math.Sqrt(m.missing) + rounding) * m.inv)
 		tile.Factor[j] = float32(v.Factor(id) * (1 - 0x1p-20))
 	}
+}
+
+// partition appends each feature to the packed ones or the dense ones.
+func (v *View) partition(packed, dense, ids []int32) (_, _ []int32) {
+	for _, id := range ids {
+		if v.matrix.Columns[id].kind == Packed {
+			packed = append(packed, id)
+		} else {
+			dense = append(dense, id)
+		}
+	}
+	return packed, dense
 }
 
 // Len returns the number of features.
