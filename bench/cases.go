@@ -29,4 +29,6 @@ var cases = []benchCase{
 	{"small", small, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
 	{"wide", wide, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
 	{"cohort", cohort, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
+	{"small-binomial", small, fullPath + "--pheno-name binomial --family binomial", "ncvreg+mfdr:binomial", 20},
+	{"small-cox", small, fullPath + "--pheno-name time --event event --family cox", "ncvreg+mfdr:cox", 20},
 }

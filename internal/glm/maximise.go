@@ -34,7 +34,7 @@ func (s *State) Maximise(columns [][]float64, theta []float64) (converged bool) 
 		for j, x := range columns {
 			store.Add(work, step[j], x)
 		}
-		before, size := s.Deviance, 1.0
+		before, size, overflowed := s.Deviance, 1.0, false
 		copy(start, s.Eta)
 		for halvings := 0; ; halvings++ {
 			store.Add(s.Eta, size, work)
@@ -42,6 +42,7 @@ func (s *State) Maximise(columns [][]float64, theta []float64) (converged bool) 
 				break
 			}
 			copy(s.Eta, start)
+			overflowed = math.IsInf(s.Deviance, 1)
 			if size /= 2; halvings == maxHalvings {
 				s.Update()
 				return false
@@ -51,7 +52,7 @@ func (s *State) Maximise(columns [][]float64, theta []float64) (converged bool) 
 			theta[j] += size * step[j]
 		}
 		if math.Abs(before-s.Deviance) <= 1e-10*s.Deviance {
-			return true
+			return !overflowed
 		}
 	}
 	return false

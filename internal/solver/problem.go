@@ -8,7 +8,6 @@
 package solver
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -47,28 +46,26 @@ func (e *PerfectFitError) Error() string {
 // NewProblem fits the covariates, which include any forced features.
 func NewProblem(view *store.View, outcome glm.Outcome, covariates [][]float64) (*Problem, error) {
 	p := &Problem{View: view, Outcome: outcome, Covariates: covariates}
-	converged := p.fitNull()
+	perfect := p.fitNull()
 	if n, c := len(outcome.Y), len(p.Basis.Kept); n < c+2 {
 		return nil, fmt.Errorf("%d samples are too few for %d covariates: use fewer covariates", n, c)
 	}
-	if p.perfect() {
+	if perfect {
 		return nil, p.blame()
-	}
-	if !converged {
-		return nil, errors.New("the model of the covariates alone does not converge: look for one that all but determines the outcome")
 	}
 	return p, nil
 }
 
-func (p *Problem) fitNull() (converged bool) {
+// fitNull reports whether the covariates fit perfectly, or would if their coefficients could grow without bound.
+func (p *Problem) fitNull() (perfect bool) {
 	p.Basis = glm.NewBasis(p.Outcome.Family, len(p.Outcome.Y), p.Covariates)
 	p.Null, p.Theta = glm.NewState(p.Outcome), make([]float64, len(p.Basis.Columns))
 	p.Empty = p.Null.Deviance
-	return len(p.Basis.Kept) == 0 || p.Null.Maximise(p.Basis.Columns, p.Theta)
-}
-
-func (p *Problem) perfect() bool {
-	return p.saturated(p.Null.Deviance) || p.Null.Deviance < 1e-18*p.Empty
+	converged := len(p.Basis.Kept) == 0 || p.Null.Maximise(p.Basis.Columns, p.Theta)
+	if p.Outcome.Family == glm.Gaussian {
+		return p.Null.Deviance < 1e-18*p.Empty
+	}
+	return !converged || p.saturated(p.Null.Deviance)
 }
 
 func (p *Problem) saturated(deviance float64) bool {
@@ -79,8 +76,7 @@ func (p *Problem) saturated(deviance float64) bool {
 func (p *Problem) blame() error {
 	perfect := func(covariates [][]float64) bool {
 		trial := Problem{Outcome: p.Outcome, Covariates: covariates}
-		trial.fitNull()
-		return trial.perfect()
+		return trial.fitNull()
 	}
 	for k := range p.Covariates {
 		if perfect(p.Covariates[k : k+1]) {
