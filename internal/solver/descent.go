@@ -9,25 +9,20 @@ import (
 // descent is the memory of coordinate descent. It tracks only the change from the current fit, so
 // single precision is enough at any tolerance.
 type descent struct {
-	// q is the information matrix times the change in η, in units of the violation at the start.
-	q, w []float32
-	// For a coupled family, coupling is the part that was taken off q after the last sweep.
+	// q is the information matrix times the change in η, over unit: the violation at the start.
+	q, w      []float32
+	unit      float64
+	perWeight []float64 // 1/w, or 0
+	// coupling is the part that has been taken off q for a coupled family, and otherwise empty.
 	coupling, change []float64
+	anderson         anderson
 }
 
 // descend runs coordinate descent on the quadratic model of the loss, from a fit whose worst violation
 // is given. It leaves its proposal in the terms and returns the number of sweeps.
 func (m *model) descend(worst float64, maxSweeps int) int {
 	d := &m.descent
-	if d.q == nil {
-		d.q, d.w = make([]float32, len(m.scratch)), make([]float32, len(m.scratch))
-		d.coupling, d.change = m.View.Vector(), m.View.Vector()
-	}
-	clear(d.q)
-	clear(d.coupling)
-	for i, w := range m.state.Weight {
-		d.w[i] = float32(w)
-	}
+	d.reset(m.state, worst)
 	// There is no use in solving the model more closely than it fits the loss, or than the precision allows.
 	share := 0.01
 	if m.Outcome.Family == glm.Gaussian {
@@ -35,33 +30,73 @@ func (m *model) descend(worst float64, maxSweeps int) int {
 	}
 	target := max(0.9*m.tol, share*worst)
 	for sweep := 1; ; sweep++ {
-		if m.sweep(worst, target/8) <= target || sweep == maxSweeps {
+		// Extrapolation heads for the nearest stationary point, which is the wanted one only if it is the only one.
+		hurry := m.convex() && sweep > 1
+		if hurry {
+			d.anderson.beforeSweep(m)
+		}
+		if m.sweep(target/8) <= target {
 			return sweep
 		}
 		if m.state.Coupled() {
 			m.couple()
 		}
+		hurry = hurry && d.anderson.afterSweep(m)
+		if sweep == maxSweeps {
+			return sweep
+		}
+		if hurry {
+			d.anderson.extrapolate(m)
+		}
 	}
+}
+
+func (d *descent) reset(state *glm.State, unit float64) {
+	if n := len(state.Weight); d.q == nil {
+		d.q, d.w, d.perWeight = make([]float32, n), make([]float32, n), make([]float64, n)
+		if state.Coupled() {
+			d.coupling, d.change = make([]float64, n), make([]float64, n)
+		}
+	}
+	d.unit, d.anderson.count = unit, 0
+	clear(d.q)
+	clear(d.coupling)
+	for i, w := range state.Weight {
+		if w32 := float32(w); w32 != d.w[i] {
+			d.w[i], d.perWeight[i] = w32, 0
+			if w32 > 1e-30 {
+				d.perWeight[i] = 1 / float64(w32)
+			}
+		}
+	}
+}
+
+// modelObjective returns the quadratic model with the penalty, at the proposal, less a constant.
+func (m *model) modelObjective() (total float64) {
+	d := &m.descent
+	for i, q := range d.q {
+		total += float64(q) * float64(q) * d.perWeight[i]
+	}
+	for i, c := range d.coupling {
+		total += float64(d.q[i]) * c * d.perWeight[i]
+	}
+	total *= d.unit * d.unit / float64(2*m.View.Samples())
+	for _, t := range m.live {
+		total += m.penalty.cost(t.next, t.v, t.factor) - t.g*(t.next-t.beta)
+	}
+	return total
 }
 
 // sweep updates each live term once, and returns the largest change in the units of the gradient.
 // Changes below `least` are not worth their cost, unless they reach zero.
-func (m *model) sweep(unit, least float64) (largest float64) {
-	q, w := m.descent.q, m.descent.w
-	// Going past each minimum saves a fifth of the sweeps among correlated features.
-	overshoot := 0.0
-	if m.convex() {
-		overshoot = 0.3
-	}
+func (m *model) sweep(least float64) (largest float64) {
+	q, w, unit := m.descent.q, m.descent.w, m.descent.unit
 	toGradient, fromBeta := unit/float64(m.View.Samples()), 1/unit
 	for i, t := range m.live {
 		next := &m.live[min(i+1, len(m.live)-1)].x
 		current, perV := t.v*t.next, 1/t.v
 		wanted := m.penalty.threshold(t.g+current-float64(t.x.Dot32(q, next))*toGradient, t.factor)
 		change := math.Abs(wanted - current)
-		if over := wanted + overshoot*(wanted-current); over*wanted > 0 && current != 0 {
-			wanted = over
-		}
 		if change > least || wanted == 0 && current != 0 {
 			t.x.AddTo32(q, float32((wanted-current)*(perV*fromBeta)), w)
 			t.next = wanted * perV
@@ -76,10 +111,8 @@ func (m *model) sweep(unit, least float64) (largest float64) {
 // couple corrects q for the part of the information matrix that a sweep leaves out.
 func (m *model) couple() {
 	d := &m.descent
-	for i, w := range d.w {
-		if d.change[i] = 0; w > 0 {
-			d.change[i] = (float64(d.q[i]) + d.coupling[i]) / float64(w)
-		}
+	for i, q := range d.q {
+		d.change[i] = (float64(q) + d.coupling[i]) * d.perWeight[i]
 	}
 	m.state.Coupling(d.coupling, d.change)
 	for i, w := range d.w {

@@ -129,6 +129,9 @@ func (v *View) Samples() int { return v.n }
 // Vector returns zeros for each sample, padded as the view's products need.
 func (v *View) Vector() []float64 { return NewVector(v.n) }
 
+// Pad returns the length of a vector of n values with its padding.
+func Pad(n int) int { return kernel.Pad(n) }
+
 // NewVector returns n zeros, followed by the zeros of padding that products need.
 func NewVector(n int) []float64 { return make([]float64, kernel.Pad(n)) }
 
