@@ -143,6 +143,41 @@ func TestElasticNetSharesAndPassesN(t *testing.T) {
 	}
 }
 
+// In both cases λ_max is far above every gradient.
+func TestTheDefaultToleranceSuffices(t *testing.T) {
+	ridge, factor := newProblem(17, family.Gaussian, "float64", 90, 40), newProblem(17, family.Gaussian, "float64", 90, 40)
+	ridge.trait.Y = mapped(ridge.trait.Y, func(y float64) float64 { return 1e4 * y })
+	factor.factors = slices.Repeat([]float64{1}, 40)
+	factor.factors[3] = 1e-6
+	for alpha, d := range map[float64]problem{0.02: ridge, 1: factor} {
+		s := lasso.Settings{Alpha: alpha, Steps: 20, MinRatio: 0.01}
+		loose := d.mustFit(t, s)
+		s.Tol = 1e-11
+		for k, want := range d.mustFit(t, s).Steps[1:] {
+			if got := loose.Steps[k+1]; !slices.Equal(features(got), features(want)) || math.Abs(got.Selected[0].Beta/want.Selected[0].Beta-1) > 0.01 {
+				t.Fatalf("alpha %g, step %d: %v, want %v", alpha, k+2, got.Selected, want.Selected)
+			}
+		}
+	}
+}
+
+func TestAnExposureLeavesRoomForFeatures(t *testing.T) {
+	d, exposure := newProblem(18, family.Poisson, "packed", 100, 20), make([]float64, 100)
+	x, _, _ := reference.Standardise(d.columns[1], d.rows)
+	for i := range exposure {
+		exposure[i] = float64(i) / 8
+		d.trait.Y[i] += math.Round(math.Exp(exposure[i] + 0.05*x[i]))
+	}
+	d.trait.Covariates = [][]float64{exposure}
+	path, err := d.fit(lasso.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if end := last(path); !slices.Contains(features(end), 1) || end.Deviance > path.Null.Deviance/10 {
+		t.Errorf("the path ends with %v, and deviance %g of %g", features(end), end.Deviance, path.Null.Deviance)
+	}
+}
+
 func TestOutcomesThatCannotBeFitted(t *testing.T) {
 	for _, c := range []struct {
 		family.Family

@@ -65,11 +65,16 @@ func (m *model) minimiser() strategy {
 // renews the weights after every sweep instead, as Breheny and Huang do. After a stretch of rounds that gains
 // little, it solves one model closely if the fit was drifting, and shortens its steps if it was swinging.
 func (m *model) follower() strategy {
-	const stretch, leastStride = 50, 1.0 / 32
-	stride := 1.0
-	var rounds int
+	const stretch, leastStride, patience = 50, 1.0 / 32, 1000
+	stride, best := 1.0, math.Inf(1)
+	var rounds, bestRound int
 	var firstWorst, firstDeviance, travelled float64
 	return func(worst float64) bool {
+		if worst < best/2 {
+			best, bestRound = worst, rounds
+		} else if rounds > bestRound+patience {
+			return false
+		}
 		deviance := m.state.Deviance
 		sweeps := 1
 		if rounds%stretch == 0 {

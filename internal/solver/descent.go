@@ -96,7 +96,7 @@ func (m *model) sweep(least float64) (largest float64) {
 		next := &m.live[min(i+1, len(m.live)-1)].x
 		current, perV := t.v*t.next, 1/t.v
 		wanted := m.penalty.threshold(t.g+current-float64(t.x.Dot32(q, next))*toGradient, t.factor)
-		change := math.Abs(wanted - current)
+		change := math.Abs(wanted-current) * m.penalty.ridge(t.factor)
 		if change > least || wanted == 0 && current != 0 {
 			t.x.AddTo32(q, float32((wanted-current)*(perV*fromBeta)), w)
 			t.next = wanted * perV

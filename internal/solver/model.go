@@ -91,9 +91,7 @@ func (m *model) weigh() {
 	}
 }
 
-func (m *model) violation(t *term) float64 {
-	return math.Abs(m.penalty.threshold(t.g+t.v*t.beta, t.factor) - t.v*t.beta)
-}
+func (m *model) violation(t *term) float64 { return m.penalty.violation(t.g, t.v*t.beta, t.factor) }
 
 // worst returns the largest violations of the fixed-point conditions among the terms that are awake,
 // and among those that are not.

@@ -24,7 +24,7 @@ type penalty struct {
 
 // threshold returns v β for the β that minimises v (β − u/v)²/2 plus the penalty.
 func (p *penalty) threshold(u, factor float64) float64 {
-	l1, ridge, size := p.l1*factor, 1+p.l2*factor, math.Abs(u)
+	l1, ridge, size := p.l1*factor, p.ridge(factor), math.Abs(u)
 	switch {
 	case size <= l1:
 		return 0
@@ -41,6 +41,14 @@ func (p *penalty) threshold(u, factor float64) float64 {
 	}
 	return math.Copysign(size, u)
 }
+
+// violation measures how far a coefficient with gradient g, given as v β, is from its fixed point. It is
+// in the units of the gradient: the distance itself shrinks under a strong ridge until 0 would pass.
+func (p *penalty) violation(g, scaled, factor float64) float64 {
+	return math.Abs(p.threshold(g+scaled, factor)-scaled) * p.ridge(factor)
+}
+
+func (p *penalty) ridge(factor float64) float64 { return 1 + p.l2*factor }
 
 // shape returns the penalty on t ≥ 0 without its ridge part, and its first two derivatives.
 func (p *penalty) shape(t, factor float64) (value, slope, bend float64) {

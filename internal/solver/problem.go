@@ -15,9 +15,6 @@ import (
 	"widesel/internal/store"
 )
 
-// saturation is the share of the empty model's deviance below which a fit, unless gaussian, is saturated.
-const saturation = 0.01
-
 // Problem is the data of one path, with its fit to the covariates alone. It does not change once made.
 type Problem struct {
 	View    *store.View
@@ -28,8 +25,8 @@ type Problem struct {
 	// Null is the fit of the intercept and covariates, and Theta its coefficients in Basis.
 	Null  *glm.State
 	Theta []float64
-	// Empty is the deviance without covariates.
-	Empty float64
+	// saturation is the deviance below which a fit is saturated.
+	saturation float64
 }
 
 // PerfectFitError reports that the covariates leave nothing for the features to explain.
@@ -60,17 +57,23 @@ func NewProblem(view *store.View, outcome glm.Outcome, covariates [][]float64) (
 func (p *Problem) fitNull() (perfect bool) {
 	p.Basis = glm.NewBasis(p.Outcome.Family, len(p.Outcome.Y), p.Covariates)
 	p.Null, p.Theta = glm.NewState(p.Outcome), make([]float64, len(p.Basis.Columns))
-	p.Empty = p.Null.Deviance
+	empty := p.Null.Deviance
 	converged := len(p.Basis.Kept) == 0 || p.Null.Maximise(p.Basis.Columns, p.Theta)
-	if p.Outcome.Family == glm.Gaussian {
-		return p.Null.Deviance < 1e-18*p.Empty
+	const share = 0.01
+	switch left := p.Null.Deviance; {
+	case p.Outcome.Family == glm.Gaussian:
+		return left < 1e-18*empty
+	case p.Outcome.Family == glm.Poisson && left < share*empty:
+		// An exposure may well explain nearly all of large counts, and leave plenty to find.
+		p.saturation = share * left
+		return !converged || left < 1e-12*empty
+	default:
+		p.saturation = share * empty
+		return !converged || left < p.saturation
 	}
-	return !converged || p.saturated(p.Null.Deviance)
 }
 
-func (p *Problem) saturated(deviance float64) bool {
-	return p.Outcome.Family != glm.Gaussian && deviance < saturation*p.Empty
-}
+func (p *Problem) saturated(deviance float64) bool { return deviance < p.saturation }
 
 // blame finds the covariate behind a perfect fit.
 func (p *Problem) blame() error {
@@ -125,12 +128,4 @@ type Step struct {
 	Beta []float64
 	// Theta are the coefficients of the problem's Basis.
 	Theta []float64
-}
-
-// Fitted is a path with all that is needed to examine or repeat it.
-type Fitted struct {
-	*Problem
-	Settings Settings
-	Lambdas  []float64
-	Steps    []Step
 }

@@ -75,7 +75,7 @@ func (p *Path) violators(pt *point, hits []store.Hit) (violators []store.Hit, wo
 	for _, h := range hits {
 		if _, selected := slices.BinarySearch(pt.IDs, h.ID); !selected {
 			violators = append(violators, h)
-			worst = max(worst, math.Abs(at.threshold(h.Product, p.model.View.Factor(h.ID))))
+			worst = max(worst, at.violation(h.Product, 0, p.model.View.Factor(h.ID)))
 		}
 	}
 	return violators, worst
@@ -103,11 +103,15 @@ func (p *Path) begin(ctx context.Context, threads int) error {
 	}
 	// If every feature is collinear with the covariates, their products are mere rounding.
 	largest := 1e-9 * math.Sqrt(store.Dot(null.score, null.score)/float64(m.View.Samples()))
+	largest = max(largest, 1e-100)
+	steepest := largest
 	for _, h := range hits {
-		largest = max(largest, prospect(m.View, h))
+		largest, steepest = max(largest, prospect(m.View, h)), max(steepest, math.Abs(h.Product))
 	}
-	p.LambdaMax = max(largest, 1e-100) / p.settings.Alpha
-	p.Lambdas, null.Lambda, m.tol = p.settings.Grid(p.LambdaMax), p.LambdaMax, p.settings.Tol*p.LambdaMax
+	p.LambdaMax = largest / p.settings.Alpha
+	p.Lambdas, null.Lambda = p.settings.Grid(p.LambdaMax), p.LambdaMax
+	// A small α or penalty factor raises λ_max far above any gradient, and must not loosen the tolerance with it.
+	m.tol = p.settings.Tol * min(p.LambdaMax, steepest)
 	if !p.pool.complete() {
 		p.pool.refill(hits, nil, m.has, 0)
 	}

@@ -1,6 +1,37 @@
 package store
 
-import "widesel/internal/kernel"
+import (
+	"context"
+
+	"widesel/internal/kernel"
+	"widesel/internal/parallel"
+)
+
+// Products returns xᵀr/n for each of the view's Features and, unless w is nil, xᵀWx/n, in double precision.
+func (v *View) Products(ctx context.Context, threads int, r, w []float64) (products, curvatures []float64, err error) {
+	r, products = v.scatter(nil, r), make([]float64, len(v.Features))
+	if w != nil {
+		w, curvatures = v.scatter(nil, w), make([]float64, len(v.Features))
+	}
+	perSample, buffers := 1/float64(v.n), make([][]float64, parallel.Threads(threads))
+	return products, curvatures, parallel.Blocks(ctx, threads, len(v.Features), blockSize(len(r)), func(worker, lo, hi int) error {
+		buffers[worker] = zeroed(buffers[worker], 2*len(r))
+		buffer, scratch := buffers[worker][:len(r)], buffers[worker][len(r):]
+		for j := lo; j < hi; j++ {
+			id := v.Features[j]
+			x, next := Predictor{x: buffer}, Predictor{codes: v.matrix.Columns[v.Features[min(j+2, hi-1)]].data}
+			if c := v.matrix.Columns[id]; c.kind == Packed {
+				x.codes, x.table = c.data, v.moments[id].table()
+			} else {
+				v.standardise(buffer, id, 0)
+			}
+			if products[j] = x.Dot(r, &next) * perSample; w != nil {
+				curvatures[j] = x.Square(w, scratch) * perSample
+			}
+		}
+		return nil
+	})
+}
 
 // denseDepth is how many samples of four dense columns are standardised at a time: 32 KiB.
 const denseDepth = 1024

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"widesel/internal/kernel"
@@ -100,6 +101,16 @@ func NewView(ctx context.Context, m *Matrix, spec Spec, threads int) (*View, err
 	}
 	v.findTwins(survey.prints)
 	return v, nil
+}
+
+// Subset returns a view of some of v's samples, with those of its features that vary among them.
+func (v *View) Subset(ctx context.Context, samples []int, threads int) (*View, error) {
+	spec := Spec{Rows: make([]int32, len(samples)), Features: slices.Concat(v.Features, v.Forced), Factors: v.factors}
+	for i, sample := range samples {
+		spec.Rows[i] = v.Row(sample)
+	}
+	slices.Sort(spec.Features)
+	return NewView(ctx, v.matrix, spec, threads)
 }
 
 // blockSize is the number of columns in one parallel task: about four million values, in whole tiles.
