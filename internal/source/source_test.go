@@ -143,11 +143,11 @@ func TestRefusals(t *testing.T) {
 	fmt.Fprint(w, vcf)
 	must(t, w.Close())
 	inFolder(t, map[string]string{
-		"plain": vcf, "packed.gz": packed.String(), "set.pgen": "\x6c\x1b\x10\x00", "dosages": strings.Repeat("\x00", 16) + "bgen",
+		"plain": vcf, "a.raw": "FID IID PAT MAT SEX PHENOTYPE x_A\n1 1 0 0 1 2 0\n", "packed.gz": packed.String(), "set.pgen": "\x6c\x1b\x10\x00", "dosages": strings.Repeat("\x00", 16) + "bgen",
 		"old.feather": "FEA1\x00\x00", "calls.dat": "\x6c\x1b\x01\x00", "empty.parquet": "", "empty.arrow": "", "set.bim": "", "genes.csv": "PAR1,PAR2\n1,2\n",
 	})
 	for path, want := range map[string]string{
-		"plain": "plink2 --vcf", "packed.gz": "is VCF", "set": "plink2 --pfile", "dosages": "is BGEN", "old.feather": "Feather version 2",
+		"plain": "plink2 --vcf", "a.raw": ".raw or .traw", "packed.gz": "is VCF", "set": "plink2 --pfile", "dosages": "is BGEN", "old.feather": "Feather version 2",
 		"calls.dat": "extension .bed", "set.bim": "name the .bed", "empty.parquet": "not a Parquet file", "empty.arrow": "not an Arrow file", ".": "is a folder", "absent": "absent: ",
 	} {
 		refused(t, want, dataset.Options{}, path)

@@ -109,7 +109,22 @@ func indexFeatures(features dataset.Features, lines [][]string) featureIndex {
 			index[id(j)] = append(columns, int32(j))
 		}
 	}
+	for name, columns := range index {
+		if columns == nil && strings.ContainsAny(name, ":#") {
+			index.addLongNames(features)
+			break
+		}
+	}
 	return index
+}
+
+// addLongNames looks up the names that results give to features whose IDs are repeated or missing.
+func (index featureIndex) addLongNames(features dataset.Features) {
+	for j, name := range dataset.UniqueIDs(features, sequence(features.Len())) {
+		if columns, wanted := index[name]; wanted && columns == nil {
+			index[name] = []int32{int32(j)}
+		}
+	}
 }
 
 func (index featureIndex) columns(names []string) (columns []int32) {

@@ -7,6 +7,7 @@ package text
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -21,6 +22,10 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 		return nil, err
 	}
 	defer t.close()
+	// As plain tables these would have PHENOTYPE or POS among their values.
+	if header := strings.Join(t.names[:min(6, len(t.names))], " "); header == "FID IID PAT MAT SEX PHENOTYPE" || header == "CHR SNP (C)M POS COUNTED ALT" {
+		return nil, fmt.Errorf("%s is a PLINK .raw or .traw export, which widesel does not read; use the .bed that it came from", path)
+	}
 	inRows, err := t.featuresInRows(opt)
 	if err != nil {
 		return nil, err
