@@ -31,4 +31,9 @@ var cases = []benchCase{
 	{"cohort", cohort, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
 	{"small-binomial", small, fullPath + "--pheno-name binomial --family binomial", "ncvreg+mfdr:binomial", 20},
 	{"small-cox", small, fullPath + "--pheno-name time --event event --family cox", "ncvreg+mfdr:cox", 20},
+	{"wide-1000-shuffles", wide, "lasso --mac 0 --pheno-name gaussian --perm 1000", "ncvreg:gaussian", 1},
+	{"small-shuffle-outcome", small, fullPath + "--pheno-name gaussian --perm 10", "perm.ncvreg:gaussian:N=10", 100},
+	{"small-shuffle-residuals", small, fullPath + "--pheno-name gaussian --perm 10 --permute residuals --nlambda 20",
+		"perm.ncvreg:gaussian:N=10:permute=residuals:nlambda=20", 100},
+	{"small-folds", small, fullPath + "--pheno-name gaussian --cv 10", "cv.ncvreg:gaussian:nfolds=10", 30},
 }

@@ -117,8 +117,16 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	return path, nil
 }
 
+func outcomeOf(trait family.Trait) glm.Outcome {
+	outcome := glm.Outcome{Family: glm.Family(trait.Family), Y: trait.Y}
+	if trait.Family == family.Cox {
+		outcome.Event = trait.Event
+	}
+	return outcome
+}
+
 func newProblem(x *matrix.View, trait family.Trait) (*solver.Problem, error) {
-	view, outcome := opaque.Get(x), glm.Outcome{Family: glm.Family(trait.Family), Y: trait.Y, Event: trait.Event}
+	view, outcome := opaque.Get(x), outcomeOf(trait)
 	if err := outcome.Validate(view.Samples()); err != nil {
 		return nil, err
 	}

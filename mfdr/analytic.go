@@ -27,7 +27,7 @@ type factorGroup struct{ factor, count float64 }
 // rates returns the rate of each step.
 func (a *analytic) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error) {
 	const stepsPerScan = 50
-	scale := max(1, float64(a.settings.TotalFeatures)/float64(len(fit.View.Features)))
+	scale := a.settings.scale(fit)
 	for steps := range slices.Chunk(fit.Steps[min(len(a.known), len(fit.Steps)):], stepsPerScan) {
 		expected, err := a.expected(ctx, fit, steps)
 		if err != nil {

@@ -14,6 +14,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/opaque"
+	"widesel/internal/solver"
 	"widesel/lasso"
 	"widesel/matrix"
 )
@@ -33,15 +34,49 @@ type Settings struct {
 	// TotalFeatures is the number of features from which the view's were chosen, if that was done by
 	// looking at the trait.
 	TotalFeatures int
+
+	// Permutations is the number of refits to shuffled data. If there are any, they decide the selection
+	// and where the path ends. They are the better guide when features are strongly correlated, or a class is rare.
+	Permutations int
+	// PermuteResiduals shuffles each step's residuals rather than the outcome, which counts the signal as
+	// noise and so is cautious. It is for the gaussian family.
+	PermuteResiduals bool
+	// Seed decides the shuffles.
+	Seed uint64
+	// Progress, if set, is told how many shuffles are done.
+	Progress func(done, total int)
+}
+
+// scale is the number of candidates that each fitted feature stands for.
+func (s *Settings) scale(fit *solver.Fitted) float64 {
+	return max(1, float64(s.TotalFeatures)/float64(len(fit.View.Features)))
+}
+
+func (s *Settings) validate(f family.Family) error {
+	switch {
+	case !(s.Target >= 0 && s.Target <= 1):
+		return errors.New("mfdr: Target must be from 0 to 1")
+	case !(s.Sigma >= 0) || math.IsInf(s.Sigma, 0) || s.TotalFeatures < 0 || s.Permutations < 0:
+		return errors.New("mfdr: Sigma, TotalFeatures and Permutations must be finite and not negative")
+	case s.PermuteResiduals && f != family.Gaussian:
+		return errors.New("mfdr: only the gaussian family has residuals to permute; permute the outcome instead")
+	}
+	return nil
 }
 
 // Result is a path with its rates.
 type Result struct {
 	Path *lasso.Path
-	// Rates has one entry for each step.
-	Rates []Rate
+	// Rates has the analytic estimate for each step, and Permuted that from the shuffles, if there were any.
+	Rates    []Rate
+	Permuted []PermutedRate
+	// Unconverged counts the refits that ended at a step that did not converge. Like those that saturate,
+	// they keep their last count for the remaining steps.
+	Unconverged int
 	// Chosen is the index of the last step whose rate is at most the target, or -1 if there is none.
 	Chosen int
+
+	settings Settings
 }
 
 // Rate is an estimate of the noise among one step's selections.
@@ -52,6 +87,13 @@ type Rate struct {
 	MFDR float64
 }
 
+// PermutedRate is a Rate estimated from shuffles.
+type PermutedRate struct {
+	Rate
+	// SE is the Monte Carlo standard error of MFDR. It is NaN if EF is capped.
+	SE float64
+}
+
 func newRate(expected float64, selected int) Rate {
 	ef := min(expected, float64(selected))
 	return Rate{ef, ef / float64(max(selected, 1))}
@@ -59,56 +101,79 @@ func newRate(expected float64, selected int) Rate {
 
 // Fit computes a trait's path and its rates, and chooses a step.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
-	if !(s.Target >= 0 && s.Target <= 1) || !(s.Sigma >= 0) || math.IsInf(s.Sigma, 0) || s.TotalFeatures < 0 {
-		return nil, errors.New("mfdr: Target must be from 0 to 1, and Sigma and TotalFeatures finite and not negative")
+	if err := s.validate(trait.Family); err != nil {
+		return nil, err
 	}
-	analytic, settings := &analytic{settings: &s}, s.Path
+	analytic, permuter := &analytic{settings: &s}, &permuter{settings: &s, batch: solver.Batch{Threads: s.Path.Threads}}
+	settings, guide := s.Path, analytic.rates
+	if s.Permutations > 0 {
+		guide = permuter.pilotRates
+	}
 	if !s.FullPath && len(s.Path.Lambdas) == 0 {
-		settings.Stop = func(ctx context.Context, path *lasso.Path) (keep int, err error) {
-			if s.Path.Stop != nil {
-				if keep, err = s.Path.Stop(ctx, path); err != nil {
-					return 0, err
-				}
-			}
-			rates, err := analytic.rates(ctx, opaque.Get(path))
-			if noise := endOfSignal(path.Steps, rates); noise > 0 && (keep == 0 || noise < keep) {
-				keep = noise
-			}
-			return keep, err
-		}
+		settings.Stop = stopAtNoise(guide, s.Path.Stop)
 	}
 	path, err := lasso.Fit(ctx, x, trait, settings)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Path: path}
-	if r.Rates, err = analytic.rates(ctx, opaque.Get(path)); err != nil {
+	r, fit := &Result{Path: path, settings: s}, opaque.Get(path)
+	if r.Rates, err = analytic.rates(ctx, fit); err != nil {
 		return nil, err
 	}
-	r.Chosen = choose(r.Rates, cmp.Or(s.Target, 0.1))
+	if s.Permutations > 0 {
+		if r.Permuted, r.Unconverged, err = permuter.rates(ctx, fit); err != nil {
+			return nil, err
+		}
+	}
+	// Rates are not monotone, so the chosen step may follow some that miss the target.
+	for r.Chosen = len(r.Rates) - 1; r.Chosen >= 0 && r.Rate(r.Chosen).MFDR > cmp.Or(s.Target, 0.1); {
+		r.Chosen--
+	}
 	return r, nil
 }
 
-// endOfSignal returns the number of steps up to the end of the first long run of noise, or 0 if there is none.
-func endOfSignal(steps []lasso.Step, rates []Rate) int {
-	const runLength, leastSelected, leastRate = 5, 10, 0.8
+// Rate returns the estimate that decides the selection for the step with the given index: that from the
+// shuffles if there were any.
+func (r *Result) Rate(index int) Rate {
+	if r.Permuted != nil {
+		return r.Permuted[index].Rate
+	}
+	return r.Rates[index]
+}
+
+type stopper = func(context.Context, *lasso.Path) (steps int, err error)
+
+// stopAtNoise ends a path where the rates show no more signal, or where the other rule, if any, says.
+func stopAtNoise(rates func(context.Context, *solver.Fitted) ([]Rate, error), other stopper) stopper {
+	return func(ctx context.Context, path *lasso.Path) (keep int, err error) {
+		if other != nil {
+			if keep, err = other(ctx, path); err != nil {
+				return 0, err
+			}
+		}
+		fit := opaque.Get(path)
+		known, err := rates(ctx, fit)
+		if noise := endOfSignal(fit.Steps, known); noise > 0 && (keep == 0 || noise < keep) {
+			keep = noise
+		}
+		return keep, err
+	}
+}
+
+// noiseRun is the number of steps of noise in a row that end a path.
+const noiseRun = 5
+
+// endOfSignal returns the number of steps up to the end of the first run of noise, or 0 if there is none.
+func endOfSignal(steps []solver.Step, rates []Rate) int {
+	const leastSelected, leastRate = 10, 0.8
 	run := 0
 	for k, rate := range rates {
-		if run++; len(steps[k].Selected) < leastSelected || rate.MFDR < leastRate {
+		if run++; len(steps[k].IDs) < leastSelected || rate.MFDR < leastRate {
 			run = 0
 		}
-		if run == runLength {
+		if run == noiseRun {
 			return k + 1
 		}
 	}
 	return 0
-}
-
-// choose returns the last step that meets the target. Rates are not monotone, so it may follow some that do not.
-func choose(rates []Rate, target float64) int {
-	k := len(rates) - 1
-	for k >= 0 && rates[k].MFDR > target {
-		k--
-	}
-	return k
 }

@@ -48,6 +48,12 @@ peers <- list(
     fit <- ncvreg_fit(ncvreg::ncvreg, ncvreg::ncvsurv, family, returnX = TRUE, ...)
     ncvreg::mfdr(fit)
     ncvreg_size(fit)
+  }),
+  perm.ncvreg = list("ncvreg", function(family, ...) function() {
+    ncvreg_size(ncvreg_fit(ncvreg::perm.ncvreg, NULL, family, ...)$fit)
+  }),
+  cv.ncvreg = list("ncvreg", function(family, ...) function() {
+    ncvreg_size(ncvreg_fit(ncvreg::cv.ncvreg, ncvreg::cv.ncvsurv, family, ...)$fit)
   })
 )
 

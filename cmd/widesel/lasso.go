@@ -11,7 +11,8 @@ import (
 
 type lassoFlags struct {
 	*analysis.Options
-	method analysis.Lasso
+	method  analysis.Lasso
+	permute string
 }
 
 func lassoCommand() *cobra.Command {
@@ -22,19 +23,25 @@ func lassoCommand() *cobra.Command {
 select the last step whose marginal false discovery rate (mFDR) is at most --fdr.
 
 DATA is Parquet, Arrow, a PLINK .bed, or delimited text. For a trait T the results are:
-  PREFIX.T.selected.tsv  the answer: each feature, its effect allele and beta, and its identical proxies
+  PREFIX.T.selected.tsv  the answer: each feature, its effect allele, beta, identical proxies, z and local mfdr
   PREFIX.T.path.tsv      for each step: lambda, the number selected, the number expected to be noise (ef), mfdr
   PREFIX.T.coef.tsv      the non-zero coefficients of every step
   PREFIX.T.dropped.tsv   the features that were left out, and why
   PREFIX.T.model.json    the chosen model
 PREFIX.log and PREFIX.run.json describe the run.`,
-		Example: "  widesel lasso cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --out results/run",
-		Args:    needsData,
+		Example: "  widesel lasso cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --out results/run\n" +
+			"  widesel lasso chr*.parquet --pheno traits.tsv --pheno-name disease --family binomial --perm 1000",
+		Args: needsData,
 	}
-	flags := &lassoFlags{Options: analysisFlags(cmd), method: analysis.Lasso{Penalty: "lasso"}}
+	flags := &lassoFlags{Options: analysisFlags(cmd), method: analysis.Lasso{Penalty: "lasso", Select: "mfdr"}, permute: "outcome"}
 	f, m, path := cmd.Flags(), &flags.method, &flags.method.Path
 	m.Target, path.Alpha, path.Steps, path.Tol = 0.1, 1, 100, 1e-4
 	f.Var(number(&m.Target, positiveShare), "fdr", "highest mFDR at which to select")
+	f.Var(atLeast(&m.Permutations, 0), "perm", "estimate the mFDR from this many shuffles too, and select by that")
+	f.Var(choice(&flags.permute, "outcome", "residuals"), "permute", "what to shuffle; residuals are for gaussian")
+	f.Var(atLeast(&m.Folds, 2), "cv", "cross-validate with this many folds")
+	f.StringVar(&flags.Study.Folds, "cv-folds", "", "cross-validate with the folds in the column `NAME`")
+	f.Var(choice(&m.Select, "mfdr", "cv", "cv1se"), "select", "what chooses the step")
 	f.Var(choice(&m.Penalty, analysis.Penalties...), "penalty", "the shape of the penalty")
 	f.Var(number(&path.Alpha, positiveShare), "alpha", "share of lambda for the penalty; the rest is a ridge")
 	f.Var(number(&path.Gamma, positive), "gamma", "concavity (default: 3 for mcp, 3.7 for scad)")
@@ -64,6 +71,13 @@ func (f *lassoFlags) run(cmd *cobra.Command, data []string) error {
 		return usage("each --lambda must be a finite number, 0 or more")
 	case given("sigma") && f.Family != "gaussian":
 		return usage("--sigma is for --family gaussian: leave it out")
+	case f.permute == "residuals" && f.Family != "gaussian":
+		return usage("--permute residuals is for --family gaussian: use --permute outcome")
+	case given("permute") && !given("perm"):
+		return usage("--permute needs the number of shuffles: add --perm 1000")
+	case m.Select != "mfdr" && m.Folds == 0 && f.Study.Folds == "":
+		return usage("--select " + m.Select + " needs cross-validation: add --cv 10")
 	}
+	m.PermuteResiduals = f.permute == "residuals"
 	return runAnalysis(cmd, data, f.Options, m)
 }

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
+	"widesel/family"
+	"widesel/internal/report"
 	"widesel/lasso"
 	"widesel/mfdr"
 )
@@ -14,6 +17,10 @@ type Lasso struct {
 	mfdr.Settings
 	// Penalty is one of Penalties. It overrides Path.Penalty.
 	Penalty string
+	// Folds is the number for cross-validation, or 0. A trait may bring its own.
+	Folds int
+	// Select is what chooses the step: "mfdr", "cv" or "cv1se".
+	Select string
 }
 
 // Penalties are the names of the penalties, in the order of their values.
@@ -27,11 +34,21 @@ type pathRecord struct {
 	LambdaMax float64 `json:"lambda_max"`
 	// LastSelected is the number of features at the last step.
 	LastSelected int `json:"last_selected"`
-	// ChosenStep counts from 1, and is 0 if no step qualifies.
-	ChosenStep int     `json:"chosen_step"`
-	Selected   int     `json:"selected"`
-	EF         float64 `json:"ef"`
-	MFDR       float64 `json:"mfdr"`
+	choiceRecord
+	// ChosenBy is "mfdr", "mfdr_perm", "cv" or "cv1se".
+	ChosenBy string `json:"chosen_by"`
+	// CV and CV1SE are the choices of cross-validation, whatever made the selection.
+	CV    *choiceRecord `json:"cv,omitempty"`
+	CV1SE *choiceRecord `json:"cv1se,omitempty"`
+}
+
+// choiceRecord is a chosen step, with its rate by permutation if there is one.
+type choiceRecord struct {
+	// Step counts from 1, and is 0 if no step qualifies.
+	Step     int     `json:"chosen_step"`
+	Selected int     `json:"selected"`
+	EF       float64 `json:"ef"`
+	MFDR     float64 `json:"mfdr"`
 }
 
 // ends gives each end of a path its name in run.json, and the way to get past it.
@@ -48,7 +65,9 @@ type lassoResult struct {
 	*trait
 	*mfdr.Result
 	method *Lasso
+	cv     *lasso.CV
 	chosen *lasso.Step
+	local  []mfdr.Local // of the chosen features
 	names  names
 }
 
@@ -56,53 +75,104 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (string, error) {
 	if p := t.record.Features; l.TotalFeatures > 0 && l.TotalFeatures < p {
 		return "", fmt.Errorf("--total-features is %d, but %d features are fitted: give the number that they were chosen from", l.TotalFeatures, p)
 	}
-	fit, err := l.fit(ctx, t)
-	if err != nil {
+	r := &lassoResult{trait: t, method: l}
+	if err := r.fit(ctx); err != nil {
 		return "", err
 	}
 	defer t.record.Seconds.time("write")()
-	r := &lassoResult{trait: t, Result: fit, method: l, chosen: &fit.Path.Null}
-	if fit.Chosen >= 0 {
-		r.chosen = &fit.Path.Steps[fit.Chosen]
-	}
 	r.note()
 	r.stageFiles()
 	return r.summary(), nil
 }
 
-func (l *Lasso) fit(ctx context.Context, t *trait) (*mfdr.Result, error) {
-	defer t.record.Seconds.time("fit")()
-	s := l.Settings
-	s.Path.Threads = t.run.threads
-	for p, name := range Penalties {
-		if name == l.Penalty {
-			s.Path.Penalty = lasso.Penalty(p)
-		}
+func (r *lassoResult) fit(ctx context.Context) error {
+	defer r.record.Seconds.time("fit")()
+	x, data := r.data()
+	folds, err := r.folds(data)
+	if err != nil {
+		return err
 	}
+	s := r.method.Settings
+	s.Path.Threads, s.Path.Penalty = r.run.threads, lasso.Penalty(slices.Index(Penalties, r.method.Penalty))
+	s.Seed, s.FullPath, s.Progress = r.seed(), s.FullPath || folds != nil, r.progress("shuffles")
 	s.Path.Stop = func(_ context.Context, path *lasso.Path) (int, error) {
-		t.run.console.Progress(t.label()+": path", len(path.Steps), cmp.Or(len(s.Path.Lambdas), s.Path.Steps))
+		r.progress("path")(len(path.Steps), cmp.Or(len(s.Path.Lambdas), s.Path.Steps))
 		return 0, nil
 	}
-	x, data := t.data()
-	return mfdr.Fit(ctx, x, data, s)
+	if r.Result, err = mfdr.Fit(ctx, x, data, s); err != nil {
+		return err
+	}
+	if folds != nil {
+		r.cv, err = lasso.CrossValidate(ctx, r.Path, lasso.CVSettings{Folds: folds, Threads: r.run.threads, Progress: r.progress("folds")})
+		if err != nil {
+			return err
+		}
+	}
+	switch r.method.Select {
+	case "cv":
+		r.Chosen = r.cv.Best
+	case "cv1se":
+		r.Chosen = r.cv.OneSE
+	}
+	if r.chosen = &r.Path.Null; r.Chosen >= 0 {
+		r.chosen = &r.Path.Steps[r.Chosen]
+		r.local, err = r.Local(ctx, r.Chosen)
+	}
+	return err
 }
 
-// note records how the path ended, and warns if that matters.
+// folds returns each sample's fold, or nil without cross-validation.
+func (r *lassoResult) folds(data family.Trait) ([]int, error) {
+	wanted := r.method.Folds
+	if r.Folds == nil {
+		if wanted == 0 {
+			return nil, nil
+		}
+		return lasso.Folds(data, wanted, r.seed())
+	}
+	switch given := slices.Max(r.Folds) + 1; {
+	case given < 2:
+		return nil, fmt.Errorf("column %q (--cv-folds) puts all its samples in one fold: give at least 2", r.run.Study.Folds)
+	case wanted > 0 && wanted != given:
+		return nil, fmt.Errorf("--cv is %d, but column %q (--cv-folds) has %d folds: leave out --cv", wanted, r.run.Study.Folds, given)
+	}
+	return r.Folds, nil
+}
+
+func (r *lassoResult) choice(index int) *choiceRecord {
+	if index < 0 {
+		return new(choiceRecord)
+	}
+	return &choiceRecord{index + 1, len(r.Path.Steps[index].Selected), r.Rate(index).EF, r.Rate(index).MFDR}
+}
+
+// note records how the path ended, and warns of what matters.
 func (r *lassoResult) note() {
 	path, end := r.Path, ends[r.Path.End]
 	rec := &pathRecord{Steps: len(path.Steps), End: end.name, EndReason: path.End.String(), LambdaMax: path.LambdaMax,
-		LastSelected: len(path.Steps[len(path.Steps)-1].Selected), ChosenStep: r.Chosen + 1, Selected: len(r.chosen.Selected)}
+		LastSelected: len(path.Steps[len(path.Steps)-1].Selected), choiceRecord: *r.choice(r.Chosen), ChosenBy: r.method.Select}
+	r.record.Path = rec
 	if path.End == lasso.Stopped {
 		rec.EndReason = "five steps in a row selected mostly noise"
 	}
-	if r.Chosen >= 0 {
-		rec.EF, rec.MFDR = r.Rates[r.Chosen].EF, r.Rates[r.Chosen].MFDR
+	if rec.ChosenBy == "mfdr" && r.Permuted != nil {
+		rec.ChosenBy = "mfdr_perm"
 	}
-	r.record.Path = rec
 	switch {
 	case r.Chosen == len(path.Steps)-1 && rec.Selected < r.record.Features:
 		r.warnf("the last step was chosen, so the path may have ended too soon (%s); %s", rec.EndReason, end.remedy)
 	case path.End == lasso.NotConverged:
 		r.warnf("step %d did not converge, so the path ends before it; %s", rec.Steps+1, end.remedy)
+	}
+	unconverged := func(count int, noun string) {
+		if count > 0 {
+			r.warnf("the path of %s stopped at a step that did not converge, and its last fit stands in for the later steps; %s",
+				report.Count(count, noun), ends[lasso.NotConverged].remedy)
+		}
+	}
+	unconverged(r.Unconverged, "shuffle")
+	if r.cv != nil {
+		rec.CV, rec.CV1SE = r.choice(r.cv.Best), r.choice(r.cv.OneSE)
+		unconverged(r.cv.Unconverged, "fold")
 	}
 }

@@ -10,7 +10,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/report"
-	"widesel/lasso"
+	"widesel/internal/store"
 )
 
 func (r *lassoResult) stageFiles() {
@@ -25,8 +25,15 @@ func (r *lassoResult) stageFiles() {
 		}
 	}
 	r.names = r.nameFeatures(ids)
-	r.table("selected", selectedColumns, r.selectedRows)
-	r.table("path", "step lambda selected deviance ef mfdr kkt chosen", r.pathRows)
+	r.table("selected", selectedColumns+" z local_mfdr", r.selectedRows)
+	columns := "step lambda selected deviance ef mfdr kkt chosen"
+	if r.Permuted != nil {
+		columns += " ef_perm mfdr_perm mfdr_perm_se"
+	}
+	if r.cv != nil {
+		columns += " cv_error cv_se"
+	}
+	r.table("path", columns, r.pathRows)
 	r.table("coef", "step id beta", r.coefRows)
 	r.stageDropped(r.names)
 	m := r.newModel("lasso", r.chosen.Intercept, r.chosen.Covariates)
@@ -37,19 +44,26 @@ func (r *lassoResult) stageFiles() {
 }
 
 func (r *lassoResult) selectedRows(table *report.Table) {
-	for _, c := range r.chosen.Selected {
+	for k, c := range r.chosen.Selected {
 		var proxies []int32
 		if r.method.Path.Alpha == 1 { // otherwise each has a row of its own
 			proxies = r.view.Proxies(int32(c.Feature))
 		}
-		r.selectedCells(table, r.names, int32(c.Feature), c.Beta, proxies).End()
+		r.selectedCells(table, r.names, int32(c.Feature), c.Beta, proxies).Float(r.local[k].Z).Float(r.local[k].MFDR).End()
 	}
 }
 
 func (r *lassoResult) pathRows(table *report.Table) {
 	for k, step := range r.Path.Steps {
 		table.Int(k + 1).Float(step.Lambda).Int(len(step.Selected)).Float(step.Deviance)
-		table.Float(r.Rates[k].EF).Float(r.Rates[k].MFDR).Float(step.KKT).Flag(k == r.Chosen).End()
+		table.Float(r.Rates[k].EF).Float(r.Rates[k].MFDR).Float(step.KKT).Flag(k == r.Chosen)
+		if r.Permuted != nil {
+			table.Float(r.Permuted[k].EF).Float(r.Permuted[k].MFDR).Float(r.Permuted[k].SE)
+		}
+		if r.cv != nil {
+			table.Float(r.cv.Error[k]).Float(r.cv.SE[k])
+		}
+		table.End()
 	}
 }
 
@@ -70,33 +84,57 @@ func (r *lassoResult) coefRows(table *report.Table) {
 }
 
 func (r *lassoResult) summary() string {
-	const shown = 10
 	var b strings.Builder
 	rec := r.record.Path
 	fmt.Fprintf(&b, "%s (%s, %s): %s, %s, %s\n", r.label(), r.run.Family, r.method.Penalty, report.Count(r.record.Samples, "sample"),
 		report.Count(r.record.Features, "feature"), report.Count(r.record.Covariates, "covariate"))
 	fmt.Fprintf(&b, "  The path has %s: %s.\n", report.Count(rec.Steps, "step"), rec.EndReason)
-	if rec.Selected == 0 {
-		fmt.Fprintf(&b, "  Nothing is selected at a marginal FDR of %g.\n", r.method.Target)
-	} else {
-		fmt.Fprintf(&b, "  Step %d selects %s, of which %.2g are expected to be noise (mFDR %.2g, target %g).\n",
-			rec.ChosenStep, report.Count(rec.Selected, "feature"), rec.EF, rec.MFDR, r.method.Target)
-		strength := func(c lasso.Coefficient) float64 {
-			_, sd := r.view.Scaling(int32(c.Feature))
-			return math.Abs(c.Beta) * sd
-		}
-		top := slices.Clone(r.chosen.Selected)
-		slices.SortStableFunc(top, func(a, b lasso.Coefficient) int { return cmp.Compare(strength(b), strength(a)) })
-		columns := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-		fmt.Fprintln(columns, "    id\t beta")
-		for _, c := range top[:min(shown, len(top))] {
-			fmt.Fprintf(columns, "    %s\t% .4g\n", report.Printable(r.names.of(int32(c.Feature))), c.Beta)
-		}
-		_ = columns.Flush() // a strings.Builder cannot fail
-		if len(top) > shown {
-			fmt.Fprintf(&b, "    and %d more\n", len(top)-shown)
-		}
+	if r.Permuted != nil {
+		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", report.Count(r.method.Permutations, "shuffle"),
+			map[bool]string{false: "outcome", true: "residuals"}[r.method.PermuteResiduals])
+	}
+	rule := map[string]string{"mfdr": fmt.Sprintf("At a marginal FDR of %g", r.method.Target),
+		"cv": "At the least cross-validation error", "cv1se": "Within one standard error of the least cross-validation error"}
+	fmt.Fprintf(&b, "  %s, %s\n", rule[r.method.Select], rec.sentence("is"))
+	r.listTop(&b)
+	if r.cv != nil && r.method.Select != "cv" {
+		fmt.Fprintf(&b, "  %s, %s\n", rule["cv"], rec.CV.sentence("would be"))
 	}
 	fmt.Fprintf(&b, "  Results: %s and %d more files\n", r.record.Files[0], len(r.record.Files)-1)
 	return b.String()
+}
+
+func (c *choiceRecord) sentence(verb string) string {
+	if c.Selected == 0 {
+		return "nothing " + verb + " selected."
+	}
+	if verb == "is" && c.Selected > 1 {
+		verb = "are"
+	}
+	noise := fmt.Sprintf("%.2g", c.EF)
+	if c.EF >= 10 {
+		noise = fmt.Sprintf("%.0f", c.EF)
+	}
+	return fmt.Sprintf("%s %s selected (step %d), with %s expected to be noise (mFDR %.2g).",
+		report.Count(c.Selected, "feature"), verb, c.Step, noise, c.MFDR)
+}
+
+// listTop lists the selected features with the strongest evidence.
+func (r *lassoResult) listTop(b *strings.Builder) {
+	const shown = 10
+	if len(r.local) == 0 {
+		return
+	}
+	order := store.Sequence(len(r.local))
+	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(math.Abs(r.local[j].Z), math.Abs(r.local[i].Z)) })
+	columns := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(columns, "    id\t beta\t z\tlocal mfdr")
+	for _, k := range order[:min(shown, len(order))] {
+		c := r.chosen.Selected[k]
+		fmt.Fprintf(columns, "    %s\t% .4g\t% .2f\t%.2g\n", report.Printable(r.names.of(int32(c.Feature))), c.Beta, r.local[k].Z, r.local[k].MFDR)
+	}
+	_ = columns.Flush() // a strings.Builder cannot fail
+	if len(order) > shown {
+		fmt.Fprintf(b, "    and %d more\n", len(order)-shown)
+	}
 }

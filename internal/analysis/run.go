@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"widesel/family"
@@ -98,13 +99,8 @@ func Run(ctx context.Context, opt Options, method Method) error {
 }
 
 func newRun(opt *Options, tier kernel.Tier) *run {
-	r := &run{Options: opt, threads: parallel.Threads(opt.Study.Read.Threads),
+	r := &run{Options: opt, family: family.Family(slices.Index(Families, opt.Family)), threads: parallel.Threads(opt.Study.Read.Threads),
 		console: report.NewConsole(opt.Stdout, opt.Stderr, opt.Quiet)}
-	for f, name := range Families {
-		if name == opt.Family {
-			r.family = family.Family(f)
-		}
-	}
 	r.record = record{Format: 1, Version: Version(), Command: opt.Command, Settings: opt.Settings,
 		Started: time.Now(), Threads: r.threads, SIMD: tier.String(), Seconds: phases{}}
 	r.console.Log(fmt.Sprintf("widesel %s, started %s, on %s with %s kernels\nCommand: %s", r.record.Version,
@@ -145,6 +141,9 @@ func (r *run) runTrait(ctx context.Context, i int, prefix string, method Method)
 	defer func() {
 		t.files.Discard()
 		if t.record.Warnings = r.console.TakeWarnings(); err != nil {
+			if _, absent := os.Stat(prefix + ".dropped.tsv"); absent == nil {
+				err = fmt.Errorf("%w (the files %s.* are from an earlier run)", err, prefix)
+			}
 			t.record.Status, t.record.Error, t.record.Files = "failed", err.Error(), nil
 		}
 	}()

@@ -13,6 +13,7 @@ import (
 	"widesel/internal/glm"
 	"widesel/internal/opaque"
 	"widesel/internal/report"
+	"widesel/internal/resample"
 	"widesel/internal/solver"
 	"widesel/internal/store"
 	"widesel/internal/study"
@@ -45,6 +46,12 @@ func (t *trait) logf(format string, args ...any) {
 
 func (t *trait) warnf(format string, args ...any) {
 	t.run.console.Warn("trait " + t.label() + ": " + fmt.Sprintf(format, args...))
+}
+
+func (t *trait) seed() uint64 { return resample.Seed(t.run.Seed, t.Name) }
+
+func (t *trait) progress(task string) func(done, total int) {
+	return func(done, total int) { t.run.console.Progress(t.label()+": "+task, done, total) }
 }
 
 // data returns the trait as the fitting packages take it.

@@ -1,0 +1,184 @@
+package lasso
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"widesel/family"
+	"widesel/internal/glm"
+	"widesel/internal/opaque"
+	"widesel/internal/parallel"
+	"widesel/internal/resample"
+	"widesel/internal/solver"
+)
+
+// Folds assigns each sample to one of k folds at random. They are balanced on the class for Binomial, and
+// on the events for Cox.
+func Folds(trait family.Trait, k int, seed uint64) ([]int, error) {
+	n := len(trait.Y)
+	if err := outcomeOf(trait).Validate(n); err != nil {
+		return nil, err
+	}
+	most, what, marks := n, "samples", make([]float64, n)
+	switch trait.Family {
+	case family.Binomial:
+		marks, most, what = trait.Y, int(floats.Sum(trait.Y)), "cases"
+		if 2*most > n {
+			most, what = n-most, "controls"
+		}
+	case family.Cox:
+		marks, most, what = trait.Event, int(floats.Sum(trait.Event)), "events"
+	}
+	switch {
+	case k < 2 || most < 2:
+		return nil, fmt.Errorf("cross-validation needs at least 2 folds and 2 %s, not %d and %d", what, k, most)
+	case k > most:
+		return nil, fmt.Errorf("%d folds are more than the %d %s: use at most %d folds", k, most, what, most)
+	}
+	return resample.Folds(seed, k, n, func(i int) bool { return marks[i] == 1 }), nil
+}
+
+// CVSettings define a cross-validation.
+type CVSettings struct {
+	// Folds has a label for each sample. Those with the same label are held out together.
+	Folds []int
+	// Threads is the most to use, by default one for each processor. Results do not depend on it.
+	Threads int
+	// Progress, if set, is told how many folds are done.
+	Progress func(done, total int)
+}
+
+// CV is how well each step of a path predicts samples that it was not fitted to.
+type CV struct {
+	// Error is the mean held-out deviance of a sample at each step, and SE its standard error. For Cox they
+	// are those of an event, in the partial likelihood of all the held-out linear predictors together.
+	// Both are NaN where the predictions are too extreme to evaluate.
+	Error, SE []float64
+	// Best is the index of the step with the least error, and OneSE that of the first step within one
+	// standard error of it.
+	Best, OneSE int
+	// Unconverged counts the folds whose path ended at a step that did not converge. Like those that
+	// saturate, they keep their last fit for the remaining steps.
+	Unconverged int
+}
+
+// CrossValidate refits a path on its own grid without each fold in turn. A refit fills and standardises
+// the features from its training samples alone.
+func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
+	fit := opaque.Get(path)
+	labels := slices.Compact(slices.Sorted(slices.Values(s.Folds)))
+	if len(s.Folds) != fit.View.Samples() || len(labels) < 2 {
+		return nil, errors.New("cross-validation needs a fold for each sample, and at least 2 folds")
+	}
+	heldOut := make([][]float64, len(fit.Steps)) // linear predictors, less the offset of the whole
+	for k := range heldOut {
+		heldOut[k] = fit.View.Vector()
+	}
+	cv, done, threads := new(CV), 0, parallel.Threads(s.Threads)
+	for group := range slices.Chunk(labels, threads) {
+		ends := make([]solver.End, len(group))
+		err := parallel.For(ctx, threads, len(group), func(_, i int) (err error) {
+			f := newFold(fit, s.Folds, group[i])
+			if ends[i], err = f.run(ctx, threads/len(group), heldOut); err != nil {
+				err = fmt.Errorf("without fold %d of %d (try other folds): %w", done+i+1, len(labels), err)
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		for _, end := range ends {
+			if end == solver.NotConverged {
+				cv.Unconverged++
+			}
+		}
+		if done += len(group); s.Progress != nil {
+			s.Progress(done, len(labels))
+		}
+	}
+	cv.score(fit.Outcome, heldOut)
+	return cv, nil
+}
+
+func (cv *CV) score(outcome glm.Outcome, heldOut [][]float64) {
+	state := glm.NewState(outcome)
+	for k, eta := range heldOut {
+		mean, se := math.NaN(), math.NaN()
+		state.Eta = eta
+		if state.Update(); state.Deviance < 1e150 {
+			losses := state.Losses()
+			mean, se = stat.MeanStdDev(losses, nil)
+			se /= math.Sqrt(float64(len(losses)))
+		}
+		if cv.Error, cv.SE = append(cv.Error, mean), append(cv.SE, se); mean < cv.Error[cv.Best] {
+			cv.Best = k
+		}
+	}
+	for cv.OneSE < cv.Best && !(cv.Error[cv.OneSE] <= cv.Error[cv.Best]+cv.SE[cv.Best]) {
+		cv.OneSE++
+	}
+}
+
+// fold is the refit of a path without some samples.
+type fold struct {
+	whole       *solver.Fitted
+	train, test []int
+	problem     *solver.Problem
+}
+
+func newFold(whole *solver.Fitted, folds []int, label int) *fold {
+	f := &fold{whole: whole}
+	for i, own := range folds {
+		if own == label {
+			f.test = append(f.test, i)
+		} else {
+			f.train = append(f.train, i)
+		}
+	}
+	return f
+}
+
+// run fits the fold's path, and enters its predictions for the held-out samples at each step.
+func (f *fold) run(ctx context.Context, threads int, heldOut [][]float64) (solver.End, error) {
+	var err error
+	if f.problem, err = f.whole.Subset(ctx, f.train, threads); err != nil {
+		return 0, err
+	}
+	running, batch := solver.NewPath(f.problem, f.whole.Refit()), solver.Batch{Threads: threads}
+	last, k := solver.Step{Theta: f.problem.Theta}, 0
+	for more := true; more; {
+		if more, err = batch.Advance(ctx, len(heldOut), running); err != nil {
+			return 0, err
+		}
+		for _, last = range running.Take() {
+			f.predict(heldOut[k], &last)
+			k++
+		}
+	}
+	for ; k < len(heldOut); k++ {
+		f.predict(heldOut[k], &last)
+	}
+	return running.End, nil
+}
+
+// predict sets eta for the held-out samples. Features and covariates are centred on their training means,
+// which is what makes the folds of a Cox model comparable.
+func (f *fold) predict(eta []float64, step *solver.Step) {
+	view := f.problem.View
+	intercept, covariates := f.problem.Basis.Coefficients(step.Theta)
+	given := len(covariates) - len(view.Forced)
+	features := view.Combine(slices.Concat(view.Forced, step.IDs), slices.Concat(covariates[given:], step.Beta))
+	intercept += f.problem.Null.Offset - f.whole.Null.Offset
+	for _, i := range f.test {
+		eta[i] = intercept + features[f.whole.View.Row(i)]
+		for c, beta := range covariates[:given] {
+			eta[i] += beta * f.whole.Covariates[c][i]
+		}
+	}
+}

@@ -1,0 +1,165 @@
+package mfdr_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"widesel/family"
+	"widesel/internal/reference"
+	"widesel/lasso"
+	"widesel/mfdr"
+)
+
+func normals(rng *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+	return x
+}
+
+// correlated returns new normal values that have the given correlation with x.
+func correlated(rng *rand.Rand, x []float64, rho float64) []float64 {
+	out := normals(rng, len(x))
+	for i := range out {
+		out[i] = rho*x[i] + math.Sqrt(1-rho*rho)*out[i]
+	}
+	return out
+}
+
+// withCauses returns a gaussian study whose first columns are causes with the given effects.
+func withCauses(rng *rand.Rand, n int, effects []float64) study {
+	d := study{rows: reference.Sequence(n), trait: family.Trait{Y: normals(rng, n)}}
+	for _, effect := range effects {
+		d.columns = append(d.columns, normals(rng, n))
+		for i, x := range d.columns[len(d.columns)-1] {
+			d.trait.Y[i] += effect * x
+		}
+	}
+	return d
+}
+
+// The design of Breheny's section 5: 6 causes that explain half the variance, and 494 noise features that
+// all correlate at 0.8. At λ = 0.29 the paper has a true rate of 8%, and estimates of 8%, 16% and 90%.
+func TestPermutedResidualsTrackExchangeableNoise(t *testing.T) {
+	const replicates = 200
+	rng, lambdas := rand.New(rand.NewPCG(1, 0)), []float64{0.35, 0.29}
+	type sums struct{ truth, residuals, outcome, analytic, selected float64 }
+	totals := make([]sums, len(lambdas))
+	for replicate := range uint64(replicates) {
+		d := withCauses(rng, 100, slices.Repeat([]float64{1 / math.Sqrt(6)}, 6))
+		for common := normals(rng, 100); len(d.columns) < 500; {
+			d.columns = append(d.columns, correlated(rng, common, math.Sqrt(0.8)))
+		}
+		s := mfdr.Settings{Path: lasso.Settings{Lambdas: lambdas}, Permutations: 10, Seed: replicate}
+		outcome := d.fit(t, s)
+		s.PermuteResiduals = true
+		r := d.fit(t, s)
+		for k, step := range r.Path.Steps {
+			sum := &totals[k]
+			for _, c := range step.Selected {
+				if sum.selected++; c.Feature >= 6 {
+					sum.truth++
+				}
+			}
+			sum.residuals, sum.outcome, sum.analytic = sum.residuals+r.Permuted[k].EF, sum.outcome+outcome.Permuted[k].EF, sum.analytic+r.Rates[k].EF
+		}
+	}
+	for k, sum := range totals {
+		truth, residuals, outcome, analytic := sum.truth/sum.selected, sum.residuals/sum.selected, sum.outcome/sum.selected, sum.analytic/sum.selected
+		t.Logf("lambda %g: true %.3f, residuals %.3f, outcome %.3f, analytic %.3f", lambdas[k], truth, residuals, outcome, analytic)
+		if math.Abs(residuals-truth) > 0.03 || outcome < residuals+0.03 || analytic < 3*outcome {
+			t.Error("want the residuals near the truth, the outcome above it, and the analytic rate far above")
+		}
+	}
+}
+
+func TestANullTraitWithFewCasesRarelySelects(t *testing.T) {
+	const n, p, replicates = 400, 1000, 40
+	rng := rand.New(rand.NewPCG(2, 0))
+	d := study{rows: reference.Sequence(n)}
+	for range p {
+		x, frequency := make([]float64, n), 0.01+0.1*rng.Float64()
+		for i := range 2 * n {
+			if rng.Float64() < frequency {
+				x[i/2]++
+			}
+		}
+		d.columns = append(d.columns, x)
+	}
+	var permuted, analytic int
+	for replicate := range uint64(replicates) {
+		d.trait = family.Trait{Family: family.Binomial, Y: make([]float64, n)}
+		for _, i := range rng.Perm(n)[:n/20] {
+			d.trait.Y[i] = 1
+		}
+		count := func(shuffles int) int {
+			r := d.fit(t, mfdr.Settings{Permutations: shuffles, Seed: replicate})
+			return min(1, len(r.Path.Steps[r.Chosen].Selected))
+		}
+		permuted, analytic = permuted+count(100), analytic+count(0)
+	}
+	t.Logf("of %d null traits, %d select something by permutation and %d by the analytic rate", replicates, permuted, analytic)
+	if permuted > replicates/5 || analytic < replicates/2 {
+		t.Error("want about a tenth by permutation, and most by the analytic rate")
+	}
+}
+
+func TestLocalRatesAreCalibrated(t *testing.T) {
+	const n, p, causes, replicates = 800, 1000, 40, 40
+	rng := rand.New(rand.NewPCG(3, 0))
+	var near, noise, claimed float64
+	for range replicates {
+		effects := normals(rng, causes)
+		for j := range effects {
+			effects[j] *= 3.5 / math.Sqrt(n)
+		}
+		d := withCauses(rng, n, effects)
+		for len(d.columns) < p {
+			d.columns = append(d.columns, normals(rng, n))
+		}
+		r := d.fit(t, mfdr.Settings{Path: lasso.Settings{Lambdas: []float64{2.7 / math.Sqrt(n)}}})
+		local, err := r.Local(t.Context(), 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for k, l := range local {
+			if l.MFDR > 0.03 && l.MFDR < 0.2 {
+				if near, claimed = near+1, claimed+l.MFDR; r.Path.Steps[0].Selected[k].Feature >= causes {
+					noise++
+				}
+			}
+			for _, other := range local {
+				if math.Abs(other.Z) > math.Abs(l.Z) && other.MFDR > l.MFDR {
+					t.Fatalf("%+v has a higher rate than %+v", other, l)
+				}
+			}
+		}
+	}
+	t.Logf("%g features with a mean local rate of %.3f, of which %.3f are noise", near, claimed/near, noise/near)
+	if near < 80 || math.Abs(noise/near-0.1) > 0.06 {
+		t.Error("want about a tenth")
+	}
+}
+
+func TestZ(t *testing.T) {
+	eachFamily(t, func(t *testing.T, d study, s lasso.Settings) {
+		r := d.fit(t, mfdr.Settings{Path: s})
+		index := len(r.Rates) - 1
+		step := r.Path.Steps[index]
+		local, err := r.Local(t.Context(), index)
+		if err != nil || len(local) == 0 || len(local) != len(step.Selected) {
+			t.Fatalf("%d rates for %d features, error %v", len(local), len(step.Selected), err)
+		}
+		l, dispersion := d.noise(step)
+		for k, c := range step.Selected {
+			x, _, sd := reference.Standardise(d.columns[c.Feature], d.rows)
+			u := reference.Mean(x, l.Score) + reference.Mean(x, x, l.Weight)*c.Beta*sd
+			if want := u * math.Sqrt(float64(len(x))/dispersion/reference.Mean(x, x, l.Variance)); !(math.Abs(local[k].Z-want) < 1e-9) {
+				t.Errorf("feature %d has z = %g, want %g", c.Feature, local[k].Z, want)
+			}
+		}
+	})
+}

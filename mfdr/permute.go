@@ -1,0 +1,166 @@
+package mfdr
+
+import (
+	"context"
+	"math"
+
+	"widesel/internal/glm"
+	"widesel/internal/parallel"
+	"widesel/internal/resample"
+	"widesel/internal/solver"
+)
+
+const (
+	// batchSize shuffles advance together and share their scans. Memory is that of one batch.
+	batchSize = 16
+	// pilotSize shuffles decide where the path ends.
+	pilotSize = 10
+)
+
+// permuter estimates EF as the mean number of features that refits to shuffled data select.
+type permuter struct {
+	settings  *Settings
+	batch     solver.Batch
+	residuals [][]float64 // of each step, when those are what is shuffled
+	pilot     []*refit
+}
+
+// refit is the path of one shuffle.
+type refit struct {
+	*solver.Path
+	counts []int
+}
+
+// count returns the number selected at a step. A path that ended early keeps its last count.
+func (r *refit) count(step int) int {
+	if len(r.counts) == 0 {
+		return 0
+	}
+	return r.counts[min(step, len(r.counts)-1)]
+}
+
+// catchUp computes the residuals of the steps that have none yet.
+func (p *permuter) catchUp(fit *solver.Fitted) {
+	for k := len(p.residuals); p.settings.PermuteResiduals && k < len(fit.Steps); k++ {
+		p.residuals = append(p.residuals, fit.State(&fit.Steps[k]).Score[:fit.View.Samples()])
+	}
+}
+
+// start returns the refits of some consecutive shuffles.
+func (p *permuter) start(ctx context.Context, fit *solver.Fitted, first, count int) ([]*refit, error) {
+	refits := make([]*refit, count)
+	return refits, parallel.For(ctx, p.batch.Threads, count, func(_, i int) error {
+		order, outcome, settings := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples()), fit.Outcome, fit.Refit()
+		if p.settings.PermuteResiduals {
+			// One order serves every step, so the outcome changes smoothly and each fit starts from the last.
+			outcome = glm.Outcome{Y: p.residuals[0]}
+			settings.Outcomes = func(step int) []float64 { return resample.Pick(p.residuals[step], order) }
+		}
+		problem, err := fit.Shuffled(outcome, order)
+		if err == nil {
+			refits[i] = &refit{Path: solver.NewPath(problem, settings)}
+		}
+		return err
+	})
+}
+
+// advance takes refits through the given number of steps.
+func (p *permuter) advance(ctx context.Context, refits []*refit, steps int) (err error) {
+	paths := make([]*solver.Path, len(refits))
+	for i, r := range refits {
+		paths[i] = r.Path
+	}
+	for more := true; more && err == nil; {
+		more, err = p.batch.Advance(ctx, steps, paths...)
+		for _, r := range refits {
+			for _, step := range r.Take() {
+				r.counts = append(r.counts, len(step.IDs))
+			}
+		}
+	}
+	return err
+}
+
+// pilotRates returns the rates that the first few shuffles give for a growing path, up to the end of
+// its signal if that comes first. Refits beyond there would be the costliest.
+func (p *permuter) pilotRates(ctx context.Context, fit *solver.Fitted) (rates []Rate, err error) {
+	if p.catchUp(fit); p.pilot == nil {
+		if p.pilot, err = p.start(ctx, fit, 0, min(pilotSize, p.settings.Permutations)); err != nil {
+			return nil, err
+		}
+	}
+	for len(rates) < len(fit.Steps) && endOfSignal(fit.Steps, rates) == 0 {
+		steps := min(len(rates)+noiseRun, len(fit.Steps))
+		if err := p.advance(ctx, p.pilot, steps); err != nil {
+			return nil, err
+		}
+		for k := len(rates); k < steps; k++ {
+			var t tally
+			t.add(p.pilot, k)
+			rates = append(rates, t.rate(len(p.pilot), p.settings.scale(fit), len(fit.Steps[k].IDs)).Rate)
+		}
+	}
+	return rates, nil
+}
+
+// rates returns each step's rate over all the shuffles, and the number of them that did not converge.
+func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []PermutedRate, unconverged int, err error) {
+	p.catchUp(fit)
+	p.pilot = nil
+	total, scale, tallies := p.settings.Permutations, p.settings.scale(fit), make([]tally, len(fit.Steps))
+	steps := len(tallies)
+	for first := 0; first < total; first += batchSize {
+		// Further shuffles cannot change a step that is capped already, so the last such steps are spared.
+		for steps > 0 && tallies[steps-1].capped(total, scale, len(fit.Steps[steps-1].IDs)) {
+			steps--
+		}
+		if steps == 0 {
+			break
+		}
+		refits, err := p.start(ctx, fit, first, min(batchSize, total-first))
+		if err == nil {
+			err = p.advance(ctx, refits, steps)
+		}
+		if err != nil {
+			return nil, 0, err
+		}
+		for k := range steps {
+			tallies[k].add(refits, k)
+		}
+		for _, r := range refits {
+			if r.End == solver.NotConverged {
+				unconverged++
+			}
+		}
+		if p.settings.Progress != nil {
+			p.settings.Progress(first+len(refits), total)
+		}
+	}
+	for k, t := range tallies {
+		rates = append(rates, t.rate(total, scale, len(fit.Steps[k].IDs)))
+	}
+	return rates, unconverged, nil
+}
+
+// tally sums one step's counts, and their squares. Both are whole numbers, so the order does not matter.
+type tally struct{ sum, squares float64 }
+
+func (t *tally) add(refits []*refit, step int) {
+	for _, r := range refits {
+		count := float64(r.count(step))
+		t.sum, t.squares = t.sum+count, t.squares+count*count
+	}
+}
+
+func (t tally) capped(shuffles int, scale float64, selected int) bool {
+	return scale*t.sum >= float64(shuffles)*float64(selected)
+}
+
+func (t tally) rate(shuffles int, scale float64, selected int) PermutedRate {
+	b := float64(shuffles)
+	if t.capped(shuffles, scale, selected) {
+		return PermutedRate{newRate(math.Inf(1), selected), math.NaN()}
+	}
+	variance := max(0, t.squares-t.sum*t.sum/b) / (b - 1) // NaN for one shuffle
+	return PermutedRate{newRate(scale*t.sum/b, selected), scale * math.Sqrt(variance/b) / float64(selected)}
+}
