@@ -21,19 +21,18 @@ import (
 // Folds assigns each sample to one of k folds at random. They are balanced on the class for Binomial, and
 // on the events for Cox.
 func Folds(trait family.Trait, k int, seed uint64) ([]int, error) {
-	n := len(trait.Y)
-	if err := outcomeOf(trait).Validate(n); err != nil {
+	n, outcome := len(trait.Y), glm.OutcomeOf(trait)
+	if err := outcome.Validate(n); err != nil {
 		return nil, err
 	}
-	most, what, marks := n, "samples", make([]float64, n)
-	switch trait.Family {
-	case family.Binomial:
-		marks, most, what = trait.Y, int(floats.Sum(trait.Y)), "cases"
-		if 2*most > n {
-			most, what = n-most, "controls"
-		}
-	case family.Cox:
-		marks, most, what = trait.Event, int(floats.Sum(trait.Event)), "events"
+	most, what := n, "samples"
+	switch marked := int(floats.Sum(outcome.Marks())); {
+	case trait.Family == family.Cox:
+		most, what = marked, "events"
+	case trait.Family == family.Binomial && 2*marked > n:
+		most, what = n-marked, "controls"
+	case trait.Family == family.Binomial:
+		most, what = marked, "cases"
 	}
 	switch {
 	case k < 2 || most < 2:
@@ -41,7 +40,7 @@ func Folds(trait family.Trait, k int, seed uint64) ([]int, error) {
 	case k > most:
 		return nil, fmt.Errorf("%d folds are more than the %d %s: use at most %d folds", k, most, what, most)
 	}
-	return resample.Folds(seed, k, n, func(i int) bool { return marks[i] == 1 }), nil
+	return resample.Folds(seed, 0, k, outcome.Marks()), nil
 }
 
 // CVSettings define a cross-validation.
@@ -84,7 +83,8 @@ func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
 	for group := range slices.Chunk(labels, threads) {
 		ends := make([]solver.End, len(group))
 		err := parallel.For(ctx, threads, len(group), func(_, i int) (err error) {
-			f := newFold(fit, s.Folds, group[i])
+			f := &fold{whole: fit}
+			f.train, f.test = resample.Split(s.Folds, group[i])
 			if ends[i], err = f.run(ctx, threads/len(group), heldOut); err != nil {
 				err = fmt.Errorf("without fold %d of %d (try other folds): %w", done+i+1, len(labels), err)
 			}
@@ -132,18 +132,6 @@ type fold struct {
 	problem     *solver.Problem
 }
 
-func newFold(whole *solver.Fitted, folds []int, label int) *fold {
-	f := &fold{whole: whole}
-	for i, own := range folds {
-		if own == label {
-			f.test = append(f.test, i)
-		} else {
-			f.train = append(f.train, i)
-		}
-	}
-	return f
-}
-
 // run fits the fold's path, and enters its predictions for the held-out samples at each step.
 func (f *fold) run(ctx context.Context, threads int, heldOut [][]float64) (solver.End, error) {
 	var err error
@@ -174,7 +162,7 @@ func (f *fold) predict(eta []float64, step *solver.Step) {
 	intercept, covariates := f.problem.Basis.Coefficients(step.Theta)
 	given := len(covariates) - len(view.Forced)
 	features := view.Combine(slices.Concat(view.Forced, step.IDs), slices.Concat(covariates[given:], step.Beta))
-	intercept += f.problem.Null.Offset - f.whole.Null.Offset
+	intercept += f.problem.Fit.Offset - f.whole.Fit.Offset
 	for _, i := range f.test {
 		eta[i] = intercept + features[f.whole.View.Row(i)]
 		for c, beta := range covariates[:given] {

@@ -11,10 +11,8 @@ package lasso
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"widesel/family"
 	"widesel/internal/glm"
@@ -78,7 +76,7 @@ func (e End) String() string {
 // Fit computes the path of a trait, whose values are those of the view's samples. A path that ends
 // before its first step is an error.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Path, error) {
-	problem, err := newProblem(x, trait)
+	problem, err := solver.NewProblem(opaque.Get(x), trait)
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +86,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	}
 	fit := &solver.Fitted{Problem: problem, Settings: settings}
 	path, running, batch := opaque.With(new(Path), fit), solver.NewPath(problem, settings), solver.Batch{Threads: s.Threads}
-	path.Null = unscale(problem, &solver.Step{Deviance: problem.Null.Deviance, Theta: problem.Theta})
+	path.Null = unscale(problem, &solver.Step{Deviance: problem.Fit.Deviance, Theta: problem.Theta})
 	for path.End == Unfinished {
 		if _, err := batch.Advance(ctx, math.MaxInt, running); err != nil {
 			return nil, err
@@ -117,30 +115,6 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	return path, nil
 }
 
-func outcomeOf(trait family.Trait) glm.Outcome {
-	outcome := glm.Outcome{Family: glm.Family(trait.Family), Y: trait.Y}
-	if trait.Family == family.Cox {
-		outcome.Event = trait.Event
-	}
-	return outcome
-}
-
-func newProblem(x *matrix.View, trait family.Trait) (*solver.Problem, error) {
-	view, outcome := opaque.Get(x), outcomeOf(trait)
-	if err := outcome.Validate(view.Samples()); err != nil {
-		return nil, err
-	}
-	for k, values := range trait.Covariates {
-		if len(values) != view.Samples() || slices.ContainsFunc(values, func(x float64) bool { return !(math.Abs(x) < 1e100) }) {
-			return nil, fmt.Errorf("covariate %d needs a finite value for each of the %d samples", k+1, view.Samples())
-		}
-	}
-	if len(view.Features) == 0 {
-		return nil, errors.New("no penalised feature varies among the samples")
-	}
-	return solver.NewProblem(view, outcome, solver.WithForced(view, trait.Covariates))
-}
-
 // unscale returns a step with its coefficients on the scale of the data.
 func unscale(p *solver.Problem, in *solver.Step) Step {
 	intercept, covariates := p.Basis.Coefficients(in.Theta)
@@ -157,7 +131,7 @@ func unscale(p *solver.Problem, in *solver.Step) Step {
 	out := Step{Lambda: in.Lambda, Deviance: in.Deviance, KKT: in.KKT, Covariates: covariates[:given],
 		Selected: features(in.IDs, in.Beta), Forced: features(p.View.Forced, covariates[given:])}
 	if p.Outcome.Family != glm.Cox {
-		out.Intercept = intercept + p.Null.Offset
+		out.Intercept = intercept + p.Fit.Offset
 	}
 	return out
 }

@@ -57,7 +57,7 @@ func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []sol
 		weights[k] = state.Variances()
 		mean, l1 := floats.Sum(weights[k])/n, steps[k].Lambda*fit.Settings.Alpha
 		floats.Scale(1/mean, weights[k])
-		scales[k] = float32(min(2*state.Dispersion(freedom(fit, &steps[k]))*mean/(n*l1*l1), 1e30))
+		scales[k] = float32(min(2*state.Dispersion(fit.Freedom(len(steps[k].IDs)))*mean/(n*l1*l1), 1e30))
 		return nil
 	})
 	if err != nil {
@@ -76,14 +76,9 @@ func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []sol
 	})
 }
 
-// freedom returns a step's residual degrees of freedom.
-func freedom(fit *solver.Fitted, step *solver.Step) int {
-	return fit.View.Samples() - len(step.IDs) - len(fit.Basis.Kept) - 1
-}
-
 // sigma returns the standard deviation of a gaussian step's noise, or +Inf if nothing is left to estimate it from.
 func sigma(fit *solver.Fitted, step *solver.Step, given float64) float64 {
-	switch df := freedom(fit, step); {
+	switch df := fit.Freedom(len(step.IDs)); {
 	case given > 0:
 		return given
 	case df > 0:

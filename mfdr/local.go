@@ -25,14 +25,18 @@ func (r *Result) Local(ctx context.Context, index int) ([]Local, error) {
 		return nil, nil
 	}
 	state := fit.State(step)
-	dispersion := state.Dispersion(freedom(fit, step))
+	dispersion := state.Dispersion(fit.Freedom(len(step.IDs)))
 	var variances []float64
 	if fit.Outcome.Family == glm.Gaussian {
 		dispersion = math.Pow(sigma(fit, step, r.settings.Sigma), 2)
 	} else {
 		variances = state.Variances()
 	}
-	z, curvatures, err := view.Products(ctx, r.settings.Path.Threads, state.Score, variances)
+	var curvatures []float64
+	z, err := view.Products(ctx, r.settings.Path.Threads, state.Score, false)
+	if err == nil && variances != nil {
+		curvatures, err = view.Products(ctx, r.settings.Path.Threads, variances, true)
+	}
 	if err != nil {
 		return nil, err
 	}

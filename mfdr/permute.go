@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"widesel/internal/glm"
 	"widesel/internal/parallel"
 	"widesel/internal/resample"
 	"widesel/internal/solver"
@@ -50,13 +49,13 @@ func (p *permuter) catchUp(fit *solver.Fitted) {
 func (p *permuter) start(ctx context.Context, fit *solver.Fitted, first, count int) ([]*refit, error) {
 	refits := make([]*refit, count)
 	return refits, parallel.For(ctx, p.batch.Threads, count, func(_, i int) error {
-		order, outcome, settings := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples()), fit.Outcome, fit.Refit()
+		order, y, settings := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples()), fit.Outcome.Y, fit.Refit()
 		if p.settings.PermuteResiduals {
 			// One order serves every step, so the outcome changes smoothly and each fit starts from the last.
-			outcome = glm.Outcome{Y: p.residuals[0]}
+			y = p.residuals[0]
 			settings.Outcomes = func(step int) []float64 { return resample.Pick(p.residuals[step], order) }
 		}
-		problem, err := fit.Shuffled(outcome, order)
+		problem, err := fit.Shuffled(y, order)
 		if err == nil {
 			refits[i] = &refit{Path: solver.NewPath(problem, settings)}
 		}

@@ -14,7 +14,6 @@ import (
 	"widesel/internal/opaque"
 	"widesel/internal/report"
 	"widesel/internal/resample"
-	"widesel/internal/solver"
 	"widesel/internal/store"
 	"widesel/internal/study"
 	"widesel/matrix"
@@ -116,8 +115,8 @@ func (t *trait) filter() store.Filter {
 
 func (t *trait) dropCovariates() {
 	_, data := t.data()
-	all := solver.WithForced(t.view, data.Covariates)
-	independent := glm.NewBasis(glm.Family(data.Family), len(t.Rows), all).Kept
+	all := glm.WithForced(t.view, data.Covariates)
+	independent := glm.NewBasis(data.Family, len(t.Rows), all).Kept
 	var kept []study.Covariate
 	for k := range all {
 		if _, ok := slices.BinarySearch(independent, k); !ok {
@@ -144,7 +143,7 @@ func (t *trait) explain(err error) error {
 		return fmt.Errorf("feature %q has values too large to standardise: rescale it, or leave it out with --ignore",
 			t.run.study.Set.Features.At(int(large.ID)).ID)
 	}
-	perfect, ok := errors.AsType[*solver.PerfectFitError](err)
+	perfect, ok := errors.AsType[*glm.PerfectFitError](err)
 	if !ok {
 		return err
 	}

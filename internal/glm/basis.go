@@ -1,18 +1,15 @@
 package glm
 
 import (
-	"math"
-
+	"widesel/family"
 	"widesel/internal/store"
 )
-
-// Collinear is the share of a column's variance, left after the columns before it, below which it adds nothing.
-const Collinear = 1e-9
 
 // Basis spans the intercept and some covariates with orthogonal columns of mean square 1. Coordinate
 // descent then converges as fast for correlated covariates as for independent ones.
 type Basis struct {
-	// Columns starts with the intercept, in a family that has one.
+	// Frame starts with the constant. Columns are the same, less that in a family without an intercept.
+	Frame   *Frame
 	Columns [][]float64
 	// Kept are the covariates that are neither constant nor collinear with earlier ones.
 	Kept []int
@@ -24,37 +21,21 @@ type Basis struct {
 }
 
 // NewBasis orthogonalises covariates of n samples, in order.
-func NewBasis(f Family, n int, covariates [][]float64) *Basis {
-	b := &Basis{intercept: f != Cox, count: len(covariates), Columns: [][]float64{store.NewVector(n)}}
-	for i := range n {
-		b.Columns[0][i] = 1
-	}
+func NewBasis(f family.Family, n int, covariates [][]float64) *Basis {
+	b := &Basis{intercept: f != Cox, count: len(covariates), Frame: NewFrame(n)}
 	for k, values := range covariates {
 		x, centre := store.NewVector(n), mean(values)
 		for i, value := range values {
 			x[i] = value - centre
 		}
-		before, loadings := store.Dot(x, x), make([]float64, len(b.Columns)+1)
-		for range 2 { // the second pass removes what rounding left of the first
-			for i, q := range b.Columns {
-				part := store.Dot(q, x) / float64(n)
-				store.Add(x, -part, q)
-				loadings[i] += part
-			}
+		before := store.Dot(x, x)
+		loadings := b.Frame.Reduce(x)
+		if store.Dot(x, x) > Collinear*before {
+			b.Kept, b.means = append(b.Kept, k), append(b.means, centre+loadings[0])
+			b.loadings = append(b.loadings, append(loadings[1:], b.Frame.Add(x)))
 		}
-		after := store.Dot(x, x)
-		if after <= Collinear*before {
-			continue
-		}
-		size := math.Sqrt(after / float64(n))
-		for i := range x {
-			x[i] /= size
-		}
-		loadings[len(b.Columns)] = size
-		b.Columns, b.Kept = append(b.Columns, x), append(b.Kept, k)
-		b.means, b.loadings = append(b.means, centre+loadings[0]), append(b.loadings, loadings[1:])
 	}
-	if !b.intercept {
+	if b.Columns = b.Frame.Z; !b.intercept {
 		b.Columns = b.Columns[1:]
 	}
 	return b

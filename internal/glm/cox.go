@@ -102,6 +102,21 @@ func (r *riskSets) coupling(dst, d []float64) {
 	}
 }
 
+// coupledSquare returns Σ (πᵀx)² over the events, using sums, which has room for each time. It changes
+// nothing else, so calls may overlap.
+func (r *riskSets) coupledSquare(x, sums []float64) (square float64) {
+	clear(sums)
+	for i, k := range r.rank {
+		sums[k] += r.hazard[i] * x[i]
+	}
+	for k, sum := len(sums)-1, 0.0; k > 0; k-- {
+		sum += sums[k]
+		mean := sum / r.total[k]
+		square += r.deaths[k] * mean * mean
+	}
+	return square
+}
+
 // lessSquares turns the weights Σ π into Σ π (1 − π).
 func (r *riskSets) lessSquares(weights []float64) {
 	r.accumulate(func(k int) float64 { return 1 / r.total[k] })

@@ -1,8 +1,12 @@
 package glm
 
-import "math"
+import (
+	"math"
 
-func link(f Family, mu float64) float64 {
+	"widesel/family"
+)
+
+func link(f family.Family, mu float64) float64 {
 	switch f {
 	case Binomial:
 		return math.Log(mu / (1 - mu))

@@ -2,24 +2,46 @@
 // unpenalised fit. Vectors are padded with zeros, as from store.NewVector.
 package glm
 
-import "widesel/internal/store"
+import (
+	"slices"
 
-// Family is a kind of likelihood.
-type Family int
+	"widesel/family"
+	"widesel/internal/store"
+)
 
 // The families.
 const (
-	Gaussian Family = iota
-	Binomial
-	Poisson
-	Cox
+	Gaussian = family.Gaussian
+	Binomial = family.Binomial
+	Poisson  = family.Poisson
+	Cox      = family.Cox
 )
 
 // Outcome is what is observed of each sample.
 type Outcome struct {
-	Family Family
+	Family family.Family
 	// Y is the value, 0 or 1, count or time. Event is for Cox alone: 1, or 0 if censored.
 	Y, Event []float64
+}
+
+// OutcomeOf returns a trait without its covariates.
+func OutcomeOf(trait family.Trait) Outcome {
+	outcome := Outcome{Family: trait.Family, Y: trait.Y}
+	if trait.Family == Cox {
+		outcome.Event = trait.Event
+	}
+	return outcome
+}
+
+// Marks returns what random subsets are balanced on: 1 for each case or event, and otherwise 0.
+func (o Outcome) Marks() []float64 {
+	switch o.Family {
+	case Binomial:
+		return o.Y
+	case Cox:
+		return o.Event
+	}
+	return make([]float64, len(o.Y))
 }
 
 // State is a likelihood at one linear predictor.
@@ -48,6 +70,18 @@ func NewState(o Outcome) *State {
 	}
 	s.Update()
 	return s
+}
+
+// Clone returns a copy that can change apart from s.
+func (s *State) Clone() *State {
+	c := *s
+	c.Eta, c.Score, c.Weight = slices.Clone(s.Eta), slices.Clone(s.Score), slices.Clone(s.Weight)
+	if s.risk != nil {
+		r := *s.risk
+		r.hazard, r.total, r.work = slices.Clone(r.hazard), slices.Clone(r.total), slices.Clone(r.work)
+		c.risk = &r
+	}
+	return &c
 }
 
 // Update computes Score, Weight and Deviance from Eta. The deviance is +Inf or NaN where Eta is too

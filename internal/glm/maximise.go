@@ -3,18 +3,28 @@ package glm
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"widesel/internal/store"
 )
 
+// Ending is how an unpenalised fit ended.
+type Ending int
+
+// The endings.
+const (
+	Converged Ending = iota // the deviance settled to 1e-10 of itself
+	Diverging               // it did, but a few samples are fitted perfectly, and a coefficient would grow for ever
+	Failed
+)
+
 // Maximise fits the columns without penalty by Newton's method. theta holds the coefficients that give
-// the state's Eta, and both are updated. It reports whether the deviance settled to 1e-10 of itself. It
-// may do so while a coefficient diverges, if that concerns only a few samples.
-func (s *State) Maximise(columns [][]float64, theta []float64) (converged bool) {
+// the state's Eta, and both are updated.
+func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
 	const maxSteps, maxHalvings = 100, 40
 	if len(columns) == 0 {
-		return true
+		return Converged
 	}
 	info, score := mat.NewSymDense(len(columns), nil), make([]float64, len(columns))
 	work, start := make([]float64, len(s.Eta)), make([]float64, len(s.Eta))
@@ -28,7 +38,7 @@ func (s *State) Maximise(columns [][]float64, theta []float64) (converged bool) 
 		}
 		step := Solve(info, score)
 		if step == nil {
-			return false
+			return Failed
 		}
 		clear(work)
 		for j, x := range columns {
@@ -45,17 +55,23 @@ func (s *State) Maximise(columns [][]float64, theta []float64) (converged bool) 
 			overflowed = math.IsInf(s.Deviance, 1)
 			if size /= 2; halvings == maxHalvings {
 				s.Update()
-				return false
+				return Failed
 			}
 		}
 		for j := range theta {
 			theta[j] += size * step[j]
 		}
-		if math.Abs(before-s.Deviance) <= 1e-10*s.Deviance {
-			return !overflowed
+		switch {
+		case math.Abs(before-s.Deviance) > 1e-10*s.Deviance:
+		case overflowed:
+			return Failed
+		case s.Family != Gaussian && floats.Norm(work, math.Inf(1)) > 0.1:
+			return Diverging
+		default:
+			return Converged
 		}
 	}
-	return false
+	return Failed
 }
 
 // Solve returns x with a x = b for a positive semi-definite a, or nil if a is not. It adds a trace to

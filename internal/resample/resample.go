@@ -1,4 +1,4 @@
-// Package resample draws the random orders behind shuffles and folds. Each depends on a seed and its own
+// Package resample draws shuffles, folds and bootstrap samples. Each depends on a seed and its own
 // number alone, so work can be divided in any way.
 package resample
 
@@ -15,25 +15,48 @@ func Seed(seed uint64, name string) uint64 {
 	return binary.LittleEndian.Uint64(sum[:])
 }
 
-func order(purpose string, seed uint64, number, n int) []int {
-	return rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Appendf(nil, "%s %d %d", purpose, seed, number)))).Perm(n)
+// Source returns the random numbers of the b-th draw for some purpose.
+func Source(purpose string, seed uint64, b int) *rand.Rand {
+	return rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Appendf(nil, "%s %d %d", purpose, seed, b))))
 }
 
 // Shuffle returns the b-th random order of n samples.
-func Shuffle(seed uint64, b, n int) []int { return order("shuffle", seed, b, n) }
+func Shuffle(seed uint64, b, n int) []int { return Source("shuffle", seed, b).Perm(n) }
 
-// Folds deals n samples into k folds. Fold sizes differ by at most 1, and so do their numbers of marked samples.
-func Folds(seed uint64, k, n int, marked func(i int) bool) []int {
-	folds, dealt, samples := make([]int, n), 0, order("folds", seed, 0, n)
-	for _, mark := range []bool{true, false} {
+// Folds deals the samples into k folds, for the b-th time. Fold sizes differ by at most 1, and so do their
+// numbers of samples whose mark is 1 rather than 0.
+func Folds(seed uint64, b, k int, marks []float64) []int {
+	folds, dealt, samples := make([]int, len(marks)), 0, Source("folds", seed, b).Perm(len(marks))
+	for _, mark := range []float64{1, 0} {
 		for _, i := range samples {
-			if marked(i) == mark {
+			if marks[i] == mark {
 				folds[i] = dealt % k
 				dealt++
 			}
 		}
 	}
 	return folds
+}
+
+// Split returns the samples outside a fold, and those in it.
+func Split(folds []int, fold int) (outside, inside []int) {
+	for i, own := range folds {
+		if own == fold {
+			inside = append(inside, i)
+		} else {
+			outside = append(outside, i)
+		}
+	}
+	return outside, inside
+}
+
+// Bootstrap returns the b-th sample of n, with replacement.
+func Bootstrap(seed uint64, b, n int) []int {
+	samples, rng := make([]int, n), Source("bootstrap", seed, b)
+	for i := range samples {
+		samples[i] = rng.IntN(n)
+	}
+	return samples
 }
 
 // Pick returns the values at the given positions, or nil if values is.

@@ -66,7 +66,7 @@ func NewPath(p *Problem, s Settings) *Path {
 	if s.Alpha == 1 {
 		all = p.View.Distinct
 	}
-	null := &point{Step: Step{Deviance: p.Null.Deviance, Theta: p.Theta}, eta: p.Null.Eta, score: p.Null.Score}
+	null := &point{Step: Step{Deviance: p.Fit.Deviance, Theta: p.Theta}, eta: p.Fit.Eta, score: p.Fit.Score}
 	return &Path{settings: s, model: newModel(p, &s), pool: newPool(p.View, all()),
 		trail: []*point{null, null}, settled: p.View.NewSet(), prediction: p.View.Vector()}
 }

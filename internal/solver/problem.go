@@ -8,101 +8,48 @@
 package solver
 
 import (
-	"fmt"
-	"slices"
+	"context"
+	"errors"
 
+	"widesel/family"
 	"widesel/internal/glm"
 	"widesel/internal/store"
 )
 
-// Problem is the data of one path, with its fit to the covariates alone. It does not change once made.
+// Problem is the data of one path. It does not change once made.
 type Problem struct {
-	View    *store.View
-	Outcome glm.Outcome
-	// Covariates end with the view's Forced features: see WithForced.
-	Covariates [][]float64
-	Basis      *glm.Basis
-	// Null is the fit of the intercept and covariates, and Theta its coefficients in Basis.
-	Null  *glm.State
-	Theta []float64
-	// saturation is the deviance below which a fit is saturated.
-	saturation float64
+	View *store.View
+	*glm.Null
 }
 
-// PerfectFitError reports that the covariates leave nothing for the features to explain.
-type PerfectFitError struct {
-	// Covariate does so Alone, or else together with those before it.
-	Covariate int
-	Alone     bool
+// NewProblem checks the data, and fits the covariates.
+func NewProblem(view *store.View, trait family.Trait) (*Problem, error) {
+	null, err := glm.NewNull(view, trait)
+	if err == nil && len(view.Features) == 0 {
+		err = errors.New("no penalised feature varies among the samples")
+	}
+	return &Problem{view, null}, err
 }
 
-func (e *PerfectFitError) Error() string {
-	return fmt.Sprintf("covariate %d predicts the outcome all but perfectly", e.Covariate+1)
+// Subset returns the problem of some of the samples, with the features filled and standardised anew.
+func (p *Problem) Subset(ctx context.Context, samples []int, threads int) (*Problem, error) {
+	view, err := p.View.Subset(ctx, samples, p.View.Features, threads)
+	if err != nil {
+		return nil, err
+	}
+	null, err := glm.NewNull(view, glm.Pick(p.Trait(p.View), samples))
+	return &Problem{view, null}, err
 }
 
-// NewProblem fits the covariates, which include any forced features.
-func NewProblem(view *store.View, outcome glm.Outcome, covariates [][]float64) (*Problem, error) {
-	p := &Problem{View: view, Outcome: outcome, Covariates: covariates}
-	perfect := p.fitNull()
-	if n, c := len(outcome.Y), len(p.Basis.Kept); n < c+2 {
-		return nil, fmt.Errorf("%d samples are too few for %d covariates: use fewer covariates", n, c)
-	}
-	if perfect {
-		return nil, p.blame()
-	}
-	return p, nil
+// Shuffled returns the problem in which y, the events and the covariates take the given order together,
+// while the features keep theirs.
+func (p *Problem) Shuffled(y []float64, order []int) (*Problem, error) {
+	trait := glm.Pick(family.Trait{Family: p.Outcome.Family, Y: y, Event: p.Outcome.Event, Covariates: p.Covariates}, order)
+	null, err := glm.FitNull(glm.OutcomeOf(trait), trait.Covariates)
+	return &Problem{p.View, null}, err
 }
 
-// fitNull reports whether the covariates fit perfectly, or would if their coefficients could grow without bound.
-func (p *Problem) fitNull() (perfect bool) {
-	p.Basis = glm.NewBasis(p.Outcome.Family, len(p.Outcome.Y), p.Covariates)
-	p.Null, p.Theta = glm.NewState(p.Outcome), make([]float64, len(p.Basis.Columns))
-	empty := p.Null.Deviance
-	converged := len(p.Basis.Kept) == 0 || p.Null.Maximise(p.Basis.Columns, p.Theta)
-	const share = 0.01
-	switch left := p.Null.Deviance; {
-	case p.Outcome.Family == glm.Gaussian:
-		return left < 1e-18*empty
-	case p.Outcome.Family == glm.Poisson && left < share*empty:
-		// An exposure may well explain nearly all of large counts, and leave plenty to find.
-		p.saturation = share * left
-		return !converged || left < 1e-12*empty
-	default:
-		p.saturation = share * empty
-		return !converged || left < p.saturation
-	}
-}
-
-func (p *Problem) saturated(deviance float64) bool { return deviance < p.saturation }
-
-// blame finds the covariate behind a perfect fit.
-func (p *Problem) blame() error {
-	perfect := func(covariates [][]float64) bool {
-		trial := Problem{Outcome: p.Outcome, Covariates: covariates}
-		return trial.fitNull()
-	}
-	for k := range p.Covariates {
-		if perfect(p.Covariates[k : k+1]) {
-			return &PerfectFitError{k, true}
-		}
-	}
-	k := 0
-	for !perfect(p.Covariates[:k+1]) {
-		k++
-	}
-	return &PerfectFitError{k, false}
-}
-
-// WithForced returns the covariates followed by the view's Forced features, standardised.
-func WithForced(view *store.View, covariates [][]float64) [][]float64 {
-	covariates = slices.Clip(covariates)
-	for _, id := range view.Forced {
-		x, feature := view.Vector(), view.Predictor(id)
-		feature.AddTo(x, 1)
-		covariates = append(covariates, x[:view.Samples()])
-	}
-	return covariates
-}
+func (p *Problem) saturated(deviance float64) bool { return deviance < p.Saturation }
 
 // State returns the likelihood at a step of the problem's path.
 func (p *Problem) State(step *Step) *glm.State {

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"widesel/family"
-	"widesel/internal/glm"
 	"widesel/internal/reference"
 	"widesel/internal/store"
 )
@@ -26,7 +25,7 @@ func testProblem(t *testing.T, seed uint64, f family.Family) *Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := NewProblem(view, glm.Outcome{Family: glm.Family(f), Y: trait.Y, Event: trait.Event}, trait.Covariates)
+	p, err := NewProblem(view, trait)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -58,6 +58,9 @@ func (v *View) partition(packed, dense, ids []int32) (_, _ []int32) {
 	return packed, dense
 }
 
+// IDs returns the features, in no particular order.
+func (l *List) IDs() []int32 { return slices.Concat(l.packed, l.dense) }
+
 // Len returns the number of features.
 func (l *List) Len() int { return len(l.packed) + len(l.dense) }
 

@@ -38,6 +38,25 @@ func (v *View) Predictor(id int32) Predictor {
 	return p
 }
 
+// Column returns the standardised values of a feature of the view, padded.
+func (v *View) Column(id int32) []float64 {
+	x, feature := v.Vector(), v.Predictor(id)
+	feature.AddTo(x, 1)
+	return x
+}
+
+// Raw returns a feature's values for the view's samples as they were given, with NaN for missing.
+func (v *View) Raw(id int32) []float64 {
+	all := make([]float64, v.matrix.Samples)
+	v.matrix.Columns[id].Values(all)
+	if v.rows == nil {
+		return all
+	}
+	x := make([]float64, v.n)
+	gather(x, all, v.rows)
+	return x
+}
+
 // NewPredictor wraps x, a padded vector of n values, which must not change afterwards.
 func NewPredictor(x []float64, n int) Predictor {
 	p := Predictor{x: x, x32: make([]float32, len(x)), n: n}

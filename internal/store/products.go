@@ -2,19 +2,17 @@ package store
 
 import (
 	"context"
+	"slices"
 
 	"widesel/internal/kernel"
 	"widesel/internal/parallel"
 )
 
-// Products returns xᵀr/n for each of the view's Features and, unless w is nil, xᵀWx/n, in double precision.
-func (v *View) Products(ctx context.Context, threads int, r, w []float64) (products, curvatures []float64, err error) {
-	r, products = v.scatter(nil, r), make([]float64, len(v.Features))
-	if w != nil {
-		w, curvatures = v.scatter(nil, w), make([]float64, len(v.Features))
-	}
-	perSample, buffers := 1/float64(v.n), make([][]float64, parallel.Threads(threads))
-	return products, curvatures, parallel.Blocks(ctx, threads, len(v.Features), blockSize(len(r)), func(worker, lo, hi int) error {
+// Products returns xᵀr/n for each of the view's Features, or for its square, in double precision.
+func (v *View) Products(ctx context.Context, threads int, r []float64, square bool) ([]float64, error) {
+	r = v.scatter(nil, r)
+	products, buffers := make([]float64, len(v.Features)), make([][]float64, parallel.Threads(threads))
+	return products, parallel.Blocks(ctx, threads, len(v.Features), blockSize(len(r)), func(worker, lo, hi int) error {
 		buffers[worker] = zeroed(buffers[worker], 2*len(r))
 		buffer, scratch := buffers[worker][:len(r)], buffers[worker][len(r):]
 		for j := lo; j < hi; j++ {
@@ -25,8 +23,34 @@ func (v *View) Products(ctx context.Context, threads int, r, w []float64) (produ
 			} else {
 				v.standardise(buffer, id, 0)
 			}
-			if products[j] = x.Dot(r, &next) * perSample; w != nil {
-				curvatures[j] = x.Square(w, scratch) * perSample
+			if square {
+				products[j] = x.Square(r, scratch) / float64(v.n)
+			} else {
+				products[j] = x.Dot(r, &next) / float64(v.n)
+			}
+		}
+		return nil
+	})
+}
+
+// Multiply calls visit, concurrently, with the position of each of the given features and its products
+// xᵀr/n with the vectors, in double precision.
+func (v *View) Multiply(ctx context.Context, threads int, ids []int32, vectors [][]float64, visit func(j int, products []float64)) error {
+	vectors = slices.Clone(vectors)
+	for k, r := range vectors {
+		vectors[k] = v.scatter(nil, r)
+	}
+	spaces := make([]workspace, parallel.Threads(threads))
+	return parallel.Blocks(ctx, threads, len(ids), blockSize(len(vectors[0]))/16, func(worker, lo, hi int) error {
+		w, products := &spaces[worker], make([]float64, len(vectors))
+		for ; lo < hi; lo += 4 {
+			four := ids[lo:min(lo+4, hi)]
+			w.multiplyDense(v, four, vectors, false)
+			for j := range four {
+				for k := range products {
+					products[k] = w.dense[k][j] / float64(v.n)
+				}
+				visit(lo+j, products)
 			}
 		}
 		return nil

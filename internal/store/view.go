@@ -40,10 +40,9 @@ type View struct {
 	proxies  map[int32][]int32
 	shadowed Set
 
-	lists [2]struct {
-		sync.Once
-		*List
-	}
+	// All returns Features, ready to scan, and Distinct the same without the proxies of others. Each is
+	// made when first needed. A shuffle's are those of the view that it came from.
+	All, Distinct func() *List
 }
 
 // Drop is a feature that a view leaves out.
@@ -100,18 +99,35 @@ func NewView(ctx context.Context, m *Matrix, spec Spec, threads int) (*View, err
 		}
 	}
 	v.findTwins(survey.prints)
+	v.All, v.Distinct = sync.OnceValue(func() *List { return v.List(v.Features) }), sync.OnceValue(v.distinct)
 	return v, nil
 }
 
-// Subset returns a view of some of v's samples, with those of its features that vary among them.
-func (v *View) Subset(ctx context.Context, samples []int, threads int) (*View, error) {
-	spec := Spec{Rows: make([]int32, len(samples)), Features: slices.Concat(v.Features, v.Forced), Factors: v.factors}
-	for i, sample := range samples {
-		spec.Rows[i] = v.Row(sample)
-	}
+// Subset returns a view of some of v's samples, with those of the given features and of its Forced ones
+// that vary among them.
+func (v *View) Subset(ctx context.Context, samples []int, features []int32, threads int) (*View, error) {
+	spec := Spec{Rows: v.pickRows(samples), Features: append(append([]int32{}, features...), v.Forced...), Factors: v.factors}
 	slices.Sort(spec.Features)
 	return NewView(ctx, v.matrix, spec, threads)
 }
+
+// Shuffled returns the view whose samples are v's in the given order. It shares all else with v.
+func (v *View) Shuffled(order []int) *View {
+	shuffled := *v
+	shuffled.rows = v.pickRows(order)
+	return &shuffled
+}
+
+func (v *View) pickRows(samples []int) []int32 {
+	rows := make([]int32, len(samples))
+	for i, sample := range samples {
+		rows[i] = v.Row(sample)
+	}
+	return rows
+}
+
+// Columns returns the number of columns of the matrix, which is above any ID.
+func (v *View) Columns() int { return len(v.matrix.Columns) }
 
 // blockSize is the number of columns in one parallel task: about four million values, in whole tiles.
 func blockSize(samples int) int { return max(1, 1<<16/kernel.Pad(samples)) * kernel.Width }
@@ -163,29 +179,11 @@ func (v *View) Scaling(id int32) (mean, sd float64) { return v.moments[id].mean,
 // Proxies returns the features that are identical to id, up to sign, and that it stands for in Distinct.
 func (v *View) Proxies(id int32) []int32 { return v.proxies[id] }
 
-// All returns Features, ready to scan.
-func (v *View) All() *List {
-	all := &v.lists[0]
-	all.Do(func() { all.List = v.List(v.Features) })
-	return all.List
-}
-
-// Distinct returns Features without the proxies of others, ready to scan.
-func (v *View) Distinct() *List {
+func (v *View) distinct() *List {
 	if len(v.proxies) == 0 {
 		return v.All()
 	}
-	distinct := &v.lists[1]
-	distinct.Do(func() {
-		ids := make([]int32, 0, len(v.Features))
-		for _, id := range v.Features {
-			if !v.shadowed.Has(id) {
-				ids = append(ids, id)
-			}
-		}
-		distinct.List = v.List(ids)
-	})
-	return distinct.List
+	return v.List(slices.DeleteFunc(slices.Clone(v.Features), v.shadowed.Has))
 }
 
 // scatter turns a vector over the view's samples into one over the matrix's, with the same products.
