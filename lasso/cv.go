@@ -138,7 +138,7 @@ func (f *fold) run(ctx context.Context, threads int, heldOut [][]float64) (solve
 	if f.problem, err = f.whole.Subset(ctx, f.train, threads); err != nil {
 		return 0, err
 	}
-	running, batch := solver.NewPath(f.problem, f.whole.Refit()), solver.Batch{Threads: threads}
+	running, batch := solver.NewPath(f.problem, f.whole.Refit(f.whole.Lambdas)), solver.Batch{Threads: threads}
 	last, k := solver.Step{Theta: f.problem.Theta}, 0
 	for more := true; more; {
 		if more, err = batch.Advance(ctx, len(heldOut), running); err != nil {

@@ -92,7 +92,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 			return nil, err
 		}
 		path.LambdaMax, fit.Lambdas, path.End = running.LambdaMax, running.Lambdas, End(running.End)
-		path.Null.Lambda = path.LambdaMax
+		path.Null.Lambda, fit.Settings.Scale = path.LambdaMax, running.Scale
 		steps := running.Take()
 		for i := range steps {
 			fit.Steps, path.Steps = append(fit.Steps, steps[i]), append(path.Steps, unscale(problem, &steps[i]))

@@ -3,18 +3,20 @@ package mfdr
 import (
 	"context"
 	"math"
+	"slices"
 
+	"widesel/family"
 	"widesel/internal/parallel"
 	"widesel/internal/resample"
 	"widesel/internal/solver"
 )
 
-const (
-	// batchSize shuffles advance together and share their scans. Memory is that of one batch.
-	batchSize = 16
-	// pilotSize shuffles decide where the path ends.
-	pilotSize = 10
-)
+// pilotSize shuffles decide where the path ends.
+const pilotSize = 10
+
+// batchSize returns how many of the shuffles advance together and share their scans. Memory is that of one
+// batch. What a batch may skip depends on those before it, so the size must not depend on the threads.
+func batchSize(shuffles int) int { return min(max(shuffles/16*2, 2), 16) }
 
 // permuter estimates EF as the mean number of features that refits to shuffled data select.
 type permuter struct {
@@ -30,7 +32,7 @@ type refit struct {
 	counts []int
 }
 
-// count returns the number selected at a step. A path that ended early keeps its last count.
+// count returns the number selected at one of its steps. A path that ended early keeps its last count.
 func (r *refit) count(step int) int {
 	if len(r.counts) == 0 {
 		return 0
@@ -45,15 +47,15 @@ func (p *permuter) catchUp(fit *solver.Fitted) {
 	}
 }
 
-// start returns the refits of some consecutive shuffles.
-func (p *permuter) start(ctx context.Context, fit *solver.Fitted, first, count int) ([]*refit, error) {
+// start returns the refits of some consecutive shuffles, at the given steps of the grid.
+func (p *permuter) start(ctx context.Context, fit *solver.Fitted, first, count int, steps []int) ([]*refit, error) {
 	refits := make([]*refit, count)
 	return refits, parallel.For(ctx, p.batch.Threads, count, func(_, i int) error {
-		order, y, settings := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples()), fit.Outcome.Y, fit.Refit()
+		order, y, settings := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples()), fit.Outcome.Y, fit.Refit(resample.Pick(fit.Lambdas, steps))
 		if p.settings.PermuteResiduals {
 			// One order serves every step, so the outcome changes smoothly and each fit starts from the last.
-			y = p.residuals[0]
-			settings.Outcomes = func(step int) []float64 { return resample.Pick(p.residuals[step], order) }
+			y = p.residuals[steps[0]]
+			settings.Outcomes = func(k int) []float64 { return resample.Pick(p.residuals[steps[k]], order) }
 		}
 		problem, err := fit.Shuffled(y, order)
 		if err == nil {
@@ -84,7 +86,11 @@ func (p *permuter) advance(ctx context.Context, refits []*refit, steps int) (err
 // its signal if that comes first. Refits beyond there would be the costliest.
 func (p *permuter) pilotRates(ctx context.Context, fit *solver.Fitted) (rates []Rate, err error) {
 	if p.catchUp(fit); p.pilot == nil {
-		if p.pilot, err = p.start(ctx, fit, 0, min(pilotSize, p.settings.Permutations)); err != nil {
+		every := make([]int, len(fit.Lambdas))
+		for k := range every {
+			every[k] = k
+		}
+		if p.pilot, err = p.start(ctx, fit, 0, min(pilotSize, p.settings.Permutations), every); err != nil {
 			return nil, err
 		}
 	}
@@ -107,24 +113,20 @@ func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []Permu
 	p.catchUp(fit)
 	p.pilot = nil
 	total, scale, tallies := p.settings.Permutations, p.settings.scale(fit), make([]tally, len(fit.Steps))
-	steps := len(tallies)
-	for first := 0; first < total; first += batchSize {
-		// Further shuffles cannot change a step that is capped already, so the last such steps are spared.
-		for steps > 0 && tallies[steps-1].capped(total, scale, len(fit.Steps[steps-1].IDs)) {
-			steps--
-		}
-		if steps == 0 {
+	for first := 0; first < total; first += batchSize(total) {
+		steps := stepsToFit(fit, func(k int) bool { return tallies[k].capped(total, scale, len(fit.Steps[k].IDs)) })
+		if len(steps) == 0 {
 			break
 		}
-		refits, err := p.start(ctx, fit, first, min(batchSize, total-first))
+		refits, err := p.start(ctx, fit, first, min(batchSize(total), total-first), steps)
 		if err == nil {
-			err = p.advance(ctx, refits, steps)
+			err = p.advance(ctx, refits, len(steps))
 		}
 		if err != nil {
 			return nil, 0, err
 		}
-		for k := range steps {
-			tallies[k].add(refits, k)
+		for i, k := range steps {
+			tallies[k].add(refits, i)
 		}
 		for _, r := range refits {
 			if r.End == solver.NotConverged {
@@ -139,6 +141,24 @@ func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []Permu
 		rates = append(rates, t.rate(total, scale, len(fit.Steps[k].IDs)))
 	}
 	return rates, unconverged, nil
+}
+
+// stepsToFit returns the steps that further shuffles must fit. They cannot change one that is capped
+// already, so they stop after the last that is not. A gaussian lasso cannot saturate, and its solution does
+// not depend on the way to it, so it also strides over capped steps.
+func stepsToFit(fit *solver.Fitted, capped func(k int) bool) (steps []int) {
+	stride := 1
+	if fit.Outcome.Family == family.Gaussian && fit.Settings.Penalty == solver.Lasso {
+		stride = 8
+	}
+	next := math.MaxInt
+	for k := len(fit.Steps) - 1; k >= 0; k-- {
+		if !capped(k) || next-k == stride {
+			steps, next = append(steps, k), k
+		}
+	}
+	slices.Reverse(steps)
+	return steps
 }
 
 // tally sums one step's counts, and their squares. Both are whole numbers, so the order does not matter.

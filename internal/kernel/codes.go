@@ -26,6 +26,16 @@ func AddCodes32(codes *byte, table *[4]float32, a float32, w, v []float32) {
 	addCodes32(codes, table, a, &w[0], &v[0], len(v))
 }
 
+// StepCodes32 is AddCodes32 of one column and then DotCodes32 of another, in one pass over v.
+func StepCodes32(added *byte, addedTable *[4]float32, a float32, w []float32, codes, next *byte, table *[4]float32, v []float32) float32 {
+	return stepCodes32(added, addedTable, a, &w[0], codes, cmp.Or(next, codes), table, &v[0], len(v))
+}
+
+func stepCodes32Go(added *byte, addedTable *[4]float32, a float32, w *float32, codes, _ *byte, table *[4]float32, v *float32, n int) float32 {
+	addCodes32Go(added, addedTable, a, w, v, n)
+	return dotCodesGo(codes, table, v, n)
+}
+
 func dotCodesGo[T float32 | float64](codes *byte, table *[4]T, v *T, n int) T {
 	var s0, s1, s2, s3 T
 	values := unsafe.Slice(v, n)

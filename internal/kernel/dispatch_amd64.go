@@ -46,6 +46,17 @@ func addCodes32(codes *byte, table *[4]float32, a float32, w *float32, v *float3
 	}
 }
 
+func stepCodes32(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32 {
+	switch tier {
+	case AVX512:
+		return stepCodes32AVX512(added, addedTable, a, w, codes, next, table, v, n)
+	case AVX2:
+		return stepCodes32AVX2(added, addedTable, a, w, codes, next, table, v, n)
+	default:
+		return stepCodes32Go(added, addedTable, a, w, codes, next, table, v, n)
+	}
+}
+
 func dot64(x *float64, v *float64, n int) float64 {
 	switch tier {
 	case AVX512:

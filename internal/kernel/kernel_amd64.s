@@ -690,6 +690,210 @@ loop8:
 	VZEROUPPER
 	RET
 
+// func stepCodes32AVX2(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·stepCodes32AVX2(SB), NOSPLIT, $0-76
+	VBROADCASTSS   a+16(FP), Y0
+	MOVQ           added+0(FP), AX
+	MOVQ           addedTable+8(FP), CX
+	VBROADCASTF128 (CX), Y1
+	VMULPS         Y0, Y1, Y1
+	VMOVUPS        shifts32<>+0(SB), Y0
+	VMOVUPS        shifts32<>+32(SB), Y2
+	MOVQ           codes+32(FP), CX
+	MOVQ           table+48(FP), DX
+	VBROADCASTF128 (DX), Y3
+	VMOVUPS        shifts32<>+0(SB), Y4
+	VMOVUPS        shifts32<>+32(SB), Y5
+	MOVQ           next+40(FP), DX
+	SUBQ           CX, DX
+	MOVQ           v+56(FP), BX
+	MOVQ           w+24(FP), SI
+	VXORPS         Y6, Y6, Y6
+	VXORPS         Y7, Y7, Y7
+	VXORPS         Y8, Y8, Y8
+	VXORPS         Y9, Y9, Y9
+	MOVQ           n+64(FP), DI
+
+loop9:
+	VBROADCASTSS (AX), Y10
+	VPSRLVD      Y0, Y10, Y11
+	VPERMILPS    Y11, Y1, Y11
+	VMOVUPS      (BX), Y12
+	VFMADD231PS  (SI), Y11, Y12
+	VMOVUPS      Y12, (BX)
+	VPSRLVD      Y2, Y10, Y10
+	VPERMILPS    Y10, Y1, Y10
+	VMOVUPS      32(BX), Y11
+	VFMADD231PS  32(SI), Y10, Y11
+	VMOVUPS      Y11, 32(BX)
+	VBROADCASTSS 4(AX), Y10
+	VPSRLVD      Y0, Y10, Y11
+	VPERMILPS    Y11, Y1, Y11
+	VMOVUPS      64(BX), Y12
+	VFMADD231PS  64(SI), Y11, Y12
+	VMOVUPS      Y12, 64(BX)
+	VPSRLVD      Y2, Y10, Y10
+	VPERMILPS    Y10, Y1, Y10
+	VMOVUPS      96(BX), Y11
+	VFMADD231PS  96(SI), Y10, Y11
+	VMOVUPS      Y11, 96(BX)
+	VBROADCASTSS 8(AX), Y10
+	VPSRLVD      Y0, Y10, Y11
+	VPERMILPS    Y11, Y1, Y11
+	VMOVUPS      128(BX), Y12
+	VFMADD231PS  128(SI), Y11, Y12
+	VMOVUPS      Y12, 128(BX)
+	VPSRLVD      Y2, Y10, Y10
+	VPERMILPS    Y10, Y1, Y10
+	VMOVUPS      160(BX), Y11
+	VFMADD231PS  160(SI), Y10, Y11
+	VMOVUPS      Y11, 160(BX)
+	VBROADCASTSS 12(AX), Y10
+	VPSRLVD      Y0, Y10, Y11
+	VPERMILPS    Y11, Y1, Y11
+	VMOVUPS      192(BX), Y12
+	VFMADD231PS  192(SI), Y11, Y12
+	VMOVUPS      Y12, 192(BX)
+	VPSRLVD      Y2, Y10, Y10
+	VPERMILPS    Y10, Y1, Y10
+	VMOVUPS      224(BX), Y11
+	VFMADD231PS  224(SI), Y10, Y11
+	VMOVUPS      Y11, 224(BX)
+	PREFETCHT0   (CX)(DX*1)
+	VBROADCASTSS (CX), Y10
+	VPSRLVD      Y4, Y10, Y11
+	VPERMILPS    Y11, Y3, Y11
+	VFMADD231PS  (BX), Y11, Y6
+	VPSRLVD      Y5, Y10, Y10
+	VPERMILPS    Y10, Y3, Y10
+	VFMADD231PS  32(BX), Y10, Y7
+	VBROADCASTSS 4(CX), Y10
+	VPSRLVD      Y4, Y10, Y11
+	VPERMILPS    Y11, Y3, Y11
+	VFMADD231PS  64(BX), Y11, Y8
+	VPSRLVD      Y5, Y10, Y10
+	VPERMILPS    Y10, Y3, Y10
+	VFMADD231PS  96(BX), Y10, Y9
+	VBROADCASTSS 8(CX), Y10
+	VPSRLVD      Y4, Y10, Y11
+	VPERMILPS    Y11, Y3, Y11
+	VFMADD231PS  128(BX), Y11, Y6
+	VPSRLVD      Y5, Y10, Y10
+	VPERMILPS    Y10, Y3, Y10
+	VFMADD231PS  160(BX), Y10, Y7
+	VBROADCASTSS 12(CX), Y10
+	VPSRLVD      Y4, Y10, Y11
+	VPERMILPS    Y11, Y3, Y11
+	VFMADD231PS  192(BX), Y11, Y8
+	VPSRLVD      Y5, Y10, Y10
+	VPERMILPS    Y10, Y3, Y10
+	VFMADD231PS  224(BX), Y10, Y9
+	ADDQ         $0x00000010, AX
+	ADDQ         $0x00000010, CX
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
+	SUBQ         $0x00000040, DI
+	JG           loop9
+	VADDPS       Y8, Y6, Y6
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y7, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X0
+	VADDPS       X0, X6, X6
+	VUNPCKHPD    X6, X6, X0
+	VADDPS       X0, X6, X6
+	VMOVSHDUP    X6, X0
+	VADDPS       X0, X6, X6
+	VMOVSS       X6, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func stepCodes32AVX512(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
+TEXT ·stepCodes32AVX512(SB), NOSPLIT, $0-76
+	VBROADCASTSS    a+16(FP), Z0
+	MOVQ            added+0(FP), AX
+	MOVQ            addedTable+8(FP), CX
+	VBROADCASTF32X4 (CX), Z1
+	VMULPS          Z0, Z1, Z1
+	VMOVUPS         shifts32<>+0(SB), Z0
+	MOVQ            codes+32(FP), CX
+	MOVQ            table+48(FP), DX
+	VBROADCASTF32X4 (DX), Z2
+	VMOVUPS         shifts32<>+0(SB), Z3
+	MOVQ            next+40(FP), DX
+	SUBQ            CX, DX
+	MOVQ            v+56(FP), BX
+	MOVQ            w+24(FP), SI
+	VXORPS          Z4, Z4, Z4
+	VXORPS          Z5, Z5, Z5
+	VXORPS          Z6, Z6, Z6
+	VXORPS          Z7, Z7, Z7
+	MOVQ            n+64(FP), DI
+
+loop10:
+	VBROADCASTSS  (AX), Z8
+	VPSRLVD       Z0, Z8, Z8
+	VPERMILPS     Z8, Z1, Z8
+	VMOVUPS       (BX), Z9
+	VFMADD231PS   (SI), Z8, Z9
+	VMOVUPS       Z9, (BX)
+	VBROADCASTSS  4(AX), Z8
+	VPSRLVD       Z0, Z8, Z8
+	VPERMILPS     Z8, Z1, Z8
+	VMOVUPS       64(BX), Z10
+	VFMADD231PS   64(SI), Z8, Z10
+	VMOVUPS       Z10, 64(BX)
+	VBROADCASTSS  8(AX), Z8
+	VPSRLVD       Z0, Z8, Z8
+	VPERMILPS     Z8, Z1, Z8
+	VMOVUPS       128(BX), Z11
+	VFMADD231PS   128(SI), Z8, Z11
+	VMOVUPS       Z11, 128(BX)
+	VBROADCASTSS  12(AX), Z8
+	VPSRLVD       Z0, Z8, Z8
+	VPERMILPS     Z8, Z1, Z8
+	VMOVUPS       192(BX), Z12
+	VFMADD231PS   192(SI), Z8, Z12
+	VMOVUPS       Z12, 192(BX)
+	PREFETCHT0    (CX)(DX*1)
+	VBROADCASTSS  (CX), Z8
+	VPSRLVD       Z3, Z8, Z8
+	VPERMILPS     Z8, Z2, Z8
+	VFMADD231PS   Z9, Z8, Z4
+	VBROADCASTSS  4(CX), Z8
+	VPSRLVD       Z3, Z8, Z8
+	VPERMILPS     Z8, Z2, Z8
+	VFMADD231PS   Z10, Z8, Z5
+	VBROADCASTSS  8(CX), Z8
+	VPSRLVD       Z3, Z8, Z8
+	VPERMILPS     Z8, Z2, Z8
+	VFMADD231PS   Z11, Z8, Z6
+	VBROADCASTSS  12(CX), Z8
+	VPSRLVD       Z3, Z8, Z8
+	VPERMILPS     Z8, Z2, Z8
+	VFMADD231PS   Z12, Z8, Z7
+	ADDQ          $0x00000010, AX
+	ADDQ          $0x00000010, CX
+	ADDQ          $0x00000100, BX
+	ADDQ          $0x00000100, SI
+	SUBQ          $0x00000040, DI
+	JG            loop10
+	VADDPS        Z6, Z4, Z4
+	VADDPS        Z7, Z5, Z5
+	VADDPS        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPS        Y0, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X0
+	VADDPS        X0, X4, X4
+	VUNPCKHPD     X4, X4, X0
+	VADDPS        X0, X4, X4
+	VMOVSHDUP     X4, X0
+	VADDPS        X0, X4, X4
+	VMOVSS        X4, ret+72(FP)
+	VZEROUPPER
+	RET
+
 // func dot64AVX2(x *float64, v *float64, n int) float64
 // Requires: AVX, FMA3
 TEXT ·dot64AVX2(SB), NOSPLIT, $0-32
@@ -705,7 +909,7 @@ TEXT ·dot64AVX2(SB), NOSPLIT, $0-32
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), DX
 
-loop9:
+loop11:
 	VMOVUPS      (AX), Y8
 	VFMADD231PD  (CX), Y8, Y0
 	VMOVUPS      32(AX), Y8
@@ -741,7 +945,7 @@ loop9:
 	ADDQ         $0x00000200, AX
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, DX
-	JG           loop9
+	JG           loop11
 	VADDPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y6, Y2, Y2
@@ -772,7 +976,7 @@ TEXT ·dot64AVX512(SB), NOSPLIT, $0-32
 	VXORPS Z7, Z7, Z7
 	MOVQ   n+16(FP), DX
 
-loop10:
+loop12:
 	VMOVUPS       (AX), Z8
 	VFMADD231PD   (CX), Z8, Z0
 	VMOVUPS       64(AX), Z8
@@ -792,7 +996,7 @@ loop10:
 	ADDQ          $0x00000200, AX
 	ADDQ          $0x00000200, CX
 	SUBQ          $0x00000040, DX
-	JG            loop10
+	JG            loop12
 	VADDPD        Z4, Z0, Z0
 	VADDPD        Z5, Z1, Z1
 	VADDPD        Z6, Z2, Z2
@@ -825,7 +1029,7 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-28
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), DX
 
-loop11:
+loop13:
 	VMOVUPS      (AX), Y8
 	VFMADD231PS  (CX), Y8, Y0
 	VMOVUPS      32(AX), Y8
@@ -845,7 +1049,7 @@ loop11:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000040, DX
-	JG           loop11
+	JG           loop13
 	VADDPS       Y4, Y0, Y0
 	VADDPS       Y5, Y1, Y1
 	VADDPS       Y6, Y2, Y2
@@ -874,7 +1078,7 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-28
 	VXORPS Z3, Z3, Z3
 	MOVQ   n+16(FP), DX
 
-loop12:
+loop14:
 	VMOVUPS       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VMOVUPS       64(AX), Z4
@@ -886,7 +1090,7 @@ loop12:
 	ADDQ          $0x00000100, AX
 	ADDQ          $0x00000100, CX
 	SUBQ          $0x00000040, DX
-	JG            loop12
+	JG            loop14
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z1, Z1
 	VADDPS        Z1, Z0, Z0
@@ -910,7 +1114,7 @@ TEXT ·add64AVX2(SB), NOSPLIT, $0-32
 	MOVQ         v+16(FP), CX
 	MOVQ         n+24(FP), DX
 
-loop13:
+loop15:
 	VMOVUPS (AX), Y1
 	VMULPD  Y0, Y1, Y1
 	VMOVUPS (CX), Y2
@@ -994,7 +1198,7 @@ loop13:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, DX
-	JG      loop13
+	JG      loop15
 	VZEROUPPER
 	RET
 
@@ -1006,7 +1210,7 @@ TEXT ·add64AVX512(SB), NOSPLIT, $0-32
 	MOVQ         v+16(FP), CX
 	MOVQ         n+24(FP), DX
 
-loop14:
+loop16:
 	VMOVUPS (AX), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPS (CX), Z2
@@ -1050,7 +1254,7 @@ loop14:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, DX
-	JG      loop14
+	JG      loop16
 	VZEROUPPER
 	RET
 
@@ -1063,7 +1267,7 @@ TEXT ·add32AVX2(SB), NOSPLIT, $0-40
 	MOVQ         w+16(FP), DX
 	MOVQ         n+32(FP), BX
 
-loop15:
+loop17:
 	VMOVUPS     (AX), Y1
 	VMULPS      Y0, Y1, Y1
 	VMOVUPS     (CX), Y2
@@ -1108,7 +1312,7 @@ loop15:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x00000040, BX
-	JG          loop15
+	JG          loop17
 	VZEROUPPER
 	RET
 
@@ -1121,7 +1325,7 @@ TEXT ·add32AVX512(SB), NOSPLIT, $0-40
 	MOVQ         w+16(FP), DX
 	MOVQ         n+32(FP), BX
 
-loop16:
+loop18:
 	VMOVUPS     (AX), Z1
 	VMULPS      Z0, Z1, Z1
 	VMOVUPS     (CX), Z2
@@ -1146,7 +1350,7 @@ loop16:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x00000040, BX
-	JG          loop16
+	JG          loop18
 	VZEROUPPER
 	RET
 
@@ -1158,7 +1362,7 @@ TEXT ·multiply64AVX2(SB), NOSPLIT, $0-32
 	MOVQ x+8(FP), DX
 	MOVQ n+24(FP), BX
 
-loop17:
+loop19:
 	VMOVUPS (DX), Y0
 	VMULPD  (CX), Y0, Y0
 	VMOVUPD Y0, (AX)
@@ -1211,7 +1415,7 @@ loop17:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, BX
-	JG      loop17
+	JG      loop19
 	VZEROUPPER
 	RET
 
@@ -1223,7 +1427,7 @@ TEXT ·multiply64AVX512(SB), NOSPLIT, $0-32
 	MOVQ x+8(FP), DX
 	MOVQ n+24(FP), BX
 
-loop18:
+loop20:
 	VMOVUPS (DX), Z0
 	VMULPD  (CX), Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -1252,7 +1456,7 @@ loop18:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, BX
-	JG      loop18
+	JG      loop20
 	VZEROUPPER
 	RET
 
@@ -1282,7 +1486,7 @@ TEXT ·dots64AVX2(SB), NOSPLIT, $0-32
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), R9
 
-loop19:
+loop21:
 	VMOVUPS      (CX), Y8
 	VMOVUPS      (DX), Y9
 	VMOVUPS      (BX), Y10
@@ -1304,7 +1508,7 @@ loop19:
 	ADDQ         $0x00000020, DI
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000004, R9
-	JG           loop19
+	JG           loop21
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
@@ -1367,7 +1571,7 @@ loop19:
 	VXORPS       Y7, Y7, Y7
 	MOVQ         n+16(FP), R9
 
-loop20:
+loop22:
 	VMOVUPS      (CX), Y8
 	VMOVUPS      (DX), Y9
 	VMOVUPS      (BX), Y10
@@ -1389,7 +1593,7 @@ loop20:
 	ADDQ         $0x00000020, DI
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000004, R9
-	JG           loop20
+	JG           loop22
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
@@ -1471,7 +1675,7 @@ TEXT ·dots64AVX512(SB), NOSPLIT, $0-32
 	VXORPS Z15, Z15, Z15
 	MOVQ   n+16(FP), R11
 
-loop21:
+loop23:
 	VMOVUPS       (CX), Z16
 	VMOVUPS       (DX), Z17
 	VMOVUPS       (BX), Z18
@@ -1505,7 +1709,7 @@ loop21:
 	ADDQ          $0x00000040, R9
 	ADDQ          $0x00000040, R10
 	SUBQ          $0x00000008, R11
-	JG            loop21
+	JG            loop23
 	VEXTRACTF64X4 $0x01, Z0, Y16
 	VADDPD        Y16, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X16
@@ -1631,7 +1835,7 @@ TEXT ·centre32AVX2(SB), NOSPLIT, $0-41
 	VPCMPEQD     Y0, Y0, Y2
 	MOVQ         n+32(FP), DX
 
-loop22:
+loop24:
 	VCVTPS2PD (CX), Y3
 	VSUBPD    Y0, Y3, Y3
 	VCMPPD    $0x07, Y3, Y3, Y4
@@ -1642,7 +1846,7 @@ loop22:
 	ADDQ      $0x00000020, AX
 	ADDQ      $0x00000010, CX
 	SUBQ      $0x00000004, DX
-	JG        loop22
+	JG        loop24
 	VMOVMSKPD Y2, AX
 	CMPL      AX, $0x0000000f
 	SETNE     AL
@@ -1660,7 +1864,7 @@ TEXT ·centre32AVX512(SB), NOSPLIT, $0-41
 	KXNORB       K1, K1, K1
 	MOVQ         n+32(FP), DX
 
-loop23:
+loop25:
 	VCVTPS2PD (CX), Z2
 	VSUBPD    Z0, Z2, Z2
 	VCMPPD    $0x07, Z2, Z2, K2
@@ -1670,7 +1874,7 @@ loop23:
 	ADDQ      $0x00000040, AX
 	ADDQ      $0x00000020, CX
 	SUBQ      $0x00000008, DX
-	JG        loop23
+	JG        loop25
 	KMOVB     K1, AX
 	CMPL      AX, $0x000000ff
 	SETNE     AL
@@ -1688,7 +1892,7 @@ TEXT ·centre64AVX2(SB), NOSPLIT, $0-41
 	VPCMPEQD     Y0, Y0, Y2
 	MOVQ         n+32(FP), DX
 
-loop24:
+loop26:
 	VMOVUPD   (CX), Y3
 	VSUBPD    Y0, Y3, Y3
 	VCMPPD    $0x07, Y3, Y3, Y4
@@ -1699,7 +1903,7 @@ loop24:
 	ADDQ      $0x00000020, AX
 	ADDQ      $0x00000020, CX
 	SUBQ      $0x00000004, DX
-	JG        loop24
+	JG        loop26
 	VMOVMSKPD Y2, AX
 	CMPL      AX, $0x0000000f
 	SETNE     AL
@@ -1717,7 +1921,7 @@ TEXT ·centre64AVX512(SB), NOSPLIT, $0-41
 	KXNORB       K1, K1, K1
 	MOVQ         n+32(FP), DX
 
-loop25:
+loop27:
 	VMOVUPD  (CX), Z2
 	VSUBPD   Z0, Z2, Z2
 	VCMPPD   $0x07, Z2, Z2, K2
@@ -1727,7 +1931,7 @@ loop25:
 	ADDQ     $0x00000040, AX
 	ADDQ     $0x00000040, CX
 	SUBQ     $0x00000008, DX
-	JG       loop25
+	JG       loop27
 	KMOVB    K1, AX
 	CMPL     AX, $0x000000ff
 	SETNE    AL
@@ -1745,13 +1949,13 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTF128 tableStarts<>+0(SB), Y1
 	MOVQ           $0x00000100, BX
 
-loop26:
+loop28:
 	VMOVUPS (DX), Y2
 	MOVQ    offset+24(FP), SI
 	MOVQ    AX, DI
 	MOVQ    n+32(FP), R8
 
-loop27:
+loop29:
 	MOVQ        (CX), R9
 	VMOVUPS     (R9)(SI*1), X3
 	MOVQ        32(CX), R9
@@ -1859,12 +2063,12 @@ loop27:
 	ADDQ        $0x00001000, DI
 	ADDQ        $0x00000010, SI
 	SUBQ        $0x00000040, R8
-	JG          loop27
+	JG          loop29
 	ADDQ        $0x00000020, AX
 	ADDQ        $0x00000020, DX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000020, BX
-	JG          loop26
+	JG          loop28
 	VZEROUPPER
 	RET
 
@@ -1887,13 +2091,13 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTF32X4 tableStarts<>+0(SB), Z1
 	MOVQ            $0x00000100, BX
 
-loop28:
+loop30:
 	VMOVUPS (DX), Z2
 	MOVQ    offset+24(FP), SI
 	MOVQ    AX, DI
 	MOVQ    n+32(FP), R8
 
-loop29:
+loop31:
 	MOVQ         (CX), R9
 	VMOVUPS      (R9)(SI*1), X3
 	MOVQ         32(CX), R9
@@ -2001,12 +2205,12 @@ loop29:
 	ADDQ         $0x00001000, DI
 	ADDQ         $0x00000010, SI
 	SUBQ         $0x00000040, R8
-	JG           loop29
+	JG           loop31
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000040, BX
-	JG           loop28
+	JG           loop30
 	VZEROUPPER
 	RET
 
@@ -2019,7 +2223,7 @@ TEXT ·chainAVX2(SB), NOSPLIT, $0-40
 	MOVQ         columns+16(FP), DX
 	MOVQ         $0x00000100, BX
 
-loop30:
+loop32:
 	VMOVUPS (DX), Y1
 	VMOVUPS 256(DX), Y2
 	VMOVUPS 512(DX), Y3
@@ -2030,7 +2234,7 @@ loop30:
 	MOVQ    CX, R8
 	MOVQ    count+32(FP), R9
 
-loop31:
+loop33:
 	VMULPS       (DI), Y1, Y6
 	VBROADCASTSS 8(SI), Y7
 	VFNMADD231PS Y7, Y2, Y6
@@ -2053,12 +2257,12 @@ loop31:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000018, SI
 	SUBQ         $0x00000001, R9
-	JG           loop31
+	JG           loop33
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000001, CX
 	SUBQ         $0x00000020, BX
-	JG           loop30
+	JG           loop32
 	VZEROUPPER
 	RET
 
@@ -2074,7 +2278,7 @@ TEXT ·chainAVX512(SB), NOSPLIT, $0-40
 	MOVQ         columns+16(FP), DX
 	MOVQ         $0x00000100, BX
 
-loop32:
+loop34:
 	VMOVUPS (DX), Z1
 	VMOVUPS 256(DX), Z2
 	VMOVUPS 512(DX), Z3
@@ -2085,7 +2289,7 @@ loop32:
 	MOVQ    CX, R8
 	MOVQ    count+32(FP), R9
 
-loop33:
+loop35:
 	VMULPS       (DI), Z1, Z6
 	VBROADCASTSS 8(SI), Z7
 	VFNMADD231PS Z7, Z2, Z6
@@ -2107,12 +2311,12 @@ loop33:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000018, SI
 	SUBQ         $0x00000001, R9
-	JG           loop33
+	JG           loop35
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000002, CX
 	SUBQ         $0x00000040, BX
-	JG           loop32
+	JG           loop34
 	VZEROUPPER
 	RET
 
@@ -2128,7 +2332,7 @@ TEXT ·accumulate1AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop34:
+loop36:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2136,7 +2340,7 @@ loop34:
 	VXORPS Y2, Y2, Y2
 	MOVQ   n+40(FP), R11
 
-loop35:
+loop37:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2164,7 +2368,7 @@ loop35:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop35
+	JG           loop37
 	VBROADCASTSS keep+8(FP), Y3
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y3, Y1
@@ -2175,7 +2379,7 @@ loop35:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop34
+	JG           loop36
 	VZEROUPPER
 	RET
 
@@ -2193,7 +2397,7 @@ TEXT ·accumulate1AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop36:
+loop38:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2203,7 +2407,7 @@ loop36:
 	VXORPS Z3, Z3, Z3
 	MOVQ   n+40(FP), R11
 
-loop37:
+loop39:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2231,7 +2435,7 @@ loop37:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop37
+	JG           loop39
 	VBROADCASTSS keep+8(FP), Z4
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z4, Z0
@@ -2248,7 +2452,7 @@ loop37:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop36
+	JG           loop38
 	VZEROUPPER
 	RET
 
@@ -2264,7 +2468,7 @@ TEXT ·accumulate2AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop38:
+loop40:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2274,7 +2478,7 @@ loop38:
 	VXORPS Y4, Y4, Y4
 	MOVQ   n+40(FP), R11
 
-loop39:
+loop41:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2316,7 +2520,7 @@ loop39:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop39
+	JG           loop41
 	VBROADCASTSS keep+8(FP), Y5
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y5, Y1
@@ -2333,7 +2537,7 @@ loop39:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop38
+	JG           loop40
 	VZEROUPPER
 	RET
 
@@ -2348,7 +2552,7 @@ TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop40:
+loop42:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2362,7 +2566,7 @@ loop40:
 	VXORPS Z7, Z7, Z7
 	MOVQ   n+40(FP), R11
 
-loop41:
+loop43:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2400,7 +2604,7 @@ loop41:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop41
+	JG           loop43
 	VBROADCASTSS keep+8(FP), Z8
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z8, Z0
@@ -2429,7 +2633,7 @@ loop41:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop40
+	JG           loop42
 	VZEROUPPER
 	RET
 
@@ -2445,7 +2649,7 @@ TEXT ·accumulate4AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop42:
+loop44:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2459,7 +2663,7 @@ loop42:
 	VXORPS Y8, Y8, Y8
 	MOVQ   n+40(FP), R12
 
-loop43:
+loop45:
 	MOVQ         R8, R13
 	ANDQ         $0x3f, R13
 	MOVQ         (SI)(R13*8), R13
@@ -2528,7 +2732,7 @@ loop43:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R12
-	JG           loop43
+	JG           loop45
 	VBROADCASTSS keep+8(FP), Y9
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y9, Y1
@@ -2557,7 +2761,7 @@ loop43:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop42
+	JG           loop44
 	VZEROUPPER
 	RET
 
@@ -2572,7 +2776,7 @@ TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop44:
+loop46:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2594,7 +2798,7 @@ loop44:
 	VXORPS Z15, Z15, Z15
 	MOVQ   n+40(FP), R12
 
-loop45:
+loop47:
 	MOVQ         R8, R13
 	ANDQ         $0x3f, R13
 	MOVQ         (SI)(R13*8), R13
@@ -2651,7 +2855,7 @@ loop45:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R12
-	JG           loop45
+	JG           loop47
 	VBROADCASTSS keep+8(FP), Z16
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z16, Z0
@@ -2704,6 +2908,6 @@ loop45:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop44
+	JG           loop46
 	VZEROUPPER
 	RET

@@ -3,6 +3,7 @@ package kernel_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"widesel/internal/kernel"
@@ -92,6 +93,15 @@ func TestDotAndAdd(t *testing.T) {
 			checkDotAndAdd(t, x32, w, v32, 1e-6,
 				func() float32 { return kernel.DotCodes32(packed, nil, &table32, v32) },
 				func(a float32) { kernel.AddCodes32(packed, &table32, a, w, v32) })
+
+			other, _ := randomCodes(rng, n)
+			apart := slices.Clone(v32)
+			kernel.AddCodes32(other, &[4]float32{1, 2, 3, 4}, 0.5, w, apart)
+			near(t, "step", kernel.StepCodes32(other, &[4]float32{1, 2, 3, 4}, 0.5, w, packed, nil, &table32, v32),
+				float64(kernel.Dot32(x32, apart)), 1e-6*float64(n))
+			if !slices.Equal(v32, apart) {
+				t.Fatal("a step leaves another vector than adding does")
+			}
 		}
 	})
 }

@@ -27,6 +27,12 @@ func addCodes32AVX2(codes *byte, table *[4]float32, a float32, w *float32, v *fl
 func addCodes32AVX512(codes *byte, table *[4]float32, a float32, w *float32, v *float32, n int)
 
 //go:noescape
+func stepCodes32AVX2(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+
+//go:noescape
+func stepCodes32AVX512(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+
+//go:noescape
 func dot64AVX2(x *float64, v *float64, n int) float64
 
 //go:noescape

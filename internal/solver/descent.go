@@ -23,19 +23,21 @@ type descent struct {
 func (m *model) descend(worst float64, maxSweeps int) int {
 	d := &m.descent
 	d.reset(m.state, worst)
+	m.overlap()
 	// There is no use in solving the model more closely than it fits the loss, or than the precision allows.
 	share := 0.01
 	if m.Outcome.Family == glm.Gaussian {
 		share = 1e-4
 	}
-	target := max(0.9*m.tol, share*worst)
+	// What is left after a sweep is usually less than its largest change, hence a target above the tolerance.
+	target := max(min(1.2*m.tol, 0.7*worst), share*worst)
 	for sweep := 1; ; sweep++ {
 		// Extrapolation heads for the nearest stationary point, which is the wanted one only if it is the only one.
 		hurry := m.convex() && sweep > 1
 		if hurry {
 			d.anderson.beforeSweep(m)
 		}
-		if m.sweep(target/8) <= target {
+		if m.sweep(target/5) <= target {
 			return sweep
 		}
 		if m.state.Coupled() {
@@ -59,7 +61,6 @@ func (d *descent) reset(state *glm.State, unit float64) {
 		}
 	}
 	d.unit, d.anderson.count = unit, 0
-	clear(d.q)
 	clear(d.coupling)
 	for i, w := range state.Weight {
 		if w32 := float32(w); w32 != d.w[i] {
@@ -71,7 +72,7 @@ func (d *descent) reset(state *glm.State, unit float64) {
 	}
 }
 
-// modelObjective returns the quadratic model with the penalty, at the proposal, less a constant.
+// modelObjective returns the quadratic model with a convex penalty, at the proposal, less a constant.
 func (m *model) modelObjective() (total float64) {
 	d := &m.descent
 	for i, q := range d.q {
@@ -82,29 +83,60 @@ func (m *model) modelObjective() (total float64) {
 	}
 	total *= d.unit * d.unit / float64(2*m.View.Samples())
 	for _, t := range m.live {
-		total += m.penalty.cost(t.next, t.v, t.factor) - t.g*(t.next-t.beta)
+		total += m.penalty.convexCost(t.next, t.v, t.factor) - t.g*(t.next-t.beta)
 	}
 	return total
 }
 
+// overlap finds each live term's weighted product with the one before it. Gaussian weights never change,
+// so there it is kept for as long as the two are neighbours.
+func (m *model) overlap() {
+	d := &m.descent
+	for i := 1; i < len(m.live); i++ {
+		if t, before := m.live[i], m.live[i-1]; m.Outcome.Family != glm.Gaussian || t.neighbour != before.id+1 {
+			clear(d.q)
+			t.overlap, t.neighbour = t.x.Step32(d.q, &before.x, 1, d.w, &m.live[min(i+1, len(m.live)-1)].x), before.id+1
+		}
+	}
+	clear(d.q)
+}
+
 // sweep updates each live term once, and returns the largest change in the units of the gradient.
 // Changes below `least` are not worth their cost, unless they reach zero.
+//
+// A term's product with q is taken before the change of the term before it is known, and corrected by
+// their overlap afterwards. The vector loops then never wait for the arithmetic between them.
 func (m *model) sweep(least float64) (largest float64) {
-	q, w, unit := m.descent.q, m.descent.w, m.descent.unit
+	q, w, unit, live, last := m.descent.q, m.descent.w, m.descent.unit, m.live, len(m.live)-1
 	toGradient, fromBeta := unit/float64(m.View.Samples()), 1/unit
-	for i, t := range m.live {
-		next := &m.live[min(i+1, len(m.live)-1)].x
-		current, perV := t.v*t.next, 1/t.v
-		wanted := m.penalty.threshold(t.g+current-float64(t.x.Dot32(q, next))*toGradient, t.factor)
-		change := math.Abs(wanted-current) * m.penalty.ridge(t.factor)
+	plain, l1 := m.convex() && m.penalty.l2 == 0, m.penalty.l1
+	before, pending := live[0], float32(0) // a change that q does not have yet
+	coming := before.x.Step32(q, nil, 0, w, &live[min(1, last)].x)
+	for i, t := range live {
+		product := coming + pending*t.overlap
+		coming = live[min(i+1, last)].x.Step32(q, &before.x, pending, w, &live[min(i+2, last)].x)
+		current := t.v * t.next
+		u := t.g + current - float64(product)*toGradient
+		var wanted, change float64
+		if plain { // the common case, without a call
+			if size := math.Abs(u) - l1*t.factor; size > 0 {
+				wanted = math.Copysign(size, u)
+			}
+			change = math.Abs(wanted - current)
+		} else {
+			wanted = m.penalty.threshold(u, t.factor)
+			change = math.Abs(wanted-current) * m.penalty.ridge(t.factor)
+		}
+		before, pending = t, 0
 		if change > least || wanted == 0 && current != 0 {
-			t.x.AddTo32(q, float32((wanted-current)*(perV*fromBeta)), w)
-			t.next = wanted * perV
+			perV := 1 / t.v
+			pending, t.next = float32((wanted-current)*(perV*fromBeta)), wanted*perV
 			if change > largest {
 				largest = change
 			}
 		}
 	}
+	before.x.AddTo32(q, pending, w)
 	return largest
 }
 

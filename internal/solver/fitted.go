@@ -10,9 +10,10 @@ type Fitted struct {
 	Steps    []Step
 }
 
-// Refit returns the settings that repeat the path on other data: on the same grid, however many features enter.
-func (f *Fitted) Refit() Settings {
+// Refit returns the settings that repeat the path on other data: at the given values of λ, however many
+// features enter.
+func (f *Fitted) Refit(lambdas []float64) Settings {
 	s := f.Settings
-	s.MaxFeatures, s.Grid = math.MaxInt, func(float64) []float64 { return f.Lambdas }
+	s.MaxFeatures, s.Grid = math.MaxInt, func(float64) []float64 { return lambdas }
 	return s
 }

@@ -19,6 +19,9 @@ type term struct {
 	g, v   float64 // xᵀs/n and xᵀWx/n
 	// awake is 1 plus the step at which the term joined the sweeps, or 0 while it is only checked.
 	awake int
+	// overlap is Σ x w x′ for the term before this one in a sweep, whose id is neighbour less 1.
+	overlap   float32
+	neighbour int32
 }
 
 // model is the fit on a working set of features.
@@ -42,8 +45,8 @@ type model struct {
 func newModel(p *Problem, s *Settings) *model {
 	m := &model{Problem: p, state: glm.NewState(p.Outcome), penalty: penalty{kind: s.Penalty, gamma: s.Gamma},
 		has: p.View.NewSet(), scratch: p.View.Vector(), before: p.View.Vector()}
-	for _, x := range p.Basis.Columns {
-		m.free = append(m.free, term{x: store.NewPredictor(x, p.View.Samples()), v: 1})
+	for k, x := range p.Basis.Columns {
+		m.free = append(m.free, term{x: store.NewPredictor(x, p.View.Samples()), id: int32(-2 - k), v: 1})
 	}
 	return m
 }

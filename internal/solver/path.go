@@ -22,8 +22,9 @@ const (
 type Settings struct {
 	Penalty      Penalty
 	Alpha, Gamma float64
-	// Tol is the largest violation of the fixed-point conditions allowed, as a share of λ_max.
-	Tol         float64
+	// Tol is the largest violation of the fixed-point conditions allowed, as a share of Scale. If that is 0
+	// the path finds its own. A refit takes that of the path whose grid it shares.
+	Tol, Scale  float64
 	MaxFeatures int
 	// Grid returns the descending values of λ.
 	Grid func(lambdaMax float64) []float64
@@ -34,9 +35,10 @@ type Settings struct {
 
 // Path is a penalised path in the making. A Batch advances it.
 type Path struct {
-	// LambdaMax and Lambdas are known after the first advance.
+	// LambdaMax, Lambdas and Scale are known after the first advance.
 	LambdaMax float64
 	Lambdas   []float64
+	Scale     float64
 	// Done counts the steps that have been checked against all features.
 	Done int
 	End  End

@@ -68,9 +68,14 @@ func (p *penalty) shape(t, factor float64) (value, slope, bend float64) {
 
 // cost returns the whole penalty on a coefficient.
 func (p *penalty) cost(beta, v, factor float64) float64 {
-	if beta == 0 {
-		return 0
+	if p.kind == Lasso || beta == 0 {
+		return p.convexCost(beta, v, factor)
 	}
 	value, _, _ := p.shape(v*math.Abs(beta), factor)
 	return value/v + p.l2*factor*v*beta*beta/2
+}
+
+// convexCost is cost for the lasso.
+func (p *penalty) convexCost(beta, v, factor float64) float64 {
+	return factor * (p.l1*math.Abs(beta) + p.l2*v*beta*beta/2)
 }

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -111,7 +112,8 @@ func (p *Path) begin(ctx context.Context, threads int) error {
 	p.LambdaMax = largest / p.settings.Alpha
 	p.Lambdas, null.Lambda = p.settings.Grid(p.LambdaMax), p.LambdaMax
 	// A small α or penalty factor raises λ_max far above any gradient, and must not loosen the tolerance with it.
-	m.tol = p.settings.Tol * min(p.LambdaMax, steepest)
+	p.Scale = cmp.Or(p.settings.Scale, min(p.LambdaMax, steepest))
+	m.tol = p.settings.Tol * p.Scale
 	if !p.pool.complete() {
 		p.pool.refill(hits, nil, m.has, 0)
 	}

@@ -94,8 +94,14 @@ func (p *Predictor) AddTo(v []float64, a float64) {
 	}
 }
 
-// Dot32 is Dot in single precision.
-func (p *Predictor) Dot32(v []float32, next *Predictor) float32 {
+// Step32 is added.AddTo32 and then Dot, in single precision and where possible in one pass over v.
+func (p *Predictor) Step32(v []float32, added *Predictor, a float32, w []float32, next *Predictor) float32 {
+	if a != 0 {
+		if p.codes != nil && added.codes != nil {
+			return kernel.StepCodes32(added.codes, &added.table32, a, w, p.codes, next.codes, &p.table32, v)
+		}
+		added.AddTo32(v, a, w)
+	}
 	if p.codes != nil {
 		return kernel.DotCodes32(p.codes, next.codes, &p.table32, v)
 	}

@@ -8,14 +8,43 @@ import (
 func codeKernels() []kernel {
 	return []kernel{
 		{"dotCodes64", "codes *byte, next *byte, table *[4]float64, v *float64, n int", "float64",
-			func(v isa) { v.dot(f64, prefetching(v.decoder(f64, nil))) }},
+			func(v isa) { v.dot(f64, prefetching(v.decoder(f64, nil, "codes", "table"))) }},
 		{"dotCodes32", "codes *byte, next *byte, table *[4]float32, v *float32, n int", "float32",
-			func(v isa) { v.dot(f32, prefetching(v.decoder(f32, nil))) }},
+			func(v isa) { v.dot(f32, prefetching(v.decoder(f32, nil, "codes", "table"))) }},
 		{"addCodes64", "codes *byte, table *[4]float64, a float64, v *float64, n int", "",
-			func(v isa) { v.add(f64, v.decoder(f64, v.scalar(f64, "a")), false) }},
+			func(v isa) { v.add(f64, v.decoder(f64, v.scalar(f64, "a"), "codes", "table"), false) }},
 		{"addCodes32", "codes *byte, table *[4]float32, a float32, w *float32, v *float32, n int", "",
-			func(v isa) { v.add(f32, v.decoder(f32, v.scalar(f32, "a")), true) }},
+			func(v isa) { v.add(f32, v.decoder(f32, v.scalar(f32, "a"), "codes", "table"), true) }},
+		{"stepCodes32", "added *byte, addedTable *[4]float32, a float32, w *float32, " +
+			"codes *byte, next *byte, table *[4]float32, v *float32, n int", "float32", isa.step},
 	}
+}
+
+// step is addCodes32 and then dotCodes32, in one pass over the vector.
+func (v isa) step() {
+	added := v.decoder(f32, v.scalar(f32, "a"), "added", "addedTable")
+	c := prefetching(v.decoder(f32, nil, "codes", "table"))
+	vector, weights, sums := pointer("v"), pointer("w"), v.zeros(4)
+	loop(integer("n"), turn, func() {
+		var updated []vec
+		added.each(func(x vec) {
+			at := len(updated) * v.bytes
+			sum := v.load(vector.Offset(at))
+			VFMADD231PS(weights.Offset(at), x, sum)
+			VMOVUPS(sum, vector.Offset(at))
+			updated = append(updated, sum)
+		})
+		i := 0
+		c.each(func(x vec) {
+			if v == avx512 {
+				VFMADD231PS(updated[i], x, sums[i%len(sums)])
+			} else { // too few registers to have kept them
+				VFMADD231PS(vector.Offset(i*v.bytes), x, sums[i%len(sums)])
+			}
+			i++
+		})
+	}, added.stream, c.stream, stream{vector, turn * 4}, stream{weights, turn * 4})
+	VMOVSS(v.total(f32, sums...), address(ReturnIndex(0)))
 }
 
 // prefetching fetches the column `next` into the cache, in step with reading c.
@@ -30,9 +59,9 @@ func prefetching(c column) column {
 
 // decoder reads a packed column through its table, scaled by a if there is one. Each 32 bits of codes
 // are spread over the lanes, shifted so that each lane's code is lowest, and used as a permutation.
-func (v isa) decoder(f float, a vec) column {
-	codes, table := pointer("codes"), v.vec()
-	switch source := pointer("table"); {
+func (v isa) decoder(f float, a vec, codesName, tableName string) column {
+	codes, table := pointer(codesName), v.vec()
+	switch source := pointer(tableName); {
 	case f.size == 4:
 		table = v.splat128(source)
 	case v == avx512:
