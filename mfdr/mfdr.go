@@ -14,6 +14,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/opaque"
+	"widesel/internal/parallel"
 	"widesel/internal/solver"
 	"widesel/lasso"
 	"widesel/matrix"
@@ -104,7 +105,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err := s.validate(trait.Family); err != nil {
 		return nil, err
 	}
-	analytic, permuter := &analytic{settings: &s}, &permuter{settings: &s, batch: solver.Batch{Threads: s.Path.Threads}}
+	analytic, permuter := &analytic{settings: &s}, &permuter{settings: &s, batches: make([]solver.Batch, parallel.Threads(s.Path.Threads))}
 	settings, guide := s.Path, analytic.rates
 	if s.Permutations > 0 {
 		guide = permuter.pilotRates

@@ -21,8 +21,8 @@ func batchSize(shuffles int) int { return min(max(shuffles/16*2, 2), 16) }
 // permuter estimates EF as the mean number of features that refits to shuffled data select.
 type permuter struct {
 	settings  *Settings
-	batch     solver.Batch
-	residuals [][]float64 // of each step, when those are what is shuffled
+	batches   []solver.Batch // one for each thread
+	residuals [][]float64    // of each step, when those are what is shuffled
 	pilot     []*refit
 }
 
@@ -50,7 +50,7 @@ func (p *permuter) catchUp(fit *solver.Fitted) {
 // start returns the refits of some consecutive shuffles, at the given steps of the grid.
 func (p *permuter) start(ctx context.Context, fit *solver.Fitted, first, count int, steps []int) ([]*refit, error) {
 	refits := make([]*refit, count)
-	return refits, parallel.For(ctx, p.batch.Threads, count, func(_, i int) error {
+	return refits, parallel.For(ctx, len(p.batches), count, func(_, i int) error {
 		order, y, settings := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples()), fit.Outcome.Y, fit.Refit(resample.Pick(fit.Lambdas, steps))
 		if p.settings.PermuteResiduals {
 			// One order serves every step, so the outcome changes smoothly and each fit starts from the last.
@@ -65,21 +65,28 @@ func (p *permuter) start(ctx context.Context, fit *solver.Fitted, first, count i
 	})
 }
 
-// advance takes refits through the given number of steps.
-func (p *permuter) advance(ctx context.Context, refits []*refit, steps int) (err error) {
-	paths := make([]*solver.Path, len(refits))
-	for i, r := range refits {
-		paths[i] = r.Path
-	}
-	for more := true; more && err == nil; {
-		more, err = p.batch.Advance(ctx, steps, paths...)
-		for _, r := range refits {
-			for _, step := range r.Take() {
-				r.counts = append(r.counts, len(step.IDs))
+// advance takes refits through the given number of steps. They go in a few teams, each with its own
+// threads and scans, so that threads seldom wait for each other.
+func (p *permuter) advance(ctx context.Context, refits []*refit, steps int) error {
+	const leastTeam = 4
+	teams := max(1, min(len(p.batches), len(refits)/leastTeam))
+	return parallel.For(ctx, teams, teams, func(_, i int) (err error) {
+		batch, team := &p.batches[i], refits[i*len(refits)/teams:(i+1)*len(refits)/teams]
+		batch.Threads = (len(p.batches) + i) / teams
+		paths := make([]*solver.Path, len(team))
+		for j, r := range team {
+			paths[j] = r.Path
+		}
+		for more := true; more && err == nil; {
+			more, err = batch.Advance(ctx, steps, paths...)
+			for _, r := range team {
+				for _, step := range r.Take() {
+					r.counts = append(r.counts, len(step.IDs))
+				}
 			}
 		}
-	}
-	return err
+		return err
+	})
 }
 
 // pilotRates returns the rates that the first few shuffles give for a growing path, up to the end of

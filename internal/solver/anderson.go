@@ -7,7 +7,7 @@ import (
 )
 
 // ring is the number of sweeps that an extrapolation draws on.
-const ring = 5
+const ring = 4
 
 // anderson speeds up coordinate descent by Anderson's method: after each sweep it moves to the blend of
 // the last few results whose changes most nearly cancel.

@@ -30,14 +30,14 @@ func (m *model) descend(worst float64, maxSweeps int) int {
 		share = 1e-4
 	}
 	// What is left after a sweep is usually less than its largest change, hence a target above the tolerance.
-	target := max(min(1.2*m.tol, 0.7*worst), share*worst)
+	target := max(min(1.1*m.tol, 0.7*worst), share*worst)
 	for sweep := 1; ; sweep++ {
 		// Extrapolation heads for the nearest stationary point, which is the wanted one only if it is the only one.
 		hurry := m.convex() && sweep > 1
 		if hurry {
 			d.anderson.beforeSweep(m)
 		}
-		if m.sweep(target/5) <= target {
+		if m.sweep() <= target {
 			return sweep
 		}
 		if m.state.Coupled() {
@@ -102,11 +102,10 @@ func (m *model) overlap() {
 }
 
 // sweep updates each live term once, and returns the largest change in the units of the gradient.
-// Changes below `least` are not worth their cost, unless they reach zero.
 //
 // A term's product with q is taken before the change of the term before it is known, and corrected by
 // their overlap afterwards. The vector loops then never wait for the arithmetic between them.
-func (m *model) sweep(least float64) (largest float64) {
+func (m *model) sweep() (largest float64) {
 	q, w, unit, live, last := m.descent.q, m.descent.w, m.descent.unit, m.live, len(m.live)-1
 	toGradient, fromBeta := unit/float64(m.View.Samples()), 1/unit
 	plain, l1 := m.convex() && m.penalty.l2 == 0, m.penalty.l1
@@ -127,13 +126,10 @@ func (m *model) sweep(least float64) (largest float64) {
 			wanted = m.penalty.threshold(u, t.factor)
 			change = math.Abs(wanted-current) * m.penalty.ridge(t.factor)
 		}
-		before, pending = t, 0
-		if change > least || wanted == 0 && current != 0 {
-			perV := 1 / t.v
-			pending, t.next = float32((wanted-current)*(perV*fromBeta)), wanted*perV
-			if change > largest {
-				largest = change
-			}
+		perV := 1 / t.v
+		before, pending, t.next = t, float32((wanted-current)*(perV*fromBeta)), wanted*perV
+		if change > largest {
+			largest = change
 		}
 	}
 	before.x.AddTo32(q, pending, w)
