@@ -13,7 +13,7 @@ import (
 	"time"
 )
 
-// repeats is how often widesel runs. The median counts.
+// repeats is how often widesel and plink2 run. The median counts.
 const repeats = 5
 
 type bench struct {
@@ -33,24 +33,45 @@ func (b *bench) compare(c benchCase) (ours, theirs timing, err error) {
 	stem := filepath.Join(b.dir, c.workload.name)
 	if !b.made[stem] {
 		_, err = output(exec.Command(b.program, "simulate", "--out", stem+".bed", "--samples", strconv.Itoa(c.samples),
-			"--features", strconv.Itoa(c.features), "--causal", strconv.Itoa(c.causal)))
+			"--features", strconv.Itoa(c.features), "--causal", strconv.Itoa(c.causal), "--covariates", strconv.Itoa(c.covariates)))
 		if b.made[stem] = true; err != nil {
 			return ours, theirs, err
 		}
 	}
-	runs := make([]timing, repeats)
-	for i := range runs {
-		if runs[i], err = b.widesel(stem, c.args); err != nil {
-			return ours, theirs, err
-		}
+	if ours, err = median(func() (timing, error) { return b.widesel(stem, c.args) }); err != nil {
+		return ours, theirs, err
 	}
-	slices.SortFunc(runs, func(a, b timing) int { return cmp.Compare(a.seconds, b.seconds) })
+	if strings.HasPrefix(c.peer, "plink2") {
+		theirs, err = median(func() (timing, error) { return b.plink(stem, c.peer) })
+		return ours, theirs, err
+	}
 	theirs, known := b.peers[stem+c.peer]
 	if !known {
 		theirs, err = peer(stem, c.peer)
 		b.peers[stem+c.peer] = theirs
 	}
-	return runs[repeats/2], theirs, err
+	return ours, theirs, err
+}
+
+func median(run func() (timing, error)) (_ timing, err error) {
+	runs := make([]timing, repeats)
+	for i := 0; i < repeats && err == nil; i++ {
+		runs[i], err = run()
+	}
+	slices.SortFunc(runs, func(a, b timing) int { return cmp.Compare(a.seconds, b.seconds) })
+	return runs[repeats/2], err
+}
+
+// plink times the whole process, on two threads.
+func (b *bench) plink(stem, command string) (timing, error) {
+	if _, err := exec.LookPath("plink2"); err != nil {
+		return timing{skipped: true}, nil
+	}
+	args := append(strings.Fields(command)[1:], "--bfile", stem, "--pheno", stem+".pheno.tsv", "--pheno-name", "gaussian",
+		"--threads", "2", "--out", filepath.Join(b.dir, "results", "plink"))
+	start := time.Now()
+	_, err := output(exec.Command("plink2", args...))
+	return timing{seconds: time.Since(start).Seconds()}, err
 }
 
 // widesel times the whole process, on two threads.
@@ -68,6 +89,7 @@ func (b *bench) widesel(stem, args string) (t timing, err error) {
 			Path struct {
 				Size int `json:"last_selected"`
 			}
+			Sequence struct{ Steps int }
 		}
 	}
 	text, err := os.ReadFile(out + ".run.json")
@@ -77,7 +99,7 @@ func (b *bench) widesel(stem, args string) (t timing, err error) {
 	if err != nil {
 		return t, err
 	}
-	t.mebibytes, t.size = record.Peak>>20, record.Traits[0].Path.Size
+	t.mebibytes, t.size = record.Peak>>20, record.Traits[0].Path.Size+record.Traits[0].Sequence.Steps
 	return t, nil
 }
 

@@ -54,6 +54,9 @@ peers <- list(
   }),
   cv.ncvreg = list("ncvreg", function(family, ...) function() {
     ncvreg_size(ncvreg_fit(ncvreg::cv.ncvreg, ncvreg::cv.ncvsurv, family, ...)$fit)
+  }),
+  regsubsets = list("leaps", function(family, ...) function() {
+    leaps::regsubsets(x, outcome(family), method = "forward", really.big = TRUE, ...)$nvmax - 1
   })
 )
 

@@ -39,6 +39,8 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *analysis.Options, metho
 		return usage("--family cox needs --event NAME: the column that says which times are events")
 	case !cox && opt.Study.Event != "":
 		return usage("--event is for survival times: add --family cox, or leave it out")
+	case cmd.Flags().Changed("sigma") && opt.Family != "gaussian":
+		return usage("--sigma is for --family gaussian: leave it out")
 	}
 	opt.Study.Data, opt.Stdout, opt.Stderr = data, cmd.OutOrStdout(), cmd.ErrOrStderr()
 	opt.Command, opt.Settings = append([]string{"widesel"}, os.Args[1:]...), map[string]string{}

@@ -69,8 +69,6 @@ func (f *lassoFlags) run(cmd *cobra.Command, data []string) error {
 		return usage("--lambda is the whole grid: leave out --nlambda and --lambda-min-ratio")
 	case slices.ContainsFunc(m.Path.Lambdas, func(l float64) bool { return !(l >= 0) || math.IsInf(l, 0) }):
 		return usage("each --lambda must be a finite number, 0 or more")
-	case given("sigma") && f.Family != "gaussian":
-		return usage("--sigma is for --family gaussian: leave it out")
 	case f.permute == "residuals" && f.Family != "gaussian":
 		return usage("--permute residuals is for --family gaussian: use --permute outcome")
 	case given("permute") && !given("perm"):

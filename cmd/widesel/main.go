@@ -66,5 +66,5 @@ func run(ctx context.Context, args []string) (status int) {
 }
 
 func commands() []*cobra.Command {
-	return []*cobra.Command{lassoCommand(), convertCommand(), simulateCommand(), demoCommand(), versionCommand()}
+	return []*cobra.Command{lassoCommand(), forwardCommand(), screenCommand(), convertCommand(), simulateCommand(), demoCommand(), versionCommand()}
 }

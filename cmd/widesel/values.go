@@ -77,3 +77,16 @@ func unset(c *checked) *checked {
 	c.shown = ""
 	return c
 }
+
+// orWord accepts a word in place of a value.
+func orWord(c *checked, word string, given *bool) *checked {
+	return &checked{c.kind + "|" + word, c.shown, func(text string) error {
+		if *given = strings.EqualFold(text, word); *given {
+			return nil
+		}
+		if err := c.set(text); err != nil {
+			return fmt.Errorf("%w, or %s", err, word)
+		}
+		return nil
+	}}
+}

@@ -72,8 +72,8 @@ type lassoResult struct {
 }
 
 func (l *Lasso) analyse(ctx context.Context, t *trait) (string, error) {
-	if p := t.record.Features; l.TotalFeatures > 0 && l.TotalFeatures < p {
-		return "", fmt.Errorf("--total-features is %d, but %d features are fitted: give the number that they were chosen from", l.TotalFeatures, p)
+	if err := t.checkTotal(l.TotalFeatures); err != nil {
+		return "", err
 	}
 	r := &lassoResult{trait: t, method: l}
 	if err := r.fit(ctx); err != nil {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"widesel/family"
 	"widesel/internal/report"
@@ -86,9 +85,7 @@ func (r *lassoResult) coefRows(table *report.Table) {
 func (r *lassoResult) summary() string {
 	var b strings.Builder
 	rec := r.record.Path
-	fmt.Fprintf(&b, "%s (%s, %s): %s, %s, %s\n", r.label(), r.run.Family, r.method.Penalty, report.Count(r.record.Samples, "sample"),
-		report.Count(r.record.Features, "feature"), report.Count(r.record.Covariates, "covariate"))
-	fmt.Fprintf(&b, "  The path has %s: %s.\n", report.Count(rec.Steps, "step"), rec.EndReason)
+	fmt.Fprintf(&b, "  The %s path has %s: %s.\n", r.method.Penalty, report.Count(rec.Steps, "step"), rec.EndReason)
 	if r.Permuted != nil {
 		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", report.Count(r.method.Permutations, "shuffle"),
 			map[bool]string{false: "outcome", true: "residuals"}[r.method.PermuteResiduals])
@@ -100,7 +97,6 @@ func (r *lassoResult) summary() string {
 	if r.cv != nil && r.method.Select != "cv" {
 		fmt.Fprintf(&b, "  %s, %s\n", rule["cv"], rec.CV.sentence("would be"))
 	}
-	fmt.Fprintf(&b, "  Results: %s and %d more files\n", r.record.Files[0], len(r.record.Files)-1)
 	return b.String()
 }
 
@@ -121,20 +117,10 @@ func (c *choiceRecord) sentence(verb string) string {
 
 // listTop lists the selected features with the strongest evidence.
 func (r *lassoResult) listTop(b *strings.Builder) {
-	const shown = 10
-	if len(r.local) == 0 {
-		return
-	}
 	order := store.Sequence(len(r.local))
 	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(math.Abs(r.local[j].Z), math.Abs(r.local[i].Z)) })
-	columns := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(columns, "    id\t beta\t z\tlocal mfdr")
-	for _, k := range order[:min(shown, len(order))] {
-		c := r.chosen.Selected[k]
-		fmt.Fprintf(columns, "    %s\t% .4g\t% .2f\t%.2g\n", report.Printable(r.names.of(int32(c.Feature))), c.Beta, r.local[k].Z, r.local[k].MFDR)
-	}
-	_ = columns.Flush() // a strings.Builder cannot fail
-	if len(order) > shown {
-		fmt.Fprintf(b, "    and %d more\n", len(order)-shown)
-	}
+	listTop(b, "id\t beta\t z\tlocal mfdr", len(order), func(k int) string {
+		c, local := r.chosen.Selected[order[k]], r.local[order[k]]
+		return fmt.Sprintf("%s\t% .4g\t% .2f\t%.2g", report.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z, local.MFDR)
+	})
 }

@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"bytes"
+	"context"
 	"io"
 	"slices"
 	"strings"
@@ -10,6 +12,7 @@ import (
 	"widesel/internal/atomicfile"
 	"widesel/internal/dataset"
 	"widesel/internal/model"
+	"widesel/internal/parallel"
 	"widesel/internal/report"
 )
 
@@ -29,6 +32,31 @@ func (t *trait) stage(ending string, fill func(io.Writer) error) {
 func (t *trait) table(kind, columns string, fill func(*report.Table)) {
 	t.stage(kind+".tsv", func(w io.Writer) error {
 		fill(report.NewTable(w, strings.Fields(columns)...))
+		return nil
+	})
+}
+
+// longTable is table for very many rows, which it formats in parallel.
+func (t *trait) longTable(ctx context.Context, kind, columns string, rows int, row func(*report.Table, int)) {
+	const rowsEach = 4096
+	t.stage(kind+".tsv", func(w io.Writer) error {
+		report.NewTable(w, strings.Fields(columns)...)
+		parts := make([]bytes.Buffer, 4*t.run.threads)
+		for first := 0; first < rows; first += len(parts) * rowsEach {
+			err := parallel.Blocks(ctx, t.run.threads, min(rows-first, len(parts)*rowsEach), rowsEach, func(_, lo, hi int) error {
+				table := report.NewTable(&parts[lo/rowsEach])
+				for i := lo; i < hi; i++ {
+					row(table, first+i)
+				}
+				return nil
+			})
+			for i := 0; i < len(parts) && err == nil; i++ {
+				_, err = parts[i].WriteTo(w)
+			}
+			if err != nil {
+				return err
+			}
+		}
 		return nil
 	})
 }
@@ -82,17 +110,20 @@ const selectedColumns = "id effect_allele beta other_allele chrom pos proxies"
 // selectedCells adds the selectedColumns of a feature.
 func (t *trait) selectedCells(table *report.Table, n names, id int32, beta float64, proxies []int32) *report.Table {
 	f := t.run.study.Set.Features.At(int(id))
-	table.Text(n.of(id)).Text(f.EffectAllele).Float(beta).Text(f.OtherAllele).Text(f.Chrom)
-	if f.Pos == 0 && f.Chrom == "" {
-		table.Text("")
-	} else {
-		table.Int(int(f.Pos))
-	}
+	place(table.Text(n.of(id)).Text(f.EffectAllele).Float(beta).Text(f.OtherAllele), f)
 	list := make([]string, len(proxies))
 	for i, proxy := range proxies {
 		list[i] = n.of(proxy)
 	}
 	return table.Text(strings.Join(list, ","))
+}
+
+// place adds a feature's chrom and pos.
+func place(table *report.Table, f dataset.Feature) *report.Table {
+	if table.Text(f.Chrom); f.Pos == 0 && f.Chrom == "" {
+		return table.Text("")
+	}
+	return table.Int(int(f.Pos))
 }
 
 // newModel returns the trait's model without its features.
@@ -107,6 +138,6 @@ func (t *trait) newModel(method string, intercept float64, covariates []float64)
 func (t *trait) modelFeature(id int32, beta float64) model.Feature {
 	f := t.run.study.Set.Features.At(int(id))
 	mean, _ := t.view.Scaling(id)
-	return model.Feature{ID: f.ID, Chrom: f.Chrom, Pos: f.Pos, EffectAllele: f.EffectAllele, OtherAllele: f.OtherAllele,
-		Beta: beta, Fill: mean, Unpenalised: t.view.Factor(id) == 0}
+	return model.Feature{Beta: beta, Unpenalised: t.view.Factor(id) == 0,
+		Column: model.Column{ID: f.ID, Chrom: f.Chrom, Pos: f.Pos, EffectAllele: f.EffectAllele, OtherAllele: f.OtherAllele, Fill: mean}}
 }

@@ -30,17 +30,19 @@ type record struct {
 }
 
 type traitRecord struct {
-	Name       string         `json:"name"`
-	Status     string         `json:"status"`
-	Error      string         `json:"error,omitempty"`
-	Samples    int            `json:"samples"`
-	Features   int            `json:"features"`
-	Covariates int            `json:"covariates"`
-	Dropped    map[string]int `json:"dropped,omitempty"`
-	Path       *pathRecord    `json:"path,omitempty"`
-	Warnings   []string       `json:"warnings,omitempty"`
-	Files      []string       `json:"files,omitempty"`
-	Seconds    phases         `json:"seconds"`
+	Name       string          `json:"name"`
+	Status     string          `json:"status"`
+	Error      string          `json:"error,omitempty"`
+	Samples    int             `json:"samples"`
+	Features   int             `json:"features"`
+	Covariates int             `json:"covariates"`
+	Dropped    map[string]int  `json:"dropped,omitempty"`
+	Path       *pathRecord     `json:"path,omitempty"`
+	Sequence   *sequenceRecord `json:"sequence,omitempty"`
+	Screen     *screenRecord   `json:"screen,omitempty"`
+	Warnings   []string        `json:"warnings,omitempty"`
+	Files      []string        `json:"files,omitempty"`
+	Seconds    phases          `json:"seconds"`
 }
 
 // phases is the time spent in each phase, in seconds.

@@ -160,6 +160,6 @@ func (r *run) runTrait(ctx context.Context, i int, prefix string, method Method)
 	if err != nil {
 		return fmt.Errorf("trait %s: %w", t.label(), t.explain(err))
 	}
-	r.console.Summary(summary)
+	r.console.Summary(t.summarise(summary))
 	return nil
 }

@@ -127,6 +127,20 @@ func (t *trait) dropCovariates() {
 		}
 	}
 	t.Covariates = kept
+	if data.Family != family.Gaussian && len(independent) > 0 {
+		// A failure here is reported by the fit itself.
+		if null, err := glm.FitNull(glm.OutcomeOf(data), all); err == nil && null.Diverges {
+			t.warnf("the covariates fit a few samples perfectly, so some coefficient has no finite estimate; look for a rare level")
+		}
+	}
+}
+
+// checkTotal checks --total-features.
+func (t *trait) checkTotal(total int) error {
+	if p := t.record.Features; total > 0 && total < p {
+		return fmt.Errorf("--total-features is %d, but %d features are fitted: give the number that they were chosen from", total, p)
+	}
+	return nil
 }
 
 // covariateName names the k-th of the covariates, counting forced features after them.

@@ -66,27 +66,40 @@ func (r *riskSets) update(eta, score, weight []float64) (deviance float64) {
 			r.shift = eta[i]
 		}
 	}
-	clear(r.total)
 	for i, k := range r.rank {
 		if k > 0 {
 			r.hazard[i] = math.Exp(eta[i] - r.shift)
-			r.total[k] += r.hazard[i]
 			deviance -= 2 * r.event[i] * (eta[i] - r.shift)
 		}
 	}
-	overRiskSets(r.total)
+	r.sumHazards()
 	if r.total[len(r.total)-1] < 1e-140 { // its square must not underflow
 		return math.Inf(1)
 	}
 	for k := 1; k < len(r.total); k++ {
 		deviance += 2 * r.deaths[k] * math.Log(r.total[k])
 	}
+	r.weigh(weight)
+	for i, event := range r.event {
+		score[i] = event - weight[i]
+	}
+	return deviance
+}
+
+func (r *riskSets) sumHazards() {
+	clear(r.total)
+	for i, k := range r.rank {
+		r.total[k] += r.hazard[i]
+	}
+	overRiskSets(r.total)
+}
+
+// weigh sets each sample's weight to Σ π over the events.
+func (r *riskSets) weigh(weight []float64) {
 	r.accumulate(func(int) float64 { return 1 })
 	for i, k := range r.rank {
 		weight[i] = r.hazard[i] * r.work[k]
-		score[i] = r.event[i] - weight[i]
 	}
-	return deviance
 }
 
 // coupling sets dst to Σ π πᵀ d over the events, π being the shares of the hazard in the risk set.

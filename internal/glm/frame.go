@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"widesel/internal/store"
 )
 
@@ -84,14 +82,11 @@ func (f *Frame) Add(x []float64) float64 {
 	return size
 }
 
-// Extend adds the part of a column of mean square 1 that is new to the frame, unless that has no information.
+// Extend adds to a frame under a state the new part of a column of mean square 1, unless that has no information.
 func (f *Frame) Extend(column []float64) {
-	x, least := slices.Clone(column), 1e-12
-	if f.state != nil {
-		least *= floats.Sum(f.state.Weight) / f.n
-	}
+	x := slices.Clone(column)
 	f.Reduce(x)
-	if square, _ := f.Square(x); square > least {
+	if square, _ := f.Square(x); square > f.state.Negligible() {
 		f.Add(x)
 	}
 }

@@ -115,6 +115,14 @@ func (m *Null) blame() error {
 // Freedom returns the residual degrees of freedom with some features added.
 func (m *Null) Freedom(features int) int { return len(m.Outcome.Y) - features - len(m.Basis.Kept) - 1 }
 
+// NeedFreedom returns an error unless a feature can be added and leave a residual degree of freedom.
+func (m *Null) NeedFreedom() error {
+	if m.Freedom(1) < 1 {
+		return fmt.Errorf("%d samples are too few to test a feature beside %d covariates: use fewer covariates", len(m.Outcome.Y), len(m.Basis.Kept))
+	}
+	return nil
+}
+
 // Trait returns the trait that NewNull was given along with the view.
 func (m *Null) Trait(view *store.View) family.Trait {
 	return family.Trait{Family: m.Outcome.Family, Y: m.Outcome.Y, Event: m.Outcome.Event,

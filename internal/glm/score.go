@@ -2,7 +2,6 @@ package glm
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -48,23 +47,40 @@ func (s *State) Curvatures(ctx context.Context, view *store.View, threads int) (
 	})
 }
 
-// Dominance returns a ρ for which the information matrix is at least ρ times that of another state of the
-// same outcome, leaving aside samples that the other fits perfectly.
-func (s *State) Dominance(other *State) float64 {
-	if s.Family == Gaussian {
-		return 1
+// Negligible returns the xᵀHx/n below which a column of mean square 1 has no information.
+func (s *State) Negligible() float64 { return 1e-12 * floats.Sum(s.Weight) / float64(len(s.Y)) }
+
+// Floor returns a state, good only for its information matrix, whose information is at most that of each
+// of the given states of one outcome.
+func Floor(states []*State) *State {
+	floor := states[0].Clone()
+	if !floor.Coupled() {
+		for _, s := range states {
+			for i, w := range s.Weight {
+				floor.Weight[i] = min(floor.Weight[i], w)
+			}
+		}
+		return floor
 	}
-	least, ratio, low, high := 1e-7*floats.Sum(other.Weight)/float64(len(s.Y)), math.Inf(1), math.Inf(1), math.Inf(-1)
-	for i := range s.Y {
-		change := s.Eta[i] - other.Eta[i]
-		if high = max(high, change); other.Weight[i] > least {
-			ratio, low = min(ratio, s.Weight[i]/other.Weight[i]), min(low, change)
+	// Each event adds a variance under the shares hazard/total, and those are at least the least hazard over
+	// the largest total. Hazards have no scale of their own, so they are first put on that of the first total.
+	r, largest := floor.risk, make([]float64, len(floor.risk.total))
+	for _, s := range states {
+		scale := states[0].risk.total[1] / s.risk.total[1]
+		for i, hazard := range s.risk.hazard {
+			r.hazard[i] = min(r.hazard[i], scale*hazard)
+		}
+		for k, total := range s.risk.total {
+			largest[k] = max(largest[k], scale*total)
 		}
 	}
-	if s.Coupled() { // the information is a sum of variances under shares that change by at most this factor
-		return math.Exp(low - high)
+	r.sumHazards()
+	r.deaths = slices.Clone(r.deaths)
+	for k := 1; k < len(largest); k++ {
+		r.deaths[k] *= r.total[k] / largest[k]
 	}
-	return ratio
+	r.weigh(floor.Weight)
+	return floor
 }
 
 // Test judges a feature by its gain: (xᵀs)²/xᵀHx over the dispersion, once x is adjusted for the

@@ -23,6 +23,7 @@ type Model struct {
 	Intercept  float64     `json:"intercept"`
 	Covariates []Covariate `json:"covariates"`
 	Features   []Feature   `json:"features"`
+	Products   []Product   `json:"products,omitempty"`
 }
 
 // Covariate is a column of numbers or, if Level is set, the indicator of one value of a text column.
@@ -34,19 +35,35 @@ type Covariate struct {
 	Fill float64 `json:"fill"`
 }
 
-// Feature is a column of DATA, described exactly as the file did.
-type Feature struct {
+// Column is a column of DATA, described exactly as the file did.
+type Column struct {
 	ID           string `json:"id"`
 	Chrom        string `json:"chrom,omitempty"`
 	Pos          int64  `json:"pos,omitempty"`
 	EffectAllele string `json:"effect_allele,omitempty"`
 	OtherAllele  string `json:"other_allele,omitempty"`
-	// Beta is the effect of one unit, or one copy of the effect allele.
-	Beta float64 `json:"beta"`
 	// Fill is the mean among the training samples, which stands in for a missing value.
 	Fill float64 `json:"fill"`
+}
+
+// Feature is a column with the effect of one unit, or of one copy of the effect allele.
+type Feature struct {
+	Column
+	Beta float64 `json:"beta"`
 	// Unpenalised marks a feature that was in the model by its penalty factor of 0, not by selection.
 	Unpenalised bool `json:"unpenalised,omitempty"`
+}
+
+// Product is the product of two factors, or the square of one.
+type Product struct {
+	Factors [2]Factor `json:"factors"`
+	Beta    float64   `json:"beta"`
+}
+
+// Factor is a column, filled, less its centre.
+type Factor struct {
+	Column
+	Centre float64 `json:"centre"`
 }
 
 // Write writes the model in the current format.

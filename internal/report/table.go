@@ -17,13 +17,15 @@ type Table struct {
 	row []byte
 }
 
-// NewTable writes the header row.
+// NewTable writes the header row, if it is given any columns.
 func NewTable(w io.Writer, columns ...string) *Table {
 	t := &Table{w: w}
 	for _, name := range columns {
 		t.Text(name)
 	}
-	t.End()
+	if len(columns) > 0 {
+		t.End()
+	}
 	return t
 }
 
@@ -36,10 +38,20 @@ func (t *Table) Text(s string) *Table {
 		s = "'" + s
 	}
 	if strings.ContainsAny(s, "\t\"\r\n") {
-		s = `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
+		s = quote(s)
 	}
 	t.row = append(append(t.row, s...), '\t')
 	return t
+}
+
+func quote(s string) string { return `"` + strings.ReplaceAll(s, `"`, `""`) + `"` }
+
+// ListEntry returns a name as a line of a list for --extract.
+func ListEntry(name string) string {
+	if strings.ContainsAny(name, "\t\"") || strings.HasPrefix(name, "#") {
+		return quote(name)
+	}
+	return name
 }
 
 // isFormula reports whether a spreadsheet would evaluate s. A lone hyphen, which is an allele, and a

@@ -1,0 +1,29 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"widesel/internal/analysis"
+)
+
+func screenCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "screen DATA...",
+		Short: "Test each feature alone, given the covariates",
+		Long: `Test each feature against each trait, given the covariates, and select by false discovery rate.
+
+DATA is Parquet, Arrow, a PLINK .bed, or delimited text. For a trait T the results are:
+  PREFIX.T.assoc.tsv     each feature's statistic, p-value and q-value; for gaussian, its slope too
+  PREFIX.T.selected.tsv  the features whose q-value is at most --fdr
+  PREFIX.T.top.txt       with --top, the best features, as a list for --extract
+  PREFIX.T.dropped.tsv   the features that were left out, and why
+PREFIX.log and PREFIX.run.json describe the run.`,
+		Example: "  widesel screen cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --top 1000",
+		Args:    needsData,
+	}
+	opt, method := analysisFlags(cmd), &analysis.Screen{Target: 0.05}
+	cmd.Flags().Var(number(&method.Target, positiveShare), "fdr", "highest q-value at which to select")
+	cmd.Flags().Var(atLeast(&method.Top, 1), "top", "list this many of the best features")
+	cmd.RunE = func(cmd *cobra.Command, data []string) error { return runAnalysis(cmd, data, opt, method) }
+	return cmd
+}

@@ -1,0 +1,99 @@
+package forward
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/glm"
+	"widesel/internal/resample"
+)
+
+// Bag is the average of the models that the rule chooses on bootstrap samples.
+type Bag struct {
+	// Model's Terms are in column order.
+	Model
+	// Frequency is the share of the samples that chose each term.
+	Frequency []float64
+}
+
+func (p *problem) bag(ctx context.Context) (*Bag, error) {
+	type tally struct{ beta, count float64 }
+	terms, forced := map[Term]tally{}, map[Term]float64{}
+	bag, total := &Bag{Model: Model{Covariates: make([]float64, len(p.null.Trait(p.view).Covariates))}}, 0.0
+	err := replicate(ctx, p, "bootstrap samples", p.Bags, func(b, threads int) (Model, error) {
+		sample, err := p.subset(ctx, resample.Bootstrap(p.Seed, b, p.view.Samples()), p.view.Features, threads)
+		if err != nil {
+			return Model{}, err
+		}
+		m, _, err := sample.choose(ctx)
+		return m, err
+	}, func(m Model) {
+		total, bag.Intercept = total+1, bag.Intercept+m.Intercept
+		floats.Add(bag.Covariates, m.Covariates)
+		for _, c := range m.Terms {
+			terms[c.Term] = tally{terms[c.Term].beta + c.Beta, terms[c.Term].count + 1}
+		}
+		for _, c := range m.Forced {
+			forced[c.Term] += c.Beta
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	bag.Intercept /= total
+	floats.Scale(1/total, bag.Covariates)
+	for _, term := range slices.SortedFunc(maps.Keys(terms), compareTerms) {
+		bag.Terms, bag.Frequency = append(bag.Terms, Coefficient{term, terms[term].beta / total}), append(bag.Frequency, terms[term].count/total)
+	}
+	for _, term := range slices.SortedFunc(maps.Keys(forced), compareTerms) {
+		bag.Forced = append(bag.Forced, Coefficient{term, forced[term] / total})
+	}
+	return bag, nil
+}
+
+// choose returns the model that the rule chooses, and its fit, with no more work than that needs.
+func (p *problem) choose(ctx context.Context) (Model, *glm.State, error) {
+	r, steps, err := p.decide(ctx, 0)
+	if err != nil {
+		return Model{}, nil, err
+	}
+	m, fit := p.refit(chosen(steps[:r.Size]))
+	return m, fit, nil
+}
+
+// instability returns the PIE of Yuan and Yang, "Combining linear regression models: when and how?". It
+// adds noise of c times the estimated standard deviation to the outcome, and finds the slope in c of
+// how far the predictions of the chosen model move.
+func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (float64, error) {
+	const each = 100
+	levels := []float64{0.1, 0.3, 0.5, 0.7, 0.9}
+	sigma, n := math.Sqrt(fit.Deviance/float64(p.null.Freedom(size))), len(fit.Y)
+	var across, squares float64
+	type moved struct{ level, distance float64 }
+	err := replicate(ctx, p, "perturbations", each*len(levels), func(b, threads int) (moved, error) {
+		level, outcome, rng := levels[b/each], glm.Outcome{Y: slices.Clone(fit.Y)}, resample.Source("perturbation", p.Seed, b)
+		for i := range outcome.Y {
+			outcome.Y[i] += level * sigma * rng.NormFloat64()
+		}
+		null, err := glm.FitNull(outcome, p.null.Covariates)
+		if err != nil {
+			return moved{}, unfit{err}
+		}
+		noisy := p.with(p.view, null, threads)
+		noisy.full = p.full
+		_, other, err := noisy.choose(ctx)
+		if err != nil {
+			return moved{}, err
+		}
+		sum := 0.0
+		for i := range n {
+			sum += math.Pow(other.Offset-fit.Offset+other.Eta[i]-fit.Eta[i], 2)
+		}
+		return moved{level, math.Sqrt(sum/float64(n)) / sigma}, nil
+	}, func(m moved) { across, squares = across+m.level*m.distance, squares+m.level*m.level })
+	return across / squares, err
+}

@@ -1,0 +1,209 @@
+// Package forward selects features one at a time, and says when to stop.
+//
+// Each step adds the candidate with the largest statistic given those already in: F for the gaussian
+// family, and Rao's score statistic for the others. Ties, to a relative 1e-9, go to the earlier column.
+// The sequence is the exact greedy one, however many candidates there are.
+package forward
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"widesel/family"
+	"widesel/internal/glm"
+	"widesel/internal/opaque"
+	"widesel/matrix"
+)
+
+// Settings define a selection. A field left at zero takes its default.
+type Settings struct {
+	Stopping
+	// Steps is the length of the sequence. By default it is complete for up to 200 candidates, and otherwise
+	// goes 10 steps past the rule's decision, to at most 1,000.
+	Steps int
+	// Sigma is the standard deviation of a gaussian trait's noise. By default it comes from the model of all
+	// the candidates, if there are at most 2,000 and twice as many samples; failing that, a step is worth
+	// what its p-value says.
+	Sigma float64
+	// TotalFeatures is the number of candidates from which the view's were chosen, if that was done by
+	// looking at the trait.
+	TotalFeatures int
+
+	// Quadratic adds the squares of the features and their products in pairs, up to 20,000 candidates.
+	// With Hierarchy such a term may enter only after its features.
+	Quadratic, Hierarchy bool
+
+	// Permutations is the number of shuffled copies for PseudoFSR, by default 100.
+	Permutations int
+	// Splits is the number from which the false variable rate is estimated: by default 50 for the rule FVR,
+	// and none for the others. A p-value above Threshold, by default 0.5, stands for a false variable.
+	// BootstrapThreshold chooses that from the data instead.
+	Splits             int
+	Threshold          float64
+	BootstrapThreshold bool
+	// Bags is the number of bootstrap samples to average over, by default none.
+	Bags int
+	// PIE asks for the instability of a gaussian trait's model.
+	PIE bool
+	// Seed decides all the resampling.
+	Seed uint64
+
+	// Threads is the most to use, by default one for each processor. Results do not depend on it.
+	Threads int
+	// Progress, if set, is told how far each task has come.
+	Progress func(task string, done, total int)
+}
+
+// Result is a sequence, and the model that the rule chooses from it.
+type Result struct {
+	Steps []Step
+	End   End
+	// Separator is the term that ended the sequence as Separated.
+	Separator Term
+	// Evidence lets other rules judge the same sequence.
+	Evidence Evidence
+	Decision
+	// Model is the unpenalised fit of the first Size steps.
+	Model Model
+	// Centres has the value that is taken off each feature before it is multiplied, where that is not 0.
+	Centres map[int]float64
+
+	// Sigma is the standard deviation by which steps were weighed, or 0 if they went by their p-values.
+	Sigma float64
+	// Threshold is the one used for the false variable rate, if that was estimated.
+	Threshold float64
+	// Bag is nil, and PIE is NaN, unless asked for. A PIE above about 0.4 says that the bag predicts better than Model.
+	Bag *Bag
+	PIE float64
+	// Unfit counts the resamples that were left out because they could not be fitted.
+	Unfit int
+}
+
+// Step is the entry of one term.
+type Step struct {
+	Term
+	Statistic, P float64
+	// MonotoneP is the largest P so far, and FSR the false selection rate with that as the p-to-enter.
+	MonotoneP, FSR float64
+	// Deviance is that of the model with this step. R2 and AdjustedR2 are NaN outside the gaussian family.
+	Deviance, R2, AdjustedR2 float64
+	// FVR is the estimated share of the steps so far that add nothing to the others, and FVRSE its standard
+	// error over the splits. They are NaN without an estimate.
+	FVR, FVRSE float64
+	// Diverges reports that the model fits a few samples perfectly, so that some coefficient has no finite estimate.
+	Diverges bool
+}
+
+// Model is a linear predictor, on the scale of the data as given.
+type Model struct {
+	// Intercept is 0 for Cox.
+	Intercept float64
+	// Covariates has a coefficient for each of the trait's.
+	Covariates []float64
+	// Terms are those selected, and Forced the features with penalty factor 0.
+	Terms, Forced []Coefficient
+}
+
+// Coefficient is the effect of one unit of a term.
+type Coefficient struct {
+	Term
+	Beta float64
+}
+
+// End is why a sequence has no more steps.
+type End int
+
+// The ends of a sequence. The step that causes Separated is left out.
+const (
+	Decided    End = iota // it has gone far enough past the rule's decision
+	Exhausted             // no candidate is left that can enter
+	NoFreedom             // one residual degree of freedom is left
+	PerfectFit            // nothing is left to explain
+	Separated             // the next term separates the outcomes completely, so it has no finite estimate
+	StepLimit             // it has as many steps as allowed
+)
+
+func (e End) String() string {
+	return [...]string{"the rule has decided", "no candidate is left that can enter", "one residual degree of freedom is left",
+		"the fit is perfect", "the next term separates the outcomes completely", "no more are allowed"}[e]
+}
+
+// ErrNoVariance refuses a global minimum whose steps would be weighed by a σ² that shrinks with each of them,
+// which selects pure noise.
+var ErrNoVariance = errors.New("a global minimum needs a known σ², or at most 2,000 candidates and twice as many samples")
+
+// Fit computes the sequence of a trait, whose values are those of the view's samples, and applies the rule.
+func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
+	p, err := s.prepare(ctx, x, trait)
+	if err != nil {
+		return nil, err
+	}
+	variance, err := p.variance(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if p.Global && variance == 0 && (trait.Family == family.Gaussian || !p.roomy()) {
+		return nil, ErrNoVariance
+	}
+	r, steps, err := p.decide(ctx, margin)
+	if err == nil && p.Splits > 0 && p.Rule != FVR {
+		err = p.estimateFVR(ctx, r)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var fit *glm.State
+	if r.Model, fit = p.refit(chosen(steps[:r.Size])); p.terms != nil {
+		r.Centres = p.terms.centres
+	}
+	if p.Bags > 0 {
+		r.Bag, err = p.bag(ctx)
+	}
+	if err == nil && p.PIE && fit.Deviance > 1e-20*p.null.Empty { // a perfect fit has no noise to scale
+		r.PIE, err = p.instability(ctx, fit, r.Size)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.Unfit = p.unfit
+	return r, nil
+}
+
+func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trait) (_ *problem, err error) {
+	if s.Stopping, err = s.withDefaults(); err != nil {
+		return nil, err
+	}
+	switch {
+	case min(s.Steps, s.TotalFeatures, s.Permutations, s.Splits, s.Bags) < 0 || !(s.Sigma >= 0) || math.IsInf(s.Sigma, 0):
+		return nil, errors.New("forward: counts and Sigma must be finite and not negative")
+	case !(s.Threshold >= 0 && s.Threshold < 1):
+		return nil, errors.New("forward: Threshold must be above 0 and below 1")
+	case s.Hierarchy && !s.Quadratic:
+		return nil, errors.New("forward: Hierarchy needs Quadratic")
+	case (s.PIE || s.Sigma > 0) && trait.Family != family.Gaussian:
+		return nil, errors.New("forward: PIE and Sigma are for the gaussian family")
+	}
+	if s.Permutations, s.Threshold = cmp.Or(s.Permutations, 100), cmp.Or(s.Threshold, 0.5); s.Rule == FVR {
+		s.Splits = cmp.Or(s.Splits, 50)
+	}
+	view := opaque.Get(x)
+	if len(view.Features) == 0 {
+		return nil, errors.New("no candidate varies among the samples")
+	}
+	var terms *expansion
+	if s.Quadratic {
+		if view, terms, err = expand(ctx, view, s.Threads); err != nil {
+			return nil, err
+		}
+	}
+	null, err := glm.NewNull(view, trait)
+	if err == nil {
+		err = null.NeedFreedom()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return newProblem(s, view, null, terms), nil
+}

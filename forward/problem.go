@@ -1,0 +1,228 @@
+package forward
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"widesel/internal/glm"
+	"widesel/internal/stepwise"
+	"widesel/internal/store"
+	"widesel/internal/tail"
+)
+
+const (
+	// maxSteps is the longest sequence unless Settings.Steps says otherwise.
+	maxSteps = 1000
+	// fewCandidates is the most for which the sequence is always completed.
+	fewCandidates = 200
+	// margin is how far any other goes past the decision of the rule.
+	margin = 10
+)
+
+// problem is a selection to be made: on the data as given, or on a resample of them.
+type problem struct {
+	Settings
+	view    *store.View
+	null    *glm.Null
+	terms   *expansion
+	parents func(id int32) []int32
+	// full gives the full model. Problems with the same features and covariates may share it.
+	full func(context.Context) (*fullModel, error)
+	// unfit counts the resamples that were left out.
+	unfit int
+}
+
+func newProblem(s Settings, view *store.View, null *glm.Null, terms *expansion) *problem {
+	p := &problem{Settings: s, view: view, null: null, terms: terms}
+	if s.Hierarchy {
+		p.parents = func(id int32) []int32 { // one that is constant among these samples cannot be waited for
+			return slices.DeleteFunc(terms.parents(id), func(parent int32) bool {
+				_, varies := slices.BinarySearch(view.Features, parent)
+				return !varies
+			})
+		}
+	}
+	var once sync.Once
+	var full *fullModel
+	var err error
+	p.full = func(ctx context.Context) (*fullModel, error) {
+		once.Do(func() { full, err = newFullModel(ctx, view, null.Basis.Frame, s.Threads) })
+		return full, err
+	}
+	return p
+}
+
+// candidates returns m.
+func (p *problem) candidates() int { return max(p.TotalFeatures, len(p.view.Features), 1) }
+
+// roomy reports whether there are samples enough to estimate σ² from the model of all the candidates.
+func (p *problem) roomy() bool { return p.candidates() <= 2000 && p.view.Samples() >= 2*p.candidates() }
+
+// variance returns a gaussian trait's σ² if it is known apart from the sequence, and otherwise 0.
+func (p *problem) variance(ctx context.Context) (float64, error) {
+	if p.null.Outcome.Family != glm.Gaussian || p.Sigma > 0 || !p.roomy() {
+		return p.Sigma * p.Sigma, nil
+	}
+	full, err := p.full(ctx)
+	if err != nil {
+		return 0, err
+	}
+	return full.variance(ctx, p.view, p.null, p.Threads)
+}
+
+func (p *problem) sequence(ctx context.Context, enough func([]stepwise.Step) bool) (*stepwise.Sequence, error) {
+	s := stepwise.Settings{Enough: enough, Parents: p.parents, Threads: p.Threads}
+	if p.Progress != nil {
+		s.Progress = func(steps int) { p.Progress("steps", steps, p.limit()) }
+	}
+	return stepwise.Run(ctx, p.view, p.null, s)
+}
+
+// limit returns the most steps that the sequence may have.
+func (p *problem) limit() int {
+	return min(cmp.Or(p.Steps, maxSteps), len(p.view.Features), p.null.Freedom(0)-1)
+}
+
+func (p *problem) evidence(steps []stepwise.Step, variance float64) Evidence {
+	e := Evidence{P: make([]float64, len(steps)), Worth: make([]float64, len(steps)), Candidates: p.candidates(),
+		Samples: p.view.Samples(), MaxSteps: p.limit()}
+	before := p.null.Fit.Deviance
+	for k, step := range steps {
+		switch e.P[k] = math.Exp(step.LogP); {
+		case p.null.Outcome.Family != glm.Gaussian:
+			e.Worth[k] = step.Statistic
+		case variance > 0:
+			e.Worth[k] = (before - step.Deviance) / variance
+		default:
+			e.Worth[k] = tail.ChiSquareQuantile(step.LogP)
+		}
+		before = step.Deviance
+	}
+	return e
+}
+
+// decide runs the sequence to `beyond` steps past the rule's decision, and returns the result so far.
+func (p *problem) decide(ctx context.Context, beyond int) (*Result, []stepwise.Step, error) {
+	variance, err := p.variance(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	whole := p.Steps > 0 || p.Global || p.candidates() <= fewCandidates
+	if beyond == 0 && !p.Global && p.Rule != FSR && !p.Rule.Resamples() {
+		whole = false // no later step can change the decision
+	}
+	enough := func(steps []stepwise.Step) bool {
+		if whole || len(steps) >= p.limit() {
+			return len(steps) >= p.limit()
+		}
+		d := p.Stopping.decide(p.evidence(steps, variance))
+		return d.Final && len(steps) >= d.Size+beyond
+	}
+	if !p.Rule.Resamples() {
+		return p.attempt(ctx, variance, enough)
+	}
+	// These rules judge a sequence after the fact, so it is doubled until it goes far enough past their choice.
+	for length := 2 * margin; ; length *= 2 {
+		if whole {
+			length = p.limit()
+		}
+		p.unfit = 0
+		r, steps, err := p.attempt(ctx, variance, func(s []stepwise.Step) bool { return len(s) >= min(length, p.limit()) })
+		if err != nil {
+			return nil, nil, err
+		}
+		if keep := r.Size + margin; !whole && keep < len(steps) {
+			r.Steps, r.Evidence.P, r.Evidence.Worth = r.Steps[:keep], r.Evidence.P[:keep], r.Evidence.Worth[:keep]
+			r.End, r.Evidence.Complete = Decided, false
+		}
+		if len(steps) < length || length >= p.limit() || r.Final {
+			return r, steps, nil
+		}
+	}
+}
+
+// attempt runs a sequence and applies the rule to it.
+func (p *problem) attempt(ctx context.Context, variance float64, enough func([]stepwise.Step) bool) (*Result, []stepwise.Step, error) {
+	sequence, err := p.sequence(ctx, enough)
+	if err != nil {
+		return nil, nil, err
+	}
+	r := p.describe(sequence, variance)
+	switch p.Rule {
+	case PseudoFSR:
+		r.Size, err = p.pseudoFSR(ctx, r.Evidence)
+	case FVR:
+		err = p.estimateFVR(ctx, r)
+		for k, step := range r.Steps {
+			if step.FVR <= p.Target {
+				r.Size = k + 1
+			}
+		}
+	default:
+		r.Decision = p.Stopping.decide(r.Evidence)
+		return r, sequence.Steps, nil
+	}
+	r.Final = r.Evidence.Complete || r.Size+margin <= len(r.Steps) || r.Size < len(r.Steps) && len(r.Steps) >= p.limit()
+	return r, sequence.Steps, err
+}
+
+func (p *problem) describe(sequence *stepwise.Sequence, variance float64) *Result {
+	r := &Result{End: End(sequence.End), Evidence: p.evidence(sequence.Steps, variance), Sigma: math.Sqrt(variance), PIE: math.NaN()}
+	switch steps := len(sequence.Steps); {
+	case r.End == Separated:
+		r.Separator = p.terms.term(sequence.Separator.ID())
+	case r.End != PerfectFit && steps == len(p.view.Features):
+		r.End = Exhausted
+	case r.End == Decided && steps >= p.limit():
+		r.End = StepLimit
+	}
+	r.Evidence.Complete = r.End == Exhausted || r.End == PerfectFit
+	highest, sizes := monotone(r.Evidence.P)
+	nan, n := math.NaN(), float64(p.view.Samples())
+	for k, s := range sequence.Steps {
+		step := Step{Term: p.terms.term(s.ID()), Statistic: s.Statistic, P: r.Evidence.P[k], MonotoneP: highest[k],
+			FSR: falseSelectionRate(highest[k], sizes[k], p.candidates()), Deviance: s.Deviance, Diverges: s.Diverges,
+			R2: nan, AdjustedR2: nan, FVR: nan, FVRSE: nan}
+		if left := s.Deviance / p.null.Empty; p.null.Outcome.Family == glm.Gaussian {
+			step.R2, step.AdjustedR2 = 1-left, 1-left*(n-1)/float64(p.null.Freedom(k+1))
+		}
+		r.Steps = append(r.Steps, step)
+	}
+	return r
+}
+
+func chosen(steps []stepwise.Step) []int32 {
+	ids := make([]int32, len(steps))
+	for k, step := range steps {
+		ids[k] = step.ID()
+	}
+	return ids
+}
+
+// refit returns the unpenalised model of the covariates and the given features.
+func (p *problem) refit(ids []int32) (Model, *glm.State) {
+	n, columns := p.view.Samples(), slices.Clip(p.null.Covariates)
+	for _, id := range ids {
+		columns = append(columns, p.view.Column(id)[:n])
+	}
+	basis, fit := glm.NewBasis(p.null.Outcome.Family, n, columns), glm.NewState(p.null.Outcome)
+	theta := make([]float64, len(basis.Columns))
+	fit.Maximise(basis.Columns, theta) // the sequence has shown that this converges
+	intercept, beta := basis.Coefficients(theta)
+	unscale := func(ids []int32, beta []float64) (out []Coefficient) {
+		for k, id := range ids {
+			mean, sd := p.view.Scaling(id)
+			out, intercept = append(out, Coefficient{p.terms.term(id), beta[k] / sd}), intercept-mean*beta[k]/sd
+		}
+		return out
+	}
+	given, all := len(p.null.Covariates)-len(p.view.Forced), len(p.null.Covariates)
+	m := Model{Covariates: beta[:given:given], Forced: unscale(p.view.Forced, beta[given:]), Terms: unscale(ids, beta[all:])}
+	if fit.Family != glm.Cox {
+		m.Intercept = intercept + fit.Offset
+	}
+	return m, fit
+}

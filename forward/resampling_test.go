@@ -1,0 +1,146 @@
+package forward_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"widesel/family"
+	"widesel/forward"
+	"widesel/internal/glm"
+	"widesel/internal/reference"
+	"widesel/internal/resample"
+)
+
+func (d study) pick(samples []int) study {
+	return study{resample.PickEach(d.columns, samples), glm.Pick(d.trait, samples)}
+}
+
+func TestBagIsTheAverageOfSeparateFits(t *testing.T) {
+	const bags = 6
+	for f := family.Gaussian; f <= family.Cox; f++ {
+		d, s := newStudy(6, f, 200, 12), forward.Settings{Stopping: forward.Stopping{Rule: forward.FSR}, Seed: 3}
+		d.columns[0] = make([]float64, 200) // constant in some of the samples
+		d.columns[0][7] = 1
+		beta, frequency, intercept := make([]float64, 12), make([]float64, 12), 0.0
+		for b := range bags {
+			m := d.pick(resample.Bootstrap(3, b, 200)).fit(t, s).Model
+			intercept += m.Intercept / bags
+			for _, c := range m.Terms {
+				beta[c.Feature], frequency[c.Feature] = beta[c.Feature]+c.Beta/bags, frequency[c.Feature]+1.0/bags
+			}
+		}
+		s.Bags = bags
+		bag := d.fit(t, s).Bag
+		for k, c := range bag.Terms {
+			if math.Abs(c.Beta-beta[c.Feature]) > 1e-6 || math.Abs(bag.Frequency[k]-frequency[c.Feature]) > 1e-9 {
+				t.Errorf("family %d: %v with frequency %g, want %g and %g", f, c, bag.Frequency[k], beta[c.Feature], frequency[c.Feature])
+			}
+			frequency[c.Feature] = 0
+		}
+		if len(bag.Terms) == 0 || slices.Max(frequency) > 0 || math.Abs(bag.Intercept-intercept) > 1e-6 {
+			t.Errorf("family %d: %+v lacks %v, or the intercept %g", f, bag, frequency, intercept)
+		}
+	}
+}
+
+func TestFVRIsTheAverageOfSeparateSplits(t *testing.T) {
+	const splits, steps = 5, 7
+	for f := family.Gaussian; f <= family.Cox; f++ {
+		d, want := newStudy(7, f, 240, 20), make([]float64, steps)
+		for b := range splits {
+			first, second := resample.Split(resample.Folds(0, b, 2, glm.OutcomeOf(d.trait).Marks()), 1)
+			half, large := d.pick(second), 0.0
+			var in [][]float64
+			for k, step := range d.pick(first).fit(t, forward.Settings{Steps: steps}).Steps {
+				statistic := reference.Fit(half.trait, in).Statistics(half.columns[step.Feature:][:1])[0]
+				p := distuv.ChiSquared{K: 1}.Survival(statistic)
+				if f == family.Gaussian {
+					p = distuv.F{D1: 1, D2: float64(120 - k - 3)}.Survival(statistic)
+				}
+				if in = append(in, half.columns[step.Feature]); p > 0.4 {
+					large++
+				}
+				want[k] += large / 0.6 / float64(k+1) / splits
+			}
+		}
+		for k, step := range d.fit(t, forward.Settings{Steps: steps, Splits: splits, Threshold: 0.4}).Steps {
+			if math.Abs(step.FVR-min(want[k], 1)) > 1e-12 || want[steps-1] == 0 {
+				t.Errorf("family %d, step %d: %g, want %g", f, k+1, step.FVR, want[k])
+			}
+		}
+	}
+}
+
+// blocks makes n samples of features in correlated pairs. The first of each of some pairs has effect 1.
+func blocks(rng *rand.Rand, n, pairs, signals int, rho, sigma float64) (d study, covariance *mat.SymDense, beta []float64) {
+	covariance, beta, d.trait.Y = mat.NewSymDense(2*pairs, nil), make([]float64, 2*pairs), make([]float64, n)
+	for j := 0; j < 2*pairs; j += 2 {
+		covariance.SetSym(j, j, 1)
+		covariance.SetSym(j+1, j+1, 1)
+		if covariance.SetSym(j, j+1, rho); j < 2*signals {
+			beta[j] = 1
+		}
+		a, b := make([]float64, n), make([]float64, n)
+		for i := range a {
+			a[i] = rng.NormFloat64()
+			b[i] = rho*a[i] + math.Sqrt(1-rho*rho)*rng.NormFloat64()
+			d.trait.Y[i] += beta[j]*a[i] + sigma*rng.NormFloat64()/math.Sqrt(float64(pairs))
+		}
+		d.columns = append(d.columns, a, b)
+	}
+	return d, covariance, beta
+}
+
+// The first setting of Table 2 of G'Sell, Hastie and Tibshirani. The estimate runs a little low, as their
+// appendix A.3 explains: a proxy that enters before its cause looks real at its own step.
+func TestFVRTracksTheProjectedModel(t *testing.T) {
+	const replicates, size = 40, 12
+	rng := rand.New(rand.NewPCG(8, 0))
+	var marginal, full, projected, estimate, boot float64
+	for range replicates {
+		d, covariance, beta := blocks(rng, 100, 20, 6, 0.95, 0.8)
+		r, selected := d.fit(t, forward.Settings{Steps: size, Splits: 20}), []int{}
+		for _, step := range r.Steps {
+			selected = append(selected, step.Feature)
+		}
+		m, f, p := reference.FalseShares(covariance, beta, selected)
+		marginal, full, projected, estimate = marginal+m/replicates, full+f/replicates, projected+p/replicates, estimate+r.Steps[size-1].FVR/replicates
+		boot += d.fit(t, forward.Settings{Steps: size, Splits: 20, BootstrapThreshold: true}).Steps[size-1].FVR / replicates
+	}
+	t.Logf("true: %.3f marginal, %.3f full, %.3f projected; estimated: %.3f, and %.3f by bootstrap", marginal, full, projected, estimate, boot)
+	if math.Abs(estimate-projected) > 0.08 || math.Abs(boot-projected) > 0.08 || marginal >= projected || projected > full {
+		t.Error("want the estimates near the projected rate, which lies between the others")
+	}
+}
+
+func TestFalseSelectionRatesAreNearTheirTarget(t *testing.T) {
+	const replicates = 100
+	for _, rule := range []forward.Rule{forward.FSR, forward.PseudoFSR} {
+		rng, rate, found := rand.New(rand.NewPCG(9, 0)), 0.0, 0.0
+		for range replicates {
+			d, _, beta := blocks(rng, 150, 15, 5, 0, 2)
+			r := d.fit(t, forward.Settings{Stopping: forward.Stopping{Rule: rule, Target: 0.1}, Permutations: 40})
+			for _, c := range r.Model.Terms {
+				rate, found = rate+(1-beta[c.Feature])/float64(1+r.Size)/replicates, found+beta[c.Feature]/replicates
+			}
+		}
+		if t.Logf("%s: rate %.3f, %.2f causes found", rule, rate, found); math.Abs(rate-0.1) > 0.04 || found < 4.8 {
+			t.Error("want a rate near 0.1, and all five causes")
+		}
+	}
+}
+
+// If every feature is always kept, the noise moves the predictions by its part in their span.
+func TestPIEOfAStableModel(t *testing.T) {
+	d, _, _ := blocks(rand.New(rand.NewPCG(10, 0)), 200, 4, 4, 0, 0.5)
+	d.columns = [][]float64{d.columns[0], d.columns[2], d.columns[4], d.columns[6]}
+	meanChi5 := math.Sqrt2 * math.Gamma(3) / math.Gamma(2.5)
+	if got, want := d.fit(t, forward.Settings{PIE: true}).PIE, meanChi5/math.Sqrt(200); math.Abs(got/want-1) > 0.06 {
+		t.Errorf("PIE is %g, want %g", got, want)
+	}
+}

@@ -1,0 +1,99 @@
+// Package screen tests each feature alone against a trait, given the covariates.
+package screen
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"widesel/family"
+	"widesel/internal/glm"
+	"widesel/internal/opaque"
+	"widesel/internal/store"
+	"widesel/matrix"
+)
+
+// Settings define a screen. The zero value is ready.
+type Settings struct {
+	// Threads is the most to use, by default one for each processor. Results do not depend on it.
+	Threads int
+}
+
+// Test is the evidence for one feature. Every number is NaN if the feature is collinear with the covariates.
+type Test struct {
+	// Feature is its column in the matrix.
+	Feature int
+	// Beta is the least-squares slope, on the scale of the data, and SE its standard error. They are NaN
+	// outside the gaussian family.
+	Beta, SE float64
+	// Statistic is F for the gaussian family, and Rao's score statistic for the others. A Poisson trait's
+	// is divided by its overdispersion.
+	Statistic float64
+	// LogP is the natural logarithm of the p-value, which stays finite where that underflows.
+	LogP float64
+	// Q is the q-value of Benjamini and Hochberg: the least false discovery rate at which the feature is selected.
+	Q float64
+}
+
+// Run tests the features of a view, other than those with penalty factor 0, and returns them in column order.
+func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([]Test, error) {
+	view := opaque.Get(x)
+	null, err := glm.NewNull(view, trait)
+	if err != nil {
+		return nil, err
+	}
+	if err := null.NeedFreedom(); err != nil {
+		return nil, err
+	}
+	state, n, freedom := null.Fit, float64(view.Samples()), null.Freedom(0)
+	curvatures, err := state.Curvatures(ctx, view, s.Threads)
+	if err != nil {
+		return nil, err
+	}
+	// Taking the covariates out of the score once spares adjusting each feature's product with it.
+	frame, score := null.Basis.Frame.Under(state), slices.Clone(state.Score)
+	for k, z := range frame.Z {
+		store.Add(score, -store.Dot(z, score)/n, frame.A[k])
+	}
+	tests, dispersion, nan := make([]Test, len(view.Features)), state.Dispersion(freedom), math.NaN()
+	err = view.Multiply(ctx, s.Threads, view.Features, append([][]float64{score}, frame.A...), func(j int, products []float64) {
+		t, variance := Test{int(view.Features[j]), nan, nan, nan, nan, nan}, curvatures[j]
+		for _, part := range products[1:] {
+			variance -= part * part
+		}
+		if g := products[0]; variance > glm.Collinear*curvatures[j] {
+			gain := n * g * g / variance
+			if t.Statistic, t.LogP = state.Test(gain/dispersion, freedom); trait.Family == family.Gaussian {
+				_, sd := view.Scaling(view.Features[j])
+				t.Beta, t.SE = g/variance/sd, math.Sqrt(max(state.Deviance-gain, 0)/float64(freedom-1)/(n*variance))/sd
+			}
+		}
+		tests[j] = t
+	})
+	if err != nil {
+		return nil, err
+	}
+	adjust(tests)
+	return tests, nil
+}
+
+// adjust fills in the q-values.
+func adjust(tests []Test) {
+	type ranked struct {
+		logP float64
+		at   int
+	}
+	order := make([]ranked, 0, len(tests))
+	for at, t := range tests {
+		if !math.IsNaN(t.LogP) {
+			order = append(order, ranked{t.LogP, at})
+		}
+	}
+	slices.SortFunc(order, func(a, b ranked) int { return cmp.Compare(a.logP, b.logP) })
+	q := 1.0
+	for rank := len(order); rank > 0; rank-- {
+		q = min(q, math.Exp(order[rank-1].logP)*float64(len(order))/float64(rank))
+		tests[order[rank-1].at].Q = q
+	}
+}
