@@ -91,7 +91,8 @@ func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (fl
 		}
 		sum := 0.0
 		for i := range n {
-			sum += math.Pow(other.Offset-fit.Offset+other.Eta[i]-fit.Eta[i], 2)
+			change := other.Offset - fit.Offset + other.Eta[i] - fit.Eta[i]
+			sum += change * change
 		}
 		return moved{level, math.Sqrt(sum/float64(n)) / sigma}, nil
 	}, func(m moved) { across, squares = across+m.level*m.distance, squares+m.level*m.level })

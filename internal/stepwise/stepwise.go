@@ -101,7 +101,8 @@ func Run(ctx context.Context, view *store.View, null *glm.Null, s Settings) (*Se
 	r.addSources(view)
 	for size := min(4, maxBlock); ; { // a first block with an empty pool is only a pass that fills it
 		b := r.newBlock()
-		for len(b.stages) < size && !b.ended && ctx.Err() == nil && r.extend(b) {
+		for more := true; more && len(b.stages) < size && !b.ended && ctx.Err() == nil; {
+			more = r.extend(b)
 		}
 		failed, err := r.verify(ctx, b)
 		switch {
