@@ -16,6 +16,10 @@ func AddCodes(codes *byte, table *[4]float64, a float64, v []float64) {
 	addCodes64(codes, table, a, &v[0], len(v))
 }
 
+// Slot32 returns where sample i lies in a single-precision vector. In this order a byte of codes serves one
+// lane of four vectors, which takes a quarter fewer shuffles.
+func Slot32(i int) int { return i&^63 | i&3<<4 | i>>2&15 }
+
 // DotCodes32 is DotCodes in single precision.
 func DotCodes32(codes, next *byte, table *[4]float32, v []float32) float32 {
 	return dotCodes32(codes, cmp.Or(next, codes), table, &v[0], len(v))
@@ -33,11 +37,11 @@ func StepCodes32(added *byte, addedTable *[4]float32, a float32, w []float32, co
 
 func stepCodes32Go(added *byte, addedTable *[4]float32, a float32, w *float32, codes, _ *byte, table *[4]float32, v *float32, n int) float32 {
 	addCodes32Go(added, addedTable, a, w, v, n)
-	return dotCodesGo(codes, table, v, n)
+	return dotCodes32Go(codes, nil, table, v, n)
 }
 
-func dotCodesGo[T float32 | float64](codes *byte, table *[4]T, v *T, n int) T {
-	var s0, s1, s2, s3 T
+func dotCodes64Go(codes, _ *byte, table *[4]float64, v *float64, n int) float64 {
+	var s0, s1, s2, s3 float64
 	values := unsafe.Slice(v, n)
 	for i, b := range unsafe.Slice(codes, n/4) {
 		x := values[4*i : 4*i+4 : 4*i+4]
@@ -47,14 +51,6 @@ func dotCodesGo[T float32 | float64](codes *byte, table *[4]T, v *T, n int) T {
 		s3 += table[b>>6] * x[3]
 	}
 	return s0 + s1 + (s2 + s3)
-}
-
-func dotCodes64Go(codes, _ *byte, table *[4]float64, v *float64, n int) float64 {
-	return dotCodesGo(codes, table, v, n)
-}
-
-func dotCodes32Go(codes, _ *byte, table *[4]float32, v *float32, n int) float32 {
-	return dotCodesGo(codes, table, v, n)
 }
 
 func addCodes64Go(codes *byte, table *[4]float64, a float64, v *float64, n int) {
@@ -69,14 +65,32 @@ func addCodes64Go(codes *byte, table *[4]float64, a float64, v *float64, n int) 
 	}
 }
 
+// turns views n values, in the order of Slot32, by turn, code and byte.
+func turns(v *float32, n int) [][4][16]float32 {
+	return unsafe.Slice((*[4][16]float32)(unsafe.Pointer(v)), n/Lanes)
+}
+
+func dotCodes32Go(codes, _ *byte, table *[4]float32, v *float32, n int) float32 {
+	var s0, s1, s2, s3 float32
+	values := turns(v, n)
+	for i, b := range unsafe.Slice(codes, n/4) {
+		x, at := &values[i/16], i&15
+		s0 += table[b&3] * x[0][at]
+		s1 += table[b>>2&3] * x[1][at]
+		s2 += table[b>>4&3] * x[2][at]
+		s3 += table[b>>6] * x[3][at]
+	}
+	return s0 + s1 + (s2 + s3)
+}
+
 func addCodes32Go(codes *byte, table *[4]float32, a float32, w, v *float32, n int) {
 	t := [4]float32{a * table[0], a * table[1], a * table[2], a * table[3]}
-	values, weights := unsafe.Slice(v, n), unsafe.Slice(w, n)
+	values, weights := turns(v, n), turns(w, n)
 	for i, b := range unsafe.Slice(codes, n/4) {
-		x, y := values[4*i:4*i+4:4*i+4], weights[4*i:4*i+4:4*i+4]
-		x[0] += t[b&3] * y[0]
-		x[1] += t[b>>2&3] * y[1]
-		x[2] += t[b>>4&3] * y[2]
-		x[3] += t[b>>6] * y[3]
+		x, y, at := &values[i/16], &weights[i/16], i&15
+		x[0][at] += t[b&3] * y[0][at]
+		x[1][at] += t[b>>2&3] * y[1][at]
+		x[2][at] += t[b>>4&3] * y[2][at]
+		x[3][at] += t[b>>6] * y[3][at]
 	}
 }

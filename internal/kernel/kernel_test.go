@@ -85,7 +85,7 @@ func TestDotAndAdd(t *testing.T) {
 			checkDotAndAdd(t, x32, w, v32, 1e-6,
 				func() float32 { return kernel.Dot32(x32, v32) }, func(a float32) { kernel.Add32(x32, a, w, v32) })
 			for i, code := range codes {
-				x[i], x32[i] = table[code], table32[code]
+				x[i], x32[kernel.Slot32(i)] = table[code], table32[code]
 			}
 			checkDotAndAdd(t, x, ones, v, 1e-15,
 				func() float64 { return kernel.DotCodes(packed, nil, &table, v) },

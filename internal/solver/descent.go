@@ -4,18 +4,21 @@ import (
 	"math"
 
 	"widesel/internal/glm"
+	"widesel/internal/store"
 )
 
 // descent is the memory of coordinate descent. It tracks only the change from the current fit, so
-// single precision is enough at any tolerance.
+// single precision is enough at any tolerance. Its vectors are in the order of store.Slot32.
 type descent struct {
 	// q is the information matrix times the change in η, over unit: the violation at the start.
 	q, w      []float32
 	unit      float64
 	perWeight []float64 // 1/w, or 0
 	// coupling is the part that has been taken off q for a coupled family, and otherwise empty.
-	coupling, change []float64
-	anderson         anderson
+	coupling []float64
+	// change and taken are the change in η and its coupling, in the samples' own order.
+	change, taken []float64
+	anderson      anderson
 }
 
 // descend runs coordinate descent on the quadratic model of the loss, from a fit whose worst violation
@@ -57,13 +60,13 @@ func (d *descent) reset(state *glm.State, unit float64) {
 	if n := len(state.Weight); d.q == nil {
 		d.q, d.w, d.perWeight = make([]float32, n), make([]float32, n), make([]float64, n)
 		if state.Coupled() {
-			d.coupling, d.change = make([]float64, n), make([]float64, n)
+			d.coupling, d.change, d.taken = make([]float64, n), make([]float64, n), make([]float64, n)
 		}
 	}
 	d.unit, d.anderson.count = unit, 0
 	clear(d.coupling)
-	for i, w := range state.Weight {
-		if w32 := float32(w); w32 != d.w[i] {
+	for sample, w := range state.Weight {
+		if i, w32 := store.Slot32(sample), float32(w); w32 != d.w[i] {
 			d.w[i], d.perWeight[i] = w32, 0
 			if w32 > 1e-30 {
 				d.perWeight[i] = 1 / float64(w32)
@@ -75,8 +78,9 @@ func (d *descent) reset(state *glm.State, unit float64) {
 // modelObjective returns the quadratic model with a convex penalty, at the proposal, less a constant.
 func (m *model) modelObjective() (total float64) {
 	d := &m.descent
-	for i, q := range d.q {
-		total += float64(q) * float64(q) * d.perWeight[i]
+	for q, per := d.q, d.perWeight; len(q) >= 4 && len(per) >= 4; q, per = q[4:], per[4:] {
+		a, b, c, e := float64(q[0]), float64(q[1]), float64(q[2]), float64(q[3])
+		total += a*a*per[0] + b*b*per[1] + (c*c*per[2] + e*e*per[3])
 	}
 	for i, c := range d.coupling {
 		total += float64(d.q[i]) * c * d.perWeight[i]
@@ -139,11 +143,13 @@ func (m *model) sweep() (largest float64) {
 // couple corrects q for the part of the information matrix that a sweep leaves out.
 func (m *model) couple() {
 	d := &m.descent
-	for i, q := range d.q {
-		d.change[i] = (float64(q) + d.coupling[i]) * d.perWeight[i]
+	for sample := range d.change {
+		i := store.Slot32(sample)
+		d.change[sample] = (float64(d.q[i]) + d.coupling[i]) * d.perWeight[i]
 	}
-	m.state.Coupling(d.coupling, d.change)
-	for i, w := range d.w {
-		d.q[i] = float32(float64(w)*d.change[i] - d.coupling[i])
+	m.state.Coupling(d.taken, d.change)
+	for sample, taken := range d.taken {
+		i := store.Slot32(sample)
+		d.q[i], d.coupling[i] = float32(float64(d.w[i])*d.change[sample]-taken), taken
 	}
 }

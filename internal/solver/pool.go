@@ -10,7 +10,7 @@ import (
 
 // poolSize returns how many of all the features to keep in the pool, beside a working set of some size.
 // Time depends little on it. It is a variable so that tests can starve the pool.
-var poolSize = func(all, working int) int { return 256 + all/128 + 2*working }
+var poolSize = func(all, working int) int { return 256 + all/128 + working }
 
 // pool is the features outside the working set that are likeliest to enter it in the next steps.
 type pool struct {

@@ -61,7 +61,7 @@ func (v *View) Raw(id int32) []float64 {
 func NewPredictor(x []float64, n int) Predictor {
 	p := Predictor{x: x, x32: make([]float32, len(x)), n: n}
 	for i, value := range x {
-		p.x32[i] = float32(value)
+		p.x32[Slot32(i)] = float32(value)
 	}
 	return p
 }
@@ -93,6 +93,9 @@ func (p *Predictor) AddTo(v []float64, a float64) {
 		kernel.Add(p.x, a, v)
 	}
 }
+
+// Slot32 returns where sample i lies in a single-precision vector.
+func Slot32(i int) int { return kernel.Slot32(i) }
 
 // Step32 is added.AddTo32 and then Dot, in single precision and where possible in one pass over v.
 func (p *Predictor) Step32(v []float32, added *Predictor, a float32, w []float32, next *Predictor) float32 {

@@ -57,8 +57,7 @@ func prefetching(c column) column {
 	}}
 }
 
-// decoder reads a packed column through its table, scaled by a if there is one. Each 32 bits of codes
-// are spread over the lanes, shifted so that each lane's code is lowest, and used as a permutation.
+// decoder reads a packed column through its table, scaled by a if there is one.
 func (v isa) decoder(f float, a vec, codesName, tableName string) column {
 	codes, table := pointer(codesName), v.vec()
 	switch source := pointer(tableName); {
@@ -72,22 +71,59 @@ func (v isa) decoder(f float, a vec, codesName, tableName string) column {
 	if a != nil {
 		f.mul(a, table, table)
 	}
+	if f.size == 4 {
+		return column{stream{codes, turn / 4}, v.singles(codes, table)}
+	}
+	return column{stream{codes, turn / 4}, v.doubles(codes, table)}
+}
+
+// singles gives each lane a byte of codes, and looks up their first codes, then their second and so on,
+// which is the order of kernel.Slot32. A permutation reads only the lowest bits of each lane.
+func (v isa) singles(codes Mem, table vec) func(use func(vec)) {
+	var upper vec // AVX-512 permutes by four bits, so it reaches a second code without a shift
+	if v == avx512 {
+		upper = v.load(dwords("quarters", 16, func(i int) int { return i / 4 }))
+		VPERMPS(table, upper, upper)
+	}
+	return func(use func(vec)) {
+		bytes := make([]vec, turn/v.bytes)
+		for i := range bytes {
+			bytes[i] = v.vec()
+			VPMOVZXBD(codes.Offset(i*v.bytes/4), bytes[i])
+		}
+		for k := range 4 {
+			for _, b := range bytes {
+				x := v.vec()
+				switch {
+				case v == avx512 && k%2 == 1:
+					VPERMPS(upper, b, x)
+				case k == 0:
+					VPERMILPS(b, table, x)
+				default:
+					VPSRLD(U8(v.bytes/16), b, b)
+					VPERMILPS(b, table, x)
+				}
+				use(x)
+			}
+		}
+	}
+}
+
+// doubles spreads each 32 bits of codes over the lanes, shifts them so that each lane's code is lowest,
+// and uses them as a permutation.
+func (v isa) doubles(codes Mem, table vec) func(use func(vec)) {
 	var expand func(word vec, use func(vec))
-	switch {
-	case f.size == 4:
-		expand = v.expander(dwords("shifts32", 16, func(i int) int { return 2 * i }), 64, VPSRLVD,
-			func(x vec, use func(vec)) { VPERMILPS(x, table, x); use(x) })
-	case v == avx512:
+	if v == avx512 {
 		expand = v.expander(dwords("shifts64", 32, func(i int) int { return i * (1 - i%2) }), 128, VPSRLVQ,
 			func(x vec, use func(vec)) { VPERMPD(table, x, x); use(x) })
-	default:
+	} else {
 		expand = halvesExpander(table)
 	}
-	return column{stream{codes, turn / 4}, func(use func(vec)) {
+	return func(use func(vec)) {
 		for i := range turn / 16 {
 			expand(v.splat32(codes.Offset(4*i)), use)
 		}
-	}}
+	}
 }
 
 // expander shifts a word by each vector of a table of the given size in bytes, and looks up the results.
