@@ -112,7 +112,7 @@ func parseCall(gt string, alts int) (call variant.Call, haploid bool, err error)
 		case at == start || at < len(gt) && !isPhase(gt[at]):
 			return call, false, fmt.Errorf("expected a GT such as 0/1, 1|0, 1 or ./., found %.40q", gt)
 		case at == len(gt) && missing:
-			return variant.NoCall, false, nil
+			return variant.NoCall, ploidy == 0, nil
 		case at == len(gt):
 			return call, ploidy == 0, nil
 		}
