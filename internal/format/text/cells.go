@@ -81,6 +81,9 @@ const (
 // grouped matches a number whose mark may part thousands as well as decimals.
 var grouped = regexp.MustCompile(`^-?[1-9][0-9]{0,2}[.,][0-9]{3}$`)
 
+// thousands matches a number whose digits are in groups of three, as a spreadsheet may show it.
+var thousands = regexp.MustCompile(`^-?[1-9][0-9]{0,2}([.,'’\p{Zs}][0-9]{3})+([.,][0-9]+)?$`)
+
 // value reads a cell of the table.
 func (t *table) value(cell string) (float64, cellKind) {
 	x, ok := dataset.ParseNumber(cell, t.point)
@@ -99,10 +102,26 @@ func (t *table) value(cell string) (float64, cellKind) {
 	return math.NaN(), textCell
 }
 
+// withPoint returns a cell of column j that is kept as text, with a decimal comma turned into a point.
+func (t *table) withPoint(lineNumber, j int, cell string) (string, error) {
+	if t.point == ',' {
+		switch _, kind := t.value(cell); kind {
+		case ambiguousCell:
+			return "", t.ambiguous(lineNumber, j, cell)
+		case numberCell:
+			return strings.Replace(cell, ",", ".", 1), nil
+		}
+	}
+	return cell, nil
+}
+
 // badCell describes a cell that is not the number that column j should hold.
 func (t *table) badCell(lineNumber, j int, cell string) error {
-	return fmt.Errorf("%s, line %d, column %q: expected a finite number or a missing value such as NA, found %.60q",
-		t.path, lineNumber, t.names[j], cell)
+	expected := "a finite number or a missing value such as NA"
+	if thousands.MatchString(cell) {
+		expected = "a number without thousands separators"
+	}
+	return fmt.Errorf("%s, line %d, column %q: expected %s, found %.60q", t.path, lineNumber, t.names[j], expected, cell)
 }
 
 func (t *table) ambiguous(lineNumber, j int, cell string) error {

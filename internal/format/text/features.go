@@ -43,8 +43,11 @@ func (t *table) featuresInRows(opt dataset.Options) (bool, error) {
 	return true, nil
 }
 
-// firstSample returns the first column after the features' names and any columns of text, such as descriptions.
-func (t *table) firstSample() int {
+// span is the columns of samples in a table with features in rows: from first to just before end.
+type span struct{ first, end int }
+
+// sampleSpan leaves out the features' names, and columns of text such as descriptions on either side.
+func (t *table) sampleSpan() span {
 	words, numbers := make([]int, len(t.names)), make([]int, len(t.names))
 	var cells []string
 	for _, l := range t.ahead {
@@ -57,54 +60,78 @@ func (t *table) firstSample() int {
 			}
 		}
 	}
-	for j := 1; j < len(t.names); j++ {
-		if words[j] <= numbers[j] {
-			return j
-		}
+	s := span{1, len(t.names)}
+	for s.first < s.end && words[s.first] > numbers[s.first] {
+		s.first++
 	}
-	return 1
+	if s.first == s.end {
+		return span{1, len(t.names)}
+	}
+	for words[s.end-1] > 0 && numbers[s.end-1] == 0 {
+		s.end--
+	}
+	return s
 }
 
+// readFeatures reads a table with features in rows, named in its first column.
+func readFeatures(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
+	samples := t.sampleSpan()
+	if skipped := slices.Concat(t.names[1:samples.first], t.names[samples.end:]); len(skipped) > 0 && opt.Warn != nil {
+		opt.Warn(fmt.Sprintf("%s: skipping columns of text, which are not samples: %s", t.path, dataset.QuoteNames(skipped, 5)))
+	}
+	set, names, err := readRows(ctx, t, samples, opt.Threads, func(l line, cells []string) (string, string, error) {
+		if cells[0] == "" {
+			return "", "", t.errorAt(l.number, "expected a feature's name in the first column, found an empty cell")
+		}
+		name := own(cells[0])
+		return name, name, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	set.Features = featureNames(names)
+	return set, nil
+}
+
+// labeller makes a feature's label and name from the cells that precede its values, which are borrowed.
+type labeller[L any] func(l line, cells []string) (label L, name string, err error)
+
 // featureBatch is what a batch of rows adds to the set.
-type featureBatch struct {
-	names   []string
+type featureBatch[L any] struct {
+	labels  []L
 	columns []store.Column
 	text    []dataset.TextColumn
 }
 
 // featureParser is one worker's scratch space.
-type featureParser struct {
+type featureParser[L any] struct {
 	*table
-	first  int // the first sample's column
+	span
+	label  labeller[L]
 	arena  store.Arena
+	cells  []string // those before first
 	values []float64
 }
 
-// readFeatures reads a table with features in rows, named in its first column.
-func readFeatures(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
-	first := t.firstSample()
-	if first > 1 && opt.Warn != nil {
-		opt.Warn(fmt.Sprintf("%s: skipping columns of text, which are not samples: %s", t.path, dataset.QuoteNames(t.names[1:first], 5)))
-	}
-	samples := dataset.Samples{IID: slices.Clone(t.names[first:])}
+// readRows reads a table with a feature in each row and a sample in each column of at. It returns
+// the label of each column of the matrix, and leaves the set's Features to the caller.
+func readRows[L any](ctx context.Context, t *table, at span, threads int, label labeller[L]) (*dataset.Set, []L, error) {
+	samples := dataset.Samples{IID: slices.Clone(t.names[at.first:at.end])}
 	for i, name := range samples.IID {
 		samples.IID[i] = dataset.CleanID(name)
 	}
 	switch a, b, repeated := samples.Repeated(); {
 	case len(samples.IID) == 0:
-		return nil, t.errorAt(t.header, "expected sample IDs after the first cell of the header")
+		return nil, nil, t.errorAt(t.header, "expected sample IDs after column %d of the header", at.first)
 	case len(samples.IID) > dataset.MaxSamples:
-		return nil, t.tooMany(dataset.MaxSamples, "samples")
+		return nil, nil, t.tooMany(dataset.MaxSamples, "samples")
 	case repeated:
-		return nil, t.errorAt(t.header, "sample ID %q is repeated in columns %d and %d; remove or rename one",
-			samples.IID[a], first+a+1, first+b+1)
+		return nil, nil, t.errorAt(t.header, "sample ID %q is repeated in columns %d and %d; remove or rename one",
+			samples.IID[a], at.first+a+1, at.first+b+1)
 	}
-	parsers := make([]featureParser, parallel.Threads(opt.Threads))
-	for w := range parsers {
-		parsers[w] = featureParser{table: t, first: first}
-	}
-	batches, err := parseRows(ctx, t, opt.Threads, dataset.MaxFeatures, "features", func(worker int, rows []line) (featureBatch, error) {
-		b := featureBatch{names: make([]string, 0, len(rows)), columns: make([]store.Column, 0, len(rows))}
+	parsers := slices.Repeat([]featureParser[L]{{table: t, span: at, label: label}}, parallel.Threads(threads))
+	batches, err := parseRows(ctx, t, threads, dataset.MaxFeatures, "features", func(worker int, rows []line) (featureBatch[L], error) {
+		b := featureBatch[L]{labels: make([]L, 0, len(rows)), columns: make([]store.Column, 0, len(rows))}
 		for _, l := range rows {
 			if err := parsers[worker].parse(&b, l); err != nil {
 				return b, err
@@ -113,32 +140,30 @@ func readFeatures(ctx context.Context, t *table, opt dataset.Options) (*dataset.
 		return b, nil
 	})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	set := &dataset.Set{Matrix: store.Matrix{Samples: len(samples.IID)}, Samples: samples}
-	var names featureNames
+	var labels []L
 	for _, b := range batches {
-		names = append(names, b.names...)
+		labels = append(labels, b.labels...)
 		set.Matrix.Columns = append(set.Matrix.Columns, b.columns...)
 		set.Text = append(set.Text, b.text...)
 	}
-	set.Features = names
-	return set, nil
+	return set, labels, nil
 }
 
-func (p *featureParser) parse(b *featureBatch, l line) error {
-	n := len(p.names) - p.first
+func (p *featureParser[L]) parse(b *featureBatch[L], l line) error {
+	n := p.end - p.first
 	if p.values == nil {
-		p.values = make([]float64, n)
+		p.cells, p.values = make([]string, p.first), make([]float64, n)
 	}
 	var (
-		name  string
 		words []string
 		c     = cursor{rest: l.text, sep: p.sep}
 		j     = 0
 	)
 	for ; j < len(p.names); j++ {
-		if s := c.rest; j >= p.first && len(s) > 1 && s[1] == p.sep && s[0]-'0' <= 9 && !p.missing.Number(float64(s[0]-'0')) {
+		if s := c.rest; j >= p.first && j < p.end && len(s) > 1 && s[1] == p.sep && s[0]-'0' <= 9 && !p.missing.Number(float64(s[0]-'0')) {
 			p.values[j-p.first], c.rest = float64(s[0]-'0'), s[2:]
 			continue
 		}
@@ -146,10 +171,10 @@ func (p *featureParser) parse(b *featureBatch, l line) error {
 		if !ok {
 			break
 		}
-		if j == 0 {
-			name = own(cell)
-		}
 		if j < p.first {
+			p.cells[j] = cell
+		}
+		if j < p.first || j >= p.end {
 			continue
 		}
 		x, kind := p.value(cell)
@@ -167,13 +192,14 @@ func (p *featureParser) parse(b *featureBatch, l line) error {
 	if err := p.finishRow(l, &c, j); err != nil {
 		return err
 	}
-	if name == "" {
-		return p.errorAt(l.number, "expected a feature's name in the first column, found an empty cell")
+	label, name, err := p.label(l, p.cells)
+	if err != nil {
+		return err
 	}
 	if words != nil {
 		b.text = append(b.text, p.textColumn(name, words, p.values, func(i int) (int, int) { return l.number, p.first + i }))
 	} else {
-		b.names, b.columns = append(b.names, name), append(b.columns, p.arena.Copy(p.values))
+		b.labels, b.columns = append(b.labels, label), append(b.columns, p.arena.Copy(p.values))
 	}
 	return nil
 }

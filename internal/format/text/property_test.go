@@ -113,7 +113,7 @@ func TestLateFaultsDoNotDependOnThreads(t *testing.T) {
 // FuzzRead checks that any bytes give an error that names the file or a consistent set, and that the
 // DATA and phenotype readers agree on the number of rows.
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{clean, gzipped(clean), zstandard(clean), wide(clean, 1, 0), "t\n#IID a\n1 2\r", "a;b\n\"1\n\";2,5;\n", "x\n1,2\n"} {
+	for _, seed := range []string{clean, gzipped(clean), zstandard(clean), wide(clean, 1, 0), "t\n#IID a\n1 2\r", "a;b\n\"1\n\";2,5;\n", "x\n1,2\n", raw, traw} {
 		f.Add([]byte(seed), false)
 		f.Add([]byte(seed), true)
 	}
@@ -138,8 +138,14 @@ func FuzzRead(f *testing.F) {
 		}
 		describe(set)
 		rows := set.Matrix.Samples
-		if inRows {
+		switch set.Features.(type) {
+		case rawVariants:
+		case dataset.FeatureList: // a .traw
 			rows = set.Features.Len() + len(set.Text)
+		default:
+			if inRows {
+				rows = set.Features.Len() + len(set.Text)
+			}
 		}
 		if set.Features.Len() != len(set.Matrix.Columns) || tableErr == nil && rows != len(table.Lines) {
 			t.Errorf("inconsistent: %s", describe(set))

@@ -21,31 +21,45 @@ type stripes struct {
 
 // readSamples reads a table with samples in rows.
 func readSamples(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
-	if len(t.names) > dataset.MaxFeatures {
-		return nil, t.tooMany(dataset.MaxFeatures, "features")
-	}
 	ids, err := dataset.IDColumns(dataset.DataTable, t.path, t.names, t.firstIsText(), opt)
 	if err != nil {
 		return nil, err
+	}
+	s, err := readStripes(ctx, t, ids, opt.Threads)
+	if err != nil {
+		return nil, err
+	}
+	return s.set(ctx, ids, opt.Threads)
+}
+
+// readStripes parses every row, and keeps the columns of ids as text.
+func readStripes(ctx context.Context, t *table, ids dataset.IDs, threads int) (s stripes, err error) {
+	if len(t.names) > dataset.MaxFeatures {
+		return s, t.tooMany(dataset.MaxFeatures, "features")
 	}
 	isID := make([]bool, len(t.names))
 	for j := range isID {
 		isID[j] = ids.Has(j)
 	}
-	parsers := make([]stripeParser, parallel.Threads(opt.Threads))
+	parsers := make([]stripeParser, parallel.Threads(threads))
 	for w := range parsers {
 		parsers[w] = stripeParser{table: t, asText: isID}
 	}
-	s := stripes{table: t}
-	s.all, err = parseRows(ctx, t, opt.Threads, dataset.MaxSamples, "samples", func(worker int, rows []line) (*stripe, error) {
+	s.table = t
+	s.all, err = parseRows(ctx, t, threads, dataset.MaxSamples, "samples", func(worker int, rows []line) (*stripe, error) {
 		return parsers[worker].parse(rows)
 	})
-	if err != nil {
-		return nil, err
-	}
-	hasWords := make([]bool, len(t.names))
 	for _, part := range s.all {
 		s.lines = append(s.lines, part.lines...)
+	}
+	return s, err
+}
+
+// set puts the stripes together, without the columns of ids.
+func (s stripes) set(ctx context.Context, ids dataset.IDs, threads int) (_ *dataset.Set, err error) {
+	t := s.table
+	hasWords := make([]bool, len(t.names))
+	for _, part := range s.all {
 		for j := range part.words {
 			hasWords[j] = true
 		}
@@ -54,7 +68,7 @@ func readSamples(ctx context.Context, t *table, opt dataset.Options) (*dataset.S
 	if set.Samples, err = s.samples(ids); err != nil {
 		return nil, err
 	}
-	columns, err := s.columns(ctx, opt.Threads)
+	columns, err := s.columns(ctx, threads)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +79,7 @@ func readSamples(ctx context.Context, t *table, opt dataset.Options) (*dataset.S
 			t.names[j] = "column_" + strconv.Itoa(j+1)
 		}
 		switch {
-		case isID[j]:
+		case ids.Has(j):
 		case hasWords[j]:
 			values := make([]float64, len(s.lines))
 			column.Values(values)

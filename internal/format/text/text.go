@@ -7,7 +7,6 @@ package text
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -15,16 +14,18 @@ import (
 	"widesel/internal/dataset"
 )
 
-// Read reads a DATA file, with samples or features in its rows.
+// Read reads a DATA file, with samples or features in its rows. PLINK's .raw and .traw are known by their headers.
 func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, error) {
 	t, err := openTable(path, dataset.NewMissing(opt.Missing))
 	if err != nil {
 		return nil, err
 	}
 	defer t.close()
-	// As plain tables these would have PHENOTYPE or POS among their values.
-	if header := strings.Join(t.names[:min(6, len(t.names))], " "); header == "FID IID PAT MAT SEX PHENOTYPE" || header == "CHR SNP (C)M POS COUNTED ALT" {
-		return nil, fmt.Errorf("%s is a PLINK .raw or .traw export, which widesel does not read; use the .bed that it came from", path)
+	switch {
+	case t.startsWith(rawHeader):
+		return readRaw(ctx, t, opt)
+	case t.startsWith(trawHeader):
+		return readTraw(ctx, t, opt)
 	}
 	inRows, err := t.featuresInRows(opt)
 	if err != nil {
@@ -63,13 +64,8 @@ func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
 		}
 		out.Lines = append(out.Lines, l.number)
 		for j, cell := range cells {
-			if t.point == ',' {
-				switch _, kind := t.value(cell); kind {
-				case ambiguousCell:
-					return nil, t.ambiguous(l.number, j, cell)
-				case numberCell:
-					cell = strings.Replace(cell, ",", ".", 1)
-				}
+			if cell, err = t.withPoint(l.number, j, cell); err != nil {
+				return nil, err
 			}
 			out.Columns[j].Cells = append(out.Columns[j].Cells, decode(cell))
 		}
@@ -129,6 +125,7 @@ func (t *table) textColumn(name string, words []string, values []float64, place 
 	column := dataset.TextColumn{Name: name, Cells: words, Source: t.path}
 	bad := slices.IndexFunc(words, func(word string) bool { return word != "" })
 	_, mixed := dataset.ParseNumber(words[bad], t.point) // an infinite value
+	mixed = mixed || thousands.MatchString(words[bad])
 	for i, x := range values {
 		if !math.IsNaN(x) {
 			words[i], mixed = dataset.FormatNumber(x), true
