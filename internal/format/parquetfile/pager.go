@@ -14,17 +14,18 @@ import (
 	"github.com/apache/arrow/go/v15/parquet/compress"
 	"github.com/apache/arrow/go/v15/parquet/file"
 	"github.com/apache/arrow/go/v15/parquet/schema"
-
-	"widesel/internal/format/columnar"
 )
 
 // pager passes on the pages of the library's page reader once they are safe to decode.
 type pager struct {
 	file.PageReader
 	source     unread
+	values     int64 // those that the chunk declares
+	codec      compress.Compression
 	descr      *schema.Column
 	page       file.Page
-	dictionary int // its number of values
+	bare       bool // whether the page was read without the codec
+	dictionary int  // its number of values
 	err        error
 }
 
@@ -32,7 +33,7 @@ type pager struct {
 var pagerPool = sync.Pool{New: func() any { return new(pager) }}
 
 func (p *pager) start(chunk []byte, values int64, codec compress.Compression, descr *schema.Column) (err error) {
-	*p = pager{PageReader: p.PageReader, source: chunk, descr: descr}
+	*p = pager{PageReader: p.PageReader, source: chunk, values: values, codec: codec, descr: descr}
 	if p.PageReader == nil {
 		p.PageReader, err = file.NewPageReader(&p.source, values, codec, memory.DefaultAllocator, nil)
 	} else {
@@ -47,11 +48,7 @@ func (p *pager) Err() error      { return p.err }
 // Next passes over data pages without values, which the library takes for the end of the chunk.
 func (p *pager) Next() bool {
 	for p.err == nil && len(p.source) > 0 {
-		if p.err = checkHeader(p.source); p.err != nil {
-			break
-		}
-		if !p.PageReader.Next() {
-			p.err = p.PageReader.Err()
+		if !p.read() {
 			break
 		}
 		p.page = p.PageReader.Page()
@@ -69,30 +66,27 @@ func (p *pager) Next() bool {
 	return false
 }
 
-var errDamagedPage = errors.New("a page is damaged")
-
-// checkHeader checks the sizes that a page header starts with: in compact Thrift, three 32-bit fields
-// for the page's type, its size and its stored size.
-func checkHeader(header []byte) error {
-	const nextInt32, indexPage, lastType = 0x15, 1, 3
-	var fields [3]int64
-	for i := range fields {
-		if len(header) == 0 || header[0] != nextInt32 {
-			return errDamagedPage
-		}
-		value, size := binary.Varint(header[1:])
-		if size <= 0 || value < 0 {
-			return errDamagedPage
-		}
-		fields[i], header = value, header[1+size:]
+// read has the library read the next page.
+func (p *pager) read() bool {
+	var bare bool
+	if bare, p.err = checkHeader(p.source); p.err != nil {
+		return false
 	}
-	if kind, size, stored := fields[0], fields[1], fields[2]; kind == indexPage || kind > lastType {
-		return fmt.Errorf("a page has the unknown type %d", kind)
-	} else if stored > int64(len(header)) || size > stored*columnar.MaxExpansion {
-		return errors.New("a page claims more bytes than the file can hold")
+	if bare != p.bare {
+		codec := p.codec
+		if p.bare = bare; bare {
+			codec = compress.Codecs.Uncompressed
+		}
+		p.Reset(&p.source, p.values, codec, nil)
 	}
-	return nil
+	ok := p.PageReader.Next()
+	if !ok {
+		p.err = p.PageReader.Err()
+	}
+	return ok
 }
+
+var errDamagedPage = errors.New("a page is damaged")
 
 // checkData makes sure that a data page has a level, and if there are no levels a value, for each that
 // it declares.

@@ -108,6 +108,26 @@ func TestLogicalTypes(t *testing.T) {
 	}
 }
 
+// Some writers store nothing, not even an empty snappy block, after the levels of a page of nulls.
+func TestPageOfOnlyNulls(t *testing.T) {
+	const (
+		sizes  = "\x15\x06\x15\x04\x15\x04"                             // version 2; two bytes, both stored
+		counts = "\x5c\x15\x06\x15\x06\x15\x06\x15\x00\x15\x04\x15\x00" // three nulls; two bytes of levels
+		page   = sizes + counts + "\x00\x00" + "\x06\x00"
+	)
+	node := schema.NewInt32Node("x", parquet.Repetitions.Optional, -1)
+	_, c := describeField(node, firstLeaf(node), false)
+	r := reader{[]byte(page + page), []column{c}, [][]chunk{{{0, 2 * int64(len(page)), 6, compress.Codecs.Snappy, true}}}}
+	nulls := 0
+	must(t, r.scan(0, 0, func(piece arrow.Array) error {
+		nulls += piece.NullN()
+		return nil
+	}))
+	if nulls != 6 {
+		t.Errorf("got %d nulls, want 6", nulls)
+	}
+}
+
 func TestRunsCover(t *testing.T) {
 	for _, c := range []struct {
 		data                []byte

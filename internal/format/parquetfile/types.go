@@ -39,6 +39,25 @@ func describeField(node schema.Node, descr *schema.Column, unknown bool) (column
 	return field, c
 }
 
+// firstLeaf describes the first leaf of a top-level field. The library's schema would do so too, but
+// it indexes every column by name.
+func firstLeaf(node schema.Node) *schema.Column {
+	var definition, repetition int16
+	for {
+		if node.RepetitionType() != parquet.Repetitions.Required {
+			definition++
+		}
+		if node.RepetitionType() == parquet.Repetitions.Repeated {
+			repetition++
+		}
+		group, ok := node.(*schema.GroupNode)
+		if !ok {
+			return schema.NewColumn(node.(*schema.PrimitiveNode), definition, repetition)
+		}
+		node = group.Field(0)
+	}
+}
+
 func countLeaves(node schema.Node) int {
 	group, ok := node.(*schema.GroupNode)
 	if !ok {
