@@ -36,8 +36,7 @@ func (f format) remedy() string {
 	if f == formatFeather1 {
 		return "save it as Feather version 2 or Parquet"
 	}
-	flag := map[format]string{formatPgen: "--pfile PREFIX", formatVCF: "--vcf FILE", formatBCF: "--bcf FILE", formatBGEN: "--bgen FILE ref-first"}
-	return "convert it with: plink2 " + flag[f] + " --make-bed"
+	return "convert it with plink2 --bcf FILE --make-pgen, or with bcftools view -Oz"
 }
 
 var extensions = map[string]format{
@@ -46,11 +45,12 @@ var extensions = map[string]format{
 	".pgen": formatPgen, ".vcf": formatVCF, ".bcf": formatBCF, ".bgen": formatBGEN,
 }
 
-// input is a file whose format is known.
+// input is a file, or a folder of Parquet parts, whose format is known.
 type input struct {
 	path   string
 	info   fs.FileInfo
 	format format
+	parts  []partFile // nil unless it is a folder
 }
 
 // identify finds the file that path names, perhaps as the prefix of a PLINK set, and its format.
@@ -63,7 +63,7 @@ func identify(path string) (input, error) {
 			}
 		}
 		if err == nil {
-			return input{}, fmt.Errorf("%s is a folder; name the file to read", path)
+			return identifyFolder(path, info)
 		}
 		return input{}, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
 	}
@@ -73,11 +73,19 @@ func identify(path string) (input, error) {
 			return input{}, err
 		}
 	}
-	in := input{path, info, recognise(head, extensionFormat(path))}
+	in := input{path: path, info: info, format: recognise(head, extensionFormat(path))}
 	if in.format == formatPlink && extensionFormat(path) != formatPlink {
 		return in, fmt.Errorf("%s is %s; give it the extension .bed, beside its .bim and .fam", path, in.format)
 	}
 	return in, nil
+}
+
+func identifyFolder(path string, info fs.FileInfo) (input, error) {
+	parts, err := listParts(path, nil)
+	if err == nil && parts == nil {
+		err = fmt.Errorf("%s is a folder without Parquet files; name the file to read", path)
+	}
+	return input{path, info, formatParquet, parts}, err
 }
 
 func extensionFormat(path string) format { return extensions[strings.ToLower(filepath.Ext(path))] }

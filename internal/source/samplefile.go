@@ -9,7 +9,8 @@ import (
 )
 
 // readSampleFile reads the names of --sample-file: a line holds an IID, or an FID and an IID followed
-// by anything, as in a .fam. A header such as that of a .psam says which. An empty path gives no names.
+// by anything, as in a .fam. A header such as that of a .psam says which, as do the two of an Oxford .sample.
+// An empty path gives no names.
 func readSampleFile(path string) (dataset.Samples, error) {
 	var samples dataset.Samples
 	if path == "" {
@@ -20,7 +21,10 @@ func readSampleFile(path string) (dataset.Samples, error) {
 		return samples, err
 	}
 	hasFID := len(rows) > 0 && len(rows[0]) > 1
-	if len(rows) > 0 && dataset.IsIDName(rows[0][0]) {
+	if isOxford(rows) {
+		hasFID = hasFID && dataset.AlikeNames(rows[0][1], "ID_2")
+		rows = rows[2:]
+	} else if len(rows) > 0 && dataset.IsIDName(rows[0][0]) {
 		hasFID = hasFID && dataset.AlikeNames(rows[0][0], "FID")
 		rows = rows[1:]
 	}
@@ -38,4 +42,12 @@ func readSampleFile(path string) (dataset.Samples, error) {
 		samples.IID = append(samples.IID, dataset.CleanID(row[0]))
 	}
 	return samples, nil
+}
+
+// isOxford reports whether rows start as a .sample does: with names, and then types, of which an ID's is 0.
+func isOxford(rows [][]string) bool {
+	if len(rows) < 2 || rows[1][0] != "0" {
+		return false
+	}
+	return dataset.AlikeNames(rows[0][0], "ID_1") || dataset.AlikeNames(rows[0][0], "ID")
 }

@@ -7,10 +7,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"widesel/internal/dataset"
+	"widesel/internal/format/bgen"
+	"widesel/internal/format/pgen"
 	"widesel/internal/format/plink"
 	"widesel/internal/format/text"
+	"widesel/internal/format/vcf"
 )
 
 // Open reads DATA files that hold different features of the same samples. The features keep the order
@@ -69,16 +73,34 @@ func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
 	return nil, fmt.Errorf("%s holds genotypes; expected a table with one row a sample", path)
 }
 
-// Files lists the files that Open reads for paths, so that no output replaces one of them.
+// Files lists the files that Open or ReadTable reads for paths, so that no output replaces one of them.
 func Files(paths []string) []string {
 	var files []string
 	for _, path := range paths {
-		if in, err := identify(path); err == nil && in.format == formatPlink {
-			bed, bim, fam := plink.Files(in.path)
-			files = append(files, bed, bim, fam)
+		if in, err := identify(path); err == nil {
+			files = append(files, in.files()...)
 		} else {
 			files = append(files, path)
 		}
+	}
+	return files
+}
+
+func (in input) files() []string {
+	switch in.format {
+	case formatPlink:
+		bed, bim, fam := plink.Files(in.path)
+		return []string{bed, bim, fam}
+	case formatPgen:
+		return pgen.Files(in.path)
+	case formatVCF:
+		return vcf.Files(in.path)
+	case formatBGEN:
+		return bgen.Files(in.path)
+	}
+	files := []string{in.path}
+	for _, p := range in.parts {
+		files = append(files, p.path)
 	}
 	return files
 }
@@ -91,11 +113,20 @@ func (in input) read(ctx context.Context, opt dataset.Options, samples int) (*da
 		return set, in.explain(err)
 	case formatPlink:
 		return plink.Read(ctx, in.path, opt)
+	case formatPgen:
+		return pgen.Read(ctx, in.path, opt)
+	case formatVCF:
+		return vcf.Read(ctx, in.path, opt)
+	case formatBGEN:
+		return bgen.Read(ctx, in.path, opt)
 	case formatParquet, formatArrow:
 		return in.readColumnar(ctx, opt, samples)
 	}
-	return nil, fmt.Errorf("%s is %s, which this version cannot read; %s", in.path, in.format, in.format.remedy())
+	return nil, fmt.Errorf("%s is %s, which widesel does not read; %s", in.path, in.format, in.format.remedy())
 }
+
+// companions gives, for the extension of a file that only names samples or variants, that of the genotypes.
+var companions = map[string]string{".bim": ".bed", ".fam": ".bed", ".pvar": ".pgen", ".psam": ".pgen", ".sample": ".bgen"}
 
 func identifyAll(paths []string) ([]input, error) {
 	if len(paths) == 0 {
@@ -107,8 +138,8 @@ func identifyAll(paths []string) ([]input, error) {
 		if err != nil {
 			return nil, err
 		}
-		if extension := filepath.Ext(path); in.path == path && (extension == ".bim" || extension == ".fam") {
-			return nil, fmt.Errorf("%s is one part of a PLINK 1 set; name the .bed alone", path)
+		if main := companions[filepath.Ext(strings.TrimSuffix(path, ".zst"))]; main != "" && in.path == path && in.parts == nil {
+			return nil, fmt.Errorf("%s is one part of a set of files; name the %s alone", path, main)
 		}
 		for k, earlier := range inputs[:i] {
 			if os.SameFile(earlier.info, in.info) {

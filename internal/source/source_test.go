@@ -137,18 +137,17 @@ func TestContentComesBeforeExtension(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	const vcf = "##fileformat=VCFv4.2\n#CHROM\tPOS\n1\t2\n"
 	var packed bytes.Buffer
 	w := gzip.NewWriter(&packed)
-	fmt.Fprint(w, vcf)
+	fmt.Fprint(w, "BCF\x02\x02\x00\x00\x00\x00")
 	must(t, w.Close())
 	inFolder(t, map[string]string{
-		"plain": vcf, "a.raw": "FID IID PAT MAT SEX PHENOTYPE x_A\n1 1 0 0 1 2 0\n", "packed.gz": packed.String(), "set.pgen": "\x6c\x1b\x10\x00", "dosages": strings.Repeat("\x00", 16) + "bgen",
+		"packed": packed.String(), "set.psam": "",
 		"old.feather": "FEA1\x00\x00", "calls.dat": "\x6c\x1b\x01\x00", "empty.parquet": "", "empty.arrow": "", "set.bim": "", "genes.csv": "PAR1,PAR2\n1,2\n",
 	})
 	for path, want := range map[string]string{
-		"plain": "plink2 --vcf", "a.raw": ".raw or .traw", "packed.gz": "is VCF", "set": "plink2 --pfile", "dosages": "is BGEN", "old.feather": "Feather version 2",
-		"calls.dat": "extension .bed", "set.bim": "name the .bed", "empty.parquet": "not a Parquet file", "empty.arrow": "not an Arrow file", ".": "is a folder", "absent": "absent: ",
+		"packed": "plink2 --bcf", "set.psam": "name the .pgen", "old.feather": "Feather version 2",
+		"calls.dat": "extension .bed", "set.bim": "name the .bed", "empty.parquet": "not a Parquet file", "empty.arrow": "not an Arrow file", ".": "empty.parquet is truncated", "absent": "absent: ",
 	} {
 		refused(t, want, dataset.Options{}, path)
 	}
@@ -184,6 +183,7 @@ func TestSampleFile(t *testing.T) {
 	for names, want := range map[string]string{
 		"a\nb\n": "[] [a b]", "IID\na\nb": "[] [a b]", "f a 0 0 1 -9\ng b 0 0 2 -9\n": "[f g] [a b]",
 		"#FID\tIID\nf\ta\ng\tb\n": "[f g] [a b]", "#IID\tSEX\na\t1\nb\t2\n": "[] [a b]",
+		"ID_1 ID_2 missing sex\n0 0 0 D\nf a 0 1\ng b 0 NA\n": "[f g] [a b]", "ID sex\n0 D\na 1\nb 2\n": "[] [a b]",
 	} {
 		must(t, os.WriteFile("names", []byte(names), 0o600))
 		if got := load(t, opt, "data.csv"); !strings.HasPrefix(got, want) {

@@ -30,7 +30,8 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 		return nil, err
 	}
 	s := &Study{outcome: opt.Outcome, messages: messages{opt.Log, opt.Warn}, missing: dataset.NewMissing(opt.Read.Missing)}
-	s.Inputs = slices.DeleteFunc(append(source.Files(opt.Data), opt.Read.SampleFile, opt.Pheno, opt.Covar,
+	tables := slices.DeleteFunc(slices.Concat(opt.Data, []string{opt.Pheno, opt.Covar}), isEmpty)
+	s.Inputs = slices.DeleteFunc(append(source.Files(tables), opt.Read.SampleFile,
 		opt.Keep, opt.Remove, opt.Extract, opt.Exclude, opt.PenaltyFactor), isEmpty)
 	l := &loader{Study: s, opt: opt, roles: roles{names: map[string]bool{}}}
 	if err := l.read(ctx); err != nil {

@@ -3,6 +3,8 @@ package study
 import (
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 
 	"widesel/internal/dataset"
 	"widesel/internal/store"
@@ -74,7 +76,7 @@ func (sel Selection) dropNamed(k *Kept, set *dataset.Set, taken roles, m message
 			continue
 		}
 		if c.Err != nil {
-			return fmt.Errorf("%w; correct it, or leave the column out with --ignore %s", c.Err, c.Name)
+			return fmt.Errorf("%w; correct it, or leave the column out with --ignore %s", c.Err, asArgument(c.Name))
 		}
 		k.Text = append(k.Text, c)
 	}
@@ -121,4 +123,12 @@ func (sel Selection) ignoredNames(set *dataset.Set) (map[string]bool, error) {
 		}
 	}
 	return ignored, nil
+}
+
+// asArgument puts quotes around a name that a shell would not take as one word.
+func asArgument(name string) string {
+	if strings.ContainsAny(name, " \t()&;|<>*?") {
+		return strconv.Quote(name)
+	}
+	return name
 }

@@ -54,10 +54,7 @@ func (t *Table) indexFirst(rows int) (*Table, int) {
 		if order[field] != described {
 			return t.Scan(batch, order[field], yield)
 		}
-		first, values := 0, make([]int64, t.Batches[batch])
-		for _, before := range t.Batches[:batch] {
-			first += before
-		}
+		first, values := sum(t.Batches[:batch]), make([]int64, t.Batches[batch])
 		for i := range values {
 			values[i] = span.Start + int64(first+i)*span.Step
 		}

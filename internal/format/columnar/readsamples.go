@@ -178,7 +178,7 @@ func (t *Table) samples(ids dataset.IDs) (samples dataset.Samples, err error) {
 		return dataset.Samples{}, nil
 	}
 	if row := slices.Index(samples.IID, ""); row >= 0 {
-		return samples, t.errorAt(ids.IID, row, "expected a sample ID, found an empty cell")
+		return samples, t.errorAt(ids.IID, row, "expected a sample ID, found an empty cell; if the column does not hold the IDs, use --id-column or --ignore")
 	}
 	if a, b, found := samples.Repeated(); found {
 		return samples, fmt.Errorf("%s, rows %d and %d: sample ID %q is repeated; remove one, or if column %q does not hold the IDs, use --id-column or --ignore",

@@ -26,6 +26,8 @@ type Table struct {
 	// change, and are valid for as long as the file is open. Scan is safe for concurrent use. It may
 	// panic if the file is corrupt, and so may the methods of the pieces.
 	Scan func(batch, field int, yield func(arrow.Array) error) error
+
+	origins []origin // by batch, if the table is a stack of parts
 }
 
 // Field describes a column.
@@ -165,15 +167,13 @@ func (t *Table) scan(batch, field int, yield func(arrow.Array) error) error {
 	if err == nil {
 		err = fmt.Errorf("it has %d of the %d rows declared", done, want)
 	}
-	first := 1
-	for _, rows := range t.Batches[:batch] {
-		first += rows
-	}
+	before := sum(t.Batches[:batch])
 	if content != nil {
-		return t.errorAt(field, first-1+done+content.row, content.message)
+		return t.errorAt(field, before+done+content.row, content.message)
 	}
+	path, first := t.locate(before)
 	return fmt.Errorf("%s: cannot decode column %q in rows %d to %d: %w; copy the file again, or write it with other settings",
-		t.Path, t.Fields[field].Name, first, first+want-1, err)
+		path, t.Fields[field].Name, first, first+want-1, err)
 }
 
 // scanAll is scan over every batch in order.
@@ -188,5 +188,6 @@ func (t *Table) scanAll(field int, yield func(arrow.Array) error) error {
 
 // errorAt describes a fault in a cell. row counts from 0.
 func (t *Table) errorAt(field, row int, message string) error {
-	return fmt.Errorf("%s, row %d, column %q: %s", t.Path, row+1, t.Fields[field].Name, message)
+	path, number := t.locate(row)
+	return fmt.Errorf("%s, row %d, column %q: %s", path, number, t.Fields[field].Name, message)
 }
