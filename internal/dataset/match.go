@@ -1,5 +1,17 @@
 package dataset
 
+import (
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Canonical gives one form to text that looks the same: an accent is joined to its letter, which macOS
+// may keep apart, and a no-break space is a space.
+func Canonical(text string) string {
+	return strings.ReplaceAll(norm.NFC.String(text), "\u00a0", " ")
+}
+
 // Pairing says which of some other samples are which of the data's.
 type Pairing struct {
 	// Key is "FID and IID", "IID", "FID_IID" or "FID".
@@ -13,7 +25,7 @@ type Pairing struct {
 // Pair finds the other samples among the data's, by whichever key is unique in the data and matches
 // the most, the earlier on a tie: FID with IID, IID alone, or FID_IID on one side and IID on the other.
 // FIDs are often row numbers, so FID alone is tried only if the data's IIDs are not unique. An empty key
-// matches nothing.
+// matches nothing. Keys are compared in their Canonical form.
 func Pair(data, other Samples) Pairing {
 	best := Pairing{Rows: make([]int32, len(other.IID))}
 	for i := range best.Rows {
@@ -27,14 +39,14 @@ func Pair(data, other Samples) Pairing {
 		}
 		index := make(map[string]int32, n)
 		for i := range n {
-			if index[ours(i)] = int32(i); len(index) <= i {
+			if index[Canonical(ours(i))] = int32(i); len(index) <= i {
 				return false
 			}
 		}
 		delete(index, "")
 		p, seen := Pairing{Key: key, Rows: make([]int32, len(other.IID))}, make([]bool, n)
 		for i := range p.Rows {
-			row, found := index[theirs(i)]
+			row, found := index[Canonical(theirs(i))]
 			if !found {
 				row = -1
 			} else if !seen[row] {

@@ -72,7 +72,7 @@ func (s *Study) parse(c *column) (*variable, error) {
 		case s.missing.Word(cell) || isNumber && s.missing.Number(x):
 			blank++
 		case !isNumber || math.IsInf(x, 0):
-			v.words[i] = cell
+			v.words[i] = dataset.Canonical(cell)
 		default:
 			if v.values[i] = x; x == plinkMissing {
 				nines++
