@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"widesel/internal/dataset"
@@ -48,11 +49,15 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 			if len(given.IID) != set.Matrix.Samples {
 				return nil, fmt.Errorf("%s (--sample-file) names %d samples, but %s has %d", opt.SampleFile, len(given.IID), in.path, set.Matrix.Samples)
 			}
-			set.Samples, unused = given, false
+			set.Samples = given
 		}
+		unused = unused && !slices.Equal(set.Samples.IID, given.IID) // A BGEN's reader takes a .sample itself.
 	}
 	if unused {
 		opt.Warn(fmt.Sprintf("%s (--sample-file) is not used: the data name their own samples", opt.SampleFile))
+	}
+	if opt.Dosage && !slices.ContainsFunc(inputs, func(in input) bool { return in.format == formatVCF }) {
+		opt.Warn("--dosage is not used: it chooses between a VCF's fields, and other formats give their dosages without it")
 	}
 	return join(ctx, parts, opt)
 }
