@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"unsafe"
 )
@@ -26,6 +25,10 @@ type lineReader struct {
 	ahead   []line // lines that were looked at and are still to be yielded
 }
 
+// maxLine bounds the memory that a file without line ends, or with a stray quote, can claim. It is a
+// variable so that tests can make it small.
+var maxLine = 512 << 20
+
 var errOpenQuote = errors.New("a quoted cell is never closed; add the missing \" or remove the stray one")
 
 func openLines(path string) (*lineReader, error) {
@@ -34,7 +37,7 @@ func openLines(path string) (*lineReader, error) {
 		return nil, err
 	}
 	r := &lineReader{path: path, stream: s, scanner: bufio.NewScanner(s)}
-	r.scanner.Buffer(make([]byte, 1<<16), math.MaxInt)
+	r.scanner.Buffer(make([]byte, 1<<16), maxLine)
 	r.scanner.Split(r.split)
 	return r, nil
 }
@@ -58,6 +61,9 @@ func (r *lineReader) next() (l line, ok bool, err error) {
 	switch err := r.scanner.Err(); {
 	case errors.Is(err, errOpenQuote):
 		return line{}, false, r.errorAt(r.passed+1, "%w", err)
+	case errors.Is(err, bufio.ErrTooLong):
+		return line{}, false, r.errorAt(r.passed+1, "the line is longer than the limit of %d MiB; "+
+			"look for a quote that is never closed, or write the table with features in rows", maxLine>>20)
 	case err != nil:
 		return line{}, false, readError(r.path, err)
 	}

@@ -253,3 +253,14 @@ func TestReadList(t *testing.T) {
 		}
 	}
 }
+
+func TestEndlessLinesAreRefused(t *testing.T) {
+	defer func(old int) { maxLine = old }(maxLine)
+	maxLine = 1 << 20
+	for _, rest := range []string{strings.Repeat("1", 2<<20), `"` + strings.Repeat("1,2\n", 1<<19)} {
+		_, err := Read(t.Context(), write(t, "a,b\n1,2\n"+rest), dataset.Options{})
+		if err == nil || !strings.Contains(err.Error(), "line 3: the line is longer than the limit of 1 MiB") {
+			t.Errorf("got %v", err)
+		}
+	}
+}
