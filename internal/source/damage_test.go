@@ -24,6 +24,10 @@ func decode(ctx context.Context, extension string, data []byte) (err error) {
 	if err != nil {
 		return err
 	}
+	return touch(ctx, table)
+}
+
+func touch(ctx context.Context, table *columnar.Table) error {
 	set, err := columnar.Read(ctx, table, dataset.Options{Threads: 1}, 0)
 	if err == nil && set.Matrix.Samples < 1000 {
 		show(set)
@@ -77,3 +81,25 @@ func fuzz(f *testing.F, extension string) {
 
 func FuzzParquet(f *testing.F) { fuzz(f, ".parquet") }
 func FuzzArrow(f *testing.F)   { fuzz(f, ".arrow") }
+
+// FuzzParts stacks two files, as a folder does, under a key of any value.
+func FuzzParts(f *testing.F) {
+	files := samplesOf(f, ".parquet")
+	for i, data := range files {
+		f.Add(data, data, "7")
+		f.Add(data, files[(i+1)%len(files)], "X")
+	}
+	f.Fuzz(func(t *testing.T, first, second []byte, key string) {
+		var parts []columnar.Part
+		for _, data := range [][]byte{first, second} {
+			table, err := parquetfile.Open(t.Context(), "file", data[:len(data):len(data)])
+			if err != nil {
+				return
+			}
+			parts = append(parts, columnar.Part{Table: table, Keys: []columnar.Key{{Name: "chrom", Value: key}}})
+		}
+		if table, err := columnar.Stack("folder", parts); err == nil {
+			_ = touch(t.Context(), table)
+		}
+	})
+}
