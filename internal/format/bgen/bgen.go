@@ -154,16 +154,13 @@ func (h *header) split(path string, size int) (runs [][]byte, err error) {
 		if v%size == 0 {
 			runs = append(runs, c.Rest)
 		}
-		features += max(nextRecord(&c).count-1, 0)
+		features = min(features+max(nextRecord(&c).count-1, 0), dataset.MaxFeatures+1)
 		if c.Short {
 			return nil, fmt.Errorf("%s, variant %d of %d: %w", path, v+1, h.variants, errTruncated)
-		}
-		if err := variant.CheckFeatures(path, features); err != nil {
-			return nil, err
 		}
 	}
 	if len(c.Rest) > 0 {
 		return nil, fmt.Errorf("%s: %d bytes follow the %d variants that its header declares; copy it again, or join parts with cat-bgen", path, len(c.Rest), h.variants)
 	}
-	return runs, nil
+	return runs, variant.CheckSize(path, h.samples, features)
 }

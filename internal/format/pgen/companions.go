@@ -106,7 +106,7 @@ func readPvar(ctx context.Context, path string, threads int) (features dataset.F
 	}
 	width := slices.Max(named[:]) + 1
 	names := make([]variant.Names, parallel.Threads(threads))
-	batches, err := lines.Parse(ctx, func(worker int, b *variant.Batch, line string) (err error) {
+	batches, err := lines.Parse(ctx, 0, func(worker int, b *variant.Batch, line string) (err error) {
 		var room [maxPvarColumns]string
 		fields, at := splitFields(room[:width], line), named
 		if !headed && len(fields) == len(shortBimColumns) {

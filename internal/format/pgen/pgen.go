@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"widesel/internal/dataset"
+	"widesel/internal/format/variant"
 	"widesel/internal/mapped"
 	"widesel/internal/parallel"
 	"widesel/internal/store"
@@ -81,6 +82,9 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	n, count := len(set.Samples.IID), len(firsts)-1
 	records, err := readIndex(path, file.Data, shape{n, count, psam, pvar})
 	if err != nil {
+		return nil, err
+	}
+	if err := variant.CheckSize(path, n, features.Len()); err != nil {
 		return nil, err
 	}
 	columns := make([]store.Column, features.Len())

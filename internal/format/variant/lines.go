@@ -106,14 +106,26 @@ func trimEnd(line string) string {
 	return line
 }
 
+// piece is a run of whole lines.
 type piece struct {
-	text         string
-	first, lines int
+	text  string
+	first int // the number of its first line
+}
+
+// records counts the lines that are not blank.
+func (p piece) records() (count int) {
+	for line := range strings.Lines(p.text) {
+		if trimEnd(line) != "" {
+			count++
+		}
+	}
+	return count
 }
 
 // Parse calls parse on each remaining line that is not blank, without its line end, in parallel. A line
-// is valid only during the call. It returns the batches that parse added to, in file order.
-func (l *Lines) Parse(ctx context.Context, parse func(worker int, b *Batch, line string) error) ([]Batch, error) {
+// is valid only during the call. It returns the batches that parse added to, in file order. Their columns
+// hold so many samples.
+func (l *Lines) Parse(ctx context.Context, samples int, parse func(worker int, b *Batch, line string) error) ([]Batch, error) {
 	var batches []Batch
 	var pieces []piece
 	for features := 0; ; {
@@ -123,17 +135,16 @@ func (l *Lines) Parse(ctx context.Context, parse func(worker int, b *Batch, line
 		for pieces = pieces[:0]; l.whole != ""; {
 			end := min(pieceSize, len(l.whole)-1)
 			end += strings.IndexByte(l.whole[end:], '\n') + 1
-			p := piece{l.whole[:end], l.number + 1, strings.Count(l.whole[:end], "\n")}
-			pieces, l.whole, l.number, l.count = append(pieces, p), l.whole[end:], l.number+p.lines, l.count+p.lines
+			pieces = append(pieces, piece{l.whole[:end], l.number + 1})
+			lines := strings.Count(l.whole[:end], "\n")
+			l.whole, l.number, l.count = l.whole[end:], l.number+lines, l.count+lines
 		}
 		parsed := make([]Batch, len(pieces))
 		err := parallel.For(ctx, l.threads, len(pieces), func(worker, i int) error {
 			number := pieces[i].first
+			parsed[i] = NewBatch(pieces[i].records())
 			for line := range strings.Lines(pieces[i].text) {
 				if line = trimEnd(line); line != "" {
-					if parsed[i].Features == nil {
-						parsed[i] = NewBatch(pieces[i].lines)
-					}
 					if err := parse(worker, &parsed[i], line); err != nil {
 						return l.errorAt(number, err)
 					}
@@ -146,11 +157,11 @@ func (l *Lines) Parse(ctx context.Context, parse func(worker int, b *Batch, line
 			return nil, err
 		}
 		for _, b := range parsed {
-			if features += len(b.Features); b.Features != nil {
+			if features += len(b.Features); len(b.Features) > 0 {
 				batches = append(batches, b)
 			}
 		}
-		if err := CheckFeatures(l.path, features); err != nil {
+		if err := CheckSize(l.path, samples, features); err != nil {
 			return nil, err
 		}
 	}

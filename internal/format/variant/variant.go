@@ -42,9 +42,6 @@ func Join(path string, batches []Batch, n int) (*dataset.Set, error) {
 		parts[i] = b.Features
 	}
 	features := dataset.Concat(parts)
-	if err := CheckFeatures(path, features.Len()); err != nil {
-		return nil, err
-	}
 	if features.Len() == 0 {
 		return nil, fmt.Errorf("%s holds no variants; check the step that made it", path)
 	}
@@ -53,14 +50,6 @@ func Join(path string, batches []Batch, n int) (*dataset.Set, error) {
 		columns = append(columns, b.Columns...)
 	}
 	return &dataset.Set{Matrix: store.Matrix{Samples: n, Columns: columns}, Features: features}, nil
-}
-
-// CheckFeatures refuses a file of too many features.
-func CheckFeatures(path string, count int) error {
-	if count > dataset.MaxFeatures {
-		return fmt.Errorf("%s has more than the limit of %d features; filter its variants first", path, dataset.MaxFeatures)
-	}
-	return nil
 }
 
 // Names copies strings out of a buffer, into slabs. The zero value is ready; use one per goroutine.

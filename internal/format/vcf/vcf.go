@@ -36,7 +36,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 		return nil, lines.Errorf("%w", err)
 	}
 	parsers := make([]*parser, parallel.Threads(opt.Threads))
-	batches, err := lines.Parse(ctx, func(worker int, b *variant.Batch, line string) error {
+	batches, err := lines.Parse(ctx, len(samples.IID), func(worker int, b *variant.Batch, line string) error {
 		if parsers[worker] == nil {
 			parsers[worker] = &parser{samples: samples.IID, dosage: opt.Dosage}
 		}

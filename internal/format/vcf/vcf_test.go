@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/internal/dataset"
+	"widesel/internal/format/variant"
 	vt "widesel/internal/format/variant/varianttest"
 	_ "widesel/internal/seeded"
 )
@@ -175,5 +176,28 @@ func FuzzRead(f *testing.F) {
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, data []byte, dosage bool) {
 		_, _ = read.Consistent(t, vt.Write(t, dir, "a", data), dataset.Options{Dosage: dosage})
+	})
+}
+
+// FuzzRecord checks the path for one ALT allele against the general one, and runs that for dosages.
+func FuzzRecord(f *testing.F) {
+	f.Add("0/0\t0/1\t1/0\t1/1\t0|1\t1|1\t0|0\t1|0\t./.\t1")
+	f.Add("0/1:0.9\t1:.\t./.:1e-3")
+	f.Fuzz(func(t *testing.T, cells string) {
+		p := parser{samples: make([]string, strings.Count(cells, "\t")+1)}
+		var got [2]string
+		for i, alt := range []string{"C", "C,G"} {
+			var b variant.Batch
+			if p.parse(&b, "1\t5\tv\tA\t"+alt+"\t.\t.\t.\tGT:DS\t"+cells) == nil {
+				got[i] = fmt.Sprint(b.Columns[0].AppendCodes(nil, len(p.samples)))
+			}
+		}
+		if got[0] != "" && got[0] != got[1] {
+			t.Fatal(got)
+		}
+		p.dosage = true
+		for _, alt := range []string{"C", "C,G"} {
+			_ = p.parse(&variant.Batch{}, "1\t5\tv\tA\t"+alt+"\t.\t.\t.\tGT:DS\t"+cells)
+		}
 	})
 }

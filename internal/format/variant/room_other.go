@@ -1,0 +1,7 @@
+//go:build !linux
+
+package variant
+
+import "math"
+
+func memoryLimit() uint64 { return math.MaxInt }
