@@ -189,11 +189,11 @@ func FuzzRecord(f *testing.F) {
 		for i, alt := range []string{"C", "C,G"} {
 			var b variant.Batch
 			if p.parse(&b, "1\t5\tv\tA\t"+alt+"\t.\t.\t.\tGT:DS\t"+cells) == nil {
-				got[i] = fmt.Sprint(b.Columns[0].AppendCodes(nil, len(p.samples)))
+				got[i] = string(b.Columns[0].AppendCodes(nil, len(p.samples)))
 			}
 		}
 		if got[0] != "" && got[0] != got[1] {
-			t.Fatal(got)
+			t.Fatalf("%x", got)
 		}
 		p.dosage = true
 		for _, alt := range []string{"C", "C,G"} {
