@@ -12,12 +12,13 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"text/tabwriter"
 )
 
 func main() {
 	only := flag.String("only", "", "run the cases whose name matches this `regexp`")
-	dir := flag.String("dir", filepath.Join("bench", "data"), "`folder` for the workloads, about 200 MB")
+	dir := flag.String("dir", filepath.Join("bench", "data"), "`folder` for the workloads, about 3 GB")
 	flag.Parse()
 	log.SetFlags(0)
 	if err := run(*only, *dir); err != nil {
@@ -39,6 +40,9 @@ func run(only, dir string) error {
 		return err
 	}
 	fmt.Print(version)
+	if err := b.reading(chosen, os.Stdout); err != nil || !slices.ContainsFunc(cases, func(c benchCase) bool { return chosen.MatchString(c.name) }) {
+		return err
+	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	defer table.Flush()
 	fmt.Fprintln(table, "case\twidesel s\tMiB\tsize\tpeer\tpeer s\tsize\tratio\ttarget")
