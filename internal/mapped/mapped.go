@@ -6,6 +6,8 @@ import (
 	"io"
 	"math"
 	"os"
+
+	"widesel/internal/budget"
 )
 
 // File is the content of a file.
@@ -13,7 +15,7 @@ type File struct {
 	// Data must not be changed. Its capacity is its length, so a slice of it shows how much can be
 	// read after the slice's end.
 	Data   []byte
-	mapped bool
+	forget func() // nil unless the file is mapped
 }
 
 // Open maps the file at path. It reads the file instead where it cannot be mapped, as with a pipe.
@@ -33,7 +35,7 @@ func Open(path string) (*File, error) {
 		}
 		data, err := mmap(f, int(size))
 		if err == nil {
-			return &File{data[:size:size], true}, nil
+			return &File{data[:size:size], budget.Track(data)}, nil
 		}
 		if !unmappable(err) {
 			return nil, fmt.Errorf("%s: cannot map its %d bytes: %w; raise the limit on address space (ulimit -v)", path, size, err)
@@ -48,7 +50,8 @@ func Open(path string) (*File, error) {
 
 // Close releases the file. No slice of Data may be used afterwards.
 func (f *File) Close() {
-	if f.mapped {
+	if f.forget != nil {
+		f.forget()
 		munmap(f.Data)
 	}
 	*f = File{}

@@ -3,13 +3,17 @@ package store
 import (
 	"math"
 	"unsafe"
+
+	"widesel/internal/budget"
 )
 
 // Arena makes columns, and owns the memory of those that cannot be used where they lie. It allocates
 // in slabs, not once a column. The zero value is ready; use one Arena per goroutine.
 type Arena struct {
-	free []byte
-	slab int
+	free    []byte
+	slab    int
+	touched int    // values borrowed since the last trim
+	file    []byte // the mapped file that was last borrowed from
 }
 
 const (
@@ -22,8 +26,7 @@ func (a *Arena) alloc(size int) []byte {
 	step := (size + 7) &^ 7
 	if len(a.free) < step+slack {
 		a.slab = min(max(2*a.slab, firstSlab), maxSlab)
-		words := make([]uint64, (max(a.slab/max(step, 1), 1)*step+slack)/8)
-		a.free = unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), len(words)*8)
+		a.free = budget.Slab(max(a.slab/max(step, 1), 1)*step + slack)
 	}
 	block := a.free[:size]
 	a.free = a.free[step:]
@@ -61,7 +64,7 @@ func (a *Arena) CopyCodes(codes []byte) Column {
 // BorrowCodes uses packed codes where they lie, such as in a mapped file. Kernels read a little past
 // a column's end, so one with too little capacity after it is copied instead.
 func (a *Arena) BorrowCodes(codes []byte) Column {
-	if cap(codes)-len(codes) < slack {
+	if cap(codes)-len(codes) < slack || !a.mayBorrow(unsafe.SliceData(codes), len(codes)) {
 		return a.CopyCodes(codes)
 	}
 	return Column{unsafe.SliceData(codes), Packed}
@@ -69,6 +72,10 @@ func (a *Arena) BorrowCodes(codes []byte) Column {
 
 // BorrowFloats uses values where they lie, NaN for missing, unless they can be packed.
 func BorrowFloats[T float32 | float64](a *Arena, values []T) Column {
+	if a.touched += len(values); a.touched > 1<<17 {
+		a.touched = 0
+		budget.Trim()
+	}
 	if isGenotype(values) {
 		return pack(a, values)
 	}
@@ -76,7 +83,17 @@ func BorrowFloats[T float32 | float64](a *Arena, values []T) Column {
 	if unsafe.Sizeof(values[0]) == 4 {
 		c.kind = Float32
 	}
+	if bytes := c.bytes(len(values)); !a.mayBorrow(c.data, len(bytes)) {
+		c.data = unsafe.SliceData(a.alloc(len(bytes)))
+		copy(c.bytes(len(values)), bytes)
+	}
 	return c
+}
+
+// mayBorrow reports whether a column can stay where it is: in a mapped file, or on the heap while that has room.
+func (a *Arena) mayBorrow(data *byte, size int) bool {
+	a.file = budget.Mapping(data, a.file)
+	return a.file != nil || budget.Hold(size)
 }
 
 // Reorder returns a copy of c, a column of n samples, whose i-th value is the rows[i]-th of c, or

@@ -29,10 +29,10 @@ func (v *View) SumCurvatures(ctx context.Context, threads int, weights [][]float
 		c.add(departures[k], func(_, margin float64) bool { return margin < 3e-4 })
 		links[k], units[k] = len(c.links)-1, float32(c.unit)
 	}
-	size := blockSize(v.matrix.Samples)
+	size := v.matrix.passBlock(v.Features)
 	totals := make([][]float64, (len(v.Features)+size-1)/size)
 	spaces := make([]curvatureSpace, parallel.Threads(threads))
-	err := parallel.Blocks(ctx, threads, len(v.Features), size, func(worker, lo, hi int) error {
+	err := v.matrix.pass(ctx, threads, v.Features, func(worker, lo, hi int) error {
 		s, total := &spaces[worker], make([]float64, len(weights))
 		totals[lo/size] = total
 		s.packed, s.dense = v.partition(s.packed[:0], s.dense[:0], v.Features[lo:hi])

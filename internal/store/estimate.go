@@ -60,6 +60,7 @@ func (v *View) Estimate(ctx context.Context, threads int, l *List, vectors [][]f
 	blocks, spaces := l.blocks(), make([]Estimates, parallel.Threads(threads))
 	return parallel.For(ctx, threads, len(blocks), func(worker, i int) error {
 		b, e := blocks[i], &spaces[worker]
+		v.matrix.stream(blocks[min(i+blocksAhead, len(blocks)-1)].ids)
 		e.links, e.n, e.tile = links, float64(v.n), nil
 		for t := range b.tiles {
 			e.IDs, e.tile = b.ids[t*Width:min((t+1)*Width, len(b.ids))], &b.tiles[t]

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"widesel/internal/budget"
 	"widesel/internal/kernel"
 )
 
@@ -12,6 +13,9 @@ type List struct {
 	view          *View
 	packed, dense []int32
 	tiles         []kernel.Tile // of packed, in order
+	copies        []byte        // see Hold
+	// scattered is set if each dense column may bring in pages of its own.
+	scattered bool
 }
 
 // List arranges the given features, which must be among the view's Features.
@@ -43,6 +47,22 @@ func (l *List) Reset(v *View, ids []int32) {
 		tile.Slope[j], tile.Offset[j] = float32(m.inv*(1.0/one)), float32(m.mean*m.inv)
 		tile.Error[j] = float32((math.Abs(float64(fill)*(1.0/one)-m.mean)*math.Sqrt(m.missing) + rounding) * m.inv)
 		tile.Factor[j] = float32(v.Factor(id) * (1 - 0x1p-20))
+	}
+}
+
+// Hold readies a short list for many scans: if the matrix is streamed, it copies the packed columns.
+func (l *List) Hold() {
+	if !budget.Streaming() {
+		return
+	}
+	m := l.view.matrix
+	l.scattered = true
+	size := kernel.Pad(m.Samples) / 4
+	l.copies = zeroed(l.copies, len(l.packed)*size)
+	for i, id := range l.packed {
+		budget.Trim()
+		copy(l.copies[i*size:], m.Columns[id].Codes(m.Samples))
+		l.tiles[i/kernel.Width].Codes[i%kernel.Width] = &l.copies[i*size]
 	}
 }
 
@@ -78,7 +98,7 @@ func (l *List) blocks() []block {
 		hi := min(lo+size, len(l.packed))
 		blocks = append(blocks, block{l.packed[lo:hi], l.tiles[lo/kernel.Width : (hi+kernel.Width-1)/kernel.Width]})
 	}
-	size /= 16 // a dense value costs that much more
+	size /= denseCost
 	for lo := 0; lo < len(l.dense); lo += size {
 		blocks = append(blocks, block{ids: l.dense[lo:min(lo+size, len(l.dense))]})
 	}

@@ -1,6 +1,9 @@
 package store
 
-import "widesel/internal/kernel"
+import (
+	"widesel/internal/budget"
+	"widesel/internal/kernel"
+)
 
 // Predictor is one standardised column over a view's samples, in the form that is fastest to use again
 // and again. The vectors given to its methods are padded with zeros, as from View.Vector.
@@ -15,6 +18,7 @@ type Predictor struct {
 
 // Predictor returns a feature of the view.
 func (v *View) Predictor(id int32) Predictor {
+	budget.Trim()
 	c, m, samples := v.matrix.Columns[id], &v.moments[id], v.matrix.Samples
 	if c.kind != Packed {
 		x := NewVector(samples)
@@ -30,10 +34,13 @@ func (v *View) Predictor(id int32) Predictor {
 	for code, value := range p.table {
 		p.table32[code] = float32(value)
 	}
-	if v.rows != nil {
+	if v.rows != nil || budget.Streaming() {
 		codes := make([]byte, kernel.Pad(v.n)/4)
-		gatherCodes(codes, c.Codes(samples), v.rows)
-		p.codes = &codes[0]
+		if p.codes = &codes[0]; v.rows != nil {
+			gatherCodes(codes, c.Codes(samples), v.rows)
+		} else {
+			copy(codes, c.Codes(samples))
+		}
 	}
 	return p
 }
@@ -131,6 +138,7 @@ func Add(v []float64, a float64, x []float64) { kernel.Add(x, a, v) }
 func (v *View) Combine(ids []int32, beta []float64) []float64 {
 	sum, x := NewVector(v.matrix.Samples), NewVector(v.matrix.Samples)
 	for k, id := range ids {
+		budget.Trim()
 		if c := v.matrix.Columns[id]; c.kind == Packed {
 			table := v.moments[id].table()
 			kernel.AddCodes(c.data, &table, beta[k], sum)

@@ -12,7 +12,7 @@ import (
 func (v *View) Products(ctx context.Context, threads int, r []float64, square bool) ([]float64, error) {
 	r = v.scatter(nil, r)
 	products, buffers := make([]float64, len(v.Features)), make([][]float64, parallel.Threads(threads))
-	return products, parallel.Blocks(ctx, threads, len(v.Features), blockSize(len(r)), func(worker, lo, hi int) error {
+	return products, v.matrix.pass(ctx, threads, v.Features, func(worker, lo, hi int) error {
 		buffers[worker] = zeroed(buffers[worker], 2*len(r))
 		buffer, scratch := buffers[worker][:len(r)], buffers[worker][len(r):]
 		for j := lo; j < hi; j++ {
@@ -41,7 +41,7 @@ func (v *View) Multiply(ctx context.Context, threads int, ids []int32, vectors [
 		vectors[k] = v.scatter(nil, r)
 	}
 	spaces := make([]workspace, parallel.Threads(threads))
-	return parallel.Blocks(ctx, threads, len(ids), blockSize(len(vectors[0]))/16, func(worker, lo, hi int) error {
+	return v.matrix.pass(ctx, threads, ids, func(worker, lo, hi int) error {
 		w, products := &spaces[worker], make([]float64, len(vectors))
 		for ; lo < hi; lo += 4 {
 			four := ids[lo:min(lo+4, hi)]

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"widesel/internal/budget"
 	"widesel/internal/kernel"
 	"widesel/internal/parallel"
 )
@@ -88,6 +89,8 @@ func (s *Scanner) Scan(ctx context.Context, threads int, queries ...Query) error
 	}
 	s.workspaces, s.found = extended(s.workspaces, parallel.Threads(threads)), extended(s.found, len(tasks))
 	err := parallel.For(ctx, threads, len(tasks), func(worker, i int) error {
+		ahead := tasks[min(i+blocksAhead, len(tasks)-1)]
+		ahead.list.view.matrix.stream(ahead.ids)
 		if t := tasks[i]; t.tiles != nil {
 			s.found[i] = t.scanPacked(s.found[i][:0], t.block, &s.workspaces[worker])
 		} else {
@@ -186,6 +189,9 @@ func (p *pass) scanDense(out []found, ids []int32, w *workspace) []found {
 	view := p.list.view
 	perSample := 1 / float64(view.n)
 	for four := range slices.Chunk(ids, 4) {
+		if p.list.scattered {
+			budget.Trim()
+		}
 		w.multiplyDense(view, four, p.vectors, false)
 		for j, id := range four {
 			factor := view.Factor(id)

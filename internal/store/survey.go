@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
-	"slices"
 	"unsafe"
 
 	"widesel/internal/kernel"
@@ -34,7 +33,7 @@ type survey struct {
 
 type surveyBuffers struct{ centred, weighted []float64 }
 
-func newSurvey(v *View, candidates []int32) *survey {
+func newSurvey(v *View) *survey {
 	s := &survey{view: v, counts: v.rowCounts()}
 	for row, count := range s.counts {
 		for b, left := 0, int(count); left > 0; b, left = b+1, left>>1 {
@@ -45,7 +44,7 @@ func newSurvey(v *View, candidates []int32) *survey {
 		}
 	}
 	probes := 1
-	if slices.ContainsFunc(candidates, func(id int32) bool { return v.matrix.Columns[id].kind != Packed }) {
+	if v.dense {
 		probes = 2
 	}
 	rng := rand.New(rand.NewPCG(1, 2))

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"widesel/internal/budget"
 	"widesel/internal/kernel"
 )
 
@@ -93,6 +94,7 @@ func (v *View) comparer() func(a, b int32) bool {
 	x, weighted := NewVector(v.matrix.Samples), NewVector(v.matrix.Samples)
 	counts := v.rowCounts()
 	return func(a, b int32) bool {
+		budget.Trim()
 		v.standardise(x, a, 0)
 		kernel.Multiply(weighted, x, counts)
 		v.standardise(x, b, 0)

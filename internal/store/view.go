@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/zeebo/xxh3"
+
 	"widesel/internal/kernel"
 	"widesel/internal/parallel"
 )
@@ -20,6 +22,8 @@ type Spec struct {
 	// Factors are penalty factors, one for each column of the matrix. nil means 1 for all.
 	Factors []float64
 	Filter  Filter
+	// Digest asks for View.Digest.
+	Digest bool
 }
 
 // View is a set of samples, and the features that vary among them, filled with their means and
@@ -30,10 +34,13 @@ type View struct {
 	Features, Forced []int32
 	// Dropped are the other candidates, ascending.
 	Dropped []Drop
+	// Digest, if asked for, is a hash of the IDs and stored values of the features that were kept.
+	Digest [2]uint64
 
 	matrix  *Matrix
 	rows    []int32 // nil if the view has every row once, in order
 	n       int
+	dense   bool // whether any candidate is not Packed
 	factors []float64
 	moments []moments // by column
 	// proxies maps a feature to the later ones that are identical to it, which are the shadowed ones.
@@ -72,14 +79,24 @@ func NewView(ctx context.Context, m *Matrix, spec Spec, threads int) (*View, err
 		candidates = Sequence(len(m.Columns))
 	}
 	v.moments = make([]moments, len(m.Columns))
-	survey := newSurvey(v, candidates)
+	v.dense = slices.ContainsFunc(candidates, func(id int32) bool { return m.Columns[id].kind != Packed })
+	survey := newSurvey(v)
 	reasons := make([]Reason, len(m.Columns))
+	var mu sync.Mutex
 	buffers := make([]surveyBuffers, parallel.Threads(threads))
-	err := parallel.Blocks(ctx, threads, len(candidates), blockSize(m.Samples), func(worker, lo, hi int) error {
+	err := m.pass(ctx, threads, candidates, func(worker, lo, hi int) error {
+		var digest [2]uint64
 		for i := lo; i < hi; i++ {
 			id, next := candidates[i], m.Columns[candidates[min(i+2, hi-1)]]
 			reasons[id] = survey.measure(id, next, &buffers[worker], &spec.Filter)
+			if spec.Digest && reasons[id] == kept {
+				sum := xxh3.Hash128Seed(m.Columns[id].bytes(m.Samples), uint64(id))
+				digest[0], digest[1] = digest[0]+sum.Hi, digest[1]+sum.Lo
+			}
 		}
+		mu.Lock()
+		defer mu.Unlock()
+		v.Digest[0], v.Digest[1] = v.Digest[0]+digest[0], v.Digest[1]+digest[1]
 		return nil
 	})
 	if err != nil {
@@ -128,6 +145,9 @@ func (v *View) pickRows(samples []int) []int32 {
 
 // Columns returns the number of columns of the matrix, which is above any ID.
 func (v *View) Columns() int { return len(v.matrix.Columns) }
+
+// denseCost is how much more a value costs if it is not packed.
+const denseCost = 16
 
 // blockSize is the number of columns in one parallel task: about four million values, in whole tiles.
 func blockSize(samples int) int { return max(1, 1<<16/kernel.Pad(samples)) * kernel.Width }
