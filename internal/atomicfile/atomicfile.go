@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // Write replaces the file at path with what fill writes, creating its folder if need be. If anything
@@ -68,6 +69,11 @@ func (b *Batch) Add(path string, fill func(io.Writer) error) error {
 	complete = true
 	b.staged = append(b.staged, staged{temporary, path})
 	return nil
+}
+
+// IsTemporary reports whether a name is that of a staged file, which a killed process may leave behind.
+func IsTemporary(name string) bool {
+	return strings.HasPrefix(name, ".widesel-") && strings.HasSuffix(name, ".tmp")
 }
 
 // Publish gives the staged files their names, in the order in which they were added.
