@@ -22,7 +22,7 @@ const (
 // Maximise fits the columns without penalty by Newton's method. theta holds the coefficients that give
 // the state's Eta, and both are updated.
 func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
-	const maxSteps, maxHalvings = 100, 40
+	const maxSteps, maxHalvings, longestStep = 100, 40, 5
 	if len(columns) == 0 {
 		return Converged
 	}
@@ -45,6 +45,11 @@ func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
 			store.Add(work, step[j], x)
 		}
 		before, size, overflowed := s.Deviance, 1.0, false
+		// Where a sample has almost no weight, a full step would throw it to where it has none at all.
+		change := floats.Norm(work, math.Inf(1))
+		if s.Family != Gaussian {
+			size = min(1, max(longestStep, floats.Norm(s.Eta, math.Inf(1))/2)/change)
+		}
 		copy(start, s.Eta)
 		for halvings := 0; ; halvings++ {
 			store.Add(s.Eta, size, work)
@@ -65,7 +70,7 @@ func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
 		case math.Abs(before-s.Deviance) > 1e-10*s.Deviance:
 		case overflowed:
 			return Failed
-		case s.Family != Gaussian && floats.Norm(work, math.Inf(1)) > 0.1:
+		case s.Family != Gaussian && change > 0.1:
 			return Diverging
 		default:
 			return Converged
