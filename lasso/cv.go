@@ -16,6 +16,7 @@ import (
 	"widesel/internal/parallel"
 	"widesel/internal/resample"
 	"widesel/internal/solver"
+	"widesel/internal/work"
 )
 
 // Folds assigns each sample to one of k folds at random. They are balanced on the class for Binomial, and
@@ -79,28 +80,30 @@ func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
 	for k := range heldOut {
 		heldOut[k] = fit.View.Vector()
 	}
-	cv, done, threads := new(CV), 0, parallel.Threads(s.Threads)
-	for group := range slices.Chunk(labels, threads) {
-		ends := make([]solver.End, len(group))
-		err := parallel.For(ctx, threads, len(group), func(_, i int) (err error) {
+	const viewBytes = 80 // for each feature
+	cv, threads := new(CV), parallel.Threads(s.Threads)
+	err := work.Each(ctx, work.Series{Key: fmt.Sprintf("fold-%dsteps", len(heldOut)), Count: len(labels), Threads: threads,
+		Together: fit.Together(threads, viewBytes*int64(fit.View.Columns())), Progress: s.Progress},
+		func(ctx context.Context, i, threads int) (savedFold, error) {
 			f := &fold{whole: fit}
-			f.train, f.test = resample.Split(s.Folds, group[i])
-			if ends[i], err = f.run(ctx, threads/len(group), heldOut); err != nil {
-				err = fmt.Errorf("without fold %d of %d (try other folds): %w", done+i+1, len(labels), err)
+			f.train, f.test = resample.Split(s.Folds, labels[i])
+			saved, err := f.run(ctx, threads)
+			if err != nil && ctx.Err() == nil && !errors.Is(err, solver.ErrRefitMemory) {
+				err = fmt.Errorf("without fold %d of %d (try other folds): %w", i+1, len(labels), err)
 			}
-			return err
-		})
-		if err != nil {
-			return nil, err
-		}
-		for _, end := range ends {
-			if end == solver.NotConverged {
+			return saved, err
+		}, func(f savedFold) {
+			for k, eta := range f.Eta {
+				for j, i := range f.Samples {
+					heldOut[k][i] = eta[j]
+				}
+			}
+			if f.Unconverged {
 				cv.Unconverged++
 			}
-		}
-		if done += len(group); s.Progress != nil {
-			s.Progress(done, len(labels))
-		}
+		})
+	if err != nil {
+		return nil, err
 	}
 	cv.score(fit.Outcome, heldOut)
 	return cv, nil
@@ -132,41 +135,48 @@ type fold struct {
 	problem     *solver.Problem
 }
 
-// run fits the fold's path, and enters its predictions for the held-out samples at each step.
-func (f *fold) run(ctx context.Context, threads int, heldOut [][]float64) (solver.End, error) {
-	var err error
-	if f.problem, err = f.whole.Subset(ctx, f.train, threads); err != nil {
-		return 0, err
-	}
-	running, batch := solver.NewPath(f.problem, f.whole.Refit(f.whole.Lambdas)), solver.Batch{Threads: threads}
-	last, k := solver.Step{Theta: f.problem.Theta}, 0
-	for more := true; more; {
-		if more, err = batch.Advance(ctx, len(heldOut), running); err != nil {
-			return 0, err
-		}
-		for _, last = range running.Take() {
-			f.predict(heldOut[k], &last)
-			k++
-		}
-	}
-	for ; k < len(heldOut); k++ {
-		f.predict(heldOut[k], &last)
-	}
-	return running.End, nil
+// savedFold is the unit of work that holds a fold's linear predictors for its held-out samples, by step.
+type savedFold struct {
+	Samples     []int
+	Eta         [][]float64
+	Unconverged bool
 }
 
-// predict sets eta for the held-out samples. Features and covariates are centred on their training means,
+func (f *fold) run(ctx context.Context, threads int) (out savedFold, err error) {
+	if f.problem, err = f.whole.Subset(ctx, f.train, threads); err != nil {
+		return out, err
+	}
+	last, count := solver.Step{Theta: f.problem.Theta}, len(f.whole.Steps)
+	rounds, end := newRounds(ctx, f.problem, f.whole.Refit(f.whole.Lambdas[:count]), threads), solver.Unfinished
+	for end == solver.Unfinished {
+		var steps []solver.Step
+		if steps, end, err = rounds.next(ctx); err != nil {
+			return out, err
+		}
+		for _, last = range steps {
+			out.Eta = append(out.Eta, f.predict(&last))
+		}
+	}
+	if end == solver.OutOfMemory {
+		return out, solver.ErrRefitMemory
+	}
+	return savedFold{f.test, append(out.Eta, slices.Repeat([][]float64{f.predict(&last)}, count-len(out.Eta))...), end == solver.NotConverged}, nil
+}
+
+// predict returns η for the held-out samples. Features and covariates are centred on their training means,
 // which is what makes the folds of a Cox model comparable.
-func (f *fold) predict(eta []float64, step *solver.Step) {
+func (f *fold) predict(step *solver.Step) []float64 {
 	view := f.problem.View
 	intercept, covariates := f.problem.Basis.Coefficients(step.Theta)
 	given := len(covariates) - len(view.Forced)
 	features := view.Combine(slices.Concat(view.Forced, step.IDs), slices.Concat(covariates[given:], step.Beta))
 	intercept += f.problem.Fit.Offset - f.whole.Fit.Offset
-	for _, i := range f.test {
-		eta[i] = intercept + features[f.whole.View.Row(i)]
+	eta := make([]float64, len(f.test))
+	for j, i := range f.test {
+		eta[j] = intercept + features[f.whole.View.Row(i)]
 		for c, beta := range covariates[:given] {
-			eta[i] += beta * f.whole.Covariates[c][i]
+			eta[j] += beta * f.whole.Covariates[c][i]
 		}
 	}
+	return eta
 }

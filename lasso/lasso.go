@@ -12,7 +12,6 @@ package lasso
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"widesel/family"
 	"widesel/internal/glm"
@@ -57,7 +56,7 @@ type Coefficient struct {
 // End is why a path has no more steps.
 type End int
 
-// The ends of a path. The step that causes TooManyFeatures, Saturated or NotConverged is left out.
+// The ends of a path. A step that causes one is left out.
 const (
 	Unfinished      End = iota // seen only by Settings.Stop
 	GridDone                   // every λ was fitted
@@ -65,12 +64,16 @@ const (
 	Saturated                  // the next step leaves under 1% of the deviance, in a family other than gaussian
 	NotConverged               // the next step did not reach Settings.Tol
 	Stopped                    // by Settings.Stop
+	OutOfMemory                // the next step would pass the command's memory budget
 )
+
+var ends = map[solver.End]End{solver.Unfinished: Unfinished, solver.GridDone: GridDone, solver.TooManyFeatures: TooManyFeatures,
+	solver.Saturated: Saturated, solver.NotConverged: NotConverged, solver.OutOfMemory: OutOfMemory}
 
 func (e End) String() string {
 	return [...]string{"unfinished", "the grid is used up", "the next step selects more features than allowed",
 		"the next step is saturated: it explains over 99% of the deviance", "the next step did not converge",
-		"stopped"}[e]
+		"stopped", "the next step needs more memory"}[e]
 }
 
 // Fit computes the path of a trait, whose values are those of the view's samples. A path that ends
@@ -85,19 +88,19 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, err
 	}
 	fit := &solver.Fitted{Problem: problem, Settings: settings}
-	path, running, batch := opaque.With(new(Path), fit), solver.NewPath(problem, settings), solver.Batch{Threads: s.Threads}
+	path, rounds := opaque.With(new(Path), fit), newRounds(ctx, problem, settings, s.Threads)
 	path.Null = unscale(problem, &solver.Step{Deviance: problem.Fit.Deviance, Theta: problem.Theta})
 	for path.End == Unfinished {
-		if _, err := batch.Advance(ctx, math.MaxInt, running); err != nil {
+		steps, end, err := rounds.next(ctx)
+		if err != nil {
 			return nil, err
 		}
-		path.LambdaMax, fit.Lambdas, path.End = running.LambdaMax, running.Lambdas, End(running.End)
-		path.Null.Lambda, fit.Settings.Scale = path.LambdaMax, running.Scale
-		steps := running.Take()
+		path.LambdaMax, path.Null.Lambda, path.End = rounds.running.LambdaMax, rounds.running.LambdaMax, ends[end]
+		fit.Lambdas, fit.Settings.Scale = rounds.running.Lambdas, rounds.running.Scale
 		for i := range steps {
 			fit.Steps, path.Steps = append(fit.Steps, steps[i]), append(path.Steps, unscale(problem, &steps[i]))
 		}
-		if s.Stop == nil || len(steps) == 0 {
+		if s.Stop == nil || len(path.Steps) == 0 || len(steps) == 0 && path.End == Unfinished {
 			continue
 		}
 		keep, err := s.Stop(ctx, path)

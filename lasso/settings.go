@@ -43,7 +43,7 @@ type Settings struct {
 	// Threads is the most to use, by default one for each processor. Results do not depend on it.
 	Threads int
 
-	// Stop, if set, sees the path whenever it has grown. It returns the number of steps at which to end
+	// Stop, if set, sees the path whenever it has grown or ended. It returns the number of steps at which to end
 	// the path, or 0 to go on.
 	Stop func(ctx context.Context, path *Path) (steps int, err error)
 }

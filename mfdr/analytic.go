@@ -2,6 +2,7 @@ package mfdr
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 	"widesel/internal/parallel"
 	"widesel/internal/solver"
 	"widesel/internal/store"
+	"widesel/internal/work"
 )
 
 // analytic estimates EF = Σ_j 2 Φ(−√n λ α m_j / τ_j) for each step of a growing path, where τ_j² is the
@@ -29,7 +31,8 @@ func (a *analytic) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error
 	const stepsPerScan = 50
 	scale := a.settings.scale(fit)
 	for steps := range slices.Chunk(fit.Steps[min(len(a.known), len(fit.Steps)):], stepsPerScan) {
-		expected, err := a.expected(ctx, fit, steps)
+		key := fmt.Sprintf("tails-%d-%d", len(a.known)+1, len(a.known)+len(steps))
+		expected, err := work.Do(ctx, key, func(ctx context.Context) ([]float64, error) { return a.expected(ctx, fit, steps) })
 		if err != nil {
 			return nil, err
 		}

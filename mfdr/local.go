@@ -2,14 +2,18 @@ package mfdr
 
 import (
 	"context"
+	"fmt"
+	"hash/crc32"
 	"math"
 	"slices"
 
 	"widesel/internal/glm"
 	"widesel/internal/opaque"
+	"widesel/internal/solver"
+	"widesel/internal/work"
 )
 
-// Local is the evidence for one selected feature.
+// Local is the evidence for one selected feature. Both numbers are NaN if nothing is left to estimate σ from.
 type Local struct {
 	// Z is the feature's score given the rest of the fit. It is standard normal for a noise feature.
 	Z float64
@@ -20,15 +24,23 @@ type Local struct {
 // Local returns the evidence for each of the Selected features of the step with the given index.
 func (r *Result) Local(ctx context.Context, index int) ([]Local, error) {
 	fit := opaque.Get(r.Path)
-	step, view := &fit.Steps[index], fit.View
+	step := &fit.Steps[index]
 	if len(step.IDs) == 0 {
 		return nil, nil
 	}
+	key := fmt.Sprintf("local-%d-%08x", index+1, crc32.ChecksumIEEE(fmt.Append(nil, step.IDs)))
+	return work.Do(ctx, key, func(ctx context.Context) ([]Local, error) { return r.local(ctx, fit, step) })
+}
+
+func (r *Result) local(ctx context.Context, fit *solver.Fitted, step *solver.Step) ([]Local, error) {
+	view := fit.View
 	state := fit.State(step)
 	dispersion := state.Dispersion(fit.Freedom(len(step.IDs)))
 	var variances []float64
 	if fit.Outcome.Family == glm.Gaussian {
-		dispersion = math.Pow(sigma(fit, step, r.settings.Sigma), 2)
+		if dispersion = math.Pow(sigma(fit, step, r.settings.Sigma), 2); math.IsInf(dispersion, 1) {
+			return slices.Repeat([]Local{{math.NaN(), math.NaN()}}, len(step.IDs)), nil
+		}
 	} else {
 		variances = state.Variances()
 	}

@@ -106,9 +106,11 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, err
 	}
 	analytic, permuter := &analytic{settings: &s}, &permuter{settings: &s, batches: make([]solver.Batch, parallel.Threads(s.Path.Threads))}
-	settings, guide := s.Path, analytic.rates
-	if s.Permutations > 0 {
-		guide = permuter.pilotRates
+	settings, guide := s.Path, func(ctx context.Context, path *lasso.Path) ([]Rate, error) {
+		if s.Permutations > 0 {
+			return permuter.pilotRates(ctx, opaque.Get(path), path.End != lasso.Unfinished)
+		}
+		return analytic.rates(ctx, opaque.Get(path))
 	}
 	if !s.FullPath && len(s.Path.Lambdas) == 0 {
 		settings.Stop = stopAtNoise(guide, s.Path.Stop)
@@ -126,11 +128,24 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 			return nil, err
 		}
 	}
-	// Rates are not monotone, so the chosen step may follow some that miss the target.
-	for r.Chosen = len(r.Rates) - 1; r.Chosen >= 0 && r.Rate(r.Chosen).MFDR > cmp.Or(s.Target, 0.1); {
-		r.Chosen--
-	}
+	r.choose(cmp.Or(s.Target, 0.1))
 	return r, nil
+}
+
+// choose takes the last step that meets the target. Rates are not monotone, so it may follow some that do not.
+//
+// Shuffled residuals are the exception. Once a fit is taking up noise its residuals shrink, above all under
+// MCP, and refits to them select less and less. A fall in the rate after that means nothing.
+func (r *Result) choose(target float64) {
+	r.Chosen = -1
+	for k, step := range r.Path.Steps {
+		switch rate := r.Rate(k).MFDR; {
+		case rate <= target:
+			r.Chosen = k
+		case r.settings.PermuteResiduals && len(step.Selected) >= manySelected && rate >= min(0.5, 3*target):
+			return
+		}
+	}
 }
 
 // Rate returns the estimate that decides the selection for the step with the given index: that from the
@@ -145,31 +160,34 @@ func (r *Result) Rate(index int) Rate {
 type stopper = func(context.Context, *lasso.Path) (steps int, err error)
 
 // stopAtNoise ends a path where the rates show no more signal, or where the other rule, if any, says.
-func stopAtNoise(rates func(context.Context, *solver.Fitted) ([]Rate, error), other stopper) stopper {
+func stopAtNoise(rates func(context.Context, *lasso.Path) ([]Rate, error), other stopper) stopper {
 	return func(ctx context.Context, path *lasso.Path) (keep int, err error) {
 		if other != nil {
 			if keep, err = other(ctx, path); err != nil {
 				return 0, err
 			}
 		}
-		fit := opaque.Get(path)
-		known, err := rates(ctx, fit)
-		if noise := endOfSignal(fit.Steps, known); noise > 0 && (keep == 0 || noise < keep) {
+		known, err := rates(ctx, path)
+		if noise := endOfSignal(opaque.Get(path).Steps, known); noise > 0 && (keep == 0 || noise < keep) {
 			keep = noise
 		}
 		return keep, err
 	}
 }
 
-// noiseRun is the number of steps of noise in a row that end a path.
-const noiseRun = 5
+const (
+	// noiseRun is the number of steps of noise in a row that end a path.
+	noiseRun = 5
+	// manySelected is the least number of selections whose rate is steady enough to judge a path by.
+	manySelected = 10
+)
 
 // endOfSignal returns the number of steps up to the end of the first run of noise, or 0 if there is none.
 func endOfSignal(steps []solver.Step, rates []Rate) int {
-	const leastSelected, leastRate = 10, 0.8
+	const leastRate = 0.8
 	run := 0
 	for k, rate := range rates {
-		if run++; len(steps[k].IDs) < leastSelected || rate.MFDR < leastRate {
+		if run++; len(steps[k].IDs) < manySelected || rate.MFDR < leastRate {
 			run = 0
 		}
 		if run == noiseRun {

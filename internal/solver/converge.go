@@ -1,8 +1,10 @@
 package solver
 
 import (
+	"context"
 	"math"
 
+	"widesel/internal/budget"
 	"widesel/internal/glm"
 )
 
@@ -10,7 +12,7 @@ import (
 //
 // Each round lowers a quadratic model of the loss, and then measures the result in double precision.
 // For the gaussian family the model is exact, and further rounds only refine the precision.
-func (m *model) converge() End {
+func (m *model) converge(ctx context.Context) End {
 	advance, maxRounds := m.minimiser(), 500
 	if !m.convex() && m.Outcome.Family != glm.Gaussian {
 		advance, maxRounds = m.follower(), 4000
@@ -32,7 +34,7 @@ func (m *model) converge() End {
 		for _, t := range m.live {
 			t.next = t.beta
 		}
-		if !advance(worst) {
+		if ctx.Err() != nil || !advance(worst) {
 			break
 		}
 		m.measure()
@@ -48,14 +50,16 @@ func (m *model) minimiser() strategy {
 	sweeps := 0
 	return func(worst float64) bool {
 		const rounding = 1e-12
-		ceiling, budget := m.objective()*(1+rounding), m.newtonCost()
-		if sweeps >= budget {
+		ceiling, allowed := m.objective()*(1+rounding), m.newtonCost()
+		if sweeps >= allowed {
 			sweeps = 0
-			m.newton()
+			if matrices := int64(3 * 8 * len(m.live) * len(m.live)); budget.Room(matrices) >= matrices {
+				m.newton()
+			}
 			m.move(ceiling) // if this fails, descent carries on
 			return true
 		}
-		sweeps += m.descend(worst, budget-sweeps)
+		sweeps += m.descend(worst, allowed-sweeps)
 		return m.move(ceiling)
 	}
 }

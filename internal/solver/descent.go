@@ -40,6 +40,7 @@ func (m *model) descend(worst float64, maxSweeps int) int {
 		if hurry {
 			d.anderson.beforeSweep(m)
 		}
+		m.effort += float64(len(m.live) * len(d.q))
 		if m.sweep() <= target {
 			return sweep
 		}

@@ -37,6 +37,7 @@ type model struct {
 	has   store.Set // the ids of terms
 	live  []*term   // those that the inner solvers move, free ones first
 
+	effort  float64 // the products of the sweeps since it was last reset
 	descent descent
 	scratch []float64
 	before  []float64 // η before a move

@@ -3,19 +3,21 @@ package solver
 import (
 	"context"
 
+	"widesel/internal/budget"
 	"widesel/internal/store"
 )
 
 // End is why a path stopped.
 type End int
 
-// The ends of a path. The step that causes one of the last three is left out.
+// The ends of a path. The step that causes one of the last four is left out.
 const (
 	Unfinished End = iota
 	GridDone
 	TooManyFeatures
 	Saturated
 	NotConverged
+	OutOfMemory
 )
 
 // Settings define a path. They have no defaults.
@@ -98,7 +100,9 @@ func (p *Path) predict(l line, solved, steps int) (score []float64, lambda float
 
 // solveAhead solves steps below the limit for as long as the pool seems to hold all that enters.
 func (p *Path) solveAhead(ctx context.Context, threads, limit int) error {
-	const maxAhead = 24
+	// A round is what a kill loses, so one also ends after about 15 seconds' worth of products.
+	const maxAhead, maxEffort = 24, 3e11
+	p.model.effort = 0
 	copy(p.settled, p.model.has)
 	p.settledCount = len(p.model.terms)
 	for k := p.Done; k < min(limit, len(p.Lambdas), p.Done+maxAhead); k++ {
@@ -106,7 +110,7 @@ func (p *Path) solveAhead(ctx context.Context, threads, limit int) error {
 		if err != nil {
 			return err
 		}
-		if p.trail = append(p.trail, pt); pt.end != Unfinished || p.pool.spent {
+		if p.trail = append(p.trail, pt); pt.end != Unfinished || p.pool.spent || p.model.effort > maxEffort {
 			break
 		}
 	}
@@ -126,7 +130,13 @@ func (p *Path) solve(ctx context.Context, threads, k int) (*point, error) {
 	}
 	m.start(from, lambda)
 	for {
-		end := m.converge()
+		end := OutOfMemory
+		if p.fits() {
+			end = m.converge(ctx)
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		pt := m.record(lambda)
 		if pt.end = end; end != Unfinished {
 			pt.exact = true
@@ -154,6 +164,24 @@ func (p *Path) solve(ctx context.Context, threads, k int) (*point, error) {
 		}
 		return pt, nil
 	}
+}
+
+// fits reports whether there is room for the working set and the pool to grow by as much as they can at once.
+func (p *Path) fits() bool {
+	wanted := growth(p.model.View, len(p.model.terms))
+	return wanted < 1<<20 || budget.Room(wanted) >= wanted
+}
+
+func growth(view *store.View, terms int) int64 { return int64(max(64, terms)) * view.PredictorSize() }
+
+// Footprint returns about how many bytes a path takes when it selects some number of features.
+func Footprint(view *store.View, selected int) int64 {
+	const vectors = 150 // of the steps solved ahead, their scan, and the descent
+	columns := 2 * selected
+	if budget.Streaming() {
+		columns += 3 * poolSize(len(view.Features), columns) / 2
+	}
+	return vectors*8*int64(view.Samples()) + int64(columns)*view.PredictorSize() + growth(view, columns) + int64(view.Columns())
 }
 
 // checkPool admits the pool's features that would enter at the point, and returns those that are likely

@@ -71,7 +71,12 @@ func (p *pool) refill(hits []store.Hit, further []int32, working store.Set, sett
 			}
 		}
 	}
+	p.set(ids)
+}
+
+func (p *pool) set(ids []int32) {
 	p.own.Reset(p.view, ids)
+	p.own.Hold()
 	p.list, p.spent = &p.own, false
 }
 

@@ -94,3 +94,31 @@ func TestCompanyChangesNothing(t *testing.T) {
 		t.Error("the steps differ")
 	}
 }
+
+func TestARestoredPathGoesOnExactly(t *testing.T) {
+	for _, pool := range []int{2, 30, 800} {
+		withPoolSize(t, pool)
+		for f := family.Gaussian; f <= family.Cox; f++ {
+			for penalty := Lasso; penalty <= MCP; penalty++ {
+				problem, settings := testProblem(t, 4, f), testSettings(penalty)
+				settings.Tol = 1e-4 // so that any difference in the state shows
+				whole, broken := NewPath(problem, settings), NewPath(problem, settings)
+				finish(t, 1, whole)
+				var steps []Step
+				for broken.End == Unfinished {
+					if _, err := new(Batch).Advance(t.Context(), math.MaxInt, broken); err != nil {
+						t.Fatal(err)
+					}
+					snapshot := broken.Snapshot()
+					steps, broken = append(steps, broken.Take()...), NewPath(problem, settings)
+					if broken.Restore(snapshot); broken.Snapshot().Done != snapshot.Done {
+						t.Fatal("a restored path has another snapshot")
+					}
+				}
+				if !reflect.DeepEqual(steps, whole.Take()) {
+					t.Errorf("pool %d, family %d, penalty %d: the steps differ", pool, f, penalty)
+				}
+			}
+		}
+	}
+}
