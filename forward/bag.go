@@ -2,6 +2,7 @@ package forward
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -24,7 +25,7 @@ func (p *problem) bag(ctx context.Context) (*Bag, error) {
 	type tally struct{ beta, count float64 }
 	terms, forced := map[Term]tally{}, map[Term]float64{}
 	bag, total := &Bag{Model: Model{Covariates: make([]float64, len(p.null.Trait(p.view).Covariates))}}, 0.0
-	err := replicate(ctx, p, "bootstrap samples", p.Bags, func(b, threads int) (Model, error) {
+	err := replicate(ctx, p, "bootstrap samples", 0, p.Bags, func(ctx context.Context, b, threads int) (Model, error) {
 		sample, err := p.subset(ctx, resample.Bootstrap(p.Seed, b, p.view.Samples()), p.view.Features, threads)
 		if err != nil {
 			return Model{}, err
@@ -61,6 +62,9 @@ func (p *problem) choose(ctx context.Context) (Model, *glm.State, error) {
 	if err != nil {
 		return Model{}, nil, err
 	}
+	if r.End == Separated && !r.Final || r.Size > 0 && steps[r.Size-1].Diverges && !p.null.Diverges {
+		return Model{}, nil, unfit{errors.New("the rule's choice has no finite estimate")}
+	}
 	m, fit := p.refit(chosen(steps[:r.Size]))
 	return m, fit, nil
 }
@@ -73,8 +77,8 @@ func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (fl
 	levels := []float64{0.1, 0.3, 0.5, 0.7, 0.9}
 	sigma, n := math.Sqrt(fit.Deviance/float64(p.null.Freedom(size))), len(fit.Y)
 	var across, squares float64
-	type moved struct{ level, distance float64 }
-	err := replicate(ctx, p, "perturbations", each*len(levels), func(b, threads int) (moved, error) {
+	type moved struct{ Level, Distance float64 }
+	err := replicate(ctx, p, "perturbations", size, each*len(levels), func(ctx context.Context, b, threads int) (moved, error) {
 		level, outcome, rng := levels[b/each], glm.Outcome{Y: slices.Clone(fit.Y)}, resample.Source("perturbation", p.Seed, b)
 		for i := range outcome.Y {
 			outcome.Y[i] += level * sigma * rng.NormFloat64()
@@ -95,6 +99,6 @@ func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (fl
 			sum += change * change
 		}
 		return moved{level, math.Sqrt(sum/float64(n)) / sigma}, nil
-	}, func(m moved) { across, squares = across+m.level*m.distance, squares+m.level*m.level })
+	}, func(m moved) { across, squares = across+m.Level*m.Distance, squares+m.Level*m.Level })
 	return across / squares, err
 }

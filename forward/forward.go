@@ -14,6 +14,7 @@ import (
 	"widesel/family"
 	"widesel/internal/glm"
 	"widesel/internal/opaque"
+	"widesel/internal/work"
 	"widesel/matrix"
 )
 
@@ -117,22 +118,23 @@ type End int
 
 // The ends of a sequence. The step that causes Separated is left out.
 const (
-	Decided    End = iota // it has gone far enough past the rule's decision
-	Exhausted             // no candidate is left that can enter
-	NoFreedom             // one residual degree of freedom is left
-	PerfectFit            // nothing is left to explain
-	Separated             // the next term separates the outcomes completely, so it has no finite estimate
-	StepLimit             // it has as many steps as allowed
+	Decided     End = iota // it has gone far enough past the rule's decision
+	Exhausted              // no candidate is left that can enter
+	NoFreedom              // one residual degree of freedom is left
+	PerfectFit             // nothing is left to explain
+	Separated              // the next term separates the outcomes completely, so it has no finite estimate
+	OutOfMemory            // the next steps would pass the command's memory budget
+	StepLimit              // it has as many steps as allowed
 )
 
 func (e End) String() string {
 	return [...]string{"the rule has decided", "no candidate is left that can enter", "one residual degree of freedom is left",
-		"the fit is perfect", "the next term separates the outcomes completely", "no more are allowed"}[e]
+		"the fit is perfect", "the next term separates the outcomes completely", "the next steps need more memory", "no more are allowed"}[e]
 }
 
 // ErrNoVariance refuses a global minimum whose steps would be weighed by a σ² that shrinks with each of them,
 // which selects pure noise.
-var ErrNoVariance = errors.New("a global minimum needs a known σ², or at most 2,000 candidates and twice as many samples")
+var ErrNoVariance = errors.New("a global minimum needs a known σ², or at most 2,000 candidates that twice as many samples do not fit perfectly")
 
 // Fit computes the sequence of a trait, whose values are those of the view's samples, and applies the rule.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
@@ -148,7 +150,8 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, ErrNoVariance
 	}
 	r, steps, err := p.decide(ctx, margin)
-	if err == nil && p.Splits > 0 && p.Rule != FVR {
+	decided := !p.Rule.Resamples() || !work.Partial(ctx) // a shard may not know what the rule chooses
+	if err == nil && decided && p.Splits > 0 && p.Rule != FVR {
 		err = p.estimateFVR(ctx, r)
 	}
 	if err != nil {
@@ -161,7 +164,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if p.Bags > 0 {
 		r.Bag, err = p.bag(ctx)
 	}
-	if err == nil && p.PIE && fit.Deviance > 1e-20*p.null.Empty { // a perfect fit has no noise to scale
+	if err == nil && decided && p.PIE && fit.Deviance > 1e-20*p.null.Empty { // a perfect fit has no noise to scale
 		r.PIE, err = p.instability(ctx, fit, r.Size)
 	}
 	if err != nil {

@@ -161,3 +161,13 @@ func TestThreadsChangeNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestOneCarrierWhoDiesFirstIsNoSeparation(t *testing.T) {
+	d := newStudy(11, family.Cox, 1000, 6)
+	d.columns[2] = make([]float64, 1000)
+	d.columns[2][0], d.trait.Y[0], d.trait.Event[0] = 1, 0.001, 1
+	r := d.fit(t, forward.Settings{})
+	if first := r.Steps[0]; r.End != forward.Exhausted || first.Feature != 2 || !first.Diverges || r.Size < 3 || r.Model.Terms[0].Beta > 40 {
+		t.Errorf("%v after %+v", r.End, r.Model)
+	}
+}

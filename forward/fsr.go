@@ -70,7 +70,7 @@ func (p *problem) pseudoFSR(ctx context.Context, e Evidence) (size int, err erro
 		}
 		return 0
 	}
-	err = replicate(ctx, p, "shuffles", p.Permutations, func(b, threads int) ([]stepwise.Step, error) {
+	err = replicate(ctx, p, "shuffles", len(highest), p.Permutations, func(ctx context.Context, b, threads int) ([]stepwise.Step, error) {
 		steps := open()
 		if steps == 0 {
 			return nil, nil
@@ -82,6 +82,9 @@ func (p *problem) pseudoFSR(ctx context.Context, e Evidence) (size int, err erro
 			}})
 		if err != nil {
 			return nil, err
+		}
+		if sequence.End == stepwise.OutOfMemory {
+			return nil, errResampleMemory
 		}
 		return sequence.Steps, nil
 	}, func(steps []stepwise.Step) {

@@ -16,7 +16,7 @@ import (
 // estimateFVR fills in the false variable rate of each of the result's steps.
 func (p *problem) estimateFVR(ctx context.Context, r *Result) error {
 	var splits [][]float64 // the p-values of each
-	err := replicate(ctx, p, "splits", p.Splits, func(b, threads int) ([]float64, error) {
+	err := replicate(ctx, p, "splits", len(r.Steps), p.Splits, func(ctx context.Context, b, threads int) ([]float64, error) {
 		return p.split(ctx, b, len(r.Steps), threads)
 	}, func(values []float64) { splits = append(splits, values) })
 	if err != nil {
@@ -32,8 +32,11 @@ func (p *problem) estimateFVR(ctx context.Context, r *Result) error {
 				estimates = append(estimates, above(values[:k+1], r.Threshold)/((1-r.Threshold)*float64(k+1)))
 			}
 		}
-		mean, sd := stat.MeanStdDev(estimates, nil) // NaN for a size that half of the samples cannot reach
-		r.Steps[k].FVR, r.Steps[k].FVRSE = min(mean, 1), sd/math.Sqrt(float64(len(estimates)))
+		// The few splits that go further than the rest, before a separation ends them, are no fair sample.
+		if 5*len(estimates) >= 4*len(splits) {
+			mean, sd := stat.MeanStdDev(estimates, nil)
+			r.Steps[k].FVR, r.Steps[k].FVRSE = min(mean, 1), sd/math.Sqrt(float64(len(estimates)))
+		}
 	}
 	return nil
 }

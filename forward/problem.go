@@ -11,6 +11,7 @@ import (
 	"widesel/internal/stepwise"
 	"widesel/internal/store"
 	"widesel/internal/tail"
+	"widesel/internal/work"
 )
 
 const (
@@ -31,6 +32,8 @@ type problem struct {
 	parents func(id int32) []int32
 	// full gives the full model. Problems with the same features and covariates may share it.
 	full func(context.Context) (*fullModel, error)
+	// resampled is set unless the data are as given.
+	resampled bool
 	// unfit counts the resamples that were left out.
 	unfit int
 }
@@ -74,11 +77,23 @@ func (p *problem) variance(ctx context.Context) (float64, error) {
 }
 
 func (p *problem) sequence(ctx context.Context, enough func([]stepwise.Step) bool) (*stepwise.Sequence, error) {
-	s := stepwise.Settings{Enough: enough, Parents: p.parents, Threads: p.Threads}
-	if p.Progress != nil {
-		s.Progress = func(steps int) { p.Progress("steps", steps, p.limit()) }
+	known, _ := work.Load[[]stepwise.Candidate](ctx, "sequence")
+	s := stepwise.Settings{Enough: enough, Parents: p.parents, Threads: p.Threads, Known: known, Progress: func(steps []stepwise.Step) {
+		if len(steps) > len(known) {
+			for _, step := range steps[len(known):] {
+				known = append(known, step.Candidate)
+			}
+			work.Save(ctx, "sequence", known)
+		}
+		if p.Progress != nil {
+			p.Progress("steps", len(steps), p.limit())
+		}
+	}}
+	sequence, err := stepwise.Run(ctx, p.view, p.null, s)
+	if err == nil && p.resampled && sequence.End == stepwise.OutOfMemory {
+		err = errResampleMemory
 	}
-	return stepwise.Run(ctx, p.view, p.null, s)
+	return sequence, err
 }
 
 // limit returns the most steps that the sequence may have.
@@ -138,7 +153,7 @@ func (p *problem) decide(ctx context.Context, beyond int) (*Result, []stepwise.S
 			r.Steps, r.Evidence.P, r.Evidence.Worth = r.Steps[:keep], r.Evidence.P[:keep], r.Evidence.Worth[:keep]
 			r.End, r.Evidence.Complete = Decided, false
 		}
-		if len(steps) < length || length >= p.limit() || r.Final {
+		if len(steps) < length || length >= p.limit() || r.Final || work.Partial(ctx) {
 			return r, steps, nil
 		}
 	}

@@ -4,51 +4,64 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
+	"widesel/internal/budget"
 	"widesel/internal/glm"
 	"widesel/internal/parallel"
 	"widesel/internal/store"
+	"widesel/internal/work"
 )
 
 // unfit marks resampled data that cannot be fitted, such as a half without cases.
 type unfit struct{ error }
 
-// replicate makes count results, several at a time, and hands them to use in order. A result is made only
-// while no use is under way. Those that are unfit are left out and counted, unless all are.
-func replicate[T any](ctx context.Context, p *problem, task string, count int, make1 func(b, threads int) (T, error), use func(T)) error {
-	threads, left := parallel.Threads(p.Threads), 0
-	for first := 0; first < count; first += threads {
-		size := min(threads, count-first)
-		results, failures := make([]T, size), make([]error, size)
-		err := parallel.For(ctx, threads, size, func(_, i int) (err error) {
-			if results[i], err = make1(first+i, threads/size); errors.As(err, new(unfit)) {
-				failures[i], err = err, nil
-			}
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		for i, result := range results {
-			if failures[i] == nil {
-				use(result)
-			} else if left++; left == count {
-				return unfit{fmt.Errorf("none of the %d %s can be fitted: %w", count, task, failures[i])}
-			}
-		}
-		if p.Progress != nil {
-			p.Progress(task, first+size, count)
-		}
+var errResampleMemory = errors.New("a fit to resampled data outgrew the memory: raise --memory, or lower --threads or --steps")
+
+// savedReplicate is the unit of work that holds a replicate's result, or why it is unfit.
+type savedReplicate[T any] struct {
+	Result T
+	Unfit  string
+}
+
+// replicate computes count results, several at a time, and hands them to use in order, never while one is being
+// computed. Those that are unfit are left out and counted, unless all are. key says what else they depend on.
+func replicate[T any](ctx context.Context, p *problem, task string, key, count int,
+	compute func(ctx context.Context, b, threads int) (T, error), use func(T),
+) error {
+	const featureBytes, vectors, poolSize = 120, 500, 1000
+	threads, left, why := parallel.Threads(p.Threads), 0, ""
+	each := int64(featureBytes*p.view.Columns()+8*vectors*p.view.Samples()) + poolSize*p.view.PredictorSize()
+	series := work.Series{Key: fmt.Sprintf("%s-%d", strings.Fields(task)[0], key), Count: count, Threads: threads,
+		Together: int(max(1, min(int64(threads), budget.Room(int64(threads)*each)/each)))}
+	if p.Progress != nil {
+		series.Progress = func(done, total int) { p.Progress(task, done, total) }
 	}
-	p.unfit += left
-	return nil
+	err := work.Each(ctx, series, func(ctx context.Context, b, threads int) (saved savedReplicate[T], err error) {
+		if saved.Result, err = compute(ctx, b, threads); errors.As(err, new(unfit)) {
+			saved.Unfit, err = err.Error(), nil
+		}
+		return saved, err
+	}, func(saved savedReplicate[T]) {
+		if saved.Unfit == "" {
+			use(saved.Result)
+		} else {
+			left, why = left+1, saved.Unfit
+		}
+	})
+	if p.unfit += left; err == nil && left == count {
+		return unfit{fmt.Errorf("none of the %d %s can be fitted: %s", count, task, why)}
+	}
+	return err
 }
 
 // with returns the problem of other data under the same settings.
 func (p *problem) with(view *store.View, null *glm.Null, threads int) *problem {
 	s := p.Settings
 	s.Threads, s.Progress = threads, nil
-	return newProblem(s, view, null, p.terms)
+	other := newProblem(s, view, null, p.terms)
+	other.resampled = true
+	return other
 }
 
 // subset returns the problem of some samples, which may repeat, and some features.

@@ -27,11 +27,17 @@ func TestBagIsTheAverageOfSeparateFits(t *testing.T) {
 		d.columns[0] = make([]float64, 200) // constant in some of the samples
 		d.columns[0][7] = 1
 		beta, frequency, intercept := make([]float64, 12), make([]float64, 12), 0.0
+		var finite []forward.Model
 		for b := range bags {
-			m := d.pick(resample.Bootstrap(3, b, 200)).fit(t, s).Model
-			intercept += m.Intercept / bags
+			if r := d.pick(resample.Bootstrap(3, b, 200)).fit(t, s); r.Size == 0 || !r.Steps[r.Size-1].Diverges {
+				finite = append(finite, r.Model)
+			}
+		}
+		for _, m := range finite {
+			share := 1 / float64(len(finite))
+			intercept += m.Intercept * share
 			for _, c := range m.Terms {
-				beta[c.Feature], frequency[c.Feature] = beta[c.Feature]+c.Beta/bags, frequency[c.Feature]+1.0/bags
+				beta[c.Feature], frequency[c.Feature] = beta[c.Feature]+c.Beta*share, frequency[c.Feature]+share
 			}
 		}
 		s.Bags = bags
@@ -142,5 +148,17 @@ func TestPIEOfAStableModel(t *testing.T) {
 	meanChi5 := math.Sqrt2 * math.Gamma(3) / math.Gamma(2.5)
 	if got, want := d.fit(t, forward.Settings{PIE: true}).PIE, meanChi5/math.Sqrt(200); math.Abs(got/want-1) > 0.06 {
 		t.Errorf("PIE is %g, want %g", got, want)
+	}
+}
+
+func TestSeparatedResamplesAreLeftOut(t *testing.T) {
+	d := newStudy(12, family.Binomial, 80, 3)
+	for i, x := range d.columns[0] {
+		d.trait.Y[i] = min(1, max(0, math.Ceil(x-3)))
+	}
+	d.trait.Y[0], d.trait.Covariates = 1-d.trait.Y[0], nil // the one sample that stands in the way of separation
+	r := d.fit(t, forward.Settings{Bags: 30, Splits: 10})
+	if r.Unfit < 5 || r.Bag.Terms[0].Feature != 0 || r.Bag.Frequency[0] != 1 || !math.IsNaN(r.Steps[1].FVR) {
+		t.Errorf("%d unfit; bag %+v; steps %+v", r.Unfit, r.Bag, r.Steps)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"widesel/internal/budget"
 	"widesel/internal/glm"
 	"widesel/internal/store"
 )
@@ -63,6 +64,14 @@ func (r *run) newBlock() *block {
 	b := &block{first: len(r.Steps), floor: r.state, ended: r.Enough(r.Steps)}
 	if r.End = Enough; r.null.Freedom(r.size()) < 2 {
 		b.ended, r.End = true, NoFreedom
+	}
+	// Each step keeps a few vectors, and outside the gaussian family a pass weighs the whole span again.
+	vectors := 8 * maxBlock
+	if r.state.Family != glm.Gaussian {
+		vectors += 5 * len(r.span.Z)
+	}
+	if wanted := int64(8 * vectors * len(r.state.Y)); !b.ended && wanted > 1<<20 && budget.Room(wanted) < wanted {
+		b.ended, r.End = true, OutOfMemory
 	}
 	return b
 }

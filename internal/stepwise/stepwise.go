@@ -23,11 +23,12 @@ type End int
 
 // The ends of a sequence. The step that causes Separated is left out.
 const (
-	Enough     End = iota // by Settings.Enough
-	Exhausted             // every other candidate is collinear with the model, or may not enter
-	NoFreedom             // one residual degree of freedom is left
-	PerfectFit            // nothing is left to explain
-	Separated             // the next feature has no finite estimate, because it separates the outcomes
+	Enough      End = iota // by Settings.Enough
+	Exhausted              // every other candidate is collinear with the model, or may not enter
+	NoFreedom              // one residual degree of freedom is left
+	PerfectFit             // nothing is left to explain
+	Separated              // the next feature has no finite estimate, because it separates the outcomes
+	OutOfMemory            // the next block would pass the memory budget
 )
 
 // Candidate is a feature of the view, or its shuffled copy. Candidates are ordered by value, which puts copies last.
@@ -71,8 +72,10 @@ type Settings struct {
 	// Shuffle, if not nil, adds a copy of each feature with its samples in this order.
 	Shuffle []int
 	Threads int
-	// Progress, if not nil, is told how many steps are final.
-	Progress func(steps int)
+	// Known are the first steps, from an earlier run.
+	Known []Candidate
+	// Progress, if not nil, is shown the steps that are final.
+	Progress func(steps []Step)
 }
 
 // limits are the most steps in a block, and the size of the pool among some number of candidates. They are
@@ -99,6 +102,9 @@ type run struct {
 func Run(ctx context.Context, view *store.View, null *glm.Null, s Settings) (*Sequence, error) {
 	r := &run{Settings: s, model: newModel(null), spent: map[Candidate]int{}}
 	r.addSources(view)
+	if r.replay() {
+		return &r.Sequence, nil
+	}
 	for size := min(4, maxBlock); ; { // a first block with an empty pool is only a pass that fills it
 		b := r.newBlock()
 		for more := true; more && len(b.stages) < size && !b.ended && ctx.Err() == nil; {
@@ -114,14 +120,36 @@ func Run(ctx context.Context, view *store.View, null *glm.Null, s Settings) (*Se
 			if !b.ended {
 				r.End = Exhausted
 			}
+			if s.Progress != nil {
+				s.Progress(r.Steps)
+			}
 			return &r.Sequence, nil
 		default:
 			size = min(2*size, maxBlock)
 		}
 		if s.Progress != nil {
-			s.Progress(len(r.Steps))
+			s.Progress(r.Steps)
 		}
 	}
+}
+
+// replay takes the known steps, and reports whether the last of them ends the sequence for good.
+func (r *run) replay() bool {
+	if r.Parents != nil { // who may enter depends on what earlier steps found to be collinear
+		return false
+	}
+	for _, c := range r.Known {
+		if r.Enough(r.Steps) {
+			break
+		}
+		step, end := r.add(r.try(&r.newMember(c).x))
+		step.Candidate = c
+		r.Steps = append(r.Steps, step)
+		if r.spent[c], r.End = len(r.Steps), end; end != Enough {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *run) addSources(view *store.View) {
