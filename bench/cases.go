@@ -7,10 +7,11 @@ type workload struct {
 }
 
 var (
-	small  = workload{"small", 1000, 20_000, 10, 2}
-	wide   = workload{"wide", 313, 660_496, 5, 2} // the shape of the genome scan in Breheny's paper
-	cohort = workload{"cohort", 5000, 100_000, 50, 10}
-	narrow = workload{"narrow", 2000, 1000, 10, 2} // what leaps can hold
+	small   = workload{"small", 1000, 20_000, 10, 2}
+	wide    = workload{"wide", 313, 660_496, 5, 2} // the shape of the genome scan in Breheny's paper
+	cohort  = workload{"cohort", 5000, 100_000, 50, 10}
+	biobank = workload{"biobank", 50_000, 500_000, 500, 2}
+	narrow  = workload{"narrow", 2000, 1000, 10, 2} // what leaps can hold
 )
 
 // benchCase is one comparison.
@@ -43,4 +44,5 @@ var cases = []benchCase{
 	{"cohort-screen-covariates", cohort, "screen --mac 0 --pheno-name gaussian --covar-name sex,age,PC{1:8}",
 		"plink2 --glm hide-covar --covar-name sex-PC8", 1},
 	{"narrow-forward", narrow, "forward --mac 0 --pheno-name gaussian --steps 100", "regsubsets:gaussian:nvmax=100", 1},
+	{"biobank", biobank, "lasso --pheno-name gaussian --memory 2G", "plink2 --glm allow-no-covars", 1.0 / 3},
 }

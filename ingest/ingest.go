@@ -1,4 +1,4 @@
-// Package ingest reads feature matrices from Parquet, Arrow, PLINK 1 and delimited text files.
+// Package ingest reads feature matrices from PLINK 1 and 2, VCF, BGEN, Parquet, Arrow and delimited text files.
 package ingest
 
 import (

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"os"
+	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -9,9 +12,16 @@ import (
 	"widesel/internal/analysis"
 )
 
-// analysisFlags adds the flags that every kind of analysis takes.
-func analysisFlags(cmd *cobra.Command) *analysis.Options {
-	opt := &analysis.Options{Family: "gaussian", MAC: -1, Geno: 1}
+// sharedFlags are those that every kind of analysis takes.
+type sharedFlags struct {
+	analysis.Options
+	resources *resourceFlags
+	names     map[string]bool
+}
+
+// analysisFlags adds the shared flags. It must come before any others are added.
+func analysisFlags(cmd *cobra.Command) *sharedFlags {
+	opt := &sharedFlags{Options: analysis.Options{Family: "gaussian", MAC: -1, Geno: 1}, names: map[string]bool{}}
 	f, s := cmd.Flags(), &opt.Study
 	f.StringVar(&s.Pheno, "pheno", "", "`FILE` of traits (default: columns of DATA, or a .fam's PHENO1)")
 	f.StringSliceVar(&s.PhenoNames, "pheno-name", nil, "`NAMES` of the traits, with commas (default: all in --pheno)")
@@ -24,16 +34,19 @@ func analysisFlags(cmd *cobra.Command) *analysis.Options {
 	f.Var(number(&opt.MAF, interval{"from 0 to 0.5", func(x float64) bool { return x >= 0 && x <= 0.5 }}), "maf", "least minor allele frequency")
 	f.Var(number(&opt.Geno, share), "geno", "largest share of missing values in a feature")
 	readFlags(cmd, &s.Read)
+	opt.resources = addResourceFlags(cmd, &s.Read.Threads)
+	f.Var(shard(&opt.Shard), "shard", "do only the I-th of N parts of the work, and save it for a run without --shard")
 	f.Uint64Var(&opt.Seed, "seed", 1, "the same `N` gives the same results")
 	f.StringVar(&opt.Out, "out", "widesel", "`PREFIX` of the result files; its folder is created")
 	f.BoolVar(&opt.Quiet, "quiet", false, "show no progress")
 	f.Bool("no-report", false, "write no HTML report")
 	f.Lookup("no-report").Hidden = true // no command writes one
+	f.VisitAll(func(flag *pflag.Flag) { opt.names[flag.Name] = true })
 	return opt
 }
 
 // runAnalysis checks the shared flags against each other, and runs the method.
-func runAnalysis(cmd *cobra.Command, data []string, opt *analysis.Options, method analysis.Method) error {
+func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method analysis.Method) error {
 	switch cox := opt.Family == "cox"; {
 	case cox && opt.Study.Event == "":
 		return usage("--family cox needs --event NAME: the column that says which times are events")
@@ -48,6 +61,15 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *analysis.Options, metho
 		if value := f.Value.String(); f.Name != "help" && (f.Changed || value != "" && value != "0" && value != "[]") {
 			opt.Settings[f.Name] = value
 		}
+		if !opt.names[f.Name] && f.Value.String() != f.DefValue {
+			opt.Recipe = append(opt.Recipe, f.Name+"="+f.Value.String())
+		}
 	})
-	return analysis.Run(cmd.Context(), *opt, method)
+	slices.Sort(opt.Recipe)
+	opt.Recipe, opt.Resources = append(opt.Recipe, cmd.Name()), opt.resources.resolve()
+	var err error
+	if opt.SaveEvery, err = time.ParseDuration(cmp.Or(os.Getenv("WIDESEL_SAVE_EVERY"), "15s")); err != nil || opt.SaveEvery <= 0 {
+		return usage("WIDESEL_SAVE_EVERY must be a time such as 30s or 5m")
+	}
+	return analysis.Run(cmd.Context(), opt.Options, method)
 }

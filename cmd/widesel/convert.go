@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -10,7 +12,10 @@ import (
 	"widesel/internal/study"
 )
 
-type convertFlags struct{ convert.Options }
+type convertFlags struct {
+	convert.Options
+	resources *resourceFlags
+}
 
 func convertCommand() *cobra.Command {
 	flags := new(convertFlags)
@@ -30,6 +35,7 @@ By default a row is a feature, which is the quickest to read; as .arrow it is us
 	layoutFlag(cmd, &flags.Layout)
 	selectionFlags(cmd, &flags.Selection)
 	readFlags(cmd, &flags.Read)
+	flags.resources = addResourceFlags(cmd, &flags.Read.Threads)
 	cobra.CheckErr(cmd.MarkFlagRequired("out"))
 	return cmd
 }
@@ -55,9 +61,17 @@ func (f *convertFlags) run(cmd *cobra.Command, data []string) error {
 	}
 	f.Data = data
 	f.Read.Warn = func(message string) { cmd.PrintErrln("warning:", message) }
-	samples, features, err := convert.Run(cmd.Context(), f.Options)
-	if err == nil {
-		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %d samples and %d features to %s.\n", samples, features, f.Out)
+	resources := f.resources.resolve()
+	ctx, release, err := resources.Claim(cmd.Context())
+	if err != nil {
+		return err
 	}
-	return err
+	defer release()
+	f.Read.Threads = int(resources.Threads.Value)
+	samples, features, err := convert.Run(ctx, f.Options)
+	if err != nil {
+		return cmp.Or(context.Cause(ctx), err)
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "Wrote %d samples and %d features to %s.\n", samples, features, f.Out)
+	return nil
 }

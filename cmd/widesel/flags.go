@@ -24,5 +24,5 @@ func readFlags(cmd *cobra.Command, opt *dataset.Options) {
 	f.StringVar(&opt.SampleFile, "sample-file", "", "`FILE` of sample names, for DATA that has none: a list, .fam, .psam or .sample")
 	f.BoolVar(&opt.Dosage, "dosage", false, "read a VCF's dosages (DS), not its calls (GT)")
 	f.Var(choice(&opt.FeaturesIn, "rows", "columns"), "features-in", "where a text table has its features (default: detected)")
-	f.Var(atLeast(&opt.Threads, 1), "threads", "threads to use (default: every available processor)")
+	f.Var(atLeast(&opt.Threads, 1), "threads", "threads to use (default: the job's allocation)")
 }

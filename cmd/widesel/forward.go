@@ -8,7 +8,7 @@ import (
 )
 
 type forwardFlags struct {
-	*analysis.Options
+	*sharedFlags
 	method analysis.Forward
 	stop   string
 }
@@ -20,7 +20,7 @@ func forwardCommand() *cobra.Command {
 		Long: `Add, at each step, the feature with the largest statistic given those already in, and keep as many
 steps as the rule allows.
 
-DATA is Parquet, Arrow, a PLINK .bed, or delimited text. For a trait T the results are:
+DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
   PREFIX.T.selected.tsv  the answer: each term that is kept, with its unpenalised beta
   PREFIX.T.steps.tsv     for each step: its statistic, p-value and false selection rate (fsr)
   PREFIX.T.rules.tsv     how many steps each rule would keep
@@ -32,7 +32,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
   widesel forward trial.csv --pheno-name days --event died --family cox --quadratic --rule fsr`,
 		Args: needsData,
 	}
-	flags := &forwardFlags{Options: analysisFlags(cmd), stop: "first"}
+	flags := &forwardFlags{sharedFlags: analysisFlags(cmd), stop: "first"}
 	f, s := cmd.Flags(), &flags.method.Settings
 	s.Rule, s.Target, s.Permutations = forward.MSFDR, 0.05, 100
 	rules := choice(&s.Rule, forward.Rules()...)
@@ -61,6 +61,8 @@ func (f *forwardFlags) run(cmd *cobra.Command, data []string) error {
 	switch {
 	case s.Hierarchy && !s.Quadratic:
 		return usage("--hierarchy orders squares and products: add --quadratic")
+	case given("max-p") && s.Rule != forward.MSFDR:
+		return usage("--max-p is for --rule msfdr: choose that, or leave it out")
 	case given("perm") && s.Rule != forward.PseudoFSR:
 		return usage("--perm is for --rule pseudo-fsr: choose that, or leave it out")
 	case given("fvr-threshold") && s.Splits == 0 && s.Rule != forward.FVR:
@@ -69,5 +71,5 @@ func (f *forwardFlags) run(cmd *cobra.Command, data []string) error {
 		return usage("--pie is for --family gaussian: leave it out")
 	}
 	s.Global = f.stop == "global"
-	return runAnalysis(cmd, data, f.Options, &f.method)
+	return runAnalysis(cmd, data, f.sharedFlags, &f.method)
 }

@@ -10,7 +10,7 @@ import (
 )
 
 type lassoFlags struct {
-	*analysis.Options
+	*sharedFlags
 	method  analysis.Lasso
 	permute string
 }
@@ -22,7 +22,7 @@ func lassoCommand() *cobra.Command {
 		Long: `Fit a penalised path to each trait, estimate how many of each step's selections are noise, and
 select the last step whose marginal false discovery rate (mFDR) is at most --fdr.
 
-DATA is Parquet, Arrow, a PLINK .bed, or delimited text. For a trait T the results are:
+DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
   PREFIX.T.selected.tsv  the answer: each feature, its effect allele, beta, identical proxies, z and local mfdr
   PREFIX.T.path.tsv      for each step: lambda, the number selected, the number expected to be noise (ef), mfdr
   PREFIX.T.coef.tsv      the non-zero coefficients of every step
@@ -33,7 +33,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 			"  widesel lasso chr*.parquet --pheno traits.tsv --pheno-name disease --family binomial --perm 1000",
 		Args: needsData,
 	}
-	flags := &lassoFlags{Options: analysisFlags(cmd), method: analysis.Lasso{Penalty: "lasso", Select: "mfdr"}, permute: "outcome"}
+	flags := &lassoFlags{sharedFlags: analysisFlags(cmd), method: analysis.Lasso{Penalty: "lasso", Select: "mfdr"}, permute: "outcome"}
 	f, m, path := cmd.Flags(), &flags.method, &flags.method.Path
 	m.Target, path.Alpha, path.Steps, path.Tol = 0.1, 1, 100, 1e-4
 	f.Var(number(&m.Target, positiveShare), "fdr", "highest mFDR at which to select")
@@ -71,11 +71,11 @@ func (f *lassoFlags) run(cmd *cobra.Command, data []string) error {
 		return usage("each --lambda must be a finite number, 0 or more")
 	case f.permute == "residuals" && f.Family != "gaussian":
 		return usage("--permute residuals is for --family gaussian: use --permute outcome")
-	case given("permute") && !given("perm"):
+	case given("permute") && m.Permutations == 0:
 		return usage("--permute needs the number of shuffles: add --perm 1000")
 	case m.Select != "mfdr" && m.Folds == 0 && f.Study.Folds == "":
 		return usage("--select " + m.Select + " needs cross-validation: add --cv 10")
 	}
 	m.PermuteResiduals = f.permute == "residuals"
-	return runAnalysis(cmd, data, f.Options, m)
+	return runAnalysis(cmd, data, f.sharedFlags, m)
 }

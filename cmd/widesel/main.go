@@ -9,13 +9,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/hugeheap"
+	"widesel/internal/budget"
 )
 
 // Exit statuses. Pipelines depend on them.
 const (
-	exitFailed = 1
-	exitUsage  = 2
+	exitFailed  = 1
+	exitUsage   = 2
+	exitStopped = 75
 )
 
 // usageError is a mistake in the command line rather than in the data.
@@ -23,14 +24,16 @@ type usageError struct{ error }
 
 func usage(message string) error { return usageError{errors.New(message)} }
 
-func main() {
-	hugeheap.Advise()
-	os.Exit(run(context.Background(), os.Args[1:]))
-}
+func main() { os.Exit(run(stopOnSignal(), os.Args[1:])) }
 
 func run(ctx context.Context, args []string) (status int) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		switch cause := recover().(type) {
+		case nil:
+		case budget.SpillError:
+			fmt.Fprintln(os.Stderr, "widesel:", cause)
+			status = exitFailed
+		default:
 			fmt.Fprintf(os.Stderr, "widesel: internal error: %v\nPlease report it, with the command that you ran.\n", cause)
 			status = exitFailed
 		}
@@ -57,7 +60,13 @@ func run(ctx context.Context, args []string) (status int) {
 	if err == nil {
 		return 0
 	}
+	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
 	fmt.Fprintln(os.Stderr, "widesel:", err)
+	if errors.As(err, new(stoppedError)) {
+		return exitStopped
+	}
 	if !started || errors.As(err, new(usageError)) {
 		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", command.CommandPath())
 		return exitUsage

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"widesel/forward"
 	"widesel/internal/report"
 )
@@ -31,7 +33,7 @@ type sequenceRecord struct {
 }
 
 var sequenceEnds = map[forward.End]string{forward.Decided: "decided", forward.Exhausted: "exhausted", forward.NoFreedom: "no_freedom",
-	forward.PerfectFit: "perfect_fit", forward.Separated: "separated", forward.StepLimit: "step_limit"}
+	forward.PerfectFit: "perfect_fit", forward.Separated: "separated", forward.StepLimit: "step_limit", forward.OutOfMemory: "memory"}
 
 // forwardResult is one trait's sequence.
 type forwardResult struct {
@@ -41,9 +43,11 @@ type forwardResult struct {
 	names  names
 }
 
+func (*Forward) featureBytes() int64 { return 140 }
+
 func (f *Forward) analyse(ctx context.Context, t *trait) (string, error) {
 	r := &forwardResult{trait: t, method: f}
-	if err := r.fit(ctx); err != nil {
+	if err := r.fit(ctx); err != nil || t.run.sharded() {
 		return "", err
 	}
 	defer t.record.Seconds.time("write")()
@@ -63,6 +67,9 @@ func (r *forwardResult) fit(ctx context.Context) (err error) {
 	x, data := r.data()
 	if r.Result, err = forward.Fit(ctx, x, data, s); errors.Is(err, forward.ErrNoVariance) {
 		return fmt.Errorf("%w: use --stop first or, for a gaussian trait, give --sigma", err)
+	}
+	if err == nil && s.TotalFeatures > 0 && s.TotalFeatures < r.Evidence.Candidates {
+		return fmt.Errorf("--total-features is %d, but --quadratic makes %d candidates: count the squares and products too", s.TotalFeatures, r.Evidence.Candidates)
 	}
 	return err
 }
@@ -111,6 +118,8 @@ func (r *forwardResult) note() {
 	case r.End == forward.Separated:
 		r.warnf("%s separates the outcomes completely at step %d. It has no finite estimate, so the sequence ends without it",
 			report.Printable(r.name(r.Separator)), rec.Steps+1)
+	case r.End == forward.OutOfMemory:
+		r.warnf("the sequence ends after %s for lack of memory; raise --memory", report.Count(rec.Steps, "step"))
 	case !r.Final && r.End == forward.StepLimit:
 		r.warnf("the sequence ended before %s decided, so the selection may be too small; raise --steps", s.Rule)
 	case 2*r.Size > r.record.Samples && m > r.Size:
@@ -124,6 +133,10 @@ func (r *forwardResult) note() {
 			k+1, report.Printable(r.name(r.Steps[k].Term)))
 	}
 	if r.Unfit > 0 {
-		r.warnf("%d of the splits or bootstrap samples could not be fitted, and are left out", r.Unfit)
+		r.warnf("%d of the splits or bootstrap samples have no finite fit, and are left out", r.Unfit)
+	}
+	if r.Bag != nil && floats.Sum(r.Bag.Frequency) > float64(3*r.Size+5) {
+		r.warnf("bootstrap samples keep %.0f terms on average, and the data %d. Their repeated rows make noise look real, so do not trust the average",
+			floats.Sum(r.Bag.Frequency), r.Size)
 	}
 }

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"widesel/family"
 	"widesel/internal/report"
+	"widesel/internal/work"
 	"widesel/lasso"
 	"widesel/mfdr"
 )
@@ -57,6 +59,7 @@ var ends = map[lasso.End]struct{ name, remedy string }{
 	lasso.TooManyFeatures: {"max_features", "raise --max-features"},
 	lasso.Saturated:       {"saturated", "a finer grid (--nlambda) goes nearer to saturation"},
 	lasso.NotConverged:    {"not_converged", "try a larger --tol, a finer grid (--nlambda) or, for mcp and scad, a larger --gamma"},
+	lasso.OutOfMemory:     {"memory", "raise --memory"},
 	lasso.Stopped:         {"noise", "use --full-path"},
 }
 
@@ -71,12 +74,14 @@ type lassoResult struct {
 	names  names
 }
 
+func (*Lasso) featureBytes() int64 { return 120 }
+
 func (l *Lasso) analyse(ctx context.Context, t *trait) (string, error) {
 	if err := t.checkTotal(l.TotalFeatures); err != nil {
 		return "", err
 	}
 	r := &lassoResult{trait: t, method: l}
-	if err := r.fit(ctx); err != nil {
+	if err := r.fit(ctx); err != nil || t.run.sharded() {
 		return "", err
 	}
 	defer t.record.Seconds.time("write")()
@@ -107,6 +112,9 @@ func (r *lassoResult) fit(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+	}
+	if work.Partial(ctx) {
+		return nil
 	}
 	switch r.method.Select {
 	case "cv":
@@ -161,8 +169,13 @@ func (r *lassoResult) note() {
 	switch {
 	case r.Chosen == len(path.Steps)-1 && rec.Selected < r.record.Features:
 		r.warnf("the last step was chosen, so the path may have ended too soon (%s); %s", rec.EndReason, end.remedy)
+	case path.End == lasso.OutOfMemory:
+		r.warnf("step %d needs more memory, so the path ends before it; %s", rec.Steps+1, end.remedy)
 	case path.End == lasso.NotConverged:
 		r.warnf("step %d did not converge, so the path ends before it; %s", rec.Steps+1, end.remedy)
+	}
+	if len(r.local) > 0 && math.IsNaN(r.local[0].Z) {
+		r.warnf("the chosen step leaves no degrees of freedom, so z and local mfdr need --sigma")
 	}
 	unconverged := func(count int, noun string) {
 		if count > 0 {

@@ -21,6 +21,9 @@ type record struct {
 	Settings   map[string]string `json:"settings"`
 	Started    time.Time         `json:"started"`
 	Threads    int               `json:"threads"`
+	Memory     int64             `json:"memory_bytes,omitempty"`
+	Streamed   bool              `json:"streamed"`
+	UnitsUsed  int               `json:"units_used"`
 	SIMD       string            `json:"simd"`
 	Counts     study.Counts      `json:"counts"`
 	Warnings   []string          `json:"warnings,omitempty"`

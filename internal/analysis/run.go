@@ -2,6 +2,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -13,9 +14,9 @@ import (
 	"widesel/family"
 	"widesel/internal/atomicfile"
 	"widesel/internal/kernel"
-	"widesel/internal/parallel"
 	"widesel/internal/report"
 	"widesel/internal/study"
+	"widesel/internal/work"
 )
 
 // Options are the settings that every method shares.
@@ -29,6 +30,13 @@ type Options struct {
 	Seed           uint64
 	Out            string
 	Quiet          bool
+
+	Resources Resources
+	Shard     work.Shard
+	// SaveEvery is how often finished work is written to disk.
+	SaveEvery time.Duration
+	// Recipe is the command and those of its settings that affect the results but not the data.
+	Recipe []string
 
 	// Command and Settings are recorded in the log and in run.json.
 	Command        []string
@@ -47,6 +55,8 @@ var outcomeKinds = map[family.Family]study.OutcomeKind{
 type Method interface {
 	// analyse stages the trait's result files, and returns a summary for people.
 	analyse(ctx context.Context, t *trait) (summary string, err error)
+	// featureBytes is about how much memory it needs for each feature, apart from the values.
+	featureBytes() int64
 }
 
 // run is the state that the traits of a run share.
@@ -58,65 +68,107 @@ type run struct {
 	study   *study.Study
 	record  record
 	latest  sharedView
+
+	units *work.Folder
+	// fingerprints are those of the traits so far, and published of those whose results are written.
+	fingerprints, published []string
+	failed                  int
+	writeFailed             bool
 }
 
 // Run analyses each trait. One that fails does not stop the others, and the error then says how many
-// did. If none succeeds, no file is written.
-func Run(ctx context.Context, opt Options, method Method) error {
+// did. If none succeeds, no result is written. Finished work is saved unless all the results are.
+func Run(ctx context.Context, opt Options, method Method) (err error) {
 	tier, err := kernel.Current()
 	if err != nil {
 		return err
 	}
 	r := newRun(&opt, tier)
 	defer r.console.Close()
-	if err := r.load(ctx); err != nil {
+	ctx, release, err := opt.Resources.Claim(ctx)
+	if err != nil {
 		return err
+	}
+	defer release()
+	if err := r.load(ctx, method); err != nil {
+		return cmp.Or(context.Cause(ctx), err)
 	}
 	defer r.study.Set.Close()
+	r.units = work.Open(opt.Out+".work", opt.SaveEvery, r.console.Warn)
+	defer r.units.Close()
+	// Saving must not wait for the computation to notice that it has been cancelled.
+	defer context.AfterFunc(ctx, func() { _ = r.units.Flush() })()
+	return r.conclude(ctx, r.runTraits(ctx, method))
+}
 
-	failed, traits := 0, len(r.study.Traits)
+// runTraits returns an error if the run cannot go on, or has one trait and that fails.
+func (r *run) runTraits(ctx context.Context, method Method) error {
 	for i, name := range report.FileNames(r.study.Traits) {
-		err := r.runTrait(ctx, i, opt.Out+"."+name, method)
-		switch {
-		case err == nil:
-		case traits == 1 || ctx.Err() != nil:
-			return err
-		default:
+		shard, mine := r.Shard.OfTrait(i, len(r.study.Traits))
+		if !mine {
+			continue
+		}
+		if err := r.runTrait(ctx, i, r.Out+"."+name, shard, method); err != nil {
+			if r.failed++; len(r.study.Traits) == 1 || ctx.Err() != nil {
+				return err
+			}
 			r.console.Error(err)
-			failed++
 		}
 	}
-	if failed == traits {
-		return fmt.Errorf("all %d traits failed", traits)
+	return nil
+}
+
+// conclude writes the log and removes the units that are no longer needed, or else saves them.
+func (r *run) conclude(ctx context.Context, err error) error {
+	r.noteUnits()
+	switch traits := len(r.record.Traits); {
+	case err != nil:
+	case r.failed > 0 && r.failed == traits:
+		err = fmt.Errorf("all %d traits failed", traits)
+	case !r.sharded():
+		err = r.finish()
+		r.writeFailed = r.writeFailed || err != nil
 	}
-	if err := r.finish(); err != nil {
-		return err
+	if err == nil && !r.sharded() {
+		r.units.Remove(r.published)
 	}
-	if failed > 0 {
-		return fmt.Errorf("%d of %d traits failed; the results of the others are written", failed, traits)
+	if r.sharded() || ctx.Err() != nil || r.writeFailed {
+		if unsaved := r.units.Flush(); unsaved != nil {
+			return fmt.Errorf("finished work could not be saved: %w", unsaved)
+		}
+	}
+	switch {
+	case err != nil:
+		return cmp.Or(context.Cause(ctx), err)
+	case r.failed > 0:
+		return fmt.Errorf("%d of %d traits failed; the others are done", r.failed, len(r.record.Traits))
+	case r.sharded():
+		r.console.Summary(fmt.Sprintf("Shard %d of %d is saved in %s.work. Run the same command without --shard for the results.\n",
+			r.Shard.Index+1, r.Shard.Count, r.Out))
 	}
 	return nil
 }
 
 func newRun(opt *Options, tier kernel.Tier) *run {
-	r := &run{Options: opt, family: family.Family(slices.Index(Families, opt.Family)), threads: parallel.Threads(opt.Study.Read.Threads),
+	r := &run{Options: opt, family: family.Family(slices.Index(Families, opt.Family)), threads: int(opt.Resources.Threads.Value),
 		console: report.NewConsole(opt.Stdout, opt.Stderr, opt.Quiet)}
 	r.record = record{Format: 1, Version: Version(), Command: opt.Command, Settings: opt.Settings,
-		Started: time.Now(), Threads: r.threads, SIMD: tier.String(), Seconds: phases{}}
-	r.console.Log(fmt.Sprintf("widesel %s, started %s, on %s with %s kernels\nCommand: %s", r.record.Version,
-		r.record.Started.Format(time.RFC3339), report.Count(r.threads, "thread"), tier, ShellWords(opt.Command)))
+		Started: time.Now(), Threads: r.threads, Memory: opt.Resources.Memory.Value, SIMD: tier.String(), Seconds: phases{}}
+	r.console.Log(fmt.Sprintf("widesel %s, started %s, with %s kernels\nCommand: %s\n%s", r.record.Version,
+		r.record.Started.Format(time.RFC3339), tier, ShellWords(opt.Command), opt.Resources))
 	return r
 }
 
-func (r *run) load(ctx context.Context) (err error) {
+func (r *run) load(ctx context.Context, method Method) (err error) {
 	defer r.record.Seconds.time("read")()
 	opt := r.Study
+	opt.Read.Threads = r.threads
 	opt.Outcome, opt.Log, opt.Warn = outcomeKinds[r.family], r.console.Log, r.console.Warn
 	if r.study, err = study.Load(ctx, opt); err != nil {
 		return err
 	}
 	r.record.Counts, r.record.Warnings = r.study.Counts, r.console.TakeWarnings()
-	if err = r.checkOutput(); err != nil {
+	if err = cmp.Or(r.planMemory(method), r.checkOutput()); err != nil {
 		r.study.Set.Close()
 	}
 	return err
@@ -135,7 +187,7 @@ func (r *run) checkOutput() error {
 	return trial.Add(r.Out+".log", func(io.Writer) error { return nil })
 }
 
-func (r *run) runTrait(ctx context.Context, i int, prefix string, method Method) (err error) {
+func (r *run) runTrait(ctx context.Context, i int, prefix string, shard work.Shard, method Method) (err error) {
 	t := &trait{run: r, prefix: prefix, record: &traitRecord{Name: r.study.Traits[i], Status: "done", Seconds: phases{}}}
 	r.record.Traits = append(r.record.Traits, t.record)
 	defer func() {
@@ -152,14 +204,18 @@ func (r *run) runTrait(ctx context.Context, i int, prefix string, method Method)
 	}
 	var summary string
 	if err = t.prepare(ctx); err == nil {
-		summary, err = method.analyse(ctx, t)
+		r.fingerprints = append(r.fingerprints, t.fingerprint())
+		summary, err = method.analyse(work.With(ctx, r.units, r.fingerprints[len(r.fingerprints)-1], shard), t)
 	}
-	if err == nil {
-		err = t.publish()
+	if err == nil && !r.sharded() {
+		if err = t.publish(); err == nil {
+			r.published = append(r.published, r.fingerprints[len(r.fingerprints)-1])
+			r.console.Summary(t.summarise(summary))
+		}
+		r.writeFailed = r.writeFailed || err != nil
 	}
 	if err != nil {
 		return fmt.Errorf("trait %s: %w", t.label(), t.explain(err))
 	}
-	r.console.Summary(t.summarise(summary))
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"widesel/internal/report"
+	"widesel/internal/work"
 	"widesel/screen"
 )
 
@@ -27,11 +28,15 @@ type screenRecord struct {
 	Selected int `json:"selected"`
 }
 
+func (*Screen) featureBytes() int64 { return 300 }
+
 func (s *Screen) analyse(ctx context.Context, t *trait) (string, error) {
 	stop := t.record.Seconds.time("fit")
 	x, data := t.data()
-	tests, err := screen.Run(ctx, x, data, screen.Settings{Threads: t.run.threads})
-	if stop(); err != nil {
+	tests, err := work.Do(ctx, "tests", func(ctx context.Context) ([]screen.Test, error) {
+		return screen.Run(ctx, x, data, screen.Settings{Threads: t.run.threads})
+	})
+	if stop(); err != nil || t.run.sharded() {
 		return "", err
 	}
 	defer t.record.Seconds.time("write")()
@@ -59,7 +64,7 @@ func (s *Screen) analyse(ctx context.Context, t *trait) (string, error) {
 		t.warnf("%s cannot be told from the covariates, and so not tested", report.Count(untested, "feature"))
 	}
 
-	best := slices.DeleteFunc(tests, func(test screen.Test) bool { return math.IsNaN(test.Q) || s.Top == 0 && test.Q > s.Target })
+	best := slices.DeleteFunc(slices.Clone(tests), func(test screen.Test) bool { return math.IsNaN(test.Q) || s.Top == 0 && test.Q > s.Target })
 	slices.SortFunc(best, func(a, b screen.Test) int {
 		return cmp.Or(cmp.Compare(a.LogP, b.LogP), cmp.Compare(a.Feature, b.Feature))
 	})

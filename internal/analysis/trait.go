@@ -68,7 +68,7 @@ func (t *trait) prepare(ctx context.Context) error {
 	r, filter := t.run, t.filter()
 	if r.latest.view == nil || !slices.Equal(r.latest.rows, t.Rows) {
 		r.latest = sharedView{}
-		spec := store.Spec{Rows: t.Rows, Features: r.study.Features, Factors: r.study.PenaltyFactors, Filter: filter}
+		spec := store.Spec{Rows: t.Rows, Features: r.study.Features, Factors: r.study.PenaltyFactors, Filter: filter, Digest: true}
 		view, err := store.NewView(ctx, &r.study.Set.Matrix, spec, r.threads)
 		if err != nil {
 			return err

@@ -107,7 +107,7 @@ func (s *Study) checkOutcome(t *Trait) error {
 		s.logf("%s: %d cases and %d controls", t.Name, cases, n-cases)
 		if 10*rarer < n {
 			s.warnf("%s has %d cases and %d controls; with a class under a tenth of the samples the analytic "+
-				"error rates are too low, so use --perm", t.Name, cases, n-cases)
+				"error rates are too low; lasso --perm corrects them", t.Name, cases, n-cases)
 		}
 	case least == most:
 		return fmt.Errorf("is constant: it is %s for all %d samples", dataset.FormatNumber(least), n)

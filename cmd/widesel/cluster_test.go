@@ -1,0 +1,270 @@
+//go:build linux
+
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// site is a folder in which the tests run the program.
+type site struct {
+	*testing.T
+	dir string
+}
+
+func newSite(t *testing.T, simulate string) site {
+	s := site{t, t.TempDir()}
+	s.run(0, "simulate "+simulate)
+	return s
+}
+
+func (s site) command(args string) *exec.Cmd {
+	cmd := exec.Command("widesel", strings.Fields(args)...)
+	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), "WIDESEL_SAVE_EVERY=2ms")
+	return cmd
+}
+
+func (s site) run(status int, args string) string { return s.expect(status, s.command(args)) }
+
+func (s site) expect(status int, cmd *exec.Cmd) string {
+	s.Helper()
+	output, _ := cmd.CombinedOutput()
+	if got := cmd.ProcessState.ExitCode(); got != status {
+		s.Errorf("%s: exit status %d, want %d\n%s", cmd, got, status, output)
+	}
+	return string(output)
+}
+
+func (s site) glob(pattern string) []string {
+	paths, _ := filepath.Glob(filepath.Join(s.dir, pattern))
+	return paths
+}
+
+// results returns the tables and models of a prefix, by the rest of their names.
+func (s site) results(prefix string) map[string]string {
+	files := map[string]string{}
+	for _, path := range append(s.glob(prefix+".*.tsv"), s.glob(prefix+".*.model.json")...) {
+		text, _ := os.ReadFile(path)
+		files[strings.TrimPrefix(filepath.Base(path), prefix)] = string(text)
+	}
+	return files
+}
+
+func (s site) same(prefix, other string) {
+	s.Helper()
+	if want := s.results(other); len(want) == 0 || !reflect.DeepEqual(s.results(prefix), want) {
+		s.Errorf("the results of %s are not those of %s", prefix, other)
+	}
+}
+
+type runRecord struct {
+	Used     int   `json:"units_used"`
+	Peak     int64 `json:"peak_memory_bytes"`
+	Streamed bool
+}
+
+func (s site) record(prefix string) (r runRecord) {
+	text, _ := os.ReadFile(filepath.Join(s.dir, prefix+".run.json"))
+	if err := json.Unmarshal(text, &r); err != nil {
+		s.Fatal(err)
+	}
+	return r
+}
+
+const (
+	cohort = "--samples 200 --features 3000 --causal 3 --missing-rate 0.01 --out sim.bed"
+	inputs = " sim.bed --pheno sim.pheno.tsv --covar-name sex --pheno-name "
+)
+
+var analyses = map[string]string{
+	"shuffles and folds": "lasso" + inputs + "gaussian,time --perm 40 --cv 4 --nlambda 40",
+	"residuals":          "lasso" + inputs + "gaussian --perm 60 --permute residuals",
+	"cox":                "lasso" + inputs + "time --family cox --event event --penalty mcp --gamma 8",
+	"splits and bags":    "forward" + inputs + "binomial --family binomial --rule fvr --fvr 12 --bag 6",
+	"copies":             "forward" + inputs + "gaussian --rule pseudo-fsr --perm 12 --steps 60",
+	"traits":             "screen" + inputs + "gaussian,time,poisson,age",
+}
+
+func TestShardsGiveTheSameBytes(t *testing.T) {
+	for name, args := range analyses {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t, cohort)
+			s.run(0, args+" --out one")
+			var shards sync.WaitGroup
+			for _, i := range []int{1, 2, 2, 4, 5} { // at once, with one twice and one lost
+				shards.Go(func() { s.run(0, fmt.Sprintf("%s --out many --shard %d/5 --threads %d", args, i, i)) })
+			}
+			if shards.Wait(); len(s.glob("many.*")) != 1 {
+				t.Errorf("the shards wrote %v", s.glob("many.*"))
+			}
+			saved := len(s.glob("many.work/*")) - len(s.glob("many.work/*+*")) // less those inside others
+			s.run(0, args+" --out many")
+			if s.same("many", "one"); s.record("many").Used < max(1, saved-2) || s.glob("*.work") != nil {
+				t.Errorf("%d of %d units were used, and %v are left", s.record("many").Used, saved, s.glob("*.work"))
+			}
+		})
+	}
+}
+
+// interrupt starts a run, signals it some time after it has saved something, and returns its exit status.
+func (s site) interrupt(args string, signal syscall.Signal, after time.Duration) int {
+	cmd, done := s.command(args+" --out killed"), make(chan struct{})
+	cmd.Stderr = s.Output()
+	if err := cmd.Start(); err != nil {
+		s.Fatal(err)
+	}
+	go func() { _ = cmd.Wait(); close(done) }()
+	for started := false; !started; {
+		select {
+		case <-done:
+			return cmd.ProcessState.ExitCode()
+		case <-time.After(time.Millisecond):
+			started = s.glob("killed.work/*.unit") != nil && handlesSignals(cmd.Process.Pid)
+		}
+	}
+	time.Sleep(after)
+	_ = cmd.Process.Signal(signal) // it may have just ended
+	<-done
+	return cmd.ProcessState.ExitCode()
+}
+
+// handlesSignals reports whether a process is far enough on to have mapped its data.
+func handlesSignals(pid int) bool {
+	maps, _ := os.ReadFile(fmt.Sprintf("/proc/%d/maps", pid))
+	return strings.Contains(string(maps), "sim.bed")
+}
+
+func TestKilledRunsGiveTheSameBytes(t *testing.T) {
+	rng, stops := rand.New(rand.NewPCG(1, 1)), map[int]int{}
+	for name, args := range analyses {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t, cohort)
+			start := time.Now()
+			s.run(0, args+" --out one")
+			whole := time.Since(start)
+			for try := 0; ; try++ {
+				signal := []syscall.Signal{syscall.SIGKILL, syscall.SIGTERM, syscall.SIGKILL, syscall.SIGUSR1, syscall.SIGINT}[try%5]
+				status := s.interrupt(args, signal, time.Duration(rng.Float64()*float64(whole)*float64(try+1)/16))
+				if stops[status]++; status == 0 {
+					break
+				} else if status != exitStopped && signal != syscall.SIGKILL {
+					t.Fatalf("%v gave exit status %d", signal, status)
+				}
+			}
+			s.same("killed", "one")
+		})
+	}
+	if stops[-1] == 0 || stops[exitStopped] == 0 {
+		t.Errorf("too few runs were stopped: %v", stops)
+	}
+}
+
+func TestUnitsAreNeverMixed(t *testing.T) {
+	s, args := newSite(t, cohort), "lasso"+inputs+"gaussian --perm 8 --cv 3 --nlambda 20"
+	s.run(0, args+" --out one")
+	s.run(0, args+" --out run --shard 1/1")
+	for _, inside := range s.glob("run.work/*+*") {
+		os.Remove(inside)
+	}
+	saved := s.glob("run.work/*")
+	edit := func(name string, change func(text []byte)) (undo func()) {
+		path := filepath.Join(s.dir, name)
+		text, _ := os.ReadFile(path)
+		changed := append([]byte(nil), text...)
+		change(changed)
+		_ = os.WriteFile(path, changed, 0o600)
+		return func() { _ = os.WriteFile(path, text, 0o600) }
+	}
+	differs := func(what, args string) {
+		output := s.run(0, args+" --out run")
+		s.run(0, args+" --out fresh")
+		if s.same("run", "fresh"); s.record("run").Used > 0 || !strings.Contains(output, "another fingerprint") || !reflect.DeepEqual(s.glob("run.work/*"), saved) {
+			t.Errorf("after a change of %s, %d units were used:\n%s", what, s.record("run").Used, output)
+		}
+	}
+	differs("setting", args+" --alpha 0.9")
+	differs("seed", args+" --seed 2")
+	differs("filter", args+" --mac 30")
+	undo := edit("sim.pheno.tsv", func(text []byte) { text[strings.Index(string(text), ".")+3] ^= 1 })
+	differs("phenotype", args)
+	undo()
+	undo = edit("sim.bed", func(text []byte) { text[1000] ^= 3 })
+	differs("genotype", args)
+	undo()
+
+	// A limit on the size of files fails writes as a full disk does.
+	full := exec.Command("sh", "-c", "trap '' XFSZ; ulimit -f 1; exec widesel "+args+" --out run")
+	full.Dir = s.dir
+	before := s.results("run")
+	if output := s.expect(1, full); !strings.Contains(output, "cannot write") || !reflect.DeepEqual(s.results("run"), before) || len(s.glob("run.work/*")) != len(saved) {
+		t.Errorf("a full disk lost something:\n%s", output)
+	}
+	if err := os.WriteFile(filepath.Join(s.dir, "blocked.work"), nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	s.run(1, args+" --out blocked --shard 1/2")
+	s.run(0, args+" --out blocked")
+	s.same("blocked", "one")
+
+	if err := os.Truncate(s.glob("run.work/*fold*")[0], 100); err != nil {
+		t.Fatal(err)
+	}
+	if output := s.run(0, args+" --out run"); !strings.Contains(output, "damaged") || s.record("run").Used != len(saved)-1 {
+		t.Errorf("%d of %d units were used:\n%s", s.record("run").Used, len(saved), output)
+	}
+	s.same("run", "one")
+}
+
+// The units in testdata/work1 are kept as they were released. Never regenerate them.
+func TestUnitsOfFormat1AreUsed(t *testing.T) {
+	s := site{t, t.TempDir()}
+	if err := os.CopyFS(s.dir, os.DirFS("testdata/work1")); err != nil {
+		t.Fatal(err)
+	}
+	commands, _ := os.ReadFile(filepath.Join(s.dir, "commands.txt")) // each was run with --shard 1/1
+	for args := range strings.Lines(string(commands)) {
+		prefix := strings.Fields(args)[len(strings.Fields(args))-1]
+		saved := len(s.glob(prefix + ".work/*"))
+		if s.run(0, args); saved == 0 || s.record(prefix).Used != saved {
+			t.Errorf("%s: %d of %d units were used", prefix, s.record(prefix).Used, saved)
+		}
+	}
+}
+
+func TestAMatrixLargerThanMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector's own memory would count")
+	}
+	s := newSite(t, "--samples 8000 --features 60000 --causal 3 --out sim.bed")
+	s.run(0, "convert sim.bed --out sim.parquet")
+	for _, args := range []string{"lasso" + inputs + "gaussian --perm 4 --nlambda 15", "forward" + inputs + "gaussian", "screen" + inputs + "gaussian",
+		"forward sim.parquet --pheno sim.pheno.tsv --pheno-name gaussian --tmp ."} {
+		prefix := strings.Fields(args)[0]
+		s.run(0, args+" --threads 2 --out whole"+prefix)
+		s.run(0, args+" --threads 2 --memory 140M --out "+prefix)
+		if s.same(prefix, "whole"+prefix); !s.record(prefix).Streamed || s.record("whole"+prefix).Streamed || s.glob("widesel-*") != nil {
+			t.Errorf("%s: %+v", args, s.record(prefix))
+		}
+	}
+	args := "lasso" + inputs + "gaussian --nlambda 5 --memory "
+	refusal := strings.Fields(s.run(1, args+"60M"))
+	s.run(0, args+refusal[len(refusal)-1]+" --max-features 50")
+	if output := s.run(1, "screen sim.parquet --pheno sim.pheno.tsv --memory 140M --tmp absent"); !strings.Contains(output, "choose another --tmp") {
+		t.Error(output)
+	}
+	output := s.run(0, "lasso"+inputs+"gaussian --threads 2 --full-path --nlambda 30 --alpha 0.0001 --lambda-min-ratio 0.01 --memory 100M --out short")
+	if !strings.Contains(output, "the next step needs more memory") || strings.Count(s.results("short")[".gaussian.path.tsv"], "\n") < 5 {
+		t.Error(output)
+	}
+}

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"widesel/internal/allocation"
+	"widesel/internal/analysis"
+	"widesel/internal/budget"
+	"widesel/internal/work"
+)
+
+type resourceFlags struct {
+	threads *int
+	memory  budget.Size
+	tmp     string
+}
+
+// addResourceFlags adds the flags for memory, which go with the one for threads.
+func addResourceFlags(cmd *cobra.Command, threads *int) *resourceFlags {
+	r := &resourceFlags{threads: threads}
+	cmd.Flags().Var(&checked{"SIZE", "", func(text string) (err error) {
+		r.memory, err = budget.ParseSize(text)
+		return err
+	}}, "memory", "most memory to use, as 8G or 500M (default: the job's allocation)")
+	cmd.Flags().StringVar(&r.tmp, "tmp", "", "`FOLDER` for data that do not fit in memory (default: $TMPDIR)")
+	return r
+}
+
+func (r *resourceFlags) resolve() analysis.Resources {
+	return analysis.NewResources(*r.threads, r.memory, r.tmp)
+}
+
+// shard accepts I/N, or the word slurm for this task's place in its job array.
+func shard(s *work.Shard) *checked {
+	return &checked{"I/N|slurm", "", func(text string) (err error) {
+		if text == "slurm" {
+			s.Index, s.Count, err = allocation.Host().ArrayTask()
+		} else if _, bad := fmt.Sscanf(text+"\n", "%d/%d\n", &s.Index, &s.Count); bad != nil || s.Index < 1 || s.Index > s.Count {
+			err = errors.New("give I/N with I from 1 to N, or slurm")
+		}
+		s.Index--
+		return err
+	}}
+}
