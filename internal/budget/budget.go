@@ -61,15 +61,16 @@ func Start(ctx context.Context, bytes int64, tmp string) (_ context.Context, sto
 
 // watch covers the code that touches mapped files without calling Trim, such as the readers.
 func watch(ctx context.Context, cancel context.CancelCauseFunc) {
-	ticks := time.NewTicker(4 * time.Millisecond)
-	defer ticks.Stop()
-	for {
+	const fastest, shortest = 20e9, 4 * time.Millisecond // bytes a second at which memory can be touched
+	for bytes := limit.Load(); ; {
+		total, _ := resident()
+		safe := time.Duration((heapShare*float64(bytes) - float64(total)) / fastest * float64(time.Second))
 		select {
 		case <-ctx.Done():
 			return
-		case <-ticks.C:
+		case <-time.After(max(safe, shortest)):
 		}
-		if bytes := limit.Load(); bytes > 0 && trim() > bytes {
+		if trim() > bytes {
 			if debug.FreeOSMemory(); trim() > bytes {
 				cancel(fmt.Errorf("this run needs more than %s of memory: raise --memory, or convert a large table to .arrow first", Size(bytes)))
 			}
