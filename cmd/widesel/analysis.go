@@ -16,7 +16,8 @@ import (
 type sharedFlags struct {
 	analysis.Options
 	resources *resourceFlags
-	names     map[string]bool
+	// names are the flags that are no part of the recipe, because the data as read stand for them.
+	names map[string]bool
 }
 
 // analysisFlags adds the shared flags. It must come before any others are added.

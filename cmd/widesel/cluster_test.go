@@ -146,6 +146,9 @@ func handlesSignals(pid int) bool {
 }
 
 func TestKilledRunsGiveTheSameBytes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	rng, stops := rand.New(rand.NewPCG(1, 1)), map[int]int{}
 	for name, args := range analyses {
 		t.Run(name, func(t *testing.T) {
@@ -202,6 +205,12 @@ func TestUnitsAreNeverMixed(t *testing.T) {
 	undo = edit("sim.bed", func(text []byte) { text[1000] ^= 3 })
 	differs("genotype", args)
 	undo()
+
+	grid := "lasso" + inputs + "gaussian --out grid --lambda 0.2"
+	s.run(0, grid+" --shard 1/1")
+	if s.run(0, grid+"0000001"); s.record("grid").Used > 0 {
+		t.Error("the units of a slightly different grid were used")
+	}
 
 	// A limit on the size of files fails writes as a full disk does.
 	full := exec.Command("sh", "-c", "trap '' XFSZ; ulimit -f 1; exec widesel "+args+" --out run")

@@ -1,9 +1,6 @@
 package main
 
 import (
-	"math"
-	"slices"
-
 	"github.com/spf13/cobra"
 
 	"widesel/internal/analysis"
@@ -46,9 +43,10 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(number(&path.Alpha, positiveShare), "alpha", "share of lambda for the penalty; the rest is a ridge")
 	f.Var(number(&path.Gamma, positive), "gamma", "concavity (default: 3 for mcp, 3.7 for scad)")
 	f.StringVar(&flags.Study.PenaltyFactor, "penalty-factor", "", "`FILE` of features and the factors on their penalty; 0 makes a covariate")
+	flags.names["penalty-factor"] = true // the factors count, not where they are kept
 	f.Var(atLeast(&path.Steps, 1), "nlambda", "steps in the grid")
 	f.Var(number(&path.MinRatio, fraction), "lambda-min-ratio", "last lambda over first (default: 0.001 with more samples than features, else 0.05)")
-	f.Float64SliceVar(&path.Lambdas, "lambda", nil, "your own grid of `VALUES`, with commas")
+	f.Var(numbers(&path.Lambdas, notNegative), "lambda", "your own grid")
 	f.BoolVar(&m.FullPath, "full-path", false, "go on to the end of the grid, although only noise enters")
 	f.Var(atLeast(&path.MaxFeatures, 1), "max-features", "end before a step that selects more")
 	f.Var(number(&path.Tol, fraction), "tol", "largest violation of optimality, as a share of the first lambda")
@@ -67,8 +65,6 @@ func (f *lassoFlags) run(cmd *cobra.Command, data []string) error {
 		return usage("--gamma must be above 1 for mcp, and above 2 for scad")
 	case given("lambda") && (given("nlambda") || given("lambda-min-ratio")):
 		return usage("--lambda is the whole grid: leave out --nlambda and --lambda-min-ratio")
-	case slices.ContainsFunc(m.Path.Lambdas, func(l float64) bool { return !(l >= 0) || math.IsInf(l, 0) }):
-		return usage("each --lambda must be a finite number, 0 or more")
 	case f.permute == "residuals" && f.Family != "gaussian":
 		return usage("--permute residuals is for --family gaussian: use --permute outcome")
 	case given("permute") && m.Permutations == 0:

@@ -72,6 +72,20 @@ func number(p *float64, in interval) *checked {
 	}}
 }
 
+// numbers accepts finite numbers in an interval, with commas between.
+func numbers(p *[]float64, in interval) *checked {
+	return &checked{"X,Y,...", "", func(text string) error {
+		words := strings.Split(text, ",")
+		*p = make([]float64, len(words))
+		for i, word := range words {
+			if err := number(&(*p)[i], in).set(strings.TrimSpace(word)); err != nil {
+				return fmt.Errorf("%w, in place of %q", err, word)
+			}
+		}
+		return nil
+	}}
+}
+
 // unset hides a default that only stands for "not given".
 func unset(c *checked) *checked {
 	c.shown = ""
