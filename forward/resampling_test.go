@@ -105,6 +105,9 @@ func blocks(rng *rand.Rand, n, pairs, signals int, rho, sigma float64) (d study,
 // The first setting of Table 2 of G'Sell, Hastie and Tibshirani. The estimate runs a little low, as their
 // appendix A.3 explains: a proxy that enters before its cause looks real at its own step.
 func TestFVRTracksTheProjectedModel(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	const replicates, size = 40, 12
 	rng := rand.New(rand.NewPCG(8, 0))
 	var marginal, full, projected, estimate, boot float64
@@ -125,6 +128,9 @@ func TestFVRTracksTheProjectedModel(t *testing.T) {
 }
 
 func TestFalseSelectionRatesAreNearTheirTarget(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	const replicates = 100
 	for _, rule := range []forward.Rule{forward.FSR, forward.PseudoFSR} {
 		rng, rate, found := rand.New(rand.NewPCG(9, 0)), 0.0, 0.0

@@ -44,6 +44,9 @@ func withCauses(rng *rand.Rand, n int, effects []float64) study {
 // The design of Breheny's section 5: 6 causes that explain half the variance, and 494 noise features that
 // all correlate at 0.8. At λ = 0.29 the paper has a true rate of 8%, and estimates of 8%, 16% and 90%.
 func TestPermutedResidualsTrackExchangeableNoise(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	const replicates = 200
 	rng, lambdas := rand.New(rand.NewPCG(1, 0)), []float64{0.35, 0.29}
 	type sums struct{ truth, residuals, outcome, analytic, selected float64 }
@@ -77,6 +80,9 @@ func TestPermutedResidualsTrackExchangeableNoise(t *testing.T) {
 }
 
 func TestANullTraitWithFewCasesRarelySelects(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	const n, p, replicates = 400, 1000, 40
 	rng := rand.New(rand.NewPCG(2, 0))
 	d := study{rows: reference.Sequence(n)}
@@ -108,6 +114,9 @@ func TestANullTraitWithFewCasesRarelySelects(t *testing.T) {
 }
 
 func TestLocalRatesAreCalibrated(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	const n, p, causes, replicates = 800, 1000, 40, 40
 	rng := rand.New(rand.NewPCG(3, 0))
 	var near, noise, claimed float64
@@ -165,6 +174,9 @@ func TestZ(t *testing.T) {
 }
 
 func TestShrinkingResidualsDoNotPassNoise(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	rng, dips := rand.New(rand.NewPCG(4, 0)), 0
 	for range 5 {
 		d := withCauses(rng, 120, nil)

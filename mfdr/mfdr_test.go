@@ -151,6 +151,9 @@ func TestGaussianRates(t *testing.T) {
 }
 
 func TestRatesOfOtherFamilies(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	kerneltest.EachTier(t, func(t *testing.T) {
 		for f := family.Binomial; f <= family.Cox; f++ {
 			for i, kind := range reference.Kinds {

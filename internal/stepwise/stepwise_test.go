@@ -137,6 +137,9 @@ func TestAShuffledCopyIsLikeASecondMatrix(t *testing.T) {
 
 // Each variant differs from the one before in three calls, so most of each is soon explained by others.
 func TestHundredsOfStepsAmongNearlyCollinearVariants(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
 	const n, p, steps = 451, 1500, 250
 	rng := rand.New(rand.NewPCG(2, 2))
 	columns := reference.Columns(rng, "packed", n, p)
