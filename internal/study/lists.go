@@ -8,6 +8,7 @@ import (
 
 	"widesel/internal/dataset"
 	"widesel/internal/format/text"
+	"widesel/internal/store"
 )
 
 // listing is what a list names in a set.
@@ -120,7 +121,7 @@ func indexFeatures(features dataset.Features, lines [][]string) featureIndex {
 
 // addLongNames looks up the names that results give to features whose IDs are repeated or missing.
 func (index featureIndex) addLongNames(features dataset.Features) {
-	for j, name := range dataset.UniqueIDs(features, sequence(features.Len())) {
+	for j, name := range dataset.UniqueIDs(features, store.Sequence(features.Len())) {
 		if columns, wanted := index[name]; wanted && columns == nil {
 			index[name] = []int32{int32(j)}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"widesel/internal/dataset"
 	"widesel/internal/source"
+	"widesel/internal/store"
 )
 
 // table is a phenotype or covariate file.
@@ -147,7 +148,7 @@ func (t *table) pairInOrder(set *dataset.Set, idGiven bool, m messages) error {
 			"name the samples with --id-column or --sample-file, or if the rows of DATA are features, use --features-in rows", n, t.size, t.Path)
 	}
 	m.warnf("DATA has no sample names, so its rows are paired in order with those of %s%s", t.Path, unused)
-	t.rows = sequence(t.size)
+	t.rows = store.Sequence(t.size)
 	return nil
 }
 
@@ -174,13 +175,4 @@ func examples(s dataset.Samples) string {
 		labels[i] = s.Label(i)
 	}
 	return dataset.QuoteNames(labels, 3)
-}
-
-// sequence returns 0, 1, ..., n-1.
-func sequence(n int) []int32 {
-	all := make([]int32, n)
-	for i := range all {
-		all[i] = int32(i)
-	}
-	return all
 }
