@@ -142,15 +142,17 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
-	variance, err := p.variance(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if p.Global && variance == 0 && (trait.Family == family.Gaussian || !p.roomy()) {
-		return nil, ErrNoVariance
+	if p.Global {
+		variance, err := p.variance(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if variance == 0 && (trait.Family == family.Gaussian || !p.roomy()) {
+			return nil, ErrNoVariance
+		}
 	}
 	r, steps, err := p.decide(ctx, margin)
-	decided := !p.Rule.Resamples() || !work.Partial(ctx) // a shard may not know what the rule chooses
+	decided := !p.Rule.resamples() || !work.Partial(ctx) // a shard may not know what the rule chooses
 	if err == nil && decided && p.Splits > 0 && p.Rule != FVR {
 		err = p.estimateFVR(ctx, r)
 	}

@@ -126,7 +126,7 @@ func (p *problem) decide(ctx context.Context, beyond int) (*Result, []stepwise.S
 		return nil, nil, err
 	}
 	whole := p.Steps > 0 || p.Global || p.candidates() <= fewCandidates
-	if beyond == 0 && !p.Global && p.Rule != FSR && !p.Rule.Resamples() {
+	if beyond == 0 && !p.Global && p.Rule != FSR && !p.Rule.resamples() {
 		whole = false // no later step can change the decision
 	}
 	enough := func(steps []stepwise.Step) bool {
@@ -136,7 +136,7 @@ func (p *problem) decide(ctx context.Context, beyond int) (*Result, []stepwise.S
 		d := p.Stopping.decide(p.evidence(steps, variance))
 		return d.Final && len(steps) >= d.Size+beyond
 	}
-	if !p.Rule.Resamples() {
+	if !p.Rule.resamples() {
 		return p.attempt(ctx, variance, enough)
 	}
 	// These rules judge a sequence after the fact, so it is doubled until it goes far enough past their choice.

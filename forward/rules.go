@@ -43,8 +43,8 @@ func Rules() []Rule {
 	return []Rule{MSFDR, BH, TSFDR, Alpha, AIC, BIC, DJ, FS, TK, BM, GF, FSR, PseudoFSR, FVR}
 }
 
-// Resamples reports whether the rule needs the data, and not only a sequence's Evidence.
-func (r Rule) Resamples() bool { return r == PseudoFSR || r == FVR }
+// resamples reports whether the rule needs the data, and not only a sequence's Evidence.
+func (r Rule) resamples() bool { return r == PseudoFSR || r == FVR }
 
 // Evidence is what a rule sees of a sequence, which need not come from this package.
 type Evidence struct {
@@ -92,13 +92,13 @@ type Decision struct {
 	Final bool
 }
 
-// Decide applies a rule that does not resample.
+// Decide applies any rule but PseudoFSR and FVR, which need the data.
 func (s Stopping) Decide(e Evidence) (Decision, error) {
 	s, err := s.withDefaults()
 	switch {
 	case err != nil:
 		return Decision{}, err
-	case s.Rule.Resamples():
+	case s.Rule.resamples():
 		return Decision{}, fmt.Errorf("forward: rule %s needs the data; use Fit", s.Rule)
 	case e.Candidates < max(len(e.P), 1) || e.Worth != nil && len(e.Worth) != len(e.P) || s.Rule == BIC && e.Samples < 1:
 		return Decision{}, errors.New("forward: Evidence needs at least as many Candidates as steps, a Worth for each step if any, and Samples for BIC")
