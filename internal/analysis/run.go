@@ -77,7 +77,8 @@ type run struct {
 }
 
 // Run analyses each trait. One that fails does not stop the others, and the error then says how many
-// did. If none succeeds, no result is written. Finished work is saved unless all the results are.
+// did. If none succeeds, no result is written. Finished work is saved by a shard, on cancellation,
+// and when results cannot be written.
 func Run(ctx context.Context, opt Options, method Method) (err error) {
 	tier, err := kernel.Current()
 	if err != nil {
