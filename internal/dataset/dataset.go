@@ -67,6 +67,9 @@ type Set struct {
 	Release func()
 }
 
+// HasAlleles reports whether a column counts an allele.
+func (s *Set) HasAlleles(j int32) bool { return s.Features.At(int(j)).EffectAllele != "" }
+
 // Close releases the set's files. Nothing of the set may be used afterwards.
 func (s *Set) Close() {
 	if s.Release != nil {
@@ -93,8 +96,27 @@ type Options struct {
 	// KnownIDs are the phenotype file's sample IDs. A text file whose header holds them has features in rows.
 	KnownIDs []string
 	// NotIDs are columns that the user gave another role, so that they are not guessed to hold IDs.
-	NotIDs  []string
+	NotIDs []string
+	// Wanted, if set, chooses the features to read. It must be safe for concurrent use, and keep nothing of
+	// its argument. A format's reader may return the others too, with columns that must not be used.
+	Wanted  func(Feature) bool
 	Threads int // 0 means every processor
 	// Warn receives warnings. It may be nil.
 	Warn func(message string)
+}
+
+// Wants reports whether a feature is to be read.
+func (o *Options) Wants(f Feature) bool { return o.Wanted == nil || o.Wanted(f) }
+
+// WantsAny reports whether any of the features from first to just before end is to be read.
+func (o *Options) WantsAny(features Features, first, end int) bool {
+	if o.Wanted == nil {
+		return true
+	}
+	for j := first; j < end; j++ {
+		if o.Wanted(features.At(j)) {
+			return true
+		}
+	}
+	return false
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"sort"
+	"strings"
 )
 
 // IDFunc returns a function that gives features.At(j).ID. It is quicker than At for implementations
@@ -46,51 +47,21 @@ func (c *concat) ID(j int) string {
 	return c.ids[part](j - c.starts[part])
 }
 
-// UniqueIDs returns a name for each wanted feature that tells it from the other features. A name does
-// not depend on which others are wanted. It is the first of these that is unambiguous:
-//
-//   - the ID, unless that is empty or a full stop;
-//   - ID:chrom:pos:other:effect, without the parts that the feature lacks;
-//   - the same followed by #k, where k is the feature's place among all, counted from 1.
-//
-// It makes one pass over the features, and allocates only for the wanted ones.
-func UniqueIDs(features Features, wanted []int32) []string {
-	if len(wanted) == 0 {
-		return nil
-	}
-	uses := make(map[string]int, 2*len(wanted))
-	alike := make(map[Feature]int, len(wanted))
-	names := make([]string, len(wanted))
-	for i, j := range wanted {
-		f := normal(features.At(int(j)))
-		names[i] = longID(f)
-		uses[f.ID], uses[names[i]], alike[f] = 0, 0, 0
-		if f.ID == noID {
-			uses[""] = 0
-		}
-	}
-	id := IDFunc(features)
-	for j := range features.Len() {
-		if count, ok := uses[id(j)]; ok {
-			f := features.At(j)
-			uses[f.ID] = count + 1
-			if others, ok := alike[normal(f)]; ok {
-				alike[normal(f)] = others + 1
-			}
-		}
-	}
-	for i, j := range wanted {
-		switch f := normal(features.At(int(j))); {
-		case f.ID != noID && uses[f.ID] == 1:
-			names[i] = f.ID
-		case alike[f] > 1 || uses[names[i]] > 0 || names[i] == noID:
-			names[i] = fmt.Sprintf("%s#%d", names[i], j+1)
-		}
-	}
-	return names
-}
-
 const noID = "."
+
+// HasID reports whether the feature has a name, and not the full stop that stands for none.
+func (f Feature) HasID() bool { return normal(f).ID != noID }
+
+// HasPlace reports whether the feature has a position on a chromosome.
+func (f Feature) HasPlace() bool { return f.Pos > 0 && f.Chrom != "" && f.Chrom != "0" }
+
+// Chromosome gives one form to a chromosome's name: in capitals, and without a leading chr.
+func Chromosome(name string) string {
+	if len(name) > 3 && strings.EqualFold(name[:3], "chr") {
+		name = name[3:]
+	}
+	return strings.ToUpper(name)
+}
 
 // normal gives the two ways of having no ID one form.
 func normal(f Feature) Feature {
@@ -98,7 +69,9 @@ func normal(f Feature) Feature {
 	return f
 }
 
-func longID(f Feature) string {
+// LongID returns ID:chrom:pos:other:effect, without the parts that the feature lacks.
+func (f Feature) LongID() string {
+	f = normal(f)
 	long := ""
 	if f.Chrom != "" || f.Pos != 0 {
 		long = fmt.Sprintf(":%s:%d", f.Chrom, f.Pos)

@@ -16,6 +16,8 @@ import (
 	"widesel/internal/format/plink"
 	"widesel/internal/format/text"
 	"widesel/internal/format/vcf"
+	"widesel/internal/parallel"
+	"widesel/internal/store"
 )
 
 // Open reads DATA files that hold different features of the same samples. The features keep the order
@@ -45,6 +47,9 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 			return nil, err
 		}
 		parts = append(parts, part{in.path, set})
+		if err := keepWanted(ctx, set, opt); err != nil {
+			return nil, err
+		}
 		if set.Samples.IID == nil && given.IID != nil {
 			if len(given.IID) != set.Matrix.Samples {
 				return nil, fmt.Errorf("%s (--sample-file) names %d samples, but %s has %d", opt.SampleFile, len(given.IID), in.path, set.Matrix.Samples)
@@ -60,6 +65,29 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 		opt.Warn("--dosage is not used: it chooses between a VCF's fields, and other formats give their dosages without it")
 	}
 	return join(ctx, parts, opt)
+}
+
+// keepWanted takes the features and text columns that are not wanted out of set.
+func keepWanted(ctx context.Context, set *dataset.Set, opt dataset.Options) error {
+	if opt.Wanted == nil {
+		return nil
+	}
+	wanted := make([]bool, set.Features.Len())
+	err := parallel.Blocks(ctx, opt.Threads, len(wanted), 1<<12, func(_, lo, hi int) error {
+		for j := lo; j < hi; j++ {
+			wanted[j] = opt.Wanted(set.Features.At(j))
+		}
+		return nil
+	})
+	features, columns := dataset.FeatureList{}, []store.Column{}
+	for j, keep := range wanted {
+		if keep {
+			features, columns = append(features, set.Features.At(j)), append(columns, set.Matrix.Columns[j])
+		}
+	}
+	set.Features, set.Matrix.Columns = features, columns
+	set.Text = slices.DeleteFunc(set.Text, func(c dataset.TextColumn) bool { return !opt.Wanted(dataset.Feature{ID: c.Name}) })
+	return err
 }
 
 // ReadTable reads a phenotype or covariate file.

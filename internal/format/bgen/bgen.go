@@ -54,7 +54,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	size := min(max(taskValues/h.samples, 1), 1024)
-	runs, err := h.split(path, size)
+	runs, err := h.split(path, size, opt)
 	if err != nil {
 		return nil, err
 	}
@@ -72,9 +72,12 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 		if decoders[worker] == nil {
 			decoders[worker] = &decoder{n: h.samples, compression: h.compression}
 		}
-		c, b := variant.Cursor{Rest: runs[lo/size]}, variant.NewBatch(hi-lo)
+		c, b := variant.Cursor{Rest: runs[lo/size]}, variant.Batch{}
 		for v := lo; v < hi; v++ {
 			r := nextRecord(&c)
+			if !r.wanted(&opt) {
+				continue
+			}
 			if err := decoders[worker].decode(&b, r); err != nil {
 				return fmt.Errorf("%s, variant %d (%.60q): %w", path, v+1, r.id, err)
 			}
@@ -85,7 +88,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	if err != nil {
 		return nil, err
 	}
-	set, err := variant.Join(path, batches, h.samples)
+	set, err := variant.Join(path, batches, h.samples, opt.Wanted != nil)
 	if err != nil {
 		return nil, err
 	}
@@ -146,15 +149,29 @@ func nextRecord(c *variant.Cursor) (r record) {
 	return r
 }
 
+// wanted reports whether any of the variant's features is to be read.
+func (r record) wanted(opt *dataset.Options) bool {
+	alleles := variant.Cursor{Rest: r.alleles}
+	f := dataset.Feature{ID: r.id, Chrom: r.chrom, Pos: r.pos, OtherAllele: alleles.Text(4)}
+	for range r.count - 1 {
+		if f.EffectAllele = alleles.Text(4); opt.Wants(f) {
+			return true
+		}
+	}
+	return opt.Wanted == nil
+}
+
 // split checks that the body holds exactly the declared variants, and returns it from the start of each
 // run of so many.
-func (h *header) split(path string, size int) (runs [][]byte, err error) {
+func (h *header) split(path string, size int, opt dataset.Options) (runs [][]byte, err error) {
 	c, features := variant.Cursor{Rest: h.body}, 0
 	for v := range h.variants {
 		if v%size == 0 {
 			runs = append(runs, c.Rest)
 		}
-		features = min(features+max(nextRecord(&c).count-1, 0), dataset.MaxFeatures+1)
+		if r := nextRecord(&c); !c.Short && r.wanted(&opt) {
+			features = min(features+max(r.count-1, 0), dataset.MaxFeatures+1)
+		}
 		if c.Short {
 			return nil, fmt.Errorf("%s, variant %d of %d: %w", path, v+1, h.variants, errTruncated)
 		}

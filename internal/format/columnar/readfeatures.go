@@ -45,6 +45,9 @@ func readFeatureRows(ctx context.Context, t *Table, field int, opt dataset.Optio
 	columns := make([]store.Column, features.Len())
 	readers := slices.Repeat([]vectorReader{shape}, parallel.Threads(opt.Threads))
 	err = parallel.For(ctx, opt.Threads, len(t.Batches), func(worker, batch int) error {
+		if !opt.WantsAny(features, features.starts[batch], features.starts[batch+1]) {
+			return nil
+		}
 		rest := columns[features.starts[batch]:]
 		return t.scan(batch, field, func(piece arrow.Array) error {
 			dst := rest[:piece.Len()]

@@ -66,12 +66,19 @@ func readSampleRows(ctx context.Context, t *Table, opt dataset.Options) (*datase
 		return nil, err
 	}
 
+	for j, name := range names {
+		names[j] = cmp.Or(name, "column_"+strconv.Itoa(j+1))
+	}
+	features, err := t.describe(names)
+	if err != nil {
+		return nil, err
+	}
 	columns, texts := make([]store.Column, len(names)), make([]*dataset.TextColumn, len(names))
 	readers := make([]columnReader, parallel.Threads(opt.Threads))
 	missing := dataset.NewMissing(opt.Missing)
 	err = parallel.Blocks(ctx, opt.Threads, len(names), max(1, min(64, 1<<16/n)), func(worker, lo, hi int) (err error) {
 		for j := lo; j < hi && err == nil; j++ {
-			if !ids.Has(j) {
+			if !ids.Has(j) && opt.Wants(features[j]) {
 				columns[j], texts[j], err = readers[worker].read(t, j, missing)
 			}
 		}
@@ -81,20 +88,17 @@ func readSampleRows(ctx context.Context, t *Table, opt dataset.Options) (*datase
 		return nil, err
 	}
 	kept := 0
-	for j, name := range names {
+	for j := range names {
 		switch {
 		case ids.Has(j):
 		case texts[j] != nil:
 			set.Text = append(set.Text, *texts[j])
 		default:
-			columns[kept], names[kept] = columns[j], cmp.Or(name, "column_"+strconv.Itoa(j+1))
+			columns[kept], features[kept] = columns[j], features[j]
 			kept++
 		}
 	}
-	set.Matrix.Columns = columns[:kept]
-	if set.Features, err = t.describe(names[:kept]); err != nil {
-		return nil, err
-	}
+	set.Matrix.Columns, set.Features = columns[:kept], features[:kept]
 	return set, nil
 }
 

@@ -122,7 +122,7 @@ func readPvar(ctx context.Context, path string, threads int) (features dataset.F
 	if err != nil {
 		return nil, nil, err
 	}
-	set, err := variant.Join(path, batches, 0)
+	set, err := variant.Join(path, batches, 0, false)
 	if err != nil {
 		return nil, nil, err
 	}

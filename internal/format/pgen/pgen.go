@@ -84,7 +84,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	if err != nil {
 		return nil, err
 	}
-	if err := variant.CheckSize(path, n, features.Len()); err != nil {
+	if err := variant.CheckSize(path, n, features.Len()); err != nil && opt.Wanted == nil {
 		return nil, err
 	}
 	columns := make([]store.Column, features.Len())
@@ -94,6 +94,9 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 			decoders[worker] = newDecoder(records, n)
 		}
 		for v := lo; v < hi; v++ {
+			if !opt.WantsAny(features, int(firsts[v]), int(firsts[v+1])) {
+				continue
+			}
 			if err := decoders[worker].decode(columns[firsts[v]:firsts[v+1]], v); err != nil {
 				return fmt.Errorf("%s, variant %d (%.60s): %w", path, v+1, features.At(int(firsts[v])).ID, err)
 			}

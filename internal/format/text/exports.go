@@ -80,22 +80,22 @@ func (v rawVariants) At(j int) dataset.Feature {
 // readTraw reads a .traw.
 func readTraw(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
 	samples := span{len(trawHeader), len(t.names)}
-	set, variants, err := readRows(ctx, t, samples, opt.Threads, func(l line, cells []string) (dataset.Feature, string, error) {
+	set, err := readRows(ctx, t, samples, opt, func(l line, cells []string) (dataset.Feature, error) {
 		// R writes 100000 as 1e+05.
 		pos, err := strconv.ParseFloat(cells[trawPos], 64)
 		if err != nil || float64(int64(pos)) != pos {
-			return dataset.Feature{}, "", t.errorAt(l.number, "expected a whole number in column %q, found %.60q", t.names[trawPos], cells[trawPos])
+			return dataset.Feature{}, t.errorAt(l.number, "expected a whole number in column %q, found %.60q", t.names[trawPos], cells[trawPos])
 		}
 		f := dataset.Feature{
 			ID: own(cells[trawID]), Chrom: own(cells[trawChrom]), Pos: int64(pos),
 			EffectAllele: own(cells[trawCounted]), OtherAllele: own(cells[trawOther]),
 		}
-		return f, f.ID, nil
+		return f, nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	set.Features, set.Samples = dataset.FeatureList(variants), splitNames(set.Samples)
+	set.Samples = splitNames(set.Samples)
 	return set, nil
 }
 

@@ -79,59 +79,53 @@ func readFeatures(ctx context.Context, t *table, opt dataset.Options) (*dataset.
 	if skipped := slices.Concat(t.names[1:samples.first], t.names[samples.end:]); len(skipped) > 0 && opt.Warn != nil {
 		opt.Warn(fmt.Sprintf("%s: skipping columns of text, which are not samples: %s", t.path, dataset.QuoteNames(skipped, 5)))
 	}
-	set, names, err := readRows(ctx, t, samples, opt.Threads, func(l line, cells []string) (string, string, error) {
+	return readRows(ctx, t, samples, opt, func(l line, cells []string) (dataset.Feature, error) {
 		if cells[0] == "" {
-			return "", "", t.errorAt(l.number, "expected a feature's name in the first column, found an empty cell")
+			return dataset.Feature{}, t.errorAt(l.number, "expected a feature's name in the first column, found an empty cell")
 		}
-		name := own(cells[0])
-		return name, name, nil
+		return dataset.Feature{ID: own(cells[0])}, nil
 	})
-	if err != nil {
-		return nil, err
-	}
-	set.Features = featureNames(names)
-	return set, nil
 }
 
-// labeller makes a feature's label and name from the cells that precede its values, which are borrowed.
-type labeller[L any] func(l line, cells []string) (label L, name string, err error)
+// labeller describes a feature from the cells that precede its values, which are borrowed.
+type labeller func(l line, cells []string) (dataset.Feature, error)
 
 // featureBatch is what a batch of rows adds to the set.
-type featureBatch[L any] struct {
-	labels  []L
+type featureBatch struct {
+	labels  dataset.FeatureList
 	columns []store.Column
 	text    []dataset.TextColumn
 }
 
 // featureParser is one worker's scratch space.
-type featureParser[L any] struct {
+type featureParser struct {
 	*table
 	span
-	label  labeller[L]
+	label  labeller
+	opt    *dataset.Options
 	arena  store.Arena
 	cells  []string // those before first
 	values []float64
 }
 
-// readRows reads a table with a feature in each row and a sample in each column of at. It returns
-// the label of each column of the matrix, and leaves the set's Features to the caller.
-func readRows[L any](ctx context.Context, t *table, at span, threads int, label labeller[L]) (*dataset.Set, []L, error) {
+// readRows reads a table with a feature in each row and a sample in each column of at.
+func readRows(ctx context.Context, t *table, at span, opt dataset.Options, label labeller) (*dataset.Set, error) {
 	samples := dataset.Samples{IID: slices.Clone(t.names[at.first:at.end])}
 	for i, name := range samples.IID {
 		samples.IID[i] = dataset.CleanID(name)
 	}
 	switch a, b, repeated := samples.Repeated(); {
 	case len(samples.IID) == 0:
-		return nil, nil, t.errorAt(t.header, "expected sample IDs after column %d of the header", at.first)
+		return nil, t.errorAt(t.header, "expected sample IDs after column %d of the header", at.first)
 	case len(samples.IID) > dataset.MaxSamples:
-		return nil, nil, t.tooMany(dataset.MaxSamples, "samples")
+		return nil, t.tooMany(dataset.MaxSamples, "samples")
 	case repeated:
-		return nil, nil, t.errorAt(t.header, "sample ID %q is repeated in columns %d and %d; remove or rename one",
+		return nil, t.errorAt(t.header, "sample ID %q is repeated in columns %d and %d; remove or rename one",
 			samples.IID[a], at.first+a+1, at.first+b+1)
 	}
-	parsers := slices.Repeat([]featureParser[L]{{table: t, span: at, label: label}}, parallel.Threads(threads))
-	batches, err := parseRows(ctx, t, threads, dataset.MaxFeatures, "features", func(worker int, rows []line) (featureBatch[L], error) {
-		b := featureBatch[L]{labels: make([]L, 0, len(rows)), columns: make([]store.Column, 0, len(rows))}
+	parsers := slices.Repeat([]featureParser{{table: t, span: at, label: label, opt: &opt}}, parallel.Threads(opt.Threads))
+	batches, err := parseRows(ctx, t, opt.Threads, dataset.MaxFeatures, "features", func(worker int, rows []line) (featureBatch, error) {
+		b := featureBatch{labels: make(dataset.FeatureList, 0, len(rows)), columns: make([]store.Column, 0, len(rows))}
 		for _, l := range rows {
 			if err := parsers[worker].parse(&b, l); err != nil {
 				return b, err
@@ -140,19 +134,20 @@ func readRows[L any](ctx context.Context, t *table, at span, threads int, label 
 		return b, nil
 	})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	set := &dataset.Set{Matrix: store.Matrix{Samples: len(samples.IID)}, Samples: samples}
-	var labels []L
+	var labels dataset.FeatureList
 	for _, b := range batches {
 		labels = append(labels, b.labels...)
 		set.Matrix.Columns = append(set.Matrix.Columns, b.columns...)
 		set.Text = append(set.Text, b.text...)
 	}
-	return set, labels, nil
+	set.Features = labels
+	return set, nil
 }
 
-func (p *featureParser[L]) parse(b *featureBatch[L], l line) error {
+func (p *featureParser) parse(b *featureBatch, l line) error {
 	n := p.end - p.first
 	if p.values == nil {
 		p.cells, p.values = make([]string, p.first), make([]float64, n)
@@ -163,6 +158,11 @@ func (p *featureParser[L]) parse(b *featureBatch[L], l line) error {
 		j     = 0
 	)
 	for ; j < len(p.names); j++ {
+		if j == p.first && p.opt.Wanted != nil {
+			if label, err := p.label(l, p.cells); err != nil || !p.opt.Wanted(label) {
+				return err
+			}
+		}
 		if s := c.rest; j >= p.first && j < p.end && len(s) > 1 && s[1] == p.sep && s[0]-'0' <= 9 && !p.missing.Number(float64(s[0]-'0')) {
 			p.values[j-p.first], c.rest = float64(s[0]-'0'), s[2:]
 			continue
@@ -192,12 +192,12 @@ func (p *featureParser[L]) parse(b *featureBatch[L], l line) error {
 	if err := p.finishRow(l, &c, j); err != nil {
 		return err
 	}
-	label, name, err := p.label(l, p.cells)
+	label, err := p.label(l, p.cells)
 	if err != nil {
 		return err
 	}
 	if words != nil {
-		b.text = append(b.text, p.textColumn(name, words, p.values, func(i int) (int, int) { return l.number, p.first + i }))
+		b.text = append(b.text, p.textColumn(label.ID, words, p.values, func(i int) (int, int) { return l.number, p.first + i }))
 	} else {
 		b.labels, b.columns = append(b.labels, label), append(b.columns, p.arena.Copy(p.values))
 	}

@@ -3,6 +3,7 @@ package variant
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"widesel/internal/format/text"
@@ -158,6 +159,9 @@ func (l *Lines) Parse(ctx context.Context, samples int, parse func(worker int, b
 		}
 		for _, b := range parsed {
 			if features += len(b.Features); len(b.Features) > 0 {
+				if len(b.Features) < cap(b.Features)/2 { // most were not wanted
+					b.Features, b.Columns = slices.Clone(b.Features), slices.Clone(b.Columns)
+				}
 				batches = append(batches, b)
 			}
 		}

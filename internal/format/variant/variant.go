@@ -36,13 +36,13 @@ func NewBatch(count int) Batch {
 }
 
 // Join returns the batches' features, one batch after another, as a set of n samples.
-func Join(path string, batches []Batch, n int) (*dataset.Set, error) {
+func Join(path string, batches []Batch, n int, mayBeEmpty bool) (*dataset.Set, error) {
 	parts := make([]dataset.Features, len(batches))
 	for i, b := range batches {
 		parts[i] = b.Features
 	}
 	features := dataset.Concat(parts)
-	if features.Len() == 0 {
+	if features.Len() == 0 && !mayBeEmpty {
 		return nil, fmt.Errorf("%s holds no variants; check the step that made it", path)
 	}
 	columns := make([]store.Column, 0, features.Len())

@@ -18,7 +18,7 @@ const maxDosage = 2.01
 // parser is one worker's scratch space.
 type parser struct {
 	samples   []string
-	dosage    bool
+	opt       *dataset.Options
 	sawDosage bool
 	alts      int // of the current record; 0 if its ALT is a full stop
 	names     variant.Names
@@ -47,13 +47,17 @@ func (p *parser) parse(b *variant.Batch, line string) (err error) {
 	if b.Features, err = p.names.Append(b.Features, site); err != nil {
 		return err
 	}
+	if !p.opt.WantsAny(&b.Features, len(b.Columns), len(b.Features)) {
+		b.Features = b.Features[:len(b.Columns)]
+		return nil
+	}
 	columns := len(b.Features) - len(b.Columns)
 	if p.alts = columns; site.Alt == "." {
 		p.alts = 0
 	}
 	format := fields[8]
 	hasCalls, dosageAt := keyIndex(format, "GT") == 0, -1
-	if p.dosage {
+	if p.opt.Dosage {
 		dosageAt = keyIndex(format, "DS")
 	}
 	p.codes = sized(p.codes, store.PackedSize(len(p.samples)))

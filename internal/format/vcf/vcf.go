@@ -38,18 +38,18 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	parsers := make([]*parser, parallel.Threads(opt.Threads))
 	batches, err := lines.Parse(ctx, len(samples.IID), func(worker int, b *variant.Batch, line string) error {
 		if parsers[worker] == nil {
-			parsers[worker] = &parser{samples: samples.IID, dosage: opt.Dosage}
+			parsers[worker] = &parser{samples: samples.IID, opt: &opt}
 		}
 		return parsers[worker].parse(b, line)
 	})
 	if err != nil {
 		return nil, err
 	}
-	set, err := variant.Join(path, batches, len(samples.IID))
+	set, err := variant.Join(path, batches, len(samples.IID), opt.Wanted != nil)
 	if err != nil {
 		return nil, err
 	}
-	if opt.Dosage && !slices.ContainsFunc(parsers, func(p *parser) bool { return p != nil && p.sawDosage }) {
+	if opt.Dosage && set.Features.Len() > 0 && !slices.ContainsFunc(parsers, func(p *parser) bool { return p != nil && p.sawDosage }) {
 		return nil, fmt.Errorf("%s has no DS field in any record; leave out --dosage to read its GT calls", path)
 	}
 	set.Samples = samples

@@ -184,7 +184,7 @@ func FuzzRecord(f *testing.F) {
 	f.Add("0/0\t0/1\t1/0\t1/1\t0|1\t1|1\t0|0\t1|0\t./.\t1")
 	f.Add("0/1:0.9\t1:.\t./.:1e-3")
 	f.Fuzz(func(t *testing.T, cells string) {
-		p := parser{samples: make([]string, strings.Count(cells, "\t")+1)}
+		p := parser{opt: new(dataset.Options), samples: make([]string, strings.Count(cells, "\t")+1)}
 		var got [2]string
 		for i, alt := range []string{"C", "C,G"} {
 			var b variant.Batch
@@ -195,7 +195,7 @@ func FuzzRecord(f *testing.F) {
 		if got[0] != "" && got[0] != got[1] {
 			t.Fatalf("%x", got)
 		}
-		p.dosage = true
+		p.opt.Dosage = true
 		for _, alt := range []string{"C", "C,G"} {
 			_ = p.parse(&variant.Batch{}, "1\t5\tv\tA\t"+alt+"\t.\t.\t.\tGT:DS\t"+cells)
 		}
