@@ -94,42 +94,75 @@ type Decision struct {
 
 // Decide applies any rule but PseudoFSR and FVR, which need the data.
 func (s Stopping) Decide(e Evidence) (Decision, error) {
+	s, e, err := s.accept(e)
+	if err != nil {
+		return Decision{}, err
+	}
+	return s.decide(e), nil
+}
+
+// Thresholds returns the p-value that the rule asks of each step: for a penalty rule that of its cost, and for
+// FSR the largest at which γ̂ meets the target. PseudoFSR and FVR have none.
+func (s Stopping) Thresholds(e Evidence) ([]float64, error) {
+	s, e, err := s.accept(e)
+	if err != nil {
+		return nil, err
+	}
+	cost, _ := s.costs(e)
+	thresholds := make([]float64, len(e.P))
+	for k := range thresholds {
+		if s.Rule == FSR {
+			thresholds[k] = min(1, s.Target/falseSelectionRate(1, k+1, e.Candidates))
+		} else {
+			thresholds[k] = math.Exp(tail.ChiSquare(max(0, cost(float64(k+1)))))
+		}
+	}
+	return thresholds, nil
+}
+
+// accept checks a caller's rule and evidence, and fills in their defaults.
+func (s Stopping) accept(e Evidence) (Stopping, Evidence, error) {
 	s, err := s.withDefaults()
 	switch {
 	case err != nil:
-		return Decision{}, err
 	case s.Rule.resamples():
-		return Decision{}, fmt.Errorf("forward: rule %s needs the data; use Fit", s.Rule)
+		err = fmt.Errorf("forward: rule %s needs the data; use Fit", s.Rule)
 	case e.Candidates < max(len(e.P), 1) || e.Worth != nil && len(e.Worth) != len(e.P) || s.Rule == BIC && e.Samples < 1:
-		return Decision{}, errors.New("forward: Evidence needs at least as many Candidates as steps, a Worth for each step if any, and Samples for BIC")
+		err = errors.New("forward: Evidence needs at least as many Candidates as steps, a Worth for each step if any, and Samples for BIC")
 	case slices.ContainsFunc(e.P, func(p float64) bool { return !(p >= 0 && p <= 1) }):
-		return Decision{}, errors.New("forward: a p-value is not from 0 to 1")
-	}
-	if e.Worth == nil {
+		err = errors.New("forward: a p-value is not from 0 to 1")
+	case e.Worth == nil:
 		for _, p := range e.P {
 			e.Worth = append(e.Worth, worthOf(p))
 		}
 	}
-	return s.decide(e), nil
+	return s, e, err
 }
 
 func worthOf(p float64) float64 { return tail.ChiSquareQuantile(math.Log(p)) }
 
 func (s Stopping) decide(e Evidence) Decision {
 	e.Complete = e.Complete || len(e.P) == e.Candidates
-	switch s.Rule {
-	case FSR:
+	if s.Rule == FSR {
 		return fastFSR(e, s.Target)
-	case TSFDR:
-		s.Rule = BH
-		first, m, q := s.decide(e), float64(e.Candidates), s.Target
-		if first.Size == 0 || first.Size == e.Candidates {
-			return first
-		}
-		second := s.weigh(e, func(k float64) float64 { return worthOf(q * k / ((1 + q) * (m - float64(first.Size)))) })
-		return Decision{second.Size, first.Final && second.Final}
 	}
-	return s.weigh(e, func(k float64) float64 { return s.cost(k, float64(e.Candidates), float64(e.Samples)) })
+	cost, settled := s.costs(e)
+	d := s.weigh(e, cost)
+	return Decision{d.Size, d.Final && settled}
+}
+
+// costs returns a penalty rule's t_k. They are not settled if they rest on a first stage that is not final.
+func (s Stopping) costs(e Evidence) (cost func(k float64) float64, settled bool) {
+	m, q := float64(e.Candidates), s.Target
+	if s.Rule != TSFDR {
+		return func(k float64) float64 { return s.cost(k, m, float64(e.Samples)) }, true
+	}
+	s.Rule = BH
+	first := s.decide(e)
+	if first.Size == 0 || first.Size == e.Candidates {
+		return s.costs(e)
+	}
+	return func(k float64) float64 { return worthOf(q * k / ((1 + q) * (m - float64(first.Size)))) }, first.Final
 }
 
 // cost returns t_k.

@@ -79,3 +79,19 @@ func TestDecisions(t *testing.T) {
 		}
 	}
 }
+
+// A sequence just inside a rule's thresholds is kept whole, and one just outside them is not kept at all.
+func TestThresholdsAreWhatTheRulesAsk(t *testing.T) {
+	for _, rule := range []forward.Rule{forward.MSFDR, forward.BH, forward.AIC, forward.BIC, forward.GF, forward.FSR} {
+		s, e := forward.Stopping{Rule: rule}, forward.Evidence{P: make([]float64, 4), Candidates: 50, Samples: 400}
+		bars, err := s.Thresholds(e)
+		for factor, want := range map[float64]int{0.999: 4, 1.001: 0} {
+			for k := range bars {
+				e.P[k] = bars[k] * factor
+			}
+			if d, _ := s.Decide(e); err != nil || d.Size != want {
+				t.Errorf("%s at %v times %v keeps %d (%v)", rule, factor, bars, d.Size, err)
+			}
+		}
+	}
+}

@@ -79,24 +79,13 @@ func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []sol
 	})
 }
 
-// sigma returns the standard deviation of a gaussian step's noise, or +Inf if nothing is left to estimate it from.
-func sigma(fit *solver.Fitted, step *solver.Step, given float64) float64 {
-	switch df := fit.Freedom(len(step.IDs)); {
-	case given > 0:
-		return given
-	case df > 0:
-		return math.Sqrt(step.Deviance / float64(df))
-	}
-	return math.Inf(1)
-}
-
 func (a *analytic) gaussian(fit *solver.Fitted, step *solver.Step) (expected float64) {
 	if a.groups == nil {
 		a.groups = groupFactors(fit.View)
 	}
 	z := 0.0
 	if step.Lambda > 0 {
-		z = math.Sqrt(float64(fit.View.Samples())) * step.Lambda * fit.Settings.Alpha / sigma(fit, step, a.settings.Sigma)
+		z = math.Sqrt(float64(fit.View.Samples())) * step.Lambda * fit.Settings.Alpha / fit.Sigma(step, a.settings.Sigma)
 	}
 	for _, g := range a.groups {
 		expected += g.count * math.Erfc(z*g.factor/math.Sqrt2)

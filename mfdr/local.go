@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"widesel/internal/glm"
 	"widesel/internal/opaque"
 	"widesel/internal/solver"
 	"widesel/internal/work"
@@ -29,45 +28,21 @@ func (r *Result) Local(ctx context.Context, index int) ([]Local, error) {
 		return nil, nil
 	}
 	key := fmt.Sprintf("local-%d-%08x", index+1, crc32.ChecksumIEEE(fmt.Append(nil, step.IDs)))
-	return work.Do(ctx, key, func(ctx context.Context) ([]Local, error) { return r.local(ctx, fit, step) })
+	return work.Do(ctx, key, func(ctx context.Context) ([]Local, error) { return r.local(ctx, fit, index) })
 }
 
-func (r *Result) local(ctx context.Context, fit *solver.Fitted, step *solver.Step) ([]Local, error) {
-	view := fit.View
-	state := fit.State(step)
-	dispersion := state.Dispersion(fit.Freedom(len(step.IDs)))
-	var variances []float64
-	if fit.Outcome.Family == glm.Gaussian {
-		if dispersion = math.Pow(sigma(fit, step, r.settings.Sigma), 2); math.IsInf(dispersion, 1) {
-			return slices.Repeat([]Local{{math.NaN(), math.NaN()}}, len(step.IDs)), nil
-		}
-	} else {
-		variances = state.Variances()
-	}
-	var curvatures []float64
-	z, err := view.Products(ctx, r.settings.Path.Threads, state.Score, false)
-	if err == nil && variances != nil {
-		curvatures, err = view.Products(ctx, r.settings.Path.Threads, variances, true)
-	}
+func (r *Result) local(ctx context.Context, fit *solver.Fitted, index int) ([]Local, error) {
+	ids := fit.Steps[index].IDs
+	out := slices.Repeat([]Local{{math.NaN(), math.NaN()}}, len(ids))
+	z, err := fit.Scores(ctx, index, r.settings.Sigma, r.settings.Path.Threads)
 	if err != nil {
 		return nil, err
-	}
-	n, scratch, places := float64(view.Samples()), view.Vector(), make([]int, len(step.IDs))
-	for k, id := range step.IDs {
-		x := view.Predictor(id)
-		places[k], _ = slices.BinarySearch(view.Features, id)
-		z[places[k]] += x.Square(state.Weight, scratch) / n * step.Beta[k]
-	}
-	for j := range z {
-		variance := dispersion
-		if variances != nil {
-			variance *= curvatures[j]
-		}
-		z[j] *= math.Sqrt(n / max(variance, 1e-250))
+	} else if z == nil {
+		return out, nil
 	}
 	mix := fitMixture(z, float64(len(z))*(r.settings.scale(fit)-1))
-	out := make([]Local, len(places))
-	for k, j := range places {
+	for k, id := range ids {
+		j, _ := slices.BinarySearch(fit.View.Features, id)
 		out[k] = Local{z[j], mix.nullShare(z[j])}
 	}
 	return out, nil

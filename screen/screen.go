@@ -10,7 +10,6 @@ import (
 	"widesel/family"
 	"widesel/internal/glm"
 	"widesel/internal/opaque"
-	"widesel/internal/store"
 	"widesel/matrix"
 )
 
@@ -51,25 +50,16 @@ func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([
 	if err != nil {
 		return nil, err
 	}
-	// Taking the covariates out of the score once spares adjusting each feature's product with it.
-	frame, score := null.Basis.Frame.Under(state), slices.Clone(state.Score)
-	for k, z := range frame.Z {
-		store.Add(score, -store.Dot(z, score)/n, frame.A[k])
-	}
 	tests, dispersion, nan := make([]Test, len(view.Features)), state.Dispersion(freedom), math.NaN()
-	err = view.Multiply(ctx, s.Threads, view.Features, append([][]float64{score}, frame.A...), func(j int, products []float64) {
-		t, variance := Test{int(view.Features[j]), nan, nan, nan, nan, nan}, curvatures[j]
-		for _, part := range products[1:] {
-			variance -= part * part
+	for j, id := range view.Features {
+		tests[j] = Test{int(id), nan, nan, nan, nan, nan}
+	}
+	err = null.Marginals(ctx, view, s.Threads, curvatures, func(j int, g, variance float64) {
+		t, gain := &tests[j], n*g*g/variance
+		if t.Statistic, t.LogP = state.Test(gain/dispersion, freedom); trait.Family == family.Gaussian {
+			_, sd := view.Scaling(view.Features[j])
+			t.Beta, t.SE = g/variance/sd, math.Sqrt(max(state.Deviance-gain, 0)/float64(freedom-1)/(n*variance))/sd
 		}
-		if g := products[0]; variance > glm.Collinear*curvatures[j] {
-			gain := n * g * g / variance
-			if t.Statistic, t.LogP = state.Test(gain/dispersion, freedom); trait.Family == family.Gaussian {
-				_, sd := view.Scaling(view.Features[j])
-				t.Beta, t.SE = g/variance/sd, math.Sqrt(max(state.Deviance-gain, 0)/float64(freedom-1)/(n*variance))/sd
-			}
-		}
-		tests[j] = t
 	})
 	if err != nil {
 		return nil, err

@@ -38,10 +38,8 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	opt.resources = addResourceFlags(cmd, &s.Read.Threads)
 	f.Var(shard(&opt.Shard), "shard", "do only the I-th of N parts of the work, and save it for a run without --shard")
 	f.Uint64Var(&opt.Seed, "seed", 1, "the same `N` gives the same results")
-	f.StringVar(&opt.Out, "out", "widesel", "`PREFIX` of the result files; its folder is created")
-	f.BoolVar(&opt.Quiet, "quiet", false, "show no progress")
-	f.Bool("no-report", false, "write no HTML report")
-	f.Lookup("no-report").Hidden = true // no command writes one
+	outputFlags(cmd, &opt.Options)
+	f.BoolVar(&opt.NoReport, "no-report", false, "write no HTML report")
 	f.VisitAll(func(flag *pflag.Flag) { opt.names[flag.Name] = true })
 	return opt
 }
@@ -56,21 +54,28 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method ana
 	case cmd.Flags().Changed("sigma") && opt.Family != "gaussian":
 		return usage("--sigma is for --family gaussian: leave it out")
 	}
-	opt.Study.Data, opt.Stdout, opt.Stderr = data, cmd.OutOrStdout(), cmd.ErrOrStderr()
-	opt.Command, opt.Settings = append([]string{"widesel"}, os.Args[1:]...), map[string]string{}
+	describeRun(cmd, data, &opt.Options, opt.resources)
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		if value := f.Value.String(); f.Name != "help" && (f.Changed || value != "" && value != "0" && value != "[]") {
-			opt.Settings[f.Name] = value
-		}
 		if !opt.names[f.Name] && f.Value.String() != f.DefValue {
 			opt.Recipe = append(opt.Recipe, f.Name+"="+f.Value.String())
 		}
 	})
 	slices.Sort(opt.Recipe)
-	opt.Recipe, opt.Resources = append(opt.Recipe, cmd.Name()), opt.resources.resolve()
+	opt.Recipe = append(opt.Recipe, cmd.Name())
 	var err error
 	if opt.SaveEvery, err = time.ParseDuration(cmp.Or(os.Getenv("WIDESEL_SAVE_EVERY"), "15s")); err != nil || opt.SaveEvery <= 0 {
 		return usage("WIDESEL_SAVE_EVERY must be a time such as 30s or 5m")
 	}
 	return analysis.Run(cmd.Context(), opt.Options, method)
+}
+
+// describeRun fills in the options that come from the command line as a whole.
+func describeRun(cmd *cobra.Command, data []string, opt *analysis.Options, resources *resourceFlags) {
+	opt.Study.Data, opt.Stdout, opt.Stderr, opt.Resources = data, cmd.OutOrStdout(), cmd.ErrOrStderr(), resources.resolve()
+	opt.Command, opt.Settings = append([]string{"widesel"}, os.Args[1:]...), map[string]string{}
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if value := f.Value.String(); f.Name != "help" && (f.Changed || value != "" && value != "0" && value != "[]") {
+			opt.Settings[f.Name] = value
+		}
+	})
 }

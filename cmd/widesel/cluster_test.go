@@ -17,40 +17,6 @@ import (
 	"time"
 )
 
-// site is a folder in which the tests run the program.
-type site struct {
-	*testing.T
-	dir string
-}
-
-func newSite(t *testing.T, simulate string) site {
-	s := site{t, t.TempDir()}
-	s.run(0, "simulate "+simulate)
-	return s
-}
-
-func (s site) command(args string) *exec.Cmd {
-	cmd := exec.Command("widesel", strings.Fields(args)...)
-	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), "WIDESEL_SAVE_EVERY=2ms")
-	return cmd
-}
-
-func (s site) run(status int, args string) string { return s.expect(status, s.command(args)) }
-
-func (s site) expect(status int, cmd *exec.Cmd) string {
-	s.Helper()
-	output, _ := cmd.CombinedOutput()
-	if got := cmd.ProcessState.ExitCode(); got != status {
-		s.Errorf("%s: exit status %d, want %d\n%s", cmd, got, status, output)
-	}
-	return string(output)
-}
-
-func (s site) glob(pattern string) []string {
-	paths, _ := filepath.Glob(filepath.Join(s.dir, pattern))
-	return paths
-}
-
 // results returns the tables and models of a prefix, by the rest of their names.
 func (s site) results(prefix string) map[string]string {
 	files := map[string]string{}

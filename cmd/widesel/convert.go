@@ -9,7 +9,6 @@ import (
 
 	"widesel/internal/convert"
 	"widesel/internal/export"
-	"widesel/internal/study"
 )
 
 type convertFlags struct {
@@ -43,16 +42,6 @@ By default a row is a feature, which is the quickest to read; as .arrow it is us
 func layoutFlag(cmd *cobra.Command, layout *string) {
 	*layout = "features"
 	cmd.Flags().Var(choice(layout, "features", "samples"), "layout", "what a row of a Parquet or Arrow file holds")
-}
-
-// selectionFlags adds the flags that choose samples and features.
-func selectionFlags(cmd *cobra.Command, sel *study.Selection) {
-	f := cmd.Flags()
-	f.StringVar(&sel.Keep, "keep", "", "use only the samples that `FILE` lists")
-	f.StringVar(&sel.Remove, "remove", "", "leave out the samples that `FILE` lists")
-	f.StringVar(&sel.Extract, "extract", "", "use only the features that `FILE` lists")
-	f.StringVar(&sel.Exclude, "exclude", "", "leave out the features that `FILE` lists")
-	f.StringSliceVar(&sel.Ignore, "ignore", nil, "`NAMES` of columns of DATA that are not features")
 }
 
 func (f *convertFlags) run(cmd *cobra.Command, data []string) error {

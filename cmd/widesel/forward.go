@@ -21,6 +21,7 @@ func forwardCommand() *cobra.Command {
 steps as the rule allows.
 
 DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
+  PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.selected.tsv  the answer: each term that is kept, with its unpenalised beta
   PREFIX.T.steps.tsv     for each step: its statistic, p-value and false selection rate (fsr)
   PREFIX.T.rules.tsv     how many steps each rule would keep

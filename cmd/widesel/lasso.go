@@ -20,6 +20,7 @@ func lassoCommand() *cobra.Command {
 select the last step whose marginal false discovery rate (mFDR) is at most --fdr.
 
 DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
+  PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.selected.tsv  the answer: each feature, its effect allele, beta, identical proxies, z and local mfdr
   PREFIX.T.path.tsv      for each step: lambda, the number selected, the number expected to be noise (ef), mfdr
   PREFIX.T.coef.tsv      the non-zero coefficients of every step

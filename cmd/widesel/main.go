@@ -38,23 +38,9 @@ func run(ctx context.Context, args []string) (status int) {
 			status = exitFailed
 		}
 	}()
-	root := &cobra.Command{
-		Use:           "widesel",
-		Short:         "Select features in wide data, and estimate how many of them are noise",
-		SilenceErrors: true,
-		SilenceUsage:  true,
-	}
 	// Cobra's own errors, which come before a command starts, are all about usage.
 	started := false
-	for _, command := range commands() {
-		action := command.RunE
-		command.RunE = func(cmd *cobra.Command, args []string) error {
-			started = true
-			return action(cmd, args)
-		}
-		command.Flags().SortFlags = false
-		root.AddCommand(command)
-	}
+	root := rootCommand(&started)
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
@@ -74,6 +60,35 @@ func run(ctx context.Context, args []string) (status int) {
 	return exitFailed
 }
 
+// rootCommand returns the program. It sets started once a command begins its work.
+func rootCommand(started *bool) *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "widesel",
+		Short: "Select features in wide data, and estimate how many of them are noise",
+		Long: `widesel says which of many features matter for a trait, and how many of those are probably noise.
+
+Start with lasso. Each run writes tables, and a report to open in a browser.`,
+		Example: `  widesel demo
+  widesel lasso cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --out results/run`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	for _, command := range commands() {
+		action := command.RunE
+		command.RunE = func(cmd *cobra.Command, args []string) error {
+			*started = true
+			return action(cmd, args)
+		}
+		command.Flags().SortFlags = false
+		completeFlags(command)
+		root.AddCommand(command)
+	}
+	addCompletion(root)
+	return root
+}
+
 func commands() []*cobra.Command {
-	return []*cobra.Command{lassoCommand(), forwardCommand(), screenCommand(), convertCommand(), simulateCommand(), demoCommand(), versionCommand()}
+	return []*cobra.Command{lassoCommand(), forwardCommand(), screenCommand(), predictCommand(),
+		convertCommand(), simulateCommand(), demoCommand(), versionCommand()}
 }

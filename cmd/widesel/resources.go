@@ -24,7 +24,7 @@ func addResourceFlags(cmd *cobra.Command, threads *int) *resourceFlags {
 	cmd.Flags().Var(&checked{"SIZE", "", func(text string) (err error) {
 		r.memory, err = budget.ParseSize(text)
 		return err
-	}}, "memory", "most memory to use, as 8G or 500M (default: the job's allocation)")
+	}, nil}, "memory", "most memory to use, as 8G or 500M (default: the job's allocation)")
 	cmd.Flags().StringVar(&r.tmp, "tmp", "", "`FOLDER` for data that do not fit in memory (default: $TMPDIR)")
 	return r
 }
@@ -43,5 +43,5 @@ func shard(s *work.Shard) *checked {
 		}
 		s.Index--
 		return err
-	}}
+	}, []string{"slurm"}}
 }

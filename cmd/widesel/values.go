@@ -14,6 +14,8 @@ type checked struct {
 	kind  string
 	shown string
 	set   func(text string) error
+	// words are what a shell may complete it to.
+	words []string
 }
 
 func (c *checked) Type() string   { return c.kind }
@@ -35,7 +37,7 @@ func choice[T ~string](p *T, options ...T) *checked {
 			return errors.New("choose one of " + strings.Join(words, ", "))
 		}
 		return nil
-	}}
+	}, words}
 }
 
 // atLeast accepts a whole number from least upwards.
@@ -45,7 +47,7 @@ func atLeast(p *int, least int) *checked {
 			return fmt.Errorf("give a whole number, %d or more", least)
 		}
 		return nil
-	}}
+	}, nil}
 }
 
 // interval is a set of numbers that a flag accepts.
@@ -69,7 +71,7 @@ func number(p *float64, in interval) *checked {
 			return errors.New("give a number " + in.words)
 		}
 		return nil
-	}}
+	}, nil}
 }
 
 // numbers accepts finite numbers in an interval, with commas between.
@@ -83,7 +85,7 @@ func numbers(p *[]float64, in interval) *checked {
 			}
 		}
 		return nil
-	}}
+	}, nil}
 }
 
 // unset hides a default that only stands for "not given".
@@ -102,5 +104,5 @@ func orWord(c *checked, word string, given *bool) *checked {
 			return fmt.Errorf("%w, or %s", err, word)
 		}
 		return nil
-	}}
+	}, []string{word}}
 }

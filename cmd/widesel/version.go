@@ -14,7 +14,7 @@ func versionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",
 		Short:   "Show the version, and the vector instructions in use",
-		Example: "  WIDESEL_SIMD=avx2 widesel version",
+		Example: "  widesel version",
 		Args:    cobra.NoArgs,
 		RunE:    showVersion,
 	}

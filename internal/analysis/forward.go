@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/forward"
+	"widesel/internal/page"
 	"widesel/internal/report"
 )
 
@@ -50,11 +51,10 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (string, error) {
 	if err := r.fit(ctx); err != nil || t.run.sharded() {
 		return "", err
 	}
-	defer t.record.Seconds.time("write")()
 	r.nameTerms()
 	r.note()
 	r.stageFiles()
-	return r.summary(), nil
+	return r.summary(), t.stagePage("forward selection", func(p *page.Page) error { return r.fillPage(ctx, p) })
 }
 
 func (r *forwardResult) fit(ctx context.Context) (err error) {

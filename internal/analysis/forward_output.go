@@ -14,6 +14,7 @@ import (
 )
 
 func (r *forwardResult) stageFiles() {
+	defer r.record.Seconds.time("write")()
 	r.table("selected", selectedColumns, func(table *report.Table) {
 		for _, c := range r.Model.Terms {
 			if id := int32(c.Feature); c.Times < 0 {
@@ -55,27 +56,42 @@ func (r *forwardResult) stageSteps() {
 	})
 }
 
-func (r *forwardResult) ruleRows(table *report.Table) {
+// eachRule gives the decision of the rule asked for, and of each other that needs no resampling.
+func (r *forwardResult) eachRule(visit func(forward.Rule, forward.Decision)) {
 	for _, rule := range forward.Rules() {
-		stopping, decision := r.method.Stopping, r.Decision
-		if stopping.Rule = rule; rule != r.method.Rule {
-			var err error
-			if decision, err = stopping.Decide(r.Evidence); err != nil {
-				continue // it needs resampling
-			}
+		stopping := r.method.Stopping
+		if stopping.Rule = rule; rule == r.method.Rule {
+			visit(rule, r.Decision)
+		} else if decision, err := stopping.Decide(r.Evidence); err == nil {
+			visit(rule, decision)
 		}
+	}
+}
+
+func (r *forwardResult) ruleRows(table *report.Table) {
+	r.eachRule(func(rule forward.Rule, decision forward.Decision) {
 		if table.Text(string(rule)); decision.Final {
 			table.Int(decision.Size).End()
 		} else {
 			table.Text("").End()
 		}
-	}
+	})
+}
+
+// hasTarget reports whether the rule heeds --fdr.
+func (r *forwardResult) hasTarget() bool {
+	return !slices.Contains([]forward.Rule{forward.AIC, forward.BIC, forward.DJ, forward.FS, forward.TK, forward.BM, forward.GF}, r.method.Rule)
+}
+
+// byFrequency returns the places of the bag's terms, the most often chosen first.
+func (r *forwardResult) byFrequency() []int32 {
+	order := store.Sequence(len(r.Bag.Terms))
+	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(r.Bag.Frequency[j], r.Bag.Frequency[i]) })
+	return order
 }
 
 func (r *forwardResult) bagRows(table *report.Table) {
-	order := store.Sequence(len(r.Bag.Terms))
-	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(r.Bag.Frequency[j], r.Bag.Frequency[i]) })
-	for _, k := range order {
+	for _, k := range r.byFrequency() {
 		c, allele := r.Bag.Terms[k], ""
 		if c.Times < 0 {
 			allele = r.run.study.Set.Features.At(c.Feature).EffectAllele
@@ -87,11 +103,11 @@ func (r *forwardResult) bagRows(table *report.Table) {
 func (r *forwardResult) model(method string, fit forward.Model) model.Model {
 	m := r.newModel(method, fit.Intercept, fit.Covariates)
 	factor := func(feature int) model.Factor {
-		return model.Factor{Column: r.modelFeature(int32(feature), 0).Column, Centre: r.Centres[feature]}
+		return model.Factor{Column: r.modelFeature(r.names, int32(feature), 0).Column, Centre: r.Centres[feature]}
 	}
 	for _, c := range fit.Terms {
 		if c.Times < 0 {
-			m.Features = append(m.Features, r.modelFeature(int32(c.Feature), c.Beta))
+			m.Features = append(m.Features, r.modelFeature(r.names, int32(c.Feature), c.Beta))
 		} else {
 			m.Products = append(m.Products, model.Product{Factors: [2]model.Factor{factor(c.Feature), factor(c.Times)}, Beta: c.Beta})
 		}
@@ -104,7 +120,7 @@ func (r *forwardResult) summary() string {
 	s, rec := r.method, r.record.Sequence
 	fmt.Fprintf(&b, "  The sequence has %s among %s: %s.\n", report.Count(rec.Steps, "step"), report.Count(rec.Candidates, "candidate"), rec.EndReason)
 	fmt.Fprintf(&b, "  Rule %s keeps %s", s.Rule, report.Count(r.Size, "step"))
-	if !slices.Contains([]forward.Rule{forward.AIC, forward.BIC, forward.DJ, forward.FS, forward.TK, forward.BM, forward.GF}, s.Rule) {
+	if r.hasTarget() {
 		fmt.Fprintf(&b, " at a target of %g", s.Target)
 	}
 	if rec.PToEnter > 0 {

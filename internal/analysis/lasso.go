@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"widesel/family"
+	"widesel/internal/page"
 	"widesel/internal/report"
 	"widesel/internal/work"
 	"widesel/lasso"
@@ -84,10 +85,9 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (string, error) {
 	if err := r.fit(ctx); err != nil || t.run.sharded() {
 		return "", err
 	}
-	defer t.record.Seconds.time("write")()
 	r.note()
 	r.stageFiles()
-	return r.summary(), nil
+	return r.summary(), t.stagePage(l.Penalty+" path", func(p *page.Page) error { return r.fillPage(ctx, p) })
 }
 
 func (r *lassoResult) fit(ctx context.Context) error {

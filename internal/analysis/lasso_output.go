@@ -10,9 +10,11 @@ import (
 	"widesel/family"
 	"widesel/internal/report"
 	"widesel/internal/store"
+	"widesel/lasso"
 )
 
 func (r *lassoResult) stageFiles() {
+	defer r.record.Seconds.time("write")()
 	var ids []int32
 	seen := r.view.NewSet()
 	for _, step := range r.Path.Steps {
@@ -37,7 +39,7 @@ func (r *lassoResult) stageFiles() {
 	r.stageDropped(r.names)
 	m := r.newModel("lasso", r.chosen.Intercept, r.chosen.Covariates)
 	for _, c := range slices.Concat(r.chosen.Selected, r.chosen.Forced) {
-		m.Features = append(m.Features, r.modelFeature(int32(c.Feature), c.Beta))
+		m.Features = append(m.Features, r.modelFeature(r.names, int32(c.Feature), c.Beta))
 	}
 	r.stage("model.json", m.Write)
 }
@@ -87,8 +89,7 @@ func (r *lassoResult) summary() string {
 	rec := r.record.Path
 	fmt.Fprintf(&b, "  The %s path has %s: %s.\n", r.method.Penalty, report.Count(rec.Steps, "step"), rec.EndReason)
 	if r.Permuted != nil {
-		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", report.Count(r.method.Permutations, "shuffle"),
-			map[bool]string{false: "outcome", true: "residuals"}[r.method.PermuteResiduals])
+		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", report.Count(r.method.Permutations, "shuffle"), r.shuffled())
 	}
 	rule := map[string]string{"mfdr": fmt.Sprintf("At a marginal FDR of %g", r.method.Target),
 		"cv": "At the least cross-validation error", "cv1se": "Within one standard error of the least cross-validation error"}
@@ -115,10 +116,30 @@ func (c *choiceRecord) sentence(verb string) string {
 		report.Count(c.Selected, "feature"), verb, c.Step, noise, c.MFDR)
 }
 
-// listTop lists the selected features with the strongest evidence.
-func (r *lassoResult) listTop(b *strings.Builder) {
+func (r *lassoResult) shuffled() string {
+	if r.method.PermuteResiduals {
+		return "residuals"
+	}
+	return "outcome"
+}
+
+// betaOf returns a feature's coefficient among those of a step.
+func betaOf(selected []lasso.Coefficient, id int32) float64 {
+	if k, found := slices.BinarySearchFunc(selected, int(id), func(c lasso.Coefficient, id int) int { return c.Feature - id }); found {
+		return selected[k].Beta
+	}
+	return 0
+}
+
+// byEvidence returns the places of the selected features, the strongest first.
+func (r *lassoResult) byEvidence() []int32 {
 	order := store.Sequence(len(r.local))
 	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(math.Abs(r.local[j].Z), math.Abs(r.local[i].Z)) })
+	return order
+}
+
+func (r *lassoResult) listTop(b *strings.Builder) {
+	order := r.byEvidence()
 	listTop(b, "id\t beta\t z\tlocal mfdr", len(order), func(k int) string {
 		c, local := r.chosen.Selected[order[k]], r.local[order[k]]
 		return fmt.Sprintf("%s\t% .4g\t% .2f\t%.2g", report.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z, local.MFDR)

@@ -92,7 +92,10 @@ func (t *trait) nameFeatures(ids []int32) names {
 }
 
 func (n names) of(id int32) string {
-	at, _ := slices.BinarySearch(n.ids, id)
+	at := min(int(id), len(n.ids)-1) // right at once if all are named
+	if n.ids[at] != id {
+		at, _ = slices.BinarySearch(n.ids, id)
+	}
 	return n.names[at]
 }
 
@@ -128,16 +131,35 @@ func place(table *report.Table, f dataset.Feature) *report.Table {
 
 // newModel returns the trait's model without its features.
 func (t *trait) newModel(method string, intercept float64, covariates []float64) model.Model {
-	m := model.Model{Method: method, Trait: t.Name, Family: t.run.Family, Samples: len(t.Rows), Intercept: intercept}
+	m := model.Model{Method: method, Trait: t.Name, Family: t.run.Family, Samples: len(t.Rows), Intercept: intercept, Levels: t.Levels}
 	for k, c := range t.Covariates {
 		m.Covariates = append(m.Covariates, model.Covariate{Column: c.Column, Level: c.Level, Beta: covariates[k], Fill: stat.Mean(c.Values, nil)})
 	}
 	return m
 }
 
-func (t *trait) modelFeature(id int32, beta float64) model.Feature {
+func (t *trait) modelFeature(n names, id int32, beta float64) model.Feature {
 	f := t.run.study.Set.Features.At(int(id))
 	mean, _ := t.view.Scaling(id)
 	return model.Feature{Beta: beta, Unpenalised: t.view.Factor(id) == 0,
-		Column: model.Column{ID: f.ID, Chrom: f.Chrom, Pos: f.Pos, EffectAllele: f.EffectAllele, OtherAllele: f.OtherAllele, Fill: mean}}
+		Column: model.Column{ID: f.ID, Chrom: f.Chrom, Pos: f.Pos, EffectAllele: f.EffectAllele, OtherAllele: f.OtherAllele, Fill: mean,
+			Occurrence: t.occurrence(n, id)}}
+}
+
+// occurrence returns a feature's model.Column.Occurrence.
+func (t *trait) occurrence(n names, id int32) (count int) {
+	features := t.run.study.Set.Features
+	f := features.At(int(id))
+	switch n.of(id) {
+	case f.ID:
+		return 0
+	case f.LongID():
+		return 1
+	}
+	for j := range int(id) + 1 {
+		if features.At(j) == f {
+			count++
+		}
+	}
+	return count
 }

@@ -30,6 +30,7 @@ type Options struct {
 	Seed           uint64
 	Out            string
 	Quiet          bool
+	NoReport       bool
 
 	Resources Resources
 	Shard     work.Shard
@@ -46,10 +47,6 @@ type Options struct {
 
 // Families are the names of the families, in the order of their values.
 var Families = []string{"gaussian", "binomial", "poisson", "cox"}
-
-var outcomeKinds = map[family.Family]study.OutcomeKind{
-	family.Gaussian: study.Quantitative, family.Binomial: study.Binary, family.Poisson: study.Count, family.Cox: study.Survival,
-}
 
 // Method is a way to analyse a trait.
 type Method interface {
@@ -160,12 +157,16 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 	return r
 }
 
-func (r *run) load(ctx context.Context, method Method) (err error) {
-	defer r.record.Seconds.time("read")()
+func (r *run) studyOptions() study.Options {
 	opt := r.Study
 	opt.Read.Threads = r.threads
-	opt.Outcome, opt.Log, opt.Warn = outcomeKinds[r.family], r.console.Log, r.console.Warn
-	if r.study, err = study.Load(ctx, opt); err != nil {
+	opt.Outcome, opt.Log, opt.Warn = r.family, r.console.Log, r.console.Warn
+	return opt
+}
+
+func (r *run) load(ctx context.Context, method Method) (err error) {
+	defer r.record.Seconds.time("read")()
+	if r.study, err = study.Load(ctx, r.studyOptions()); err != nil {
 		return err
 	}
 	r.record.Counts, r.record.Warnings = r.study.Counts, r.console.TakeWarnings()

@@ -11,8 +11,12 @@ import (
 // summarise puts a method's findings between what was analysed and where the results are.
 func (t *trait) summarise(findings string) string {
 	rec := t.record
-	return fmt.Sprintf("%s (%s): %s, %s, %s\n%s  Results: %s and %d more files\n", t.label(), t.run.Family, report.Count(rec.Samples, "sample"),
+	text := fmt.Sprintf("%s (%s): %s, %s, %s\n%s  Results: %s and %d more files\n", t.label(), t.run.Family, report.Count(rec.Samples, "sample"),
 		report.Count(rec.Features, "feature"), report.Count(rec.Covariates, "covariate"), findings, rec.Files[0], len(rec.Files)-1)
+	if !t.run.NoReport {
+		text += "  Report: " + t.prefix + ".report.html\n"
+	}
+	return text
 }
 
 // listTop shows the first of some rows, whose cells are separated by tabs.

@@ -55,11 +55,7 @@ func (t *trait) progress(task string) func(done, total int) {
 
 // data returns the trait as the fitting packages take it.
 func (t *trait) data() (*matrix.View, family.Trait) {
-	out := family.Trait{Family: t.run.family, Y: t.Y, Event: t.Event}
-	for _, c := range t.Covariates {
-		out.Covariates = append(out.Covariates, c.Values)
-	}
-	return opaque.With(new(matrix.View), t.view), out
+	return opaque.With(new(matrix.View), t.view), t.As(t.run.family)
 }
 
 // prepare filters and standardises the features over the trait's samples, and drops useless covariates.
@@ -105,8 +101,7 @@ func (t *trait) prepare(ctx context.Context) error {
 func (t *trait) filter() store.Filter {
 	const scanSize, leastCount = 1000, 20
 	r := t.run
-	f := store.Filter{MinCount: max(r.MAC, 0), MinFrequency: r.MAF, MinObserved: 1 - r.Geno,
-		HasAlleles: func(id int32) bool { return r.study.Set.Features.At(int(id)).EffectAllele != "" }}
+	f := store.Filter{MinCount: max(r.MAC, 0), MinFrequency: r.MAF, MinObserved: 1 - r.Geno, HasAlleles: r.study.Set.HasAlleles}
 	if r.MAC < 0 && r.study.Counts.FeaturesAfterIgnore > scanSize {
 		f.MinCount = min(leastCount, float64(len(t.Rows))/10)
 	}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"widesel/internal/dataset"
 )
 
 // Format is the version that Write writes. Read opens it and every earlier one. A field may be added
@@ -24,6 +26,8 @@ type Model struct {
 	Covariates []Covariate `json:"covariates"`
 	Features   []Feature   `json:"features"`
 	Products   []Product   `json:"products,omitempty"`
+	// Levels lists, for each text covariate, all its values among the training samples. It may be absent.
+	Levels map[string][]string `json:"levels,omitempty"`
 }
 
 // Covariate is a column of numbers or, if Level is set, the indicator of one value of a text column.
@@ -44,6 +48,14 @@ type Column struct {
 	OtherAllele  string `json:"other_allele,omitempty"`
 	// Fill is the mean among the training samples, which stands in for a missing value.
 	Fill float64 `json:"fill"`
+	// Occurrence is 0 if the ID names this column alone. Otherwise it says which, from 1, of the columns with
+	// the same ID, position and alleles this is.
+	Occurrence int `json:"occurrence,omitempty"`
+}
+
+// Feature returns the description of the column.
+func (c Column) Feature() dataset.Feature {
+	return dataset.Feature{ID: c.ID, Chrom: c.Chrom, Pos: c.Pos, EffectAllele: c.EffectAllele, OtherAllele: c.OtherAllele}
 }
 
 // Feature is a column with the effect of one unit, or of one copy of the effect allele.
@@ -64,6 +76,17 @@ type Product struct {
 type Factor struct {
 	Column
 	Centre float64 `json:"centre"`
+}
+
+// Columns returns the column of each feature and each factor.
+func (m *Model) Columns() (columns []Column) {
+	for _, f := range m.Features {
+		columns = append(columns, f.Column)
+	}
+	for _, p := range m.Products {
+		columns = append(columns, p.Factors[0].Column, p.Factors[1].Column)
+	}
+	return columns
 }
 
 // Write writes the model in the current format.
@@ -88,8 +111,8 @@ func Read(path string) (*Model, error) {
 		return nil, fmt.Errorf("%s has model format %d, and this widesel reads up to %d: upgrade widesel", path, m.Format, Format)
 	case err != nil:
 		return nil, fmt.Errorf("%s is not a whole model.json: %w", path, err)
-	case m.Format < 1:
-		return nil, fmt.Errorf("%s has no \"format\": name a PREFIX.TRAIT.model.json that widesel wrote", path)
+	case m.Format < 1 || m.Features == nil:
+		return nil, fmt.Errorf("%s has no \"format\" or no \"features\": name a PREFIX.TRAIT.model.json that widesel wrote", path)
 	}
 	return &m, nil
 }

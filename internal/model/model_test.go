@@ -12,7 +12,7 @@ import (
 // testdata/format1.json is kept as it was released. Never regenerate it.
 var format1 = Model{Format: 1, Method: "lasso", Trait: "hdl <mg/dl>", Family: "gaussian", Samples: 120, Intercept: 41.5,
 	Covariates: []Covariate{{"age", "", 0.125, 55.2}, {"site", "north", -1.5, 0.25}},
-	Features:   []Feature{{Column{"rs1", "1", 12345, "A", "-", 0.62}, 0.1, false}, {Column{ID: "=gene\t2", Fill: 1e9}, -3e-9, true}},
+	Features:   []Feature{{Column{"rs1", "1", 12345, "A", "-", 0.62, 0}, 0.1, false}, {Column{ID: "=gene\t2", Fill: 1e9}, -3e-9, true}},
 	Products:   []Product{{[2]Factor{{Column{ID: "bmi", Fill: 26}, 26}, {Column{ID: "smokes", Fill: 0.3}, 0}}, 0.02}}}
 
 func TestFormat1Opens(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -70,7 +71,14 @@ func (c *Console) Text() []byte {
 	return bytes.Clone(c.log.Bytes())
 }
 
-// TakeWarnings returns the warnings since it was last called.
+// Warnings returns those since TakeWarnings was last called.
+func (c *Console) Warnings() []string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Clone(c.warnings)
+}
+
+// TakeWarnings returns the Warnings, and forgets them.
 func (c *Console) TakeWarnings() []string {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -13,6 +13,8 @@ type Fitted struct {
 	Settings Settings
 	Lambdas  []float64
 	Steps    []Step
+
+	scores scoreCache
 }
 
 // ErrRefitMemory reports a refit that ran out of memory. Unlike a path, it cannot simply end there.

@@ -17,7 +17,7 @@ var binaryWords = [][2]string{
 func (s *Study) recodeBinary(v *variable, isEvent bool) error {
 	expected := "0/1, 1/2 or a pair of words such as control/case, no/yes or false/true"
 	var words, numbers int
-	for _, i := range s.kept {
+	for _, i := range s.Rows {
 		if v.words[i] != "" {
 			words++
 		} else if v.has(i) {
@@ -27,7 +27,7 @@ func (s *Study) recodeBinary(v *variable, isEvent bool) error {
 	if words > numbers {
 		return s.recodeWords(v, expected)
 	}
-	if i := first(s.kept, func(i int32) bool { x := v.values[i]; return v.has(i) && x != 0 && x != 1 && x != 2 }); i >= 0 {
+	if i := first(s.Rows, func(i int32) bool { x := v.values[i]; return v.has(i) && x != 0 && x != 1 && x != 2 }); i >= 0 {
 		return v.unexpected(i, expected)
 	}
 	if !slices.Contains(v.values, 2) {
@@ -49,11 +49,11 @@ func (s *Study) recodeBinary(v *variable, isEvent bool) error {
 // recodeWords uses the pair of words that covers the most cells.
 func (s *Study) recodeWords(v *variable, expected string) error {
 	counts := map[string]int{}
-	for _, i := range s.kept {
+	for _, i := range s.Rows {
 		counts[strings.ToLower(v.words[i])]++
 	}
 	pair := slices.MaxFunc(binaryWords, func(a, b [2]string) int { return counts[a[0]] + counts[a[1]] - counts[b[0]] - counts[b[1]] })
-	for _, i := range s.kept {
+	for _, i := range s.Rows {
 		if !v.has(i) {
 			continue
 		}

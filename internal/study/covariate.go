@@ -24,7 +24,7 @@ func (s *Study) readCovariate(c *column) (*variable, error) {
 	}
 	var words, numbers []int32
 	measured := false
-	for _, i := range s.kept {
+	for _, i := range s.Rows {
 		if _, infinite := dataset.ParseNumber(v.words[i], '.'); infinite {
 			return nil, v.requireNumbers([]int32{i})
 		} else if v.words[i] != "" {
@@ -50,7 +50,7 @@ func (s *Study) readCovariate(c *column) (*variable, error) {
 // expand returns a covariate over a trait's rows: itself, or if it has text, an indicator of each level
 // but the first.
 func (s *Study) expand(v *variable, t *Trait) ([]Covariate, error) {
-	if !slices.ContainsFunc(s.kept, func(i int32) bool { return v.words[i] != "" }) {
+	if !slices.ContainsFunc(s.Rows, func(i int32) bool { return v.words[i] != "" }) {
 		return []Covariate{{Name: v.Name, Column: v.Name, Values: v.numbers(t.Rows)}}, nil
 	}
 	levels, levelOf := v.levels(t.Rows)
@@ -64,6 +64,7 @@ func (s *Study) expand(v *variable, t *Trait) ([]Covariate, error) {
 	}
 	s.logf("%s: covariate %s has %d levels, compared with %q", t.Name, v.Name, len(levels), levels[0])
 	s.warnOfLoneLevels(v, t, levels, levelOf)
+	t.Levels[v.Name] = levels
 	indicators := make([]Covariate, len(levels)-1)
 	for k, level := range levels[1:] {
 		indicators[k] = Covariate{v.Name + "=" + level, v.Name, level, make([]float64, len(t.Rows))}

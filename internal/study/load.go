@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"widesel/family"
 	"widesel/internal/dataset"
 	"widesel/internal/source"
 )
@@ -20,7 +21,7 @@ type loader struct {
 
 // Load reads the inputs, matches their samples and checks all that the traits share.
 func Load(ctx context.Context, opt Options) (_ *Study, err error) {
-	if opt.Outcome == Survival && opt.Event == "" {
+	if opt.Outcome == family.Cox && opt.Event == "" {
 		return nil, errors.New("a survival trait needs --event NAME, the column that says whether each time ended in the event")
 	}
 	if opt.PhenoNames, err = expandNames(opt.PhenoNames); err != nil {
@@ -29,6 +30,11 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 	if opt.CovarNames, err = expandNames(opt.CovarNames); err != nil {
 		return nil, err
 	}
+	return load(ctx, opt, (*loader).prepare)
+}
+
+// load reads the inputs, and has prepare make a study of them.
+func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study, error) {
 	s := &Study{outcome: opt.Outcome, messages: messages{opt.Log, opt.Warn}, missing: dataset.NewMissing(opt.Read.Missing)}
 	tables := slices.DeleteFunc(slices.Concat(opt.Data, []string{opt.Pheno, opt.Covar}), isEmpty)
 	s.Inputs = slices.DeleteFunc(append(source.Files(tables), opt.Read.SampleFile,
@@ -37,8 +43,10 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 	if err := l.read(ctx); err != nil {
 		return nil, err
 	}
-	if err := l.prepare(); err != nil {
-		s.Set.Close()
+	if err := prepare(l); err != nil {
+		if opt.Set == nil {
+			s.Set.Close()
+		}
 		return nil, err
 	}
 	return s, nil
@@ -67,14 +75,19 @@ func (l *loader) read(ctx context.Context) (err error) {
 		// Only when no IDs are needed may --ignore take away the column that would have held them.
 		opt.NotIDs = append(opt.NotIDs, l.opt.Ignore...)
 	}
+	if l.Set = l.opt.Set; l.Set != nil {
+		return nil
+	}
 	if l.Set, err = source.Open(ctx, l.opt.Data, opt); err != nil {
 		return err
 	}
-	l.logf("DATA has %d samples and %d columns of numbers", l.Set.Matrix.Samples, len(l.Set.Matrix.Columns))
+	if opt.Wanted == nil {
+		l.logf("DATA has %d samples and %d columns of numbers", l.Set.Matrix.Samples, len(l.Set.Matrix.Columns))
+	}
 	return nil
 }
 
-func (l *loader) prepare() error {
+func (l *loader) matchTables() error {
 	for _, t := range present(l.pheno, l.covar) {
 		match, err := t.match(l.Set, l.opt.Read.IDColumn != "", l.messages)
 		if err != nil {
@@ -82,25 +95,40 @@ func (l *loader) prepare() error {
 		}
 		l.Counts.Matches = append(l.Counts.Matches, match)
 	}
-	cast, err := l.findRoles()
-	if err != nil {
-		return err
-	}
+	return nil
+}
+
+// applyLists chooses the samples and features, once the columns have their roles.
+func (l *loader) applyLists() error {
 	kept, err := l.opt.apply(l.Set, l.roles, l.messages)
 	if err != nil {
 		return err
 	}
 	kept.Counts.Matches = l.Counts.Matches
-	l.kept, l.Features, l.Counts = kept.Rows, kept.Features, kept.Counts
+	l.Rows, l.Features, l.Counts = kept.Rows, kept.Features, kept.Counts
 	l.warnOfText(kept.Text)
-	if len(l.Features) == 0 {
-		return errors.New("no features are left in DATA: every column is text, ignored, or a trait, covariate, event or fold")
-	}
 	l.Counts.SamplesMatched = 0
-	for _, row := range l.kept {
+	for _, row := range l.Rows {
 		if !slices.ContainsFunc(l.used, func(t *table) bool { return t.rows[row] < 0 }) {
 			l.Counts.SamplesMatched++
 		}
+	}
+	return nil
+}
+
+func (l *loader) prepare() error {
+	if err := l.matchTables(); err != nil {
+		return err
+	}
+	cast, err := l.findRoles()
+	if err != nil {
+		return err
+	}
+	if err := l.applyLists(); err != nil {
+		return err
+	}
+	if len(l.Features) == 0 {
+		return errors.New("no features are left in DATA: every column is text, ignored, or a trait, covariate, event or fold")
 	}
 	if l.opt.PenaltyFactor != "" {
 		if l.PenaltyFactors, err = readPenaltyFactors(l.opt.PenaltyFactor, l.Set.Features, l.messages); err != nil {

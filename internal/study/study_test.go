@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"widesel/family"
 )
 
 // files maps names to contents, in which | ends a line.
@@ -70,7 +72,7 @@ func run(t *testing.T, given files, opt Options) string {
 		if trait, err := s.Trait(i); err != nil {
 			fmt.Fprintln(&out, "failed:", err)
 		} else {
-			fmt.Fprintln(&out, *trait)
+			fmt.Fprintf(&out, "{%v %v %v %v %v %v}\n", trait.Name, trait.Rows, trait.Y, trait.Event, trait.Folds, trait.Covariates)
 		}
 	}
 	return out.String()
@@ -133,9 +135,9 @@ func TestRoles(t *testing.T) {
 			list("features [0 2]", "traits [y]", "[{PC1 PC1  [1 0 1 0 1 0]} {PC2 PC2  [1 1 1 0 0 0]} {g2 g2  [1 1 0 0 2 1]}]}")},
 		{"0, 1 and 2 are all kept", nil, Options{PhenoNames: list("g1")}, list("features [1 2]", "{g1 [0 1 2 3 4 5] [0 1 2 0 1 2]")},
 		{"trait also in DATA", files{"p": data}, Options{PhenoNames: list("g3")}, list("features [0 1]")},
-		{"variant as covariate", nil, Options{Data: list("x.bed"), CovarNames: list("rs1"), Outcome: Binary},
+		{"variant as covariate", nil, Options{Data: list("x.bed"), CovarNames: list("rs1"), Outcome: family.Binomial},
 			list("features [1]", "{PHENO1 [0 1 2 3] [0 1 1 0] [] [] [{rs1 rs1  [2 0 1 2]}]}")},
-		{"text trait first in DATA", files{"d": "y,g|case,1|control,2|case,0|control,1"}, Options{PhenoNames: list("y"), Outcome: Binary},
+		{"text trait first in DATA", files{"d": "y,g|case,1|control,2|case,0|control,1"}, Options{PhenoNames: list("y"), Outcome: family.Binomial},
 			list("{y [0 1 2 3] [1 0 1 0]")},
 		{"no trait", nil, Options{}, list("fatal: no trait was named")},
 		{"misspelt", pheno("hdl 1 2 3 4 5 6"), Options{PhenoNames: list("hdl2")}, list(`fatal: --pheno-name: no column "hdl2" in p or d; nearest: "hdl"`)},
@@ -155,7 +157,7 @@ func TestRoles(t *testing.T) {
 }
 
 func TestOutcomes(t *testing.T) {
-	binary, survival := Options{Outcome: Binary}, Options{Outcome: Survival, Event: "e"}
+	binary, survival := Options{Outcome: family.Binomial}, Options{Outcome: family.Cox, Event: "e"}
 	withCode := Options{}
 	withCode.Read.Missing = "-9"
 	check(t, []scenario{
@@ -172,8 +174,8 @@ func TestOutcomes(t *testing.T) {
 		{"0 beside 1 and 2", pheno("y 0 1 2 1 2 -9"), binary, list("warning:", "{y [1 2 3 4] [0 1 0 1]")},
 		{"bad binary", pheno("a 0 1 3 0 1 0", "b case control cse case control case", "c 0 0 0 1 0 0", "d 0 2 0 2 0 2"), binary,
 			list(`failed: p, line 4, column "a"`, `line 4, column "b"`, `"c" needs at least two cases`, `line 3, column "d"`)},
-		{"rare class", files{"d": "y,g" + strings.Repeat("|0,1", 19) + "|1,0|1,0"}, Options{PhenoNames: list("y"), Outcome: Binary}, list("warning:", "--perm")},
-		{"counts", pheno("a 0 1 -1 3 4 5", "b 0 1 2.5 3 4 5"), Options{Outcome: Count}, list(`failed: p, line 4, column "a": expected a count`, "warning: b has")},
+		{"rare class", files{"d": "y,g" + strings.Repeat("|0,1", 19) + "|1,0|1,0"}, Options{PhenoNames: list("y"), Outcome: family.Binomial}, list("warning:", "--perm")},
+		{"counts", pheno("a 0 1 -1 3 4 5", "b 0 1 2.5 3 4 5"), Options{Outcome: family.Poisson}, list(`failed: p, line 4, column "a": expected a count`, "warning: b has")},
 		{"survival", pheno(y, "e 1 2 2 NA 1 2", "t 1 2 3 4 -5 6"), survival,
 			list("{y [0 1 2 4 5] [1 2 3 5 6] [0 1 1 0 1]", "3 events and 2 censored", `failed: p, line 6, column "t": expected a time`)},
 		{"three event values", pheno(y, "e 0 1 2 0 1 2"), survival, list(`fatal: p, line 4, column "e"`)},

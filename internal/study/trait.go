@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"widesel/family"
 	"widesel/internal/dataset"
 )
 
@@ -20,7 +21,7 @@ func (s *Study) Trait(i int) (*Trait, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Trait{Name: y.Name}
+	t := &Trait{Name: y.Name, Levels: map[string][]string{}}
 	if t.Rows, err = s.completeRows(y); err != nil {
 		return nil, err
 	}
@@ -54,20 +55,20 @@ func (s *Study) readOutcome(c *column) (*variable, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.outcome == Binary {
+	if s.outcome == family.Binomial {
 		return y, s.recodeBinary(y, false)
 	}
-	if err := y.requireNumbers(s.kept); err != nil {
-		if names, _ := y.levels(slices.DeleteFunc(slices.Clone(s.kept), func(i int32) bool { return !y.has(i) })); len(names) == 2 {
+	if err := y.requireNumbers(s.Rows); err != nil {
+		if names, _ := y.levels(slices.DeleteFunc(slices.Clone(s.Rows), func(i int32) bool { return !y.has(i) })); len(names) == 2 {
 			return nil, fmt.Errorf("%w; a case-control trait needs --family binomial", err)
 		}
 		return nil, err
 	}
-	negative := first(s.kept, func(i int32) bool { return y.values[i] < 0 })
+	negative := first(s.Rows, func(i int32) bool { return y.values[i] < 0 })
 	switch {
-	case negative >= 0 && s.outcome == Count:
+	case negative >= 0 && s.outcome == family.Poisson:
 		return nil, y.unexpected(negative, "a count of 0 or more")
-	case negative >= 0 && s.outcome == Survival:
+	case negative >= 0 && s.outcome == family.Cox:
 		return nil, y.unexpected(negative, "a time of 0 or more")
 	}
 	return y, nil
@@ -75,8 +76,8 @@ func (s *Study) readOutcome(c *column) (*variable, error) {
 
 // completeRows returns the kept samples that have the outcome and all that the traits share.
 func (s *Study) completeRows(y *variable) ([]int32, error) {
-	rows := slices.DeleteFunc(slices.Clone(s.kept), func(i int32) bool { return !y.has(i) })
-	counts := fmt.Sprintf("%d of %d samples have a value", len(rows), len(s.kept))
+	rows := slices.DeleteFunc(slices.Clone(s.Rows), func(i int32) bool { return !y.has(i) })
+	counts := fmt.Sprintf("%d of %d samples have a value", len(rows), len(s.Rows))
 	if len(rows) == 0 && y.Implicit {
 		return nil, fmt.Errorf("%s holds no phenotypes: %s is missing for every sample; give a file of traits with --pheno FILE", y.Source, y.Name)
 	}
@@ -98,7 +99,7 @@ func (s *Study) completeRows(y *variable) ([]int32, error) {
 func (s *Study) checkOutcome(t *Trait) error {
 	n, least, most := len(t.Y), slices.Min(t.Y), slices.Max(t.Y)
 	switch {
-	case s.outcome == Binary:
+	case s.outcome == family.Binomial:
 		cases := int(floats.Sum(t.Y))
 		rarer := min(cases, n-cases)
 		if rarer < 2 {
@@ -111,15 +112,15 @@ func (s *Study) checkOutcome(t *Trait) error {
 		}
 	case least == most:
 		return fmt.Errorf("is constant: it is %s for all %d samples", dataset.FormatNumber(least), n)
-	case s.outcome == Survival:
+	case s.outcome == family.Cox:
 		events := int(floats.Sum(t.Event))
 		if events == 0 {
 			return fmt.Errorf("has no events: column %q marks all %d samples as censored", s.event.Name, n)
 		}
 		s.logf("%s: %d events and %d censored", t.Name, events, n-events)
-	case s.outcome == Count && slices.ContainsFunc(t.Y, func(y float64) bool { return y != math.Trunc(y) }):
+	case s.outcome == family.Poisson && slices.ContainsFunc(t.Y, func(y float64) bool { return y != math.Trunc(y) }):
 		s.warnf("%s has values that are not whole numbers, but is fitted as counts", t.Name)
-	case s.outcome == Quantitative && !slices.ContainsFunc(t.Y, func(y float64) bool { return y != least && y != most }):
+	case s.outcome == family.Gaussian && !slices.ContainsFunc(t.Y, func(y float64) bool { return y != least && y != most }):
 		s.warnf("%s has only the values %s and %s, but is fitted as quantitative; a case-control trait needs --family binomial",
 			t.Name, dataset.FormatNumber(least), dataset.FormatNumber(most))
 	}

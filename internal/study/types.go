@@ -5,18 +5,8 @@ package study
 import (
 	"fmt"
 
+	"widesel/family"
 	"widesel/internal/dataset"
-)
-
-// OutcomeKind is what a trait's values must be.
-type OutcomeKind uint8
-
-// The kinds of outcome.
-const (
-	Quantitative OutcomeKind = iota
-	Binary
-	Count
-	Survival
 )
 
 // Selection chooses samples and features. The zero value keeps all.
@@ -30,12 +20,14 @@ type Selection struct {
 type Options struct {
 	Data []string
 	Read dataset.Options
+	// Set, if given, is Data already read. It stays open if loading fails.
+	Set *dataset.Set
 	Selection
 	Pheno, Covar           string
 	PhenoNames, CovarNames []string // a name such as PC{1:10} stands for a range
 	Event, Folds           string   // column names
 	PenaltyFactor          string   // a file of features and their factors
-	Outcome                OutcomeKind
+	Outcome                family.Family
 	// Log and Warn receive messages from Load and from Study.Trait. They may be nil.
 	Log, Warn func(message string)
 }
@@ -64,8 +56,8 @@ type Match struct {
 // Study is the loaded input of a run. The caller closes Set.
 type Study struct {
 	Set *dataset.Set
-	// Features are the candidate columns of Set.Matrix, ascending.
-	Features []int32
+	// Rows are those of Set.Matrix that the sample lists leave, and Features its candidate columns. Both ascend.
+	Rows, Features []int32
 	// PenaltyFactors has one value for each column of Set.Matrix. It is nil if no file gave any.
 	PenaltyFactors []float64
 	Traits         []string
@@ -73,10 +65,9 @@ type Study struct {
 	// Inputs names the files that were read, so that no output replaces one.
 	Inputs []string
 
-	outcome OutcomeKind
+	outcome family.Family
 	messages
 	missing      dataset.Missing
-	kept         []int32 // the rows that the sample lists leave
 	traits       []*column
 	event, folds *variable
 	covariates   []*variable
@@ -102,13 +93,15 @@ type Trait struct {
 	Name string
 	// Rows are rows of Set.Matrix, ascending. The other slices have one value for each.
 	Rows []int32
-	// Y is 0 or 1 for a Binary outcome, and the time for Survival.
+	// Y is 0 or 1 for a Binomial outcome, and the time for Cox.
 	Y []float64
 	// Event is 0 or 1. It is nil unless Options.Event is set.
 	Event []float64
 	// Folds are numbered from 0 without gaps. It is nil unless Options.Folds is set.
 	Folds      []int
 	Covariates []Covariate
+	// Levels has all the values of each text covariate that has indicators.
+	Levels map[string][]string
 }
 
 // Covariate is a column of numbers, or the indicator of one level of a text column.
@@ -117,4 +110,13 @@ type Covariate struct {
 	Column string
 	Level  string
 	Values []float64
+}
+
+// As returns the trait as the fitting packages take it.
+func (t *Trait) As(f family.Family) family.Trait {
+	out := family.Trait{Family: f, Y: t.Y, Event: t.Event}
+	for _, c := range t.Covariates {
+		out.Covariates = append(out.Covariates, c.Values)
+	}
+	return out
 }

@@ -1,0 +1,140 @@
+package analysis
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"widesel/internal/page"
+)
+
+// stagePage has fill write a method's part of the report, adds what every report has, and stages it.
+func (t *trait) stagePage(method string, fill func(*page.Page) error) error {
+	if t.run.NoReport {
+		return nil
+	}
+	defer t.record.Seconds.time("report")()
+	rec := t.record
+	p := &page.Page{Title: t.Name, Command: ShellWords(t.run.Command), Version: t.run.record.Version,
+		Subtitle: strings.Join([]string{method, t.run.Family, page.Count(rec.Samples, "sample"),
+			page.Count(rec.Features, "feature"), page.Count(rec.Covariates, "covariate")}, " · ")}
+	if err := fill(p); err != nil {
+		return err
+	}
+	for _, warning := range slices.Concat(t.run.console.Warnings(), t.run.record.Warnings) {
+		p.Warnings = append(p.Warnings, strings.TrimPrefix(warning, "trait "+t.label()+": "))
+	}
+	p.Tables = append([]page.Table{t.sampleCounts(), t.featureCounts()}, p.Tables...)
+	t.stage("report.html", p.Write)
+	return nil
+}
+
+// answer says how many things were selected, and how many of them are expected to be noise.
+func answer(selected int, noun string, noise float64) string {
+	expected := "About " + page.Float(noise, 2)
+	switch {
+	case selected == 0:
+		return "Nothing is selected."
+	case selected == 1:
+		return fmt.Sprintf("1 %s is selected. The chance that it is noise is estimated at %s.", noun, page.Percent(min(noise, 1)))
+	case noise < 0.1:
+		return fmt.Sprintf("%s are selected. Probably none of them is noise (%s expected).", page.Count(selected, noun), page.Float(noise, 2))
+	case noise >= 100:
+		expected = "About " + page.Int(int(noise+0.5))
+	}
+	return fmt.Sprintf("%s are selected. %s of them are expected to be noise.", page.Count(selected, noun), expected)
+}
+
+// selection returns the table of the first of some selected terms. row gives the k-th one's name, its feature
+// or −1 for a product, and its cells under the further columns. Columns that stay empty are left out.
+func (t *trait) selection(title, caption string, count int, further []string, row func(k int) (string, int32, []string)) page.Table {
+	table := page.Table{Title: title, Caption: caption,
+		Columns: append([]string{"feature", "chrom", " position", "effect allele", "other allele"}, further...)}
+	for k := range min(count, page.MaxRows) {
+		name, id, cells := row(k)
+		described := []string{name, "", "", "", ""}
+		if id >= 0 {
+			f := t.run.study.Set.Features.At(int(id))
+			if described[1], described[3], described[4] = f.Chrom, f.EffectAllele, f.OtherAllele; f.Pos != 0 {
+				described[2] = page.Int(f.Pos)
+			}
+		}
+		table.Rows = append(table.Rows, append(described, cells...))
+	}
+	for j := len(table.Columns) - 1; j > 0; j-- {
+		if !slices.ContainsFunc(table.Rows, func(cells []string) bool { return cells[j] != "" }) {
+			table.Columns = slices.Delete(table.Columns, j, j+1)
+			for i, cells := range table.Rows {
+				table.Rows[i] = slices.Delete(cells, j, j+1)
+			}
+		}
+	}
+	if count > page.MaxRows {
+		table.Caption += fmt.Sprintf(" Only %d of the %s are here; selected.tsv has them all.", page.MaxRows, page.Int(count))
+	}
+	return table
+}
+
+// proxyCell names the first of the features that are identical to one.
+func (t *trait) proxyCell(n names, id int32) string {
+	switch proxies := t.view.Proxies(id); len(proxies) {
+	case 0:
+		return ""
+	case 1:
+		return n.of(proxies[0])
+	default:
+		return fmt.Sprintf("%s and %d more", page.Clip(60, n.of(proxies[0])), len(proxies)-1)
+	}
+}
+
+// counts is a table of what is left after each stage.
+type counts struct{ page.Table }
+
+// add leaves out a stage that changes nothing, unless it is the first or must be shown.
+func (c *counts) add(stage string, left int, always bool) {
+	if always || c.Rows[len(c.Rows)-1][1] != page.Int(left) {
+		c.Rows = append(c.Rows, []string{stage, page.Int(left)})
+	}
+}
+
+func (t *trait) sampleCounts() page.Table {
+	c, all := counts{page.Table{Title: "Samples", Columns: []string{"stage", " left"}}}, t.run.study.Counts
+	c.add("in the data", all.Samples, true)
+	c.add("after --keep", all.SamplesAfterKeep, false)
+	c.add("after --remove", all.SamplesAfterRemove, false)
+	c.add("matched in the trait and covariate files", all.SamplesMatched, false)
+	c.add("analysed, having the trait and every covariate", len(t.Rows), true)
+	count := func(flags []float64) int {
+		return len(slices.DeleteFunc(slices.Clone(flags), func(x float64) bool { return x == 0 }))
+	}
+	switch t.run.Family {
+	case "binomial":
+		c.Caption = fmt.Sprintf("%s and %s. ", page.Count(count(t.Y), "case"), page.Count(len(t.Y)-count(t.Y), "control"))
+	case "cox":
+		c.Caption = fmt.Sprintf("%s and %s censored. ", page.Count(count(t.Event), "event"), page.Int(len(t.Y)-count(t.Event)))
+	}
+	var covariates []string
+	for k := range t.record.Covariates {
+		covariates = append(covariates, t.covariateName(k))
+	}
+	if covariates != nil {
+		c.Caption += "Adjusted for " + strings.Join(covariates, ", ") + "."
+	}
+	return c.Table
+}
+
+func (t *trait) featureCounts() page.Table {
+	c, all := counts{page.Table{Title: "Features", Columns: []string{"stage", " left"}}}, t.run.study.Counts
+	c.add("in the data", all.Features, true)
+	c.add("without traits, covariates and --ignore", all.FeaturesAfterIgnore, false)
+	c.add("after --extract", all.FeaturesAfterExtract, false)
+	c.add("after --exclude", all.FeaturesAfterExclude, false)
+	left := all.FeaturesAfterExclude
+	for _, reason := range slices.Sorted(maps.Keys(t.record.Dropped)) {
+		left -= t.record.Dropped[reason]
+		c.add(fmt.Sprintf("after dropping %s (%s)", page.Int(t.record.Dropped[reason]), reason), left, false)
+	}
+	c.add("candidates for selection", t.record.Features, true)
+	return c.Table
+}

@@ -1,0 +1,106 @@
+package analysis
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"widesel/internal/atomicfile"
+	"widesel/internal/dataset"
+	"widesel/internal/kernel"
+	"widesel/internal/model"
+	"widesel/internal/predict"
+	"widesel/internal/report"
+)
+
+// predictionRecord is predict's part of run.json.
+type predictionRecord struct {
+	Samples   int  `json:"samples"`
+	ScoreOnly bool `json:"score_only"`
+	predict.Tally
+}
+
+// Predict applies the model in a file to the samples of DATA, and writes PREFIX.pred.tsv.
+func Predict(ctx context.Context, opt Options, modelPath string) error {
+	tier, err := kernel.Current()
+	if err != nil {
+		return err
+	}
+	m, err := model.Read(modelPath)
+	if err != nil {
+		return err
+	}
+	if !slices.Contains(Families, m.Family) {
+		return fmt.Errorf("%s has the family %q; expected one of %s", modelPath, m.Family, strings.Join(Families, ", "))
+	}
+	r := newRun(&opt, tier)
+	defer r.console.Close()
+	ctx, release, err := opt.Resources.Claim(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	stop := r.record.Seconds.time("read")
+	result, err := predict.Run(ctx, m, r.studyOptions())
+	if stop(); err != nil {
+		return cmp.Or(context.Cause(ctx), err)
+	}
+	defer result.Set.Close()
+	r.study, result.Inputs = result.Study, append(result.Inputs, modelPath)
+	r.record.Counts, r.record.Warnings, r.record.Traits = result.Counts, r.console.TakeWarnings(), []*traitRecord{}
+	r.record.Prediction = &predictionRecord{len(result.Rows), result.ScoreOnly, result.Tally}
+
+	table := r.Out + ".pred.tsv"
+	if err := cmp.Or(r.checkOutput(), atomicfile.Protect(result.Inputs, table)); err != nil {
+		return err
+	}
+	if isUnder(modelPath, r.Out) { // The fit's own log must not be replaced.
+		r.Out += ".pred"
+	}
+	if err := atomicfile.Write(table, func(w io.Writer) error { writePredictions(w, result); return nil }); err != nil {
+		return err
+	}
+	t := result.Tally
+	r.console.Summary(fmt.Sprintf("%s (%s): predictions for %s\n  Found %d of the model's %s: %d with swapped alleles, %d on the other strand.\n  Results: %s\n",
+		report.Printable(m.Trait), m.Family, report.Count(len(result.Rows), "sample"), t.Found, report.Count(t.Features, "feature"), t.Swapped, t.OtherStrand, table))
+	return r.finish()
+}
+
+// isUnder reports whether a file's name starts with a prefix of results.
+func isUnder(path, prefix string) bool {
+	path, _ = filepath.Abs(path) // It fails only without a working folder, and then so does the writing.
+	prefix, _ = filepath.Abs(prefix)
+	return strings.HasPrefix(path, prefix+".")
+}
+
+func writePredictions(w io.Writer, r *predict.Result) {
+	samples, columns := r.Set.Samples, []string{"id", "link", "response", "score"}
+	ids := samples.IID
+	if samples.FID != nil {
+		columns = append(columns, "fid", "iid")
+		_, _, iidsRepeat := dataset.Samples{IID: samples.IID}.Repeated()
+		if _, _, fidsRepeat := (dataset.Samples{IID: samples.FID}).Repeated(); iidsRepeat {
+			ids = slices.Clone(samples.FID)
+			for i := 0; i < len(ids) && fidsRepeat; i++ {
+				ids[i] += "_" + samples.IID[i]
+			}
+		}
+	}
+	table := report.NewTable(w, columns...)
+	for k, i := range r.Rows {
+		if ids == nil {
+			table.Text(strconv.Itoa(int(i) + 1))
+		} else {
+			table.Text(ids[i])
+		}
+		if table.Float(r.Link[k]).Float(r.Response(k)).Float(r.Score[k]); samples.FID != nil {
+			table.Text(samples.FID[i]).Text(samples.IID[i])
+		}
+		table.End()
+	}
+}
