@@ -3,6 +3,7 @@ package ingest
 
 import (
 	"context"
+	"slices"
 
 	"widesel/internal/dataset"
 	"widesel/internal/opaque"
@@ -17,6 +18,12 @@ type Settings struct {
 	IDColumn string
 	// Missing is a further code for a missing value.
 	Missing string
+	// SampleFile lists the names of the samples, for files that have none.
+	SampleFile string
+	// Dosage reads a VCF's DS field rather than its calls.
+	Dosage bool
+	// FeaturesInRows is for a text table with a row for each feature, as expression matrices come.
+	FeaturesInRows bool
 	// Threads is the most to use. 0 means one for each processor.
 	Threads int
 	// Warn, if set, is told of what was guessed or skipped, such as a column of text.
@@ -30,7 +37,8 @@ type Data struct {
 	Matrix *matrix.Matrix
 	// Samples are the IDs of the rows, or nil if the files have none.
 	Samples []string
-	set     *dataset.Set
+	// opt is how the files were read, with their content.
+	opt study.Options
 }
 
 // Feature describes a column. Every field but ID is empty, or 0, where the file has none.
@@ -44,7 +52,11 @@ type Feature struct {
 
 // Open reads files that hold different features of the same samples, in any sample order.
 func Open(ctx context.Context, paths []string, s Settings) (*Data, error) {
-	set, err := source.Open(ctx, paths, dataset.Options{IDColumn: s.IDColumn, Missing: s.Missing, Threads: s.Threads, Warn: s.Warn})
+	read := dataset.Options{IDColumn: s.IDColumn, Missing: s.Missing, SampleFile: s.SampleFile, Dosage: s.Dosage, Threads: s.Threads, Warn: s.Warn}
+	if s.FeaturesInRows {
+		read.FeaturesIn = "rows"
+	}
+	set, err := source.Open(ctx, paths, read)
 	if err != nil {
 		return nil, err
 	}
@@ -52,11 +64,12 @@ func Open(ctx context.Context, paths []string, s Settings) (*Data, error) {
 		set.Close()
 		return nil, err
 	}
-	return &Data{Matrix: opaque.With(new(matrix.Matrix), &set.Matrix), Samples: set.Samples.IID, set: set}, nil
+	return &Data{Matrix: opaque.With(new(matrix.Matrix), &set.Matrix), Samples: set.Samples.IID,
+		opt: study.Options{Data: slices.Clone(paths), Read: read, Set: set, Warn: s.Warn}}, nil
 }
 
 // Feature describes the j-th column of the matrix.
-func (d *Data) Feature(j int) Feature { return Feature(d.set.Features.At(j)) }
+func (d *Data) Feature(j int) Feature { return Feature(d.opt.Set.Features.At(j)) }
 
 // Close releases the files.
-func (d *Data) Close() { d.set.Close() }
+func (d *Data) Close() { d.opt.Set.Close() }
