@@ -77,9 +77,10 @@ func TestDocumentedCommandsWork(t *testing.T) {
 			t.Parallel()
 			text, script, quoted := (site{t, "."}).read(page), "", ""
 			for _, block := range fenced.FindAllStringSubmatch(text, -1) {
-				if block[1] == "sh" {
+				switch block[1] {
+				case "sh":
 					script += runnable(block[2])
-				} else if block[1] == "text" {
+				case "text":
 					quoted += block[2]
 				}
 			}

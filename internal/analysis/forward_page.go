@@ -20,9 +20,9 @@ func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
 	if r.Size > 0 {
 		noise = min(r.Steps[r.Size-1].FSR*float64(1+r.Size), float64(r.Size))
 	}
-	p.Answer, p.Notes = answer(r.Size, noun, noise), r.notes()
-	p.Selected = r.selection("Selected "+noun+"s", "They are in the order of entry. Beta is from the unpenalised fit of them all, per unit of the feature "+
-		"or per copy of the effect allele; selection inflates it. Each p-value is given the steps before.", r.Size, []string{" beta", " p to enter", "identical to"},
+	p.Answer, p.Notes = answer(r.Size, noun, noise), append(r.notes(), prescreening(r.method.TotalFeatures)...)
+	p.Selected = r.selection("Selected "+noun+"s", "They are in the order of entry. "+r.betaScale()+
+		" It is from the unpenalised fit of them all, and selection inflates it. Each p-value is given the steps before.", r.Size, []string{" beta", " p to enter", "identical to"},
 		func(k int) (string, int32, []string) {
 			c := r.Model.Terms[k]
 			cells := []string{page.Float(c.Beta, 3), page.Float(r.Steps[k].P, 2), ""}
@@ -104,6 +104,9 @@ func (r *forwardResult) notes() []string {
 		return []string{how + ". That is an answer: in these samples no feature stands out enough. Weaker effects may still exist."}
 	}
 	notes := []string{how + ". The noise expected is the number of candidates that would reach the largest p-value kept by chance alone."}
+	if s.Rule == forward.PseudoFSR {
+		notes = append(notes, "The rule itself goes by how often "+page.Int(s.Permutations)+" shuffled copies of the candidates enter, which may differ from the FSR shown.")
+	}
 	if fvr := r.Steps[r.Size-1].FVR; !math.IsNaN(fvr) {
 		notes = append(notes, "The false variable rate, the share of the selection that adds nothing to the rest of it, is estimated at "+page.Percent(fvr)+".")
 	}

@@ -14,13 +14,13 @@ import (
 
 func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 	rec, order := r.record.Path, r.byEvidence()
-	p.Answer, p.Notes = answer(rec.Selected, "feature", rec.EF), r.notes()
+	p.Answer, p.Notes = answer(rec.Selected, "feature", rec.EF), append(r.notes(), prescreening(r.method.TotalFeatures)...)
 	selected := make([]int32, len(order))
 	for k, at := range order {
 		selected[k] = int32(r.chosen.Selected[at].Feature)
 	}
-	p.Selected = r.selection("Selected features", "The strongest come first. Beta is penalised, and is per unit of the feature or per copy of the "+
-		"effect allele. Local mfdr is the chance that a feature with such a z is noise.", len(order), []string{" beta", " z", " local mfdr", "identical to"},
+	p.Selected = r.selection("Selected features", "The strongest come first. "+r.betaScale()+
+		" The penalty shrinks it. Local mfdr is the chance that a feature with such a z is noise.", len(order), []string{" beta", " z", " local mfdr", "identical to"},
 		func(k int) (string, int32, []string) {
 			id, local := selected[k], r.local[order[k]]
 			cells := []string{page.Float(r.chosen.Selected[order[k]].Beta, 3), page.Float(local.Z, 3), page.Float(local.MFDR, 2), ""}
@@ -67,6 +67,12 @@ func (r *lassoResult) notes() []string {
 	}
 	if r.Permuted != nil {
 		how += fmt.Sprintf(" Rates are estimated from %s of the %s.", page.Count(r.method.Permutations, "shuffle"), r.shuffled())
+		if rec.Selected > 0 {
+			how += " The analytic estimate is " + page.Percent(r.Rates[r.Chosen].MFDR) + "."
+		}
+		if rec.Selected > 0 && !r.method.PermuteResiduals && rec.MFDR > 2*r.Rates[r.Chosen].MFDR {
+			how += " Shuffling the outcome counts its signal as noise, so it overstates the rate when the signal is strong."
+		}
 	}
 	if rec.Selected == 0 {
 		return []string{how}
@@ -175,9 +181,10 @@ func (r *lassoResult) coefficientFigure(selected []int32) page.Figure {
 				l.X, l.Y = append(l.X, step.Lambda), append(l.Y, beta)
 			}
 		}
-		if place == marked {
+		switch place {
+		case marked:
 			l.Name = "not selected"
-		} else if place == 0 {
+		case 0:
 			l.Name = "selected"
 		}
 		layers = append(layers, *l)

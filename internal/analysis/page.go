@@ -37,13 +37,27 @@ func answer(selected int, noun string, noise float64) string {
 	case selected == 0:
 		return "Nothing is selected."
 	case selected == 1:
-		return fmt.Sprintf("1 %s is selected. The chance that it is noise is estimated at %s.", noun, page.Percent(min(noise, 1)))
+		return fmt.Sprintf("1 %s is selected, at an estimated false discovery rate of %s.", noun, page.Percent(min(noise, 1)))
 	case noise < 0.1:
 		return fmt.Sprintf("%s are selected. Probably none of them is noise (%s expected).", page.Count(selected, noun), page.Float(noise, 2))
 	case noise >= 100:
 		expected = "About " + page.Int(int(noise+0.5))
 	}
 	return fmt.Sprintf("%s are selected. %s of them are expected to be noise.", page.Count(selected, noun), expected)
+}
+
+// betaScale says what a coefficient measures.
+func (t *trait) betaScale() string {
+	return "Beta is the " + [...]string{"change in the trait", "log odds ratio", "log rate ratio", "log hazard ratio"}[t.run.family] +
+		" per unit of the feature, or per copy of the effect allele."
+}
+
+// prescreening says what --total-features did, if it was given.
+func prescreening(total int) []string {
+	if total == 0 {
+		return nil
+	}
+	return []string{"The rates allow for these features having been chosen from " + page.Int(total) + " by looking at the trait."}
 }
 
 // selection returns the table of the first of some selected terms. row gives the k-th one's name, its feature

@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"slices"
 	"strconv"
+	"strings"
 
 	"widesel/internal/chart"
 	"widesel/internal/dataset"
@@ -68,6 +69,7 @@ type spot struct {
 
 // chromosome is the stretch of one that has spots, and where it starts on the plot.
 type chromosome struct {
+	name               string
 	first, last, start float64
 	shade              int
 }
@@ -85,7 +87,7 @@ func (t *trait) manhattan(s *skyline, n names, selected []int32, yLabel string) 
 		}
 		c := chromosomes[name]
 		if c == nil {
-			c = &chromosome{first: mb, last: mb}
+			c = &chromosome{name: strings.TrimPrefix(f.Chrom, "chr"), first: mb, last: mb}
 			chromosomes[name] = c
 		}
 		c.first, c.last = min(c.first, mb), max(c.last, mb)
@@ -137,28 +139,38 @@ func layOut(chromosomes map[string]*chromosome) chart.Axis {
 		}
 		return math.MaxInt - 3 + slices.Index([]string{"X", "Y", ""}, map[string]string{"X": "X", "Y": "Y"}[name])
 	}
-	order := slices.SortedFunc(maps.Keys(chromosomes), func(a, b string) int { return cmp.Or(cmp.Compare(number(a), number(b)), cmp.Compare(a, b)) })
+	order := slices.SortedFunc(maps.Keys(chromosomes), func(a, b string) int {
+		return cmp.Or(cmp.Compare(number(a), number(b)), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
+	})
 	if len(order) == 1 {
 		only := chromosomes[order[0]]
 		only.start = only.first
-		return chart.Axis{Label: "position on chromosome " + page.Clip(30, order[0]) + " (Mb)"}
+		return chart.Axis{Label: "position on chromosome " + page.Clip(30, only.name) + " (Mb)"}
 	}
 	total := 1e-6
 	for _, c := range chromosomes {
 		total += c.last - c.first
 	}
-	gap := total * min(0.006, 0.2/float64(len(order)))
+	// A few scattered features must not be squeezed into a corner by one long chromosome.
+	least, gap := total/float64(2*len(order)), total*min(0.006, 0.2/float64(len(order)))
+	total = 0
+	for _, c := range chromosomes {
+		spare := max(0, least-(c.last-c.first)) / 2
+		c.first, c.last = c.first-spare, c.last+spare
+		total += c.last - c.first + gap
+	}
 	axis, at, free := chart.Axis{Label: "chromosome", Ticks: []chart.Tick{}}, 0.0, math.Inf(-1)
 	for k, name := range order {
 		c := chromosomes[name]
 		c.start, c.shade = at, k%2
 		at += c.last - c.first + gap
-		// The page is about 125 characters wide.
-		name = page.Clip(12, name)
-		if middle, half := c.start+(c.last-c.first)/2, total*float64(len(name))/250; middle-half >= free {
+		// The plot is about 120 characters wide, and names need one between them.
+		name = page.Clip(14, c.name)
+		if middle, half := c.start+(c.last-c.first)/2, total*(float64(len(name))+0.5)/240; middle-half >= free {
 			axis.Ticks, free = append(axis.Ticks, chart.Tick{Value: middle, Label: name}), middle+half
 		}
 	}
+	axis.Include = []float64{0, at - gap}
 	return axis
 }
 

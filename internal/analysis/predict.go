@@ -3,9 +3,10 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
-	"path/filepath"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,7 +60,7 @@ func Predict(ctx context.Context, opt Options, modelPath string) error {
 	if err := cmp.Or(r.checkOutput(), atomicfile.Protect(result.Inputs, table)); err != nil {
 		return err
 	}
-	if isUnder(modelPath, r.Out) { // The fit's own log must not be replaced.
+	if recordsFit(r.Out + ".run.json") { // A fit's log must not be replaced.
 		r.Out += ".pred"
 	}
 	if err := atomicfile.Write(table, func(w io.Writer) error { writePredictions(w, result); return nil }); err != nil {
@@ -71,15 +72,15 @@ func Predict(ctx context.Context, opt Options, modelPath string) error {
 	return r.finish()
 }
 
-// isUnder reports whether a file's name starts with a prefix of results.
-func isUnder(path, prefix string) bool {
-	path, _ = filepath.Abs(path) // It fails only without a working folder, and then so does the writing.
-	prefix, _ = filepath.Abs(prefix)
-	return strings.HasPrefix(path, prefix+".")
+// recordsFit reports whether a file is the run.json of a command other than predict.
+func recordsFit(path string) bool {
+	var earlier record
+	text, err := os.ReadFile(path)
+	return err == nil && json.Unmarshal(text, &earlier) == nil && earlier.Prediction == nil
 }
 
 func writePredictions(w io.Writer, r *predict.Result) {
-	samples, columns := r.Set.Samples, []string{"id", "link", "response", "score"}
+	samples, columns := r.Set.Samples, []string{"id", "link", "response", "score", "filled"}
 	ids := samples.IID
 	if samples.FID != nil {
 		columns = append(columns, "fid", "iid")
@@ -98,7 +99,7 @@ func writePredictions(w io.Writer, r *predict.Result) {
 		} else {
 			table.Text(ids[i])
 		}
-		if table.Float(r.Link[k]).Float(r.Response(k)).Float(r.Score[k]); samples.FID != nil {
+		if table.Float(r.Link[k]).Float(r.Response(k)).Float(r.Score[k]).Int(r.Filled[k]); samples.FID != nil {
 			table.Text(samples.FID[i]).Text(samples.IID[i])
 		}
 		table.End()

@@ -72,9 +72,9 @@ type likeness uint8
 
 const (
 	sameName   likeness = iota // and not in another place
+	otherPlace                 // under the same name, as in another build of the genome
 	samePlace                  // under another name
 	likeName                   // but for letter case, or with the place and alleles spelt out
-	otherPlace                 // under the same name, as in another build of the genome
 	unlike
 )
 
@@ -101,12 +101,13 @@ type link struct {
 	feature int32
 	likeness
 	orientation
+	// rivals are the site's further alternative alleles, which must be taken off too to count its reference.
+	rivals []int32
 }
 
-// compare puts the better link first. At one place the alleles say more than the name does.
+// compare puts the better link first.
 func (a link) compare(b link) int {
-	return cmp.Or(cmp.Compare(max(a.likeness, samePlace), max(b.likeness, samePlace)), cmp.Compare(a.orientation, b.orientation),
-		cmp.Compare(a.likeness, b.likeness), cmp.Compare(a.column, b.column))
+	return cmp.Or(cmp.Compare(a.likeness, b.likeness), cmp.Compare(a.orientation, b.orientation), cmp.Compare(a.column, b.column))
 }
 
 // match returns a link for each of the model's columns. No feature has two. A column that is not found has the
@@ -118,7 +119,7 @@ func (x *index) match(set *dataset.Set, features []int32) ([]link, error) {
 		data := set.Features.At(int(j))
 		for _, k := range x.candidates(data) {
 			f := x.columns[k].Feature()
-			switch l := (link{k, j, liken(f, data), orient(allelesOf(f), allelesOf(data))}); {
+			switch l := (link{column: k, feature: j, likeness: liken(f, data), orientation: orient(allelesOf(f), allelesOf(data))}); {
 			case l.likeness == unlike, l.likeness == otherPlace && x.columns[k].Occurrence > 0: // Its ID was not its own.
 			case l.orientation == clash:
 				links[k].orientation = clash
@@ -151,7 +152,32 @@ func (x *index) match(set *dataset.Set, features []int32) ([]link, error) {
 		}
 		links[k], taken[tied[0].feature] = tied[0], true
 	}
+	findRivals(set, features, links)
 	return links, nil
+}
+
+func findRivals(set *dataset.Set, features []int32, links []link) {
+	type site struct {
+		place
+		reference string
+	}
+	sites := map[site][]int32{}
+	for _, j := range features {
+		if f := set.Features.At(int(j)); f.HasPlace() {
+			at := site{placeOf(f), f.OtherAllele}
+			if !slices.ContainsFunc(sites[at], func(i int32) bool { return set.Features.At(int(i)).EffectAllele == f.EffectAllele }) {
+				sites[at] = append(sites[at], j)
+			}
+		}
+	}
+	for k, l := range links {
+		if l.countsOther() {
+			f := set.Features.At(int(l.feature))
+			links[k].rivals = slices.DeleteFunc(slices.Clone(sites[site{placeOf(f), f.OtherAllele}]), func(j int32) bool {
+				return set.Features.At(int(j)).EffectAllele == f.EffectAllele
+			})
+		}
+	}
 }
 
 func sameValues(set *dataset.Set, i, j int32) bool {

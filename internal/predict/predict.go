@@ -20,6 +20,8 @@ type Result struct {
 	*study.Study
 	// Score is the features' part of the linear predictor, and Link the whole.
 	Score, Link []float64
+	// Filled counts the model's features that the sample lacks.
+	Filled []int
 	// ScoreOnly reports that the model's covariates were not given, so that Link is Score.
 	ScoreOnly bool
 	Tally     Tally
@@ -61,8 +63,12 @@ func Run(ctx context.Context, m *model.Model, opt study.Options) (_ *Result, err
 	if err != nil {
 		return nil, err
 	}
+	r.countGaps(links)
 	if r.Tally, err = x.tally(links, r.warn); err != nil {
 		return nil, err
+	}
+	if sparse := len(slices.DeleteFunc(slices.Clone(r.Filled), func(gaps int) bool { return 2*gaps <= len(links) })); sparse > 0 {
+		r.warn(fmt.Sprintf("%d of %d samples lack most of the model's features, so their predictions say little; see the column \"filled\"", sparse, len(r.Rows)))
 	}
 	linkOf := make(map[model.Column]link, len(links))
 	for k, c := range x.columns {
@@ -83,9 +89,30 @@ func Run(ctx context.Context, m *model.Model, opt study.Options) (_ *Result, err
 	return r, nil
 }
 
+// countGaps fills in Filled, and cuts the links to features that no sample has.
+func (r *Result) countGaps(links []link) {
+	r.Filled = make([]int, len(r.Rows))
+	values := make([]float64, r.Set.Matrix.Samples)
+	for k, l := range links {
+		if l.feature >= 0 {
+			r.Set.Matrix.Columns[l.feature].Values(values)
+		}
+		gaps := 0
+		for at, i := range r.Rows {
+			if l.feature < 0 || math.IsNaN(values[i]) {
+				r.Filled[at], gaps = r.Filled[at]+1, gaps+1
+			}
+		}
+		if l.feature >= 0 && gaps == len(r.Rows) {
+			links[k] = link{feature: -1}
+		}
+	}
+}
+
 func (r *Result) addFeatures(ctx context.Context, linkOf map[model.Column]link) error {
 	r.Score = make([]float64, len(r.Rows))
-	all, a, b := make([]float64, r.Set.Matrix.Samples), make([]float64, len(r.Rows)), make([]float64, len(r.Rows))
+	all, rival := make([]float64, r.Set.Matrix.Samples), make([]float64, r.Set.Matrix.Samples)
+	a, b := make([]float64, len(r.Rows)), make([]float64, len(r.Rows))
 	// values fills dst with a column as the model counts it, less its centre.
 	values := func(dst []float64, c model.Column, centre float64) []float64 {
 		l := linkOf[c]
@@ -100,6 +127,14 @@ func (r *Result) addFeatures(ctx context.Context, linkOf map[model.Column]link) 
 				dst[k] = 2 - x - centre
 			default:
 				dst[k] = x - centre
+			}
+		}
+		for _, j := range l.rivals {
+			r.Set.Matrix.Columns[j].Values(rival)
+			for k, i := range r.Rows {
+				if !math.IsNaN(all[i] + rival[i]) {
+					dst[k] -= rival[i]
+				}
 			}
 		}
 		return dst
