@@ -7,18 +7,19 @@ package main
 import (
 	"flag"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"slices"
+	"strings"
 	"text/tabwriter"
 )
 
 func main() {
 	only := flag.String("only", "", "run the cases whose name matches this `regexp`")
-	dir := flag.String("dir", filepath.Join("bench", "data"), "`folder` for the workloads, about 9 GB")
+	dir := flag.String("dir", filepath.Join("bench", "data"), "`folder` for the workloads, about 12 GB")
 	flag.Parse()
 	log.SetFlags(0)
 	if err := run(*only, *dir); err != nil {
@@ -26,45 +27,55 @@ func main() {
 	}
 }
 
+// table is some cases whose results share their columns.
+type table struct {
+	header string
+	cases  []benchCase
+}
+
+// benchCase writes its rows, with tabs between the cells.
+type benchCase struct {
+	name string
+	run  func(*bench, io.Writer) error
+}
+
 func run(only, dir string) error {
 	chosen, err := regexp.Compile(only)
 	if err != nil {
 		return err
 	}
-	b := &bench{dir: dir, program: filepath.Join(dir, "widesel"), made: map[string]bool{}, peers: map[string]timing{}}
+	b := &bench{dir: dir, program: filepath.Join(dir, "widesel"), made: map[string]bool{}, ncvreg: map[string]timing{}}
 	if _, err := output(exec.Command("go", "build", "-o", b.program, "./cmd/widesel")); err != nil {
 		return err
 	}
-	version, err := output(exec.Command(b.program, "version"))
-	if err != nil {
-		return err
+	const versions = `cat(R.version.string); for (p in c("ncvreg", "glmnet", "biglasso", "leaps")) if (system.file(package = p) != "") cat(",", p, format(packageVersion(p)))`
+	for _, command := range [][]string{{b.program, "version"}, {"Rscript", "-e", versions}, {"plink2", "--version"}} {
+		if text, err := output(exec.Command(command[0], command[1:]...)); err == nil {
+			fmt.Println(strings.TrimSpace(text))
+		}
 	}
-	fmt.Print(version)
-	if err := b.reading(chosen, os.Stdout); err != nil || !slices.ContainsFunc(cases, func(c benchCase) bool { return chosen.MatchString(c.name) }) {
-		return err
+	for _, t := range []table{pathTable(), taskTable(), figureTable()} {
+		if err := t.run(b, chosen); err != nil {
+			return err
+		}
 	}
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	defer table.Flush()
-	fmt.Fprintln(table, "case\twidesel s\tMiB\tsize\tpeer\tpeer s\tsize\tratio\ttarget")
-	for _, c := range cases {
+	return nil
+}
+
+// run prints the table of the chosen cases, if there are any.
+func (t table) run(b *bench, chosen *regexp.Regexp) error {
+	out, header := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0), "\n"+t.header+"\n"
+	defer out.Flush()
+	for _, c := range t.cases {
 		if !chosen.MatchString(c.name) {
 			continue
 		}
 		log.Println("running", c.name)
-		ours, theirs, err := b.compare(c)
-		if err != nil {
+		fmt.Fprint(out, header)
+		header = ""
+		if err := c.run(b, out); err != nil {
 			return fmt.Errorf("%s: %w", c.name, err)
 		}
-		fmt.Fprintf(table, "%s\t%.3f\t%d\t%d\t%s\t", c.name, ours.seconds, ours.mebibytes, ours.size, c.peer)
-		if theirs.skipped {
-			fmt.Fprintln(table, "skipped: not installed")
-			continue
-		}
-		ratio, verdict := theirs.seconds/ours.seconds, "met"
-		if ratio < c.target {
-			verdict = "MISSED"
-		}
-		fmt.Fprintf(table, "%.2f\t%d\t%.1f\t%g %s\n", theirs.seconds, theirs.size, ratio, c.target, verdict)
 	}
 	return nil
 }

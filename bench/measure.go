@@ -18,8 +18,9 @@ const repeats = 5
 
 type bench struct {
 	dir, program string
-	made         map[string]bool   // workloads
-	peers        map[string]timing // by workload and task
+	made         map[string]bool // workloads
+	// ncvreg has the time of each path that it has fitted in this run.
+	ncvreg map[string]timing
 }
 
 type timing struct {
@@ -29,90 +30,121 @@ type timing struct {
 	skipped   bool
 }
 
-func (b *bench) compare(c benchCase) (ours, theirs timing, err error) {
-	stem := filepath.Join(b.dir, c.workload.name)
-	if !b.made[stem] {
-		_, err = output(exec.Command(b.program, "simulate", "--out", stem+".bed", "--samples", strconv.Itoa(c.samples),
-			"--features", strconv.Itoa(c.features), "--causal", strconv.Itoa(c.causal), "--covariates", strconv.Itoa(c.covariates)))
-		if b.made[stem] = true; err != nil {
-			return ours, theirs, err
+type timer func() (timing, error)
+
+// medians runs the timers in turn, several times over, so that a slow spell of the machine falls on them alike.
+func medians(timers ...timer) ([]timing, error) {
+	runs := make([][]timing, len(timers))
+	for range repeats {
+		for k, run := range timers {
+			t, err := run()
+			if err != nil {
+				return nil, err
+			}
+			runs[k] = append(runs[k], t)
 		}
 	}
-	if ours, err = median(func() (timing, error) { return b.widesel(stem, c.args) }); err != nil {
-		return ours, theirs, err
+	middle := make([]timing, len(timers))
+	for k := range runs {
+		slices.SortFunc(runs[k], func(a, b timing) int { return cmp.Compare(a.seconds, b.seconds) })
+		middle[k] = runs[k][repeats/2]
 	}
-	if strings.HasPrefix(c.peer, "plink2") {
-		theirs, err = median(func() (timing, error) { return b.plink(stem, c.peer) })
-		return ours, theirs, err
-	}
-	theirs, known := b.peers[stem+c.peer]
-	if !known {
-		theirs, err = peer(stem, c.peer)
-		b.peers[stem+c.peer] = theirs
-	}
-	return ours, theirs, err
+	return middle, nil
 }
 
-func median(run func() (timing, error)) (_ timing, err error) {
-	runs := make([]timing, repeats)
-	for i := 0; i < repeats && err == nil; i++ {
-		runs[i], err = run()
+func median(run timer) (timing, error) {
+	all, err := medians(run)
+	if err != nil {
+		return timing{}, err
 	}
-	slices.SortFunc(runs, func(a, b timing) int { return cmp.Compare(a.seconds, b.seconds) })
-	return runs[repeats/2], err
+	return all[0], nil
 }
+
+// results is the prefix of widesel's latest run.
+func (b *bench) results() string { return filepath.Join(b.dir, "results", "run") }
 
 // plink times the whole process, on two threads.
-func (b *bench) plink(stem, command string) (timing, error) {
-	if _, err := exec.LookPath("plink2"); err != nil {
-		return timing{skipped: true}, nil
+func (b *bench) plink(w workload, command string) timer {
+	return func() (timing, error) {
+		if _, err := exec.LookPath("plink2"); err != nil {
+			return timing{skipped: true}, nil
+		}
+		args := append(strings.Fields(command)[1:], "--bfile", b.stem(w), "--pheno", b.stem(w)+".pheno.tsv", "--pheno-name", "gaussian",
+			"--threads", "2", "--out", filepath.Join(b.dir, "results", "plink"))
+		start := time.Now()
+		_, err := output(exec.Command("plink2", args...))
+		return timing{seconds: time.Since(start).Seconds()}, err
 	}
-	args := append(strings.Fields(command)[1:], "--bfile", stem, "--pheno", stem+".pheno.tsv", "--pheno-name", "gaussian",
-		"--threads", "2", "--out", filepath.Join(b.dir, "results", "plink"))
-	start := time.Now()
-	_, err := output(exec.Command("plink2", args...))
-	return timing{seconds: time.Since(start).Seconds()}, err
 }
 
-// widesel times the whole process, on two threads.
-func (b *bench) widesel(stem, args string) (t timing, err error) {
-	out := filepath.Join(b.dir, "results", "run")
-	command := exec.Command(b.program, append(strings.Fields(args), stem+".bed", "--pheno", stem+".pheno.tsv", "--threads", "2", "--out", out)...)
-	start := time.Now()
-	if _, err := output(command); err != nil {
+// widesel times the whole process, on two threads unless args say otherwise.
+func (b *bench) widesel(w workload, args string, environment ...string) timer {
+	name, flags, _ := strings.Cut(args, " ")
+	words := []string{name, b.data(w), "--pheno", b.stem(w) + ".pheno.tsv", "--threads", "2", "--out", b.results()}
+	if w.messy {
+		words = append(words, "--keep", b.keep(w), "--covar-name", strings.Join(w.adjusted(), ","))
+	}
+	return func() (t timing, err error) {
+		if err := b.prepare(w); err != nil {
+			return t, err
+		}
+		command := exec.Command(b.program, slices.Concat(words, strings.Fields(flags))...)
+		command.Env = append(os.Environ(), environment...)
+		start := time.Now()
+		if _, err := output(command); err != nil {
+			return t, err
+		}
+		t.seconds = time.Since(start).Seconds()
+		r, err := readRecord(b.results())
+		if err == nil {
+			t.mebibytes, t.size = r.Peak>>20, r.Traits[0].Path.Size+r.Traits[0].Sequence.Steps
+		}
 		return t, err
 	}
-	t.seconds = time.Since(start).Seconds()
-	var record struct {
-		Peak   int64 `json:"peak_memory_bytes"`
-		Traits []struct {
-			Path struct {
-				Size int `json:"last_selected"`
-			}
-			Sequence struct{ Steps int }
+}
+
+// record is the part of run.json that the benchmark needs.
+type record struct {
+	Peak    int64 `json:"peak_memory_bytes"`
+	Seconds struct{ Read, Report float64 }
+	Traits  []struct {
+		Path struct {
+			Size int `json:"last_selected"`
+		}
+		Sequence struct{ Steps int }
+	}
+}
+
+func readRecord(prefix string) (r record, err error) {
+	text, err := os.ReadFile(prefix + ".run.json")
+	if err == nil {
+		err = json.Unmarshal(text, &r)
+	}
+	return r, err
+}
+
+// inR times some tasks of scripts/peer.R, without the reading of their data.
+func (b *bench) inR(w workload, tasks ...string) ([]timing, error) {
+	timings := slices.Repeat([]timing{{skipped: true}}, len(tasks))
+	if _, err := exec.LookPath("Rscript"); err != nil {
+		return timings, nil
+	}
+	args := append([]string{filepath.Join("scripts", "peer.R"), b.stem(w), strconv.Itoa(len(w.adjusted()))}, tasks...)
+	text, err := output(exec.Command("Rscript", args...))
+	if err != nil {
+		return nil, err
+	}
+	lines := strings.Split(strings.TrimSpace(text), "\n")
+	if len(lines) != len(tasks) {
+		return nil, fmt.Errorf("R answered %d tasks with %q", len(tasks), text)
+	}
+	for k, line := range lines {
+		if t := &timings[k]; line != "skipped" && err == nil {
+			t.skipped = false
+			_, err = fmt.Sscan(line, &t.seconds, &t.mebibytes, &t.size)
 		}
 	}
-	text, err := os.ReadFile(out + ".run.json")
-	if err == nil {
-		err = json.Unmarshal(text, &record)
-	}
-	if err != nil {
-		return t, err
-	}
-	t.mebibytes, t.size = record.Peak>>20, record.Traits[0].Path.Size+record.Traits[0].Sequence.Steps
-	return t, nil
-}
-
-// peer times a task in R, without the reading of its data.
-func peer(stem, task string) (t timing, err error) {
-	if _, err := exec.LookPath("Rscript"); err != nil {
-		return timing{skipped: true}, nil
-	}
-	line, err := output(exec.Command("Rscript", filepath.Join("scripts", "peer.R"), stem, task))
-	if t.skipped = strings.Contains(line, "skipped"); err == nil && !t.skipped {
-		_, err = fmt.Sscan(line, &task, &t.seconds, &t.size)
-	}
-	return t, err
+	return timings, err
 }
 
 // output runs a command and returns what it printed, or an error with its complaints.
@@ -124,4 +156,15 @@ func output(command *exec.Cmd) (string, error) {
 		return "", fmt.Errorf("%s: %w\n%s", command, err, &complaints)
 	}
 	return string(text), nil
+}
+
+// verdict says whether a figure is at least its target. A target of 0 is none.
+func verdict(figure, target float64) string {
+	switch {
+	case target == 0:
+		return ""
+	case figure >= target:
+		return fmt.Sprintf("%.3g met", target)
+	}
+	return fmt.Sprintf("%.3g MISSED", target)
 }

@@ -1,17 +1,11 @@
 package main
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
-	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
-	"text/tabwriter"
 	"time"
 )
 
@@ -24,59 +18,25 @@ var (
 	readWide     = workload{name: "read-wide", samples: wide.samples, features: wide.features}
 )
 
-// readCase measures one figure of reading, which should be at most limit.
-type readCase struct {
-	name, unit string
-	limit      float64
-	measure    func(b *bench) (figure float64, detail string, err error)
-}
-
-func readCases() []readCase {
+func readingFigures() []figure {
 	const peerUnit, peerLimit = "× plink2", 2
-	all := []readCase{
-		{"read-vcf", peerUnit, peerLimit, besidePlink(readFeatures, vcfFormat, "--vcf")},
-		{"read-vcf-gz", peerUnit, peerLimit, besidePlink(readFeatures, vcfGzFormat, "--vcf")},
-		{"read-pgen", peerUnit, peerLimit, besidePlink(readCohort, pgenFormat, "--pfile")},
-		{"read-wide-parquet", "GB", 3, widePeak},
+	all := []figure{
+		{name: "read-vcf", unit: peerUnit, most: peerLimit, measure: besidePlink(readFeatures, vcfFormat, "--vcf")},
+		{name: "read-vcf-gz", unit: peerUnit, most: peerLimit, measure: besidePlink(readFeatures, vcfGzFormat, "--vcf")},
+		{name: "read-pgen", unit: peerUnit, most: peerLimit, measure: besidePlink(readCohort, pgenFormat, "--pfile")},
+		{name: "read-wide-parquet", unit: "GB", most: 3, measure: widePeak},
 	}
 	const growthLimit = 15 // ten, with room for caches and noise
 	for _, f := range fileFormats {
 		all = append(all,
-			readCase{"read-10x-features-" + f.name, "× the time", growthLimit, growth(readFeatures, f)},
-			readCase{"read-10x-samples-" + f.name, "× the time", growthLimit, growth(readSamples, f)})
+			figure{name: "read-10x-features-" + f.name, unit: "× the time", most: growthLimit, measure: growth(readFeatures, f)},
+			figure{name: "read-10x-samples-" + f.name, unit: "× the time", most: growthLimit, measure: growth(readSamples, f)})
 	}
 	return all
 }
 
-// reading runs the chosen cases of reading, and prints their table if there are any.
-func (b *bench) reading(chosen *regexp.Regexp, out io.Writer) error {
-	table, header := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), "case\tmeasured\tfigure\tat most\n"
-	defer table.Flush()
-	for _, c := range readCases() {
-		if !chosen.MatchString(c.name) {
-			continue
-		}
-		log.Println("running", c.name)
-		fmt.Fprint(table, header)
-		header = ""
-		figure, detail, err := c.measure(b)
-		switch verdict := "met"; {
-		case errors.Is(err, exec.ErrNotFound):
-			fmt.Fprintf(table, "%s\tskipped: no plink2\t\t\n", c.name)
-		case err != nil:
-			return fmt.Errorf("%s: %w", c.name, err)
-		default:
-			if figure > c.limit {
-				verdict = "MISSED"
-			}
-			fmt.Fprintf(table, "%s\t%s\t%.2f %s\t%g %s\n", c.name, detail, figure, c.unit, c.limit, verdict)
-		}
-	}
-	return nil
-}
-
 // besidePlink compares whole processes that convert one file to a .bed, on two threads.
-func besidePlink(w workload, f fileFormat, flag string) func(*bench) (float64, string, error) {
+func besidePlink(w workload, f fileFormat, flag string) measurer {
 	return func(b *bench) (float64, string, error) {
 		_, path, err := b.file(w, f)
 		if err != nil {
@@ -108,7 +68,7 @@ func widePeak(b *bench) (float64, string, error) {
 }
 
 // growth gives the time to read a cohort of ten times the size over that for the base.
-func growth(larger workload, f fileFormat) func(*bench) (float64, string, error) {
+func growth(larger workload, f fileFormat) measurer {
 	return func(b *bench) (float64, string, error) {
 		before, err := median(func() (timing, error) { return b.load(readBase, f) })
 		if err != nil {
@@ -134,13 +94,6 @@ func (b *bench) load(w workload, f fileFormat) (timing, error) {
 	if err != nil {
 		return timing{}, err
 	}
-	var record struct {
-		Seconds struct{ Read float64 }
-		Peak    int64 `json:"peak_memory_bytes"`
-	}
-	text, err := os.ReadFile(out + ".run.json")
-	if err == nil {
-		err = json.Unmarshal(text, &record)
-	}
+	record, err := readRecord(out)
 	return timing{seconds: record.Seconds.Read, mebibytes: record.Peak >> 20}, err
 }

@@ -109,6 +109,13 @@ func chain(sums *float32, hits *uint64, columns *float32, links *float32, count 
 	}
 }
 
+func bare(n int) {
+	switch tier {
+	default:
+		bareGo(n)
+	}
+}
+
 func accumulate1(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int) {
 	switch tier {
 	default:

@@ -2276,6 +2276,130 @@ loop35:
 	VZEROUPPER
 	RET
 
+// func bareAVX2(n int)
+// Requires: AVX, AVX2
+TEXT ·bareAVX2(SB), NOSPLIT, $0-8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	VXORPS Y12, Y12, Y12
+	VXORPS Y13, Y13, Y13
+	VXORPS Y14, Y14, Y14
+	MOVQ   n+0(FP), AX
+
+loop36:
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y3, Y3
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y4, Y4
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y5, Y5
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y6, Y6
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y7, Y7
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y8, Y8
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y9, Y9
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y10, Y10
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y11, Y11
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y12, Y12
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y13, Y13
+	VPMADDUBSW Y1, Y0, Y15
+	VPMADDWD   Y2, Y15, Y15
+	VPADDD     Y15, Y14, Y14
+	SUBQ       $0x00000180, AX
+	JG         loop36
+	VZEROUPPER
+	RET
+
+// func bareAVX512(n int)
+// Requires: AVX, AVX512DQ, AVX512VNNI
+TEXT ·bareAVX512(SB), NOSPLIT, $0-8
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	VXORPS Z16, Z16, Z16
+	VXORPS Z17, Z17, Z17
+	VXORPS Z18, Z18, Z18
+	VXORPS Z19, Z19, Z19
+	VXORPS Z20, Z20, Z20
+	VXORPS Z21, Z21, Z21
+	VXORPS Z22, Z22, Z22
+	VXORPS Z23, Z23, Z23
+	VXORPS Z24, Z24, Z24
+	VXORPS Z25, Z25, Z25
+	MOVQ   n+0(FP), AX
+
+loop37:
+	VPDPBUSD Z1, Z0, Z2
+	VPDPBUSD Z1, Z0, Z3
+	VPDPBUSD Z1, Z0, Z4
+	VPDPBUSD Z1, Z0, Z5
+	VPDPBUSD Z1, Z0, Z6
+	VPDPBUSD Z1, Z0, Z7
+	VPDPBUSD Z1, Z0, Z8
+	VPDPBUSD Z1, Z0, Z9
+	VPDPBUSD Z1, Z0, Z10
+	VPDPBUSD Z1, Z0, Z11
+	VPDPBUSD Z1, Z0, Z12
+	VPDPBUSD Z1, Z0, Z13
+	VPDPBUSD Z1, Z0, Z14
+	VPDPBUSD Z1, Z0, Z15
+	VPDPBUSD Z1, Z0, Z16
+	VPDPBUSD Z1, Z0, Z17
+	VPDPBUSD Z1, Z0, Z18
+	VPDPBUSD Z1, Z0, Z19
+	VPDPBUSD Z1, Z0, Z20
+	VPDPBUSD Z1, Z0, Z21
+	VPDPBUSD Z1, Z0, Z22
+	VPDPBUSD Z1, Z0, Z23
+	VPDPBUSD Z1, Z0, Z24
+	VPDPBUSD Z1, Z0, Z25
+	SUBQ     $0x00000600, AX
+	JG       loop37
+	VZEROUPPER
+	RET
+
 // func accumulate1AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·accumulate1AVX2(SB), NOSPLIT, $0-64
@@ -2288,7 +2412,7 @@ TEXT ·accumulate1AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop36:
+loop38:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2296,7 +2420,7 @@ loop36:
 	VXORPS Y2, Y2, Y2
 	MOVQ   n+40(FP), R11
 
-loop37:
+loop39:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2324,7 +2448,7 @@ loop37:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop37
+	JG           loop39
 	VBROADCASTSS keep+8(FP), Y3
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y3, Y1
@@ -2335,7 +2459,7 @@ loop37:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop36
+	JG           loop38
 	VZEROUPPER
 	RET
 
@@ -2353,7 +2477,7 @@ TEXT ·accumulate1AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop38:
+loop40:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2363,7 +2487,7 @@ loop38:
 	VXORPS Z3, Z3, Z3
 	MOVQ   n+40(FP), R11
 
-loop39:
+loop41:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2391,7 +2515,7 @@ loop39:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop39
+	JG           loop41
 	VBROADCASTSS keep+8(FP), Z4
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z4, Z0
@@ -2408,7 +2532,7 @@ loop39:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop38
+	JG           loop40
 	VZEROUPPER
 	RET
 
@@ -2424,7 +2548,7 @@ TEXT ·accumulate2AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop40:
+loop42:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2434,7 +2558,7 @@ loop40:
 	VXORPS Y4, Y4, Y4
 	MOVQ   n+40(FP), R11
 
-loop41:
+loop43:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2476,7 +2600,7 @@ loop41:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop41
+	JG           loop43
 	VBROADCASTSS keep+8(FP), Y5
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y5, Y1
@@ -2493,7 +2617,7 @@ loop41:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop40
+	JG           loop42
 	VZEROUPPER
 	RET
 
@@ -2508,7 +2632,7 @@ TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop42:
+loop44:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2522,7 +2646,7 @@ loop42:
 	VXORPS Z7, Z7, Z7
 	MOVQ   n+40(FP), R11
 
-loop43:
+loop45:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2560,7 +2684,7 @@ loop43:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop43
+	JG           loop45
 	VBROADCASTSS keep+8(FP), Z8
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z8, Z0
@@ -2589,7 +2713,7 @@ loop43:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop42
+	JG           loop44
 	VZEROUPPER
 	RET
 
@@ -2605,7 +2729,7 @@ TEXT ·accumulate4AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop44:
+loop46:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2619,7 +2743,7 @@ loop44:
 	VXORPS Y8, Y8, Y8
 	MOVQ   n+40(FP), R12
 
-loop45:
+loop47:
 	MOVQ         R8, R13
 	ANDQ         $0x3f, R13
 	MOVQ         (SI)(R13*8), R13
@@ -2688,7 +2812,7 @@ loop45:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R12
-	JG           loop45
+	JG           loop47
 	VBROADCASTSS keep+8(FP), Y9
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y9, Y1
@@ -2717,7 +2841,7 @@ loop45:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop44
+	JG           loop46
 	VZEROUPPER
 	RET
 
@@ -2732,7 +2856,7 @@ TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop46:
+loop48:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2754,7 +2878,7 @@ loop46:
 	VXORPS Z15, Z15, Z15
 	MOVQ   n+40(FP), R12
 
-loop47:
+loop49:
 	MOVQ         R8, R13
 	ANDQ         $0x3f, R13
 	MOVQ         (SI)(R13*8), R13
@@ -2811,7 +2935,7 @@ loop47:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R12
-	JG           loop47
+	JG           loop49
 	VBROADCASTSS keep+8(FP), Z16
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z16, Z0
@@ -2864,6 +2988,6 @@ loop47:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop46
+	JG           loop48
 	VZEROUPPER
 	RET

@@ -134,3 +134,9 @@ func chainGo(sums *float32, hits *uint64, columns, links *float32, count int) {
 		rows[k], unsafe.Slice(hits, count)[k] = g, mask
 	}
 }
+
+// Bare runs the vector multiply-adds of so many products on registers alone. It is the benchmark's
+// yardstick for the scan, and does nothing in the Go tier.
+func Bare(products int) { bare(products) }
+
+func bareGo(int) {}

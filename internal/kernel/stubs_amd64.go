@@ -93,6 +93,12 @@ func chainAVX2(sums *float32, hits *uint64, columns *float32, links *float32, co
 func chainAVX512(sums *float32, hits *uint64, columns *float32, links *float32, count int)
 
 //go:noescape
+func bareAVX2(n int)
+
+//go:noescape
+func bareAVX512(n int)
+
+//go:noescape
 func accumulate1AVX2(sums *float32, keep float32, panel *uint8, digits *int8, stride int, n int, next *[64]*byte, offset int)
 
 //go:noescape

@@ -14,6 +14,7 @@ func panelKernels() []kernel {
 	kernels := []kernel{
 		{"unpack", "panel *uint8, codes *[64]*byte, levels *uint8, offset int, n int", "", isa.unpack},
 		{"chain", "sums *float32, hits *uint64, columns *float32, links *float32, count int", "", isa.chain},
+		{"bare", "n int", "", isa.bare},
 	}
 	for _, vectors := range []int{1, 2, 4} {
 		kernels = append(kernels, kernel{fmt.Sprint("accumulate", vectors),
@@ -135,6 +136,16 @@ func (v isa) accumulate(vectors int) {
 			VMOVUPS(sum, at)
 		}
 	}, stream{out, across * v.bytes}, stream{start, across * v.bytes})
+}
+
+// bare repeats multiplyAdd on enough sums that none waits for another.
+func (v isa) bare() {
+	inputs, sums := v.zeros(3), v.zeros(v.bytes*3/8)
+	loop(integer("n"), len(sums)*v.bytes, func() {
+		for _, sum := range sums {
+			v.multiplyAdd(inputs[0], inputs[1], inputs[2], sum)
+		}
+	})
 }
 
 // multiplyAdd adds to each 32-bit lane of sum the product of its four levels and four digits.

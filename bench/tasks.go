@@ -1,24 +1,16 @@
 package main
 
-// workload is a simulated cohort.
-type workload struct {
-	name                                  string
-	samples, features, causal, covariates int
-}
-
-var (
-	small   = workload{"small", 1000, 20_000, 10, 2}
-	wide    = workload{"wide", 313, 660_496, 5, 2} // the shape of the genome scan in Breheny's paper
-	cohort  = workload{"cohort", 5000, 100_000, 50, 10}
-	biobank = workload{"biobank", 50_000, 500_000, 500, 2}
-	narrow  = workload{"narrow", 2000, 1000, 10, 2} // what leaps can hold
+import (
+	"fmt"
+	"io"
+	"strings"
 )
 
-// benchCase is one comparison.
-type benchCase struct {
+// task is one comparison of time alone.
+type task struct {
 	name string
 	workload
-	// args follow "widesel" and precede the data, and peer is a task of scripts/peer.R or a plink2 command.
+	// args follow "widesel", and peer is a task of scripts/peer.R or a plink2 command.
 	args, peer string
 	// target is the least ratio wanted of the peer's time to ours.
 	target float64
@@ -27,12 +19,8 @@ type benchCase struct {
 // fullPath makes widesel do the same work as the peers: every step, and every variant.
 const fullPath = "lasso --full-path --mac 0 "
 
-var cases = []benchCase{
-	{"small", small, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
-	{"wide", wide, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
-	{"cohort", cohort, fullPath + "--pheno-name gaussian", "ncvreg:gaussian", 20},
-	{"small-binomial", small, fullPath + "--pheno-name binomial --family binomial", "ncvreg+mfdr:binomial", 20},
-	{"small-cox", small, fullPath + "--pheno-name time --event event --family cox", "ncvreg+mfdr:cox", 20},
+var tasks = []task{
+	{"small-cox", small, fullPath + "--pheno-name time --event event --family cox", "ncvreg:cox", 20},
 	{"wide-1000-shuffles", wide, "lasso --mac 0 --pheno-name gaussian --perm 1000", "ncvreg:gaussian", 1},
 	{"small-shuffle-outcome-100", small, fullPath + "--pheno-name gaussian --perm 100", "perm.ncvreg:gaussian:N=100", 100},
 	{"small-shuffle-outcome-10", small, fullPath + "--pheno-name gaussian --perm 10", "perm.ncvreg:gaussian:N=10", 100},
@@ -45,4 +33,40 @@ var cases = []benchCase{
 		"plink2 --glm hide-covar --covar-name sex-PC8", 1},
 	{"narrow-forward", narrow, "forward --mac 0 --pheno-name gaussian --steps 100", "regsubsets:gaussian:nvmax=100", 1},
 	{"biobank", biobank, "lasso --pheno-name gaussian --memory 2G", "plink2 --glm allow-no-covars", 1.0 / 3},
+}
+
+func taskTable() table {
+	t := table{header: "task\twidesel s\tMiB\tsize\tpeer\tpeer s\tsize\tratio\ttarget"}
+	for _, c := range tasks {
+		t.cases = append(t.cases, benchCase{c.name, c.run})
+	}
+	return t
+}
+
+func (c task) run(b *bench, out io.Writer) error {
+	both, err := c.time(b)
+	if err != nil {
+		return err
+	}
+	ours, theirs := both[0], both[1]
+	if fmt.Fprintf(out, "%s\t%.3f\t%d\t%d\t%s\t", c.name, ours.seconds, ours.mebibytes, ours.size, c.peer); theirs.skipped {
+		fmt.Fprintln(out, "skipped: not installed")
+		return nil
+	}
+	ratio := theirs.seconds / ours.seconds
+	fmt.Fprintf(out, "%.2f\t%d\t%.1f\t%s\n", theirs.seconds, theirs.size, ratio, verdict(ratio, c.target))
+	return nil
+}
+
+// time returns our timing and the peer's.
+func (c task) time(b *bench) ([]timing, error) {
+	if strings.HasPrefix(c.peer, "plink2") {
+		return medians(b.widesel(c.workload, c.args), b.plink(c.workload, c.peer))
+	}
+	ours, err := medians(b.widesel(c.workload, c.args))
+	if known, ok := b.ncvreg[c.workload.name+" "+c.peer]; ok || err != nil {
+		return append(ours, known), err
+	}
+	theirs, err := b.inR(c.workload, c.peer)
+	return append(ours, theirs...), err
 }
