@@ -30,9 +30,10 @@ func BenchmarkKernels(b *testing.B) {
 		{"AddCodes", n, func() { kernel.AddCodes(codes, table, 1, v) }},
 		{"DotCodes32", n, func() { kernel.DotCodes32(codes, nil, table32, v32) }},
 		{"AddCodes32", n, func() { kernel.AddCodes32(codes, table32, 1, w, v32) }},
+		{"StepCodes32", n, func() { kernel.StepCodes32(codes, table32, 1, w[n-kernel.Lanes:], codes, codes, table32, v32) }},
 		{"Dot32", n, func() { kernel.Dot32(w, v32) }},
 		{"Unpack", area, func() { kernel.Unpack(panel, tile, 0, kernel.Depth) }},
-		{"Accumulate", vectors * area, func() { kernel.Accumulate(sums, 0, panel, digits, kernel.Depth, kernel.Depth, tile, 0) }},
+		{"Accumulate", vectors * area, func() { kernel.Accumulate(sums, 0, panel[:], digits, kernel.Depth, tile, 0) }},
 	} {
 		for _, tier := range kernel.Supported() {
 			b.Run(fmt.Sprint(k.name, "/", tier), func(b *testing.B) {

@@ -2,6 +2,8 @@ package kernel
 
 import (
 	"cmp"
+	"encoding/binary"
+	"math/bits"
 	"unsafe"
 )
 
@@ -30,14 +32,37 @@ func AddCodes32(codes *byte, table *[4]float32, a float32, w, v []float32) {
 	addCodes32(codes, table, a, &w[0], &v[0], len(v))
 }
 
-// StepCodes32 is AddCodes32 of one column and then DotCodes32 of another, in one pass over v.
+// StepCodes32 is AddCodes32 of one column and then DotCodes32 of another, in one pass over v. next may be nil. w may be
+// shorter than v: it then has the last weights, and those before are 1.
 func StepCodes32(added *byte, addedTable *[4]float32, a float32, w []float32, codes, next *byte, table *[4]float32, v []float32) float32 {
-	return stepCodes32(added, addedTable, a, &w[0], codes, cmp.Or(next, codes), table, &v[0], len(v))
+	return stepCodes32(added, addedTable, a, &w[0], codes, next, table, &v[0], len(v)-len(w), len(w))
 }
 
-func stepCodes32Go(added *byte, addedTable *[4]float32, a float32, w *float32, codes, _ *byte, table *[4]float32, v *float32, n int) float32 {
-	addCodes32Go(added, addedTable, a, w, v, n)
-	return dotCodes32Go(codes, nil, table, v, n)
+// CountCodes counts the codes 1, 2 and 3 among those whose two bits are set in the mask, whose length is a
+// multiple of Lanes.
+func CountCodes(codes *byte, mask []byte) (missing, ones, zeros int) {
+	return countCodes(codes, &mask[0], len(mask))
+}
+
+func stepCodes32Go(added *byte, addedTable *[4]float32, a float32, w *float32, codes, _ *byte, table *[4]float32, v *float32, ones, rest int) float32 {
+	t, values, bytes := [4]float32{a * addedTable[0], a * addedTable[1], a * addedTable[2], a * addedTable[3]}, turns(v, ones+rest), unsafe.Slice(added, (ones+rest)/4)
+	for i, b := range bytes[:ones/4] {
+		x, at := &values[i/16], i&15
+		x[0][at], x[1][at], x[2][at], x[3][at] = x[0][at]+t[b&3], x[1][at]+t[b>>2&3], x[2][at]+t[b>>4&3], x[3][at]+t[b>>6]
+	}
+	addCodes32Go(&bytes[ones/4], addedTable, a, w, &values[ones/Lanes][0][0], rest)
+	return dotCodes32Go(codes, nil, table, v, ones+rest)
+}
+
+func countCodesGo(codes, mask *byte, bytes int) (missing, ones, zeros int) {
+	const lowBits = 0x5555555555555555
+	all, kept := unsafe.Slice(codes, bytes), unsafe.Slice(mask, bytes)
+	for i := 0; i < bytes; i += 8 {
+		word := binary.LittleEndian.Uint64(all[i:]) & binary.LittleEndian.Uint64(kept[i:])
+		low, high := word&lowBits, word>>1&lowBits
+		missing, ones, zeros = missing+bits.OnesCount64(low&^high), ones+bits.OnesCount64(high&^low), zeros+bits.OnesCount64(low&high)
+	}
+	return missing, ones, zeros
 }
 
 func dotCodes64Go(codes, _ *byte, table *[4]float64, v *float64, n int) float64 {

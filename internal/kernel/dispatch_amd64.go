@@ -46,14 +46,25 @@ func addCodes32(codes *byte, table *[4]float32, a float32, w *float32, v *float3
 	}
 }
 
-func stepCodes32(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32 {
+func stepCodes32(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int) float32 {
 	switch tier {
 	case AVX512:
-		return stepCodes32AVX512(added, addedTable, a, w, codes, next, table, v, n)
+		return stepCodes32AVX512(added, addedTable, a, w, codes, next, table, v, ones, rest)
 	case AVX2:
-		return stepCodes32AVX2(added, addedTable, a, w, codes, next, table, v, n)
+		return stepCodes32AVX2(added, addedTable, a, w, codes, next, table, v, ones, rest)
 	default:
-		return stepCodes32Go(added, addedTable, a, w, codes, next, table, v, n)
+		return stepCodes32Go(added, addedTable, a, w, codes, next, table, v, ones, rest)
+	}
+}
+
+func countCodes(codes *byte, mask *byte, bytes int) (missing, ones, zeros int) {
+	switch tier {
+	case AVX512:
+		return countCodesAVX512(codes, mask, bytes)
+	case AVX2:
+		return countCodesAVX2(codes, mask, bytes)
+	default:
+		return countCodesGo(codes, mask, bytes)
 	}
 }
 
@@ -142,6 +153,28 @@ func centre64(dst *float64, src *float64, shift float64, scale float64, n int) b
 		return centre64AVX2(dst, src, shift, scale, n)
 	default:
 		return centre64Go(dst, src, shift, scale, n)
+	}
+}
+
+func extremes(x *float64, n int) (low, high float64) {
+	switch tier {
+	case AVX512:
+		return extremesAVX512(x, n)
+	case AVX2:
+		return extremesAVX2(x, n)
+	default:
+		return extremesGo(x, n)
+	}
+}
+
+func round(x *float64, digits *int8, shift float64, step float64, perStep float64, n int) float64 {
+	switch tier {
+	case AVX512:
+		return roundAVX512(x, digits, shift, step, perStep, n)
+	case AVX2:
+		return roundAVX2(x, digits, shift, step, perStep, n)
+	default:
+		return roundGo(x, digits, shift, step, perStep, n)
 	}
 }
 

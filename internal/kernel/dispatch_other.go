@@ -32,10 +32,17 @@ func addCodes32(codes *byte, table *[4]float32, a float32, w *float32, v *float3
 	}
 }
 
-func stepCodes32(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32 {
+func stepCodes32(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int) float32 {
 	switch tier {
 	default:
-		return stepCodes32Go(added, addedTable, a, w, codes, next, table, v, n)
+		return stepCodes32Go(added, addedTable, a, w, codes, next, table, v, ones, rest)
+	}
+}
+
+func countCodes(codes *byte, mask *byte, bytes int) (missing, ones, zeros int) {
+	switch tier {
+	default:
+		return countCodesGo(codes, mask, bytes)
 	}
 }
 
@@ -92,6 +99,20 @@ func centre64(dst *float64, src *float64, shift float64, scale float64, n int) b
 	switch tier {
 	default:
 		return centre64Go(dst, src, shift, scale, n)
+	}
+}
+
+func extremes(x *float64, n int) (low, high float64) {
+	switch tier {
+	default:
+		return extremesGo(x, n)
+	}
+}
+
+func round(x *float64, digits *int8, shift float64, step float64, perStep float64, n int) float64 {
+	switch tier {
+	default:
+		return roundGo(x, digits, shift, step, perStep, n)
 	}
 }
 

@@ -668,9 +668,9 @@ loop8:
 	VZEROUPPER
 	RET
 
-// func stepCodes32AVX2(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+// func stepCodes32AVX2(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int) float32
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·stepCodes32AVX2(SB), NOSPLIT, $0-76
+TEXT ·stepCodes32AVX2(SB), NOSPLIT, $0-84
 	VBROADCASTSS   a+16(FP), Y0
 	MOVQ           added+0(FP), AX
 	MOVQ           addedTable+8(FP), CX
@@ -687,9 +687,86 @@ TEXT ·stepCodes32AVX2(SB), NOSPLIT, $0-76
 	VXORPS         Y3, Y3, Y3
 	VXORPS         Y4, Y4, Y4
 	VXORPS         Y5, Y5, Y5
-	MOVQ           n+64(FP), DI
+	MOVQ           ones+64(FP), DI
+	TESTQ          DI, DI
+	JZ             weighted
 
 loop9:
+	VPMOVZXBD   (AX), Y6
+	VPMOVZXBD   8(AX), Y7
+	VPERMILPS   Y6, Y1, Y8
+	VMOVUPS     (BX), Y9
+	VADDPS      Y8, Y9, Y9
+	VMOVUPS     Y9, (BX)
+	VPERMILPS   Y7, Y1, Y8
+	VMOVUPS     32(BX), Y9
+	VADDPS      Y8, Y9, Y9
+	VMOVUPS     Y9, 32(BX)
+	VPSRLD      $0x02, Y6, Y6
+	VPERMILPS   Y6, Y1, Y8
+	VMOVUPS     64(BX), Y9
+	VADDPS      Y8, Y9, Y9
+	VMOVUPS     Y9, 64(BX)
+	VPSRLD      $0x02, Y7, Y7
+	VPERMILPS   Y7, Y1, Y8
+	VMOVUPS     96(BX), Y9
+	VADDPS      Y8, Y9, Y9
+	VMOVUPS     Y9, 96(BX)
+	VPSRLD      $0x02, Y6, Y6
+	VPERMILPS   Y6, Y1, Y8
+	VMOVUPS     128(BX), Y9
+	VADDPS      Y8, Y9, Y9
+	VMOVUPS     Y9, 128(BX)
+	VPSRLD      $0x02, Y7, Y7
+	VPERMILPS   Y7, Y1, Y8
+	VMOVUPS     160(BX), Y9
+	VADDPS      Y8, Y9, Y9
+	VMOVUPS     Y9, 160(BX)
+	VPSRLD      $0x02, Y6, Y6
+	VPERMILPS   Y6, Y1, Y6
+	VMOVUPS     192(BX), Y8
+	VADDPS      Y6, Y8, Y8
+	VMOVUPS     Y8, 192(BX)
+	VPSRLD      $0x02, Y7, Y7
+	VPERMILPS   Y7, Y1, Y6
+	VMOVUPS     224(BX), Y7
+	VADDPS      Y6, Y7, Y7
+	VMOVUPS     Y7, 224(BX)
+	PREFETCHT0  (CX)(DX*1)
+	VPMOVZXBD   (CX), Y6
+	VPMOVZXBD   8(CX), Y7
+	VPERMILPS   Y6, Y0, Y8
+	VFMADD231PS (BX), Y8, Y2
+	VPERMILPS   Y7, Y0, Y8
+	VFMADD231PS 32(BX), Y8, Y3
+	VPSRLD      $0x02, Y6, Y6
+	VPERMILPS   Y6, Y0, Y8
+	VFMADD231PS 64(BX), Y8, Y4
+	VPSRLD      $0x02, Y7, Y7
+	VPERMILPS   Y7, Y0, Y8
+	VFMADD231PS 96(BX), Y8, Y5
+	VPSRLD      $0x02, Y6, Y6
+	VPERMILPS   Y6, Y0, Y8
+	VFMADD231PS 128(BX), Y8, Y2
+	VPSRLD      $0x02, Y7, Y7
+	VPERMILPS   Y7, Y0, Y8
+	VFMADD231PS 160(BX), Y8, Y3
+	VPSRLD      $0x02, Y6, Y6
+	VPERMILPS   Y6, Y0, Y6
+	VFMADD231PS 192(BX), Y6, Y4
+	VPSRLD      $0x02, Y7, Y7
+	VPERMILPS   Y7, Y0, Y6
+	VFMADD231PS 224(BX), Y6, Y5
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	ADDQ        $0x00000100, BX
+	SUBQ        $0x00000040, DI
+	JG          loop9
+
+weighted:
+	MOVQ rest+72(FP), DI
+
+loop10:
 	VPMOVZXBD    (AX), Y6
 	VPMOVZXBD    8(AX), Y7
 	VPERMILPS    Y6, Y1, Y8
@@ -755,12 +832,12 @@ loop9:
 	VPSRLD       $0x02, Y7, Y7
 	VPERMILPS    Y7, Y0, Y6
 	VFMADD231PS  224(BX), Y6, Y5
+	ADDQ         $0x00000100, SI
 	ADDQ         $0x00000010, AX
 	ADDQ         $0x00000010, CX
 	ADDQ         $0x00000100, BX
-	ADDQ         $0x00000100, SI
 	SUBQ         $0x00000040, DI
-	JG           loop9
+	JG           loop10
 	VADDPS       Y4, Y2, Y2
 	VADDPS       Y5, Y3, Y3
 	VADDPS       Y3, Y2, Y2
@@ -770,13 +847,13 @@ loop9:
 	VADDPS       X0, X2, X2
 	VMOVSHDUP    X2, X0
 	VADDPS       X0, X2, X2
-	VMOVSS       X2, ret+72(FP)
+	VMOVSS       X2, ret+80(FP)
 	VZEROUPPER
 	RET
 
-// func stepCodes32AVX512(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+// func stepCodes32AVX512(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int) float32
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·stepCodes32AVX512(SB), NOSPLIT, $0-76
+TEXT ·stepCodes32AVX512(SB), NOSPLIT, $0-84
 	VBROADCASTSS    a+16(FP), Z0
 	MOVQ            added+0(FP), AX
 	MOVQ            addedTable+8(FP), CX
@@ -797,9 +874,50 @@ TEXT ·stepCodes32AVX512(SB), NOSPLIT, $0-76
 	VXORPS          Z5, Z5, Z5
 	VXORPS          Z6, Z6, Z6
 	VXORPS          Z7, Z7, Z7
-	MOVQ            n+64(FP), DI
+	MOVQ            ones+64(FP), DI
+	TESTQ           DI, DI
+	JZ              weighted
 
-loop10:
+loop11:
+	VPMOVZXBD   (AX), Z8
+	VPERMILPS   Z8, Z1, Z9
+	VMOVUPS     (BX), Z10
+	VADDPS      Z9, Z10, Z10
+	VMOVUPS     Z10, (BX)
+	VPERMPS     Z0, Z8, Z9
+	VMOVUPS     64(BX), Z11
+	VADDPS      Z9, Z11, Z11
+	VMOVUPS     Z11, 64(BX)
+	VPSRLD      $0x04, Z8, Z8
+	VPERMILPS   Z8, Z1, Z9
+	VMOVUPS     128(BX), Z12
+	VADDPS      Z9, Z12, Z12
+	VMOVUPS     Z12, 128(BX)
+	VPERMPS     Z0, Z8, Z8
+	VMOVUPS     192(BX), Z9
+	VADDPS      Z8, Z9, Z9
+	VMOVUPS     Z9, 192(BX)
+	PREFETCHT0  (CX)(DX*1)
+	VPMOVZXBD   (CX), Z8
+	VPERMILPS   Z8, Z2, Z13
+	VFMADD231PS Z10, Z13, Z4
+	VPERMPS     Z3, Z8, Z10
+	VFMADD231PS Z11, Z10, Z5
+	VPSRLD      $0x04, Z8, Z8
+	VPERMILPS   Z8, Z2, Z10
+	VFMADD231PS Z12, Z10, Z6
+	VPERMPS     Z3, Z8, Z8
+	VFMADD231PS Z9, Z8, Z7
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	ADDQ        $0x00000100, BX
+	SUBQ        $0x00000040, DI
+	JG          loop11
+
+weighted:
+	MOVQ rest+72(FP), DI
+
+loop12:
 	VPMOVZXBD     (AX), Z8
 	VPERMILPS     Z8, Z1, Z9
 	VMOVUPS       (BX), Z10
@@ -829,12 +947,12 @@ loop10:
 	VFMADD231PS   Z12, Z10, Z6
 	VPERMPS       Z3, Z8, Z8
 	VFMADD231PS   Z9, Z8, Z7
+	ADDQ          $0x00000100, SI
 	ADDQ          $0x00000010, AX
 	ADDQ          $0x00000010, CX
 	ADDQ          $0x00000100, BX
-	ADDQ          $0x00000100, SI
 	SUBQ          $0x00000040, DI
-	JG            loop10
+	JG            loop12
 	VADDPS        Z6, Z4, Z4
 	VADDPS        Z7, Z5, Z5
 	VADDPS        Z5, Z4, Z4
@@ -846,7 +964,152 @@ loop10:
 	VADDPS        X0, X4, X4
 	VMOVSHDUP     X4, X0
 	VADDPS        X0, X4, X4
-	VMOVSS        X4, ret+72(FP)
+	VMOVSS        X4, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func countCodesAVX2(codes *byte, mask *byte, bytes int) (missing int, ones int, zeros int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·countCodesAVX2(SB), NOSPLIT, $0-48
+	MOVQ           codes+0(FP), AX
+	MOVQ           mask+8(FP), CX
+	VXORPS         Y0, Y0, Y0
+	VXORPS         Y1, Y1, Y1
+	VXORPS         Y2, Y2, Y2
+	VXORPS         Y3, Y3, Y3
+	VBROADCASTSS   halves<>+0(SB), Y4
+	VBROADCASTF128 count1<>+0(SB), Y5
+	VBROADCASTF128 count2<>+0(SB), Y6
+	VBROADCASTF128 count3<>+0(SB), Y7
+	MOVQ           bytes+16(FP), DX
+
+loop13:
+	VMOVUPS      (AX), Y8
+	PREFETCHT0   3072(AX)
+	VANDPS       (CX), Y8, Y8
+	VPSRLD       $0x04, Y8, Y9
+	VANDPS       Y4, Y8, Y8
+	VANDPS       Y4, Y9, Y9
+	VPSHUFB      Y8, Y5, Y10
+	VPSHUFB      Y9, Y5, Y11
+	VPADDB       Y10, Y11, Y10
+	VPSADBW      Y3, Y10, Y10
+	VPADDQ       Y10, Y0, Y0
+	VPSHUFB      Y8, Y6, Y10
+	VPSHUFB      Y9, Y6, Y11
+	VPADDB       Y10, Y11, Y10
+	VPSADBW      Y3, Y10, Y10
+	VPADDQ       Y10, Y1, Y1
+	VPSHUFB      Y8, Y7, Y8
+	VPSHUFB      Y9, Y7, Y9
+	VPADDB       Y8, Y9, Y8
+	VPSADBW      Y3, Y8, Y8
+	VPADDQ       Y8, Y2, Y2
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x00000020, DX
+	JG           loop13
+	VEXTRACTF128 $0x01, Y0, X3
+	VPADDQ       X3, X0, X0
+	VUNPCKHPD    X0, X0, X3
+	VPADDQ       X3, X0, X0
+	VMOVSD       X0, missing+24(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VPADDQ       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VPADDQ       X0, X1, X1
+	VMOVSD       X1, ones+32(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VPADDQ       X0, X2, X2
+	VUNPCKHPD    X2, X2, X0
+	VPADDQ       X0, X2, X2
+	VMOVSD       X2, zeros+40(FP)
+	VZEROUPPER
+	RET
+
+DATA halves<>+0(SB)/4, $0x0f0f0f0f
+GLOBL halves<>(SB), RODATA|NOPTR, $4
+
+DATA count1<>+0(SB)/4, $0x00000100
+DATA count1<>+4(SB)/4, $0x01010201
+DATA count1<>+8(SB)/4, $0x00000100
+DATA count1<>+12(SB)/4, $0x00000100
+GLOBL count1<>(SB), RODATA|NOPTR, $16
+
+DATA count2<>+0(SB)/4, $0x00010000
+DATA count2<>+4(SB)/4, $0x00010000
+DATA count2<>+8(SB)/4, $0x01020101
+DATA count2<>+12(SB)/4, $0x00010000
+GLOBL count2<>(SB), RODATA|NOPTR, $16
+
+DATA count3<>+0(SB)/4, $0x01000000
+DATA count3<>+4(SB)/4, $0x01000000
+DATA count3<>+8(SB)/4, $0x01000000
+DATA count3<>+12(SB)/4, $0x02010101
+GLOBL count3<>(SB), RODATA|NOPTR, $16
+
+// func countCodesAVX512(codes *byte, mask *byte, bytes int) (missing int, ones int, zeros int)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VL, MMX+
+TEXT ·countCodesAVX512(SB), NOSPLIT, $0-48
+	MOVQ            codes+0(FP), AX
+	MOVQ            mask+8(FP), CX
+	VXORPS          Z0, Z0, Z0
+	VXORPS          Z1, Z1, Z1
+	VXORPS          Z2, Z2, Z2
+	VXORPS          Z3, Z3, Z3
+	VBROADCASTSS    halves<>+0(SB), Z4
+	VBROADCASTF32X4 count1<>+0(SB), Z5
+	VBROADCASTF32X4 count2<>+0(SB), Z6
+	VBROADCASTF32X4 count3<>+0(SB), Z7
+	MOVQ            bytes+16(FP), DX
+
+loop14:
+	VMOVUPS       (AX), Z8
+	PREFETCHT0    3072(AX)
+	VANDPS        (CX), Z8, Z8
+	VPSRLD        $0x04, Z8, Z9
+	VANDPS        Z4, Z8, Z8
+	VANDPS        Z4, Z9, Z9
+	VPSHUFB       Z8, Z5, Z10
+	VPSHUFB       Z9, Z5, Z11
+	VPADDB        Z10, Z11, Z10
+	VPSADBW       Z3, Z10, Z10
+	VPADDQ        Z10, Z0, Z0
+	VPSHUFB       Z8, Z6, Z10
+	VPSHUFB       Z9, Z6, Z11
+	VPADDB        Z10, Z11, Z10
+	VPSADBW       Z3, Z10, Z10
+	VPADDQ        Z10, Z1, Z1
+	VPSHUFB       Z8, Z7, Z8
+	VPSHUFB       Z9, Z7, Z9
+	VPADDB        Z8, Z9, Z8
+	VPSADBW       Z3, Z8, Z8
+	VPADDQ        Z8, Z2, Z2
+	ADDQ          $0x00000040, AX
+	ADDQ          $0x00000040, CX
+	SUBQ          $0x00000040, DX
+	JG            loop14
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VPADDQ        Y3, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X3
+	VPADDQ        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VPADDQ        X3, X0, X0
+	VMOVSD        X0, missing+24(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VPADDQ        Y0, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X0
+	VPADDQ        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VPADDQ        X0, X1, X1
+	VMOVSD        X1, ones+32(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VPADDQ        Y0, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X0
+	VPADDQ        X0, X2, X2
+	VUNPCKHPD     X2, X2, X0
+	VPADDQ        X0, X2, X2
+	VMOVSD        X2, zeros+40(FP)
 	VZEROUPPER
 	RET
 
@@ -865,7 +1128,7 @@ TEXT ·dot64AVX2(SB), NOSPLIT, $0-32
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), DX
 
-loop11:
+loop15:
 	VMOVUPS      (AX), Y8
 	VFMADD231PD  (CX), Y8, Y0
 	VMOVUPS      32(AX), Y8
@@ -901,7 +1164,7 @@ loop11:
 	ADDQ         $0x00000200, AX
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, DX
-	JG           loop11
+	JG           loop15
 	VADDPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y6, Y2, Y2
@@ -932,7 +1195,7 @@ TEXT ·dot64AVX512(SB), NOSPLIT, $0-32
 	VXORPS Z7, Z7, Z7
 	MOVQ   n+16(FP), DX
 
-loop12:
+loop16:
 	VMOVUPS       (AX), Z8
 	VFMADD231PD   (CX), Z8, Z0
 	VMOVUPS       64(AX), Z8
@@ -952,7 +1215,7 @@ loop12:
 	ADDQ          $0x00000200, AX
 	ADDQ          $0x00000200, CX
 	SUBQ          $0x00000040, DX
-	JG            loop12
+	JG            loop16
 	VADDPD        Z4, Z0, Z0
 	VADDPD        Z5, Z1, Z1
 	VADDPD        Z6, Z2, Z2
@@ -985,7 +1248,7 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-28
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), DX
 
-loop13:
+loop17:
 	VMOVUPS      (AX), Y8
 	VFMADD231PS  (CX), Y8, Y0
 	VMOVUPS      32(AX), Y8
@@ -1005,7 +1268,7 @@ loop13:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000040, DX
-	JG           loop13
+	JG           loop17
 	VADDPS       Y4, Y0, Y0
 	VADDPS       Y5, Y1, Y1
 	VADDPS       Y6, Y2, Y2
@@ -1034,7 +1297,7 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-28
 	VXORPS Z3, Z3, Z3
 	MOVQ   n+16(FP), DX
 
-loop14:
+loop18:
 	VMOVUPS       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VMOVUPS       64(AX), Z4
@@ -1046,7 +1309,7 @@ loop14:
 	ADDQ          $0x00000100, AX
 	ADDQ          $0x00000100, CX
 	SUBQ          $0x00000040, DX
-	JG            loop14
+	JG            loop18
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z1, Z1
 	VADDPS        Z1, Z0, Z0
@@ -1070,7 +1333,7 @@ TEXT ·add64AVX2(SB), NOSPLIT, $0-32
 	MOVQ         v+16(FP), CX
 	MOVQ         n+24(FP), DX
 
-loop15:
+loop19:
 	VMOVUPS (AX), Y1
 	VMULPD  Y0, Y1, Y1
 	VMOVUPS (CX), Y2
@@ -1154,7 +1417,7 @@ loop15:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, DX
-	JG      loop15
+	JG      loop19
 	VZEROUPPER
 	RET
 
@@ -1166,7 +1429,7 @@ TEXT ·add64AVX512(SB), NOSPLIT, $0-32
 	MOVQ         v+16(FP), CX
 	MOVQ         n+24(FP), DX
 
-loop16:
+loop20:
 	VMOVUPS (AX), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPS (CX), Z2
@@ -1210,7 +1473,7 @@ loop16:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, DX
-	JG      loop16
+	JG      loop20
 	VZEROUPPER
 	RET
 
@@ -1223,7 +1486,7 @@ TEXT ·add32AVX2(SB), NOSPLIT, $0-40
 	MOVQ         w+16(FP), DX
 	MOVQ         n+32(FP), BX
 
-loop17:
+loop21:
 	VMOVUPS     (AX), Y1
 	VMULPS      Y0, Y1, Y1
 	VMOVUPS     (CX), Y2
@@ -1268,7 +1531,7 @@ loop17:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x00000040, BX
-	JG          loop17
+	JG          loop21
 	VZEROUPPER
 	RET
 
@@ -1281,7 +1544,7 @@ TEXT ·add32AVX512(SB), NOSPLIT, $0-40
 	MOVQ         w+16(FP), DX
 	MOVQ         n+32(FP), BX
 
-loop18:
+loop22:
 	VMOVUPS     (AX), Z1
 	VMULPS      Z0, Z1, Z1
 	VMOVUPS     (CX), Z2
@@ -1306,7 +1569,7 @@ loop18:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x00000040, BX
-	JG          loop18
+	JG          loop22
 	VZEROUPPER
 	RET
 
@@ -1318,7 +1581,7 @@ TEXT ·multiply64AVX2(SB), NOSPLIT, $0-32
 	MOVQ x+8(FP), DX
 	MOVQ n+24(FP), BX
 
-loop19:
+loop23:
 	VMOVUPS (DX), Y0
 	VMULPD  (CX), Y0, Y0
 	VMOVUPD Y0, (AX)
@@ -1371,7 +1634,7 @@ loop19:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, BX
-	JG      loop19
+	JG      loop23
 	VZEROUPPER
 	RET
 
@@ -1383,7 +1646,7 @@ TEXT ·multiply64AVX512(SB), NOSPLIT, $0-32
 	MOVQ x+8(FP), DX
 	MOVQ n+24(FP), BX
 
-loop20:
+loop24:
 	VMOVUPS (DX), Z0
 	VMULPD  (CX), Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -1412,7 +1675,7 @@ loop20:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, BX
-	JG      loop20
+	JG      loop24
 	VZEROUPPER
 	RET
 
@@ -1442,7 +1705,7 @@ TEXT ·dots64AVX2(SB), NOSPLIT, $0-32
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), R9
 
-loop21:
+loop25:
 	VMOVUPS      (CX), Y8
 	VMOVUPS      (DX), Y9
 	VMOVUPS      (BX), Y10
@@ -1464,7 +1727,7 @@ loop21:
 	ADDQ         $0x00000020, DI
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000004, R9
-	JG           loop21
+	JG           loop25
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
@@ -1527,7 +1790,7 @@ loop21:
 	VXORPS       Y7, Y7, Y7
 	MOVQ         n+16(FP), R9
 
-loop22:
+loop26:
 	VMOVUPS      (CX), Y8
 	VMOVUPS      (DX), Y9
 	VMOVUPS      (BX), Y10
@@ -1549,7 +1812,7 @@ loop22:
 	ADDQ         $0x00000020, DI
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000004, R9
-	JG           loop22
+	JG           loop26
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
@@ -1631,7 +1894,7 @@ TEXT ·dots64AVX512(SB), NOSPLIT, $0-32
 	VXORPS Z15, Z15, Z15
 	MOVQ   n+16(FP), R11
 
-loop23:
+loop27:
 	VMOVUPS       (CX), Z16
 	VMOVUPS       (DX), Z17
 	VMOVUPS       (BX), Z18
@@ -1665,7 +1928,7 @@ loop23:
 	ADDQ          $0x00000040, R9
 	ADDQ          $0x00000040, R10
 	SUBQ          $0x00000008, R11
-	JG            loop23
+	JG            loop27
 	VEXTRACTF64X4 $0x01, Z0, Y16
 	VADDPD        Y16, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X16
@@ -1782,7 +2045,7 @@ loop23:
 	RET
 
 // func centre32AVX2(dst *float64, src *float32, shift float64, scale float64, n int) bool
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·centre32AVX2(SB), NOSPLIT, $0-41
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
@@ -1791,27 +2054,28 @@ TEXT ·centre32AVX2(SB), NOSPLIT, $0-41
 	VPCMPEQD     Y0, Y0, Y2
 	MOVQ         n+32(FP), DX
 
-loop24:
-	VCVTPS2PD (CX), Y3
-	VSUBPD    Y0, Y3, Y3
-	VCMPPD    $0x07, Y3, Y3, Y4
-	VMULPD    Y1, Y3, Y3
-	VANDPD    Y4, Y3, Y3
-	VANDPD    Y4, Y2, Y2
-	VMOVUPD   Y3, (AX)
-	ADDQ      $0x00000020, AX
-	ADDQ      $0x00000010, CX
-	SUBQ      $0x00000004, DX
-	JG        loop24
-	VMOVMSKPD Y2, AX
-	CMPL      AX, $0x0000000f
-	SETNE     AL
-	MOVB      AL, ret+40(FP)
+loop28:
+	PREFETCHT0 3072(CX)
+	VCVTPS2PD  (CX), Y3
+	VSUBPD     Y0, Y3, Y3
+	VCMPPD     $0x07, Y3, Y3, Y4
+	VMULPD     Y1, Y3, Y3
+	VANDPD     Y4, Y3, Y3
+	VANDPD     Y4, Y2, Y2
+	VMOVUPD    Y3, (AX)
+	ADDQ       $0x00000020, AX
+	ADDQ       $0x00000010, CX
+	SUBQ       $0x00000004, DX
+	JG         loop28
+	VMOVMSKPD  Y2, AX
+	CMPL       AX, $0x0000000f
+	SETNE      AL
+	MOVB       AL, ret+40(FP)
 	VZEROUPPER
 	RET
 
 // func centre32AVX512(dst *float64, src *float32, shift float64, scale float64, n int) bool
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·centre32AVX512(SB), NOSPLIT, $0-41
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
@@ -1820,26 +2084,27 @@ TEXT ·centre32AVX512(SB), NOSPLIT, $0-41
 	KXNORB       K1, K1, K1
 	MOVQ         n+32(FP), DX
 
-loop25:
-	VCVTPS2PD (CX), Z2
-	VSUBPD    Z0, Z2, Z2
-	VCMPPD    $0x07, Z2, Z2, K2
-	VMULPD.Z  Z1, Z2, K2, Z2
-	KANDB     K2, K1, K1
-	VMOVUPD   Z2, (AX)
-	ADDQ      $0x00000040, AX
-	ADDQ      $0x00000020, CX
-	SUBQ      $0x00000008, DX
-	JG        loop25
-	KMOVB     K1, AX
-	CMPL      AX, $0x000000ff
-	SETNE     AL
-	MOVB      AL, ret+40(FP)
+loop29:
+	PREFETCHT0 3072(CX)
+	VCVTPS2PD  (CX), Z2
+	VSUBPD     Z0, Z2, Z2
+	VCMPPD     $0x07, Z2, Z2, K2
+	VMULPD.Z   Z1, Z2, K2, Z2
+	KANDB      K2, K1, K1
+	VMOVUPD    Z2, (AX)
+	ADDQ       $0x00000040, AX
+	ADDQ       $0x00000020, CX
+	SUBQ       $0x00000008, DX
+	JG         loop29
+	KMOVB      K1, AX
+	CMPL       AX, $0x000000ff
+	SETNE      AL
+	MOVB       AL, ret+40(FP)
 	VZEROUPPER
 	RET
 
 // func centre64AVX2(dst *float64, src *float64, shift float64, scale float64, n int) bool
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·centre64AVX2(SB), NOSPLIT, $0-41
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
@@ -1848,27 +2113,28 @@ TEXT ·centre64AVX2(SB), NOSPLIT, $0-41
 	VPCMPEQD     Y0, Y0, Y2
 	MOVQ         n+32(FP), DX
 
-loop26:
-	VMOVUPD   (CX), Y3
-	VSUBPD    Y0, Y3, Y3
-	VCMPPD    $0x07, Y3, Y3, Y4
-	VMULPD    Y1, Y3, Y3
-	VANDPD    Y4, Y3, Y3
-	VANDPD    Y4, Y2, Y2
-	VMOVUPD   Y3, (AX)
-	ADDQ      $0x00000020, AX
-	ADDQ      $0x00000020, CX
-	SUBQ      $0x00000004, DX
-	JG        loop26
-	VMOVMSKPD Y2, AX
-	CMPL      AX, $0x0000000f
-	SETNE     AL
-	MOVB      AL, ret+40(FP)
+loop30:
+	PREFETCHT0 3072(CX)
+	VMOVUPD    (CX), Y3
+	VSUBPD     Y0, Y3, Y3
+	VCMPPD     $0x07, Y3, Y3, Y4
+	VMULPD     Y1, Y3, Y3
+	VANDPD     Y4, Y3, Y3
+	VANDPD     Y4, Y2, Y2
+	VMOVUPD    Y3, (AX)
+	ADDQ       $0x00000020, AX
+	ADDQ       $0x00000020, CX
+	SUBQ       $0x00000004, DX
+	JG         loop30
+	VMOVMSKPD  Y2, AX
+	CMPL       AX, $0x0000000f
+	SETNE      AL
+	MOVB       AL, ret+40(FP)
 	VZEROUPPER
 	RET
 
 // func centre64AVX512(dst *float64, src *float64, shift float64, scale float64, n int) bool
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·centre64AVX512(SB), NOSPLIT, $0-41
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
@@ -1877,21 +2143,304 @@ TEXT ·centre64AVX512(SB), NOSPLIT, $0-41
 	KXNORB       K1, K1, K1
 	MOVQ         n+32(FP), DX
 
-loop27:
-	VMOVUPD  (CX), Z2
-	VSUBPD   Z0, Z2, Z2
-	VCMPPD   $0x07, Z2, Z2, K2
-	VMULPD.Z Z1, Z2, K2, Z2
-	KANDB    K2, K1, K1
-	VMOVUPD  Z2, (AX)
-	ADDQ     $0x00000040, AX
-	ADDQ     $0x00000040, CX
-	SUBQ     $0x00000008, DX
-	JG       loop27
-	KMOVB    K1, AX
-	CMPL     AX, $0x000000ff
-	SETNE    AL
-	MOVB     AL, ret+40(FP)
+loop31:
+	PREFETCHT0 3072(CX)
+	VMOVUPD    (CX), Z2
+	VSUBPD     Z0, Z2, Z2
+	VCMPPD     $0x07, Z2, Z2, K2
+	VMULPD.Z   Z1, Z2, K2, Z2
+	KANDB      K2, K1, K1
+	VMOVUPD    Z2, (AX)
+	ADDQ       $0x00000040, AX
+	ADDQ       $0x00000040, CX
+	SUBQ       $0x00000008, DX
+	JG         loop31
+	KMOVB      K1, AX
+	CMPL       AX, $0x000000ff
+	SETNE      AL
+	MOVB       AL, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func extremesAVX2(x *float64, n int) (low float64, high float64)
+// Requires: AVX
+TEXT ·extremesAVX2(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	VMOVUPS (AX), Y0
+	VMOVUPS (AX), Y1
+	VMOVUPS (AX), Y2
+	VMOVUPS (AX), Y3
+	VMOVUPS (AX), Y4
+	VMOVUPS (AX), Y5
+	VMOVUPS (AX), Y6
+	VMOVUPS (AX), Y7
+	MOVQ    n+8(FP), CX
+
+loop32:
+	VMOVUPS      (AX), Y8
+	VMINPD       Y8, Y0, Y0
+	VMAXPD       Y8, Y1, Y1
+	VMOVUPS      32(AX), Y8
+	VMINPD       Y8, Y2, Y2
+	VMAXPD       Y8, Y3, Y3
+	VMOVUPS      64(AX), Y8
+	VMINPD       Y8, Y4, Y4
+	VMAXPD       Y8, Y5, Y5
+	VMOVUPS      96(AX), Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y8, Y7, Y7
+	VMOVUPS      128(AX), Y8
+	VMINPD       Y8, Y0, Y0
+	VMAXPD       Y8, Y1, Y1
+	VMOVUPS      160(AX), Y8
+	VMINPD       Y8, Y2, Y2
+	VMAXPD       Y8, Y3, Y3
+	VMOVUPS      192(AX), Y8
+	VMINPD       Y8, Y4, Y4
+	VMAXPD       Y8, Y5, Y5
+	VMOVUPS      224(AX), Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y8, Y7, Y7
+	VMOVUPS      256(AX), Y8
+	VMINPD       Y8, Y0, Y0
+	VMAXPD       Y8, Y1, Y1
+	VMOVUPS      288(AX), Y8
+	VMINPD       Y8, Y2, Y2
+	VMAXPD       Y8, Y3, Y3
+	VMOVUPS      320(AX), Y8
+	VMINPD       Y8, Y4, Y4
+	VMAXPD       Y8, Y5, Y5
+	VMOVUPS      352(AX), Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y8, Y7, Y7
+	VMOVUPS      384(AX), Y8
+	VMINPD       Y8, Y0, Y0
+	VMAXPD       Y8, Y1, Y1
+	VMOVUPS      416(AX), Y8
+	VMINPD       Y8, Y2, Y2
+	VMAXPD       Y8, Y3, Y3
+	VMOVUPS      448(AX), Y8
+	VMINPD       Y8, Y4, Y4
+	VMAXPD       Y8, Y5, Y5
+	VMOVUPS      480(AX), Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y8, Y7, Y7
+	ADDQ         $0x00000200, AX
+	SUBQ         $0x00000040, CX
+	JG           loop32
+	VMINPD       Y4, Y0, Y0
+	VMINPD       Y6, Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X2
+	VMINPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X2
+	VMINPD       X2, X0, X0
+	VMOVSD       X0, low+16(FP)
+	VMAXPD       Y5, Y1, Y1
+	VMAXPD       Y7, Y3, Y3
+	VMAXPD       Y3, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VMAXPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMAXPD       X0, X1, X1
+	VMOVSD       X1, high+24(FP)
+	VZEROUPPER
+	RET
+
+// func extremesAVX512(x *float64, n int) (low float64, high float64)
+// Requires: AVX, AVX512F, AVX512VL
+TEXT ·extremesAVX512(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	VMOVUPS (AX), Z0
+	VMOVUPS (AX), Z1
+	VMOVUPS (AX), Z2
+	VMOVUPS (AX), Z3
+	VMOVUPS (AX), Z4
+	VMOVUPS (AX), Z5
+	VMOVUPS (AX), Z6
+	VMOVUPS (AX), Z7
+	MOVQ    n+8(FP), CX
+
+loop33:
+	VMOVUPS       (AX), Z8
+	VMINPD        Z8, Z0, Z0
+	VMAXPD        Z8, Z1, Z1
+	VMOVUPS       64(AX), Z8
+	VMINPD        Z8, Z2, Z2
+	VMAXPD        Z8, Z3, Z3
+	VMOVUPS       128(AX), Z8
+	VMINPD        Z8, Z4, Z4
+	VMAXPD        Z8, Z5, Z5
+	VMOVUPS       192(AX), Z8
+	VMINPD        Z8, Z6, Z6
+	VMAXPD        Z8, Z7, Z7
+	VMOVUPS       256(AX), Z8
+	VMINPD        Z8, Z0, Z0
+	VMAXPD        Z8, Z1, Z1
+	VMOVUPS       320(AX), Z8
+	VMINPD        Z8, Z2, Z2
+	VMAXPD        Z8, Z3, Z3
+	VMOVUPS       384(AX), Z8
+	VMINPD        Z8, Z4, Z4
+	VMAXPD        Z8, Z5, Z5
+	VMOVUPS       448(AX), Z8
+	VMINPD        Z8, Z6, Z6
+	VMAXPD        Z8, Z7, Z7
+	ADDQ          $0x00000200, AX
+	SUBQ          $0x00000040, CX
+	JG            loop33
+	VMINPD        Z4, Z0, Z0
+	VMINPD        Z6, Z2, Z2
+	VMINPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VMINPD        Y2, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X2
+	VMINPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VMINPD        X2, X0, X0
+	VMOVSD        X0, low+16(FP)
+	VMAXPD        Z5, Z1, Z1
+	VMAXPD        Z7, Z3, Z3
+	VMAXPD        Z3, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VMAXPD        Y0, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X0
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X0, X1, X1
+	VMOVSD        X1, high+24(FP)
+	VZEROUPPER
+	RET
+
+// func roundAVX2(x *float64, digits *int8, shift float64, step float64, perStep float64, n int) float64
+// Requires: AVX, FMA3
+TEXT ·roundAVX2(SB), NOSPLIT, $0-56
+	MOVQ         x+0(FP), AX
+	MOVQ         digits+8(FP), CX
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VBROADCASTSD shift+16(FP), Y2
+	VBROADCASTSD step+24(FP), Y3
+	VBROADCASTSD perStep+32(FP), Y4
+	MOVQ         n+40(FP), DX
+
+loop34:
+	VMOVUPS      (AX), Y5
+	VSUBPD       Y2, Y5, Y5
+	VMULPD       Y4, Y5, Y6
+	VCVTPD2DQY   Y6, X7
+	VCVTDQ2PD    X7, Y6
+	VADDPD       Y6, Y0, Y0
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y5, (AX)
+	VMOVUPS      32(AX), Y5
+	VSUBPD       Y2, Y5, Y5
+	VMULPD       Y4, Y5, Y6
+	VCVTPD2DQY   Y6, X8
+	VCVTDQ2PD    X8, Y6
+	VADDPD       Y6, Y1, Y1
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y5, 32(AX)
+	VMOVUPS      64(AX), Y5
+	VSUBPD       Y2, Y5, Y5
+	VMULPD       Y4, Y5, Y6
+	VCVTPD2DQY   Y6, X9
+	VCVTDQ2PD    X9, Y6
+	VADDPD       Y6, Y0, Y0
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y5, 64(AX)
+	VMOVUPS      96(AX), Y5
+	VSUBPD       Y2, Y5, Y5
+	VMULPD       Y4, Y5, Y6
+	VCVTPD2DQY   Y6, X10
+	VCVTDQ2PD    X10, Y6
+	VADDPD       Y6, Y1, Y1
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y5, 96(AX)
+	VPACKSSDW    X8, X7, X7
+	VPACKSSDW    X10, X9, X9
+	VPACKSSWB    X9, X7, X7
+	VPSHUFB      transpose<>+0(SB), X7, X7
+	VMOVDQU      X7, (CX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000010, CX
+	SUBQ         $0x00000010, DX
+	JG           loop34
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+DATA transpose<>+0(SB)/4, $0x0c080400
+DATA transpose<>+4(SB)/4, $0x0d090501
+DATA transpose<>+8(SB)/4, $0x0e0a0602
+DATA transpose<>+12(SB)/4, $0x0f0b0703
+GLOBL transpose<>(SB), RODATA|NOPTR, $16
+
+// func roundAVX512(x *float64, digits *int8, shift float64, step float64, perStep float64, n int) float64
+// Requires: AVX, FMA3
+TEXT ·roundAVX512(SB), NOSPLIT, $0-56
+	MOVQ         x+0(FP), AX
+	MOVQ         digits+8(FP), CX
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VBROADCASTSD shift+16(FP), Y2
+	VBROADCASTSD step+24(FP), Y3
+	VBROADCASTSD perStep+32(FP), Y4
+	MOVQ         n+40(FP), DX
+
+loop35:
+	VMOVUPS      (AX), Y5
+	VSUBPD       Y2, Y5, Y5
+	VMULPD       Y4, Y5, Y6
+	VCVTPD2DQY   Y6, X7
+	VCVTDQ2PD    X7, Y6
+	VADDPD       Y6, Y0, Y0
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y5, (AX)
+	VMOVUPS      32(AX), Y5
+	VSUBPD       Y2, Y5, Y5
+	VMULPD       Y4, Y5, Y6
+	VCVTPD2DQY   Y6, X8
+	VCVTDQ2PD    X8, Y6
+	VADDPD       Y6, Y1, Y1
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y5, 32(AX)
+	VMOVUPS      64(AX), Y5
+	VSUBPD       Y2, Y5, Y5
+	VMULPD       Y4, Y5, Y6
+	VCVTPD2DQY   Y6, X9
+	VCVTDQ2PD    X9, Y6
+	VADDPD       Y6, Y0, Y0
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y5, 64(AX)
+	VMOVUPS      96(AX), Y5
+	VSUBPD       Y2, Y5, Y5
+	VMULPD       Y4, Y5, Y6
+	VCVTPD2DQY   Y6, X10
+	VCVTDQ2PD    X10, Y6
+	VADDPD       Y6, Y1, Y1
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y5, 96(AX)
+	VPACKSSDW    X8, X7, X7
+	VPACKSSDW    X10, X9, X9
+	VPACKSSWB    X9, X7, X7
+	VPSHUFB      transpose<>+0(SB), X7, X7
+	VMOVDQU      X7, (CX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000010, CX
+	SUBQ         $0x00000010, DX
+	JG           loop35
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
 	VZEROUPPER
 	RET
 
@@ -1905,13 +2454,13 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTF128 tableStarts<>+0(SB), Y1
 	MOVQ           $0x00000100, BX
 
-loop28:
+loop36:
 	VMOVUPS (DX), Y2
 	MOVQ    offset+24(FP), SI
 	MOVQ    AX, DI
 	MOVQ    n+32(FP), R8
 
-loop29:
+loop37:
 	MOVQ        (CX), R9
 	VMOVUPS     (R9)(SI*1), X3
 	MOVQ        32(CX), R9
@@ -2019,12 +2568,12 @@ loop29:
 	ADDQ        $0x00001000, DI
 	ADDQ        $0x00000010, SI
 	SUBQ        $0x00000040, R8
-	JG          loop29
+	JG          loop37
 	ADDQ        $0x00000020, AX
 	ADDQ        $0x00000020, DX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000020, BX
-	JG          loop28
+	JG          loop36
 	VZEROUPPER
 	RET
 
@@ -2047,13 +2596,13 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTF32X4 tableStarts<>+0(SB), Z1
 	MOVQ            $0x00000100, BX
 
-loop30:
+loop38:
 	VMOVUPS (DX), Z2
 	MOVQ    offset+24(FP), SI
 	MOVQ    AX, DI
 	MOVQ    n+32(FP), R8
 
-loop31:
+loop39:
 	MOVQ         (CX), R9
 	VMOVUPS      (R9)(SI*1), X3
 	MOVQ         32(CX), R9
@@ -2161,12 +2710,12 @@ loop31:
 	ADDQ         $0x00001000, DI
 	ADDQ         $0x00000010, SI
 	SUBQ         $0x00000040, R8
-	JG           loop31
+	JG           loop39
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000040, BX
-	JG           loop30
+	JG           loop38
 	VZEROUPPER
 	RET
 
@@ -2179,7 +2728,7 @@ TEXT ·chainAVX2(SB), NOSPLIT, $0-40
 	MOVQ         columns+16(FP), DX
 	MOVQ         $0x00000100, BX
 
-loop32:
+loop40:
 	VMOVUPS (DX), Y1
 	VMOVUPS 256(DX), Y2
 	VMOVUPS 512(DX), Y3
@@ -2190,7 +2739,7 @@ loop32:
 	MOVQ    CX, R8
 	MOVQ    count+32(FP), R9
 
-loop33:
+loop41:
 	VMULPS       (DI), Y1, Y6
 	VBROADCASTSS 8(SI), Y7
 	VFNMADD231PS Y7, Y2, Y6
@@ -2213,12 +2762,12 @@ loop33:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000018, SI
 	SUBQ         $0x00000001, R9
-	JG           loop33
+	JG           loop41
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000001, CX
 	SUBQ         $0x00000020, BX
-	JG           loop32
+	JG           loop40
 	VZEROUPPER
 	RET
 
@@ -2234,7 +2783,7 @@ TEXT ·chainAVX512(SB), NOSPLIT, $0-40
 	MOVQ         columns+16(FP), DX
 	MOVQ         $0x00000100, BX
 
-loop34:
+loop42:
 	VMOVUPS (DX), Z1
 	VMOVUPS 256(DX), Z2
 	VMOVUPS 512(DX), Z3
@@ -2245,7 +2794,7 @@ loop34:
 	MOVQ    CX, R8
 	MOVQ    count+32(FP), R9
 
-loop35:
+loop43:
 	VMULPS       (DI), Z1, Z6
 	VBROADCASTSS 8(SI), Z7
 	VFNMADD231PS Z7, Z2, Z6
@@ -2267,12 +2816,12 @@ loop35:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000018, SI
 	SUBQ         $0x00000001, R9
-	JG           loop35
+	JG           loop43
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000002, CX
 	SUBQ         $0x00000040, BX
-	JG           loop34
+	JG           loop42
 	VZEROUPPER
 	RET
 
@@ -2296,7 +2845,7 @@ TEXT ·bareAVX2(SB), NOSPLIT, $0-8
 	VXORPS Y14, Y14, Y14
 	MOVQ   n+0(FP), AX
 
-loop36:
+loop44:
 	VPMADDUBSW Y1, Y0, Y15
 	VPMADDWD   Y2, Y15, Y15
 	VPADDD     Y15, Y3, Y3
@@ -2334,7 +2883,7 @@ loop36:
 	VPMADDWD   Y2, Y15, Y15
 	VPADDD     Y15, Y14, Y14
 	SUBQ       $0x00000180, AX
-	JG         loop36
+	JG         loop44
 	VZEROUPPER
 	RET
 
@@ -2370,7 +2919,7 @@ TEXT ·bareAVX512(SB), NOSPLIT, $0-8
 	VXORPS Z25, Z25, Z25
 	MOVQ   n+0(FP), AX
 
-loop37:
+loop45:
 	VPDPBUSD Z1, Z0, Z2
 	VPDPBUSD Z1, Z0, Z3
 	VPDPBUSD Z1, Z0, Z4
@@ -2396,7 +2945,7 @@ loop37:
 	VPDPBUSD Z1, Z0, Z24
 	VPDPBUSD Z1, Z0, Z25
 	SUBQ     $0x00000600, AX
-	JG       loop37
+	JG       loop45
 	VZEROUPPER
 	RET
 
@@ -2412,7 +2961,7 @@ TEXT ·accumulate1AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop38:
+loop46:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2420,7 +2969,7 @@ loop38:
 	VXORPS Y2, Y2, Y2
 	MOVQ   n+40(FP), R11
 
-loop39:
+loop47:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2448,7 +2997,7 @@ loop39:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop39
+	JG           loop47
 	VBROADCASTSS keep+8(FP), Y3
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y3, Y1
@@ -2459,7 +3008,7 @@ loop39:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop38
+	JG           loop46
 	VZEROUPPER
 	RET
 
@@ -2477,7 +3026,7 @@ TEXT ·accumulate1AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop40:
+loop48:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2487,7 +3036,7 @@ loop40:
 	VXORPS Z3, Z3, Z3
 	MOVQ   n+40(FP), R11
 
-loop41:
+loop49:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2515,7 +3064,7 @@ loop41:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop41
+	JG           loop49
 	VBROADCASTSS keep+8(FP), Z4
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z4, Z0
@@ -2532,7 +3081,7 @@ loop41:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop40
+	JG           loop48
 	VZEROUPPER
 	RET
 
@@ -2548,7 +3097,7 @@ TEXT ·accumulate2AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop42:
+loop50:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2558,7 +3107,7 @@ loop42:
 	VXORPS Y4, Y4, Y4
 	MOVQ   n+40(FP), R11
 
-loop43:
+loop51:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2600,7 +3149,7 @@ loop43:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop43
+	JG           loop51
 	VBROADCASTSS keep+8(FP), Y5
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y5, Y1
@@ -2617,7 +3166,7 @@ loop43:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop42
+	JG           loop50
 	VZEROUPPER
 	RET
 
@@ -2632,7 +3181,7 @@ TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop44:
+loop52:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2646,7 +3195,7 @@ loop44:
 	VXORPS Z7, Z7, Z7
 	MOVQ   n+40(FP), R11
 
-loop45:
+loop53:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2684,7 +3233,7 @@ loop45:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop45
+	JG           loop53
 	VBROADCASTSS keep+8(FP), Z8
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z8, Z0
@@ -2713,7 +3262,7 @@ loop45:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop44
+	JG           loop52
 	VZEROUPPER
 	RET
 
@@ -2729,7 +3278,7 @@ TEXT ·accumulate4AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop46:
+loop54:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2743,7 +3292,7 @@ loop46:
 	VXORPS Y8, Y8, Y8
 	MOVQ   n+40(FP), R12
 
-loop47:
+loop55:
 	MOVQ         R8, R13
 	ANDQ         $0x3f, R13
 	MOVQ         (SI)(R13*8), R13
@@ -2812,7 +3361,7 @@ loop47:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R12
-	JG           loop47
+	JG           loop55
 	VBROADCASTSS keep+8(FP), Y9
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y9, Y1
@@ -2841,7 +3390,7 @@ loop47:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop46
+	JG           loop54
 	VZEROUPPER
 	RET
 
@@ -2856,7 +3405,7 @@ TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop48:
+loop56:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2878,7 +3427,7 @@ loop48:
 	VXORPS Z15, Z15, Z15
 	MOVQ   n+40(FP), R12
 
-loop49:
+loop57:
 	MOVQ         R8, R13
 	ANDQ         $0x3f, R13
 	MOVQ         (SI)(R13*8), R13
@@ -2935,7 +3484,7 @@ loop49:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R12
-	JG           loop49
+	JG           loop57
 	VBROADCASTSS keep+8(FP), Z16
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z16, Z0
@@ -2988,6 +3537,6 @@ loop49:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop48
+	JG           loop56
 	VZEROUPPER
 	RET

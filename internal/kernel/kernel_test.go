@@ -69,7 +69,7 @@ func checkDotAndAdd[T float32 | float64](t *testing.T, x, w, v []T, tol float64,
 func TestDotAndAdd(t *testing.T) {
 	kerneltest.EachTier(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 1))
-		for _, n := range []int{64, 128, 320, 4160} {
+		for _, n := range []int{64, 128, 128, 320, 320, 4160, 4160} {
 			packed, codes := randomCodes(rng, n)
 			table, table32 := [4]float64{1.1, 0, -0.3, -1.7}, [4]float32{1.1, 0, -0.3, -1.7}
 			x, v, ones := guarded[float64](t, rng, n), guarded[float64](t, rng, n), make([]float64, n)
@@ -95,9 +95,10 @@ func TestDotAndAdd(t *testing.T) {
 				func(a float32) { kernel.AddCodes32(packed, &table32, a, w, v32) })
 
 			other, _ := randomCodes(rng, n)
-			apart := slices.Clone(v32)
+			apart, plain := slices.Clone(v32), []int{0, n - kernel.Lanes}[rng.IntN(2)]
+			copy(w, slices.Repeat([]float32{1}, plain))
 			kernel.AddCodes32(other, &[4]float32{1, 2, 3, 4}, 0.5, w, apart)
-			near(t, "step", kernel.StepCodes32(other, &[4]float32{1, 2, 3, 4}, 0.5, w, packed, nil, &table32, v32),
+			near(t, "step", kernel.StepCodes32(other, &[4]float32{1, 2, 3, 4}, 0.5, w[plain:], packed, nil, &table32, v32),
 				float64(kernel.Dot32(x32, apart)), 1e-6*float64(n))
 			if !slices.Equal(v32, apart) {
 				t.Fatal("a step leaves another vector than adding does")
@@ -184,7 +185,7 @@ func TestPanelProductsAreExact(t *testing.T) {
 			}
 			panel, keep := new(kernel.Panel), float32(vectors%2)
 			kernel.Unpack(panel, tile, from, n)
-			kernel.Accumulate(sums[:vectors], keep, panel, digits, stride, n, tile, 0)
+			kernel.Accumulate(sums[:vectors], keep, panel[:n/4], digits, stride, tile, 0)
 			for k := range vectors {
 				for j := range codes {
 					want := 0
@@ -227,6 +228,49 @@ func TestChain(t *testing.T) {
 				if want := math.Abs(g)+0.1*float64(tile.Error[j])+0.05 >= 0.5*float64(tile.Factor[j]); want != (hits[k]>>j&1 == 1) {
 					t.Fatalf("link %d, column %d: hit should be %v", k, j, want)
 				}
+			}
+		}
+	})
+}
+
+func TestCountCodes(t *testing.T) {
+	kerneltest.EachTier(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(6, 6))
+		for _, n := range []int{256, 512, 100_096} {
+			packed, codes := randomCodes(rng, n)
+			var want [4]int
+			mask := make([]byte, n/4)
+			for i, code := range codes {
+				if rng.IntN(9) > 0 {
+					mask[i/4] |= 3 << (i % 4 * 2)
+					want[code]++
+				}
+			}
+			if a, b, c := kernel.CountCodes(packed, mask); [4]int{want[0], a, b, c} != want {
+				t.Errorf("counted %d, %d and %d, want %v", a, b, c, want[1:])
+			}
+		}
+	})
+}
+
+func TestExtremesAndRound(t *testing.T) {
+	kerneltest.EachTier(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(7, 7))
+		for _, n := range []int{64, 192, 4160} {
+			x, digits := guarded[float64](t, rng, n), make([]int8, n+1)
+			if low, high := kernel.Extremes(x); low != slices.Min(x) || high != slices.Max(x) {
+				t.Fatalf("the extremes are not %v and %v", low, high)
+			}
+			const shift, step = 0.25, 0.04
+			before := slices.Clone(x)
+			total := kernel.Round(x, digits, shift, step)
+			for i, rest := range x {
+				near(t, "rest", rest, 0, step/2)
+				near(t, "value", shift+float64(digits[kernel.Slot(i)])*step+rest, before[i], 1e-14)
+				total -= float64(digits[i])
+			}
+			if total != 0 || digits[n] != 0 {
+				t.Errorf("the total is out by %v, or the digit after the last was written", total)
 			}
 		}
 	})

@@ -33,13 +33,13 @@ func Unpack(panel *Panel, tile *Tile, from, n int) {
 	unpack(&panel[0][0][0], &tile.Codes, &tile.Levels[0][0], from/4, n)
 }
 
-// Accumulate sets sums[k][j] to keep × sums[k][j] plus the product of the panel's j-th column and the
-// first n digits of the k-th vector. The vectors start stride apart in digits.
+// Accumulate sets sums[k][j] to keep × sums[k][j] plus the product of the j-th column in some rows of a panel
+// and the first digits of the k-th vector. The vectors start stride apart in digits.
 //
 // The hardware cannot foresee Width streams of codes, so meanwhile it fetches into the cache the panel
 // to be unpacked next: that of the given tile which starts at sample `from`.
-func Accumulate(sums [][Width]float32, keep float32, panel *Panel, digits []int8, stride, n int, next *Tile, from int) {
-	p, k := &panel[0][0][0], 0
+func Accumulate(sums [][Width]float32, keep float32, rows [][Width][4]uint8, digits []int8, stride int, next *Tile, from int) {
+	p, n, k := &rows[0][0][0], 4*len(rows), 0
 	ahead := func() int { return from/4 + 63 + min(k, 4)*16 }
 	for ; k+4 <= len(sums); k += 4 {
 		accumulate4(&sums[k][0], keep, p, &digits[k*stride], stride, n, &next.Codes, ahead())
@@ -84,7 +84,7 @@ func unpackGo(panel *uint8, codes *[Width]*byte, levels *uint8, offset, n int) {
 
 // accumulateGo multiplies by two vectors at once, one in each half of a 64-bit word.
 func accumulateGo(sums *float32, keep float32, panel *uint8, digits *int8, stride, n, vectors int) {
-	rows := (*Panel)(unsafe.Pointer(panel))[:n/4]
+	rows := unsafe.Slice((*[Width][4]uint8)(unsafe.Pointer(panel)), n/4)
 	out := unsafe.Slice((*[Width]float32)(unsafe.Pointer(sums)), vectors)
 	all := unsafe.Slice(digits, (vectors-1)*stride+n)
 	for k := 0; k < vectors; k += 2 {

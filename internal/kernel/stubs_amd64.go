@@ -27,10 +27,16 @@ func addCodes32AVX2(codes *byte, table *[4]float32, a float32, w *float32, v *fl
 func addCodes32AVX512(codes *byte, table *[4]float32, a float32, w *float32, v *float32, n int)
 
 //go:noescape
-func stepCodes32AVX2(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+func stepCodes32AVX2(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int) float32
 
 //go:noescape
-func stepCodes32AVX512(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, n int) float32
+func stepCodes32AVX512(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int) float32
+
+//go:noescape
+func countCodesAVX2(codes *byte, mask *byte, bytes int) (missing int, ones int, zeros int)
+
+//go:noescape
+func countCodesAVX512(codes *byte, mask *byte, bytes int) (missing int, ones int, zeros int)
 
 //go:noescape
 func dot64AVX2(x *float64, v *float64, n int) float64
@@ -79,6 +85,18 @@ func centre64AVX2(dst *float64, src *float64, shift float64, scale float64, n in
 
 //go:noescape
 func centre64AVX512(dst *float64, src *float64, shift float64, scale float64, n int) bool
+
+//go:noescape
+func extremesAVX2(x *float64, n int) (low float64, high float64)
+
+//go:noescape
+func extremesAVX512(x *float64, n int) (low float64, high float64)
+
+//go:noescape
+func roundAVX2(x *float64, digits *int8, shift float64, step float64, perStep float64, n int) float64
+
+//go:noescape
+func roundAVX512(x *float64, digits *int8, shift float64, step float64, perStep float64, n int) float64
 
 //go:noescape
 func unpackAVX2(panel *uint8, codes *[64]*byte, levels *uint8, offset int, n int)

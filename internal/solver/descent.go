@@ -12,6 +12,7 @@ import (
 type descent struct {
 	// q is the information matrix times the change in η, over unit: the violation at the start.
 	q, w      []float32
+	ones      int // the leading weights that are known to be 1
 	unit      float64
 	perWeight []float64 // 1/w, or 0
 	// coupling is the part that has been taken off q for a coupled family, and otherwise empty.
@@ -60,6 +61,9 @@ func (m *model) descend(worst float64, maxSweeps int) int {
 func (d *descent) reset(state *glm.State, unit float64) {
 	if n := len(state.Weight); d.q == nil {
 		d.q, d.w, d.perWeight = make([]float32, n), make([]float32, n), make([]float64, n)
+		if state.Family == glm.Gaussian {
+			d.ones = n - store.Pad(1)
+		}
 		if state.Coupled() {
 			d.coupling, d.change, d.taken = make([]float64, n), make([]float64, n), make([]float64, n)
 		}
@@ -100,7 +104,7 @@ func (m *model) overlap() {
 	for i := 1; i < len(m.live); i++ {
 		if t, before := m.live[i], m.live[i-1]; m.Outcome.Family != glm.Gaussian || t.neighbour != before.id+1 {
 			clear(d.q)
-			t.overlap, t.neighbour = t.x.Step32(d.q, &before.x, 1, d.w, &m.live[min(i+1, len(m.live)-1)].x), before.id+1
+			t.overlap, t.neighbour = t.x.Step32(d.q, &before.x, 1, d.w, d.ones, &m.live[min(i+1, len(m.live)-1)].x), before.id+1
 		}
 	}
 	clear(d.q)
@@ -111,14 +115,14 @@ func (m *model) overlap() {
 // A term's product with q is taken before the change of the term before it is known, and corrected by
 // their overlap afterwards. The vector loops then never wait for the arithmetic between them.
 func (m *model) sweep() (largest float64) {
-	q, w, unit, live, last := m.descent.q, m.descent.w, m.descent.unit, m.live, len(m.live)-1
+	q, w, ones, unit, live, last := m.descent.q, m.descent.w, m.descent.ones, m.descent.unit, m.live, len(m.live)-1
 	toGradient, fromBeta := unit/float64(m.View.Samples()), 1/unit
 	plain, l1 := m.convex() && m.penalty.l2 == 0, m.penalty.l1
 	before, pending := live[0], float32(0) // a change that q does not have yet
-	coming := before.x.Step32(q, nil, 0, w, &live[min(1, last)].x)
+	coming := before.x.Step32(q, nil, 0, w, ones, &live[min(1, last)].x)
 	for i, t := range live {
 		product := coming + pending*t.overlap
-		coming = live[min(i+1, last)].x.Step32(q, &before.x, pending, w, &live[min(i+2, last)].x)
+		coming = live[min(i+1, last)].x.Step32(q, &before.x, pending, w, ones, &live[min(i+2, last)].x)
 		current := t.v * t.next
 		u := t.g + current - float64(product)*toGradient
 		var wanted, change float64

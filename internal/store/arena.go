@@ -2,9 +2,11 @@ package store
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"widesel/internal/budget"
+	"widesel/internal/kernel"
 )
 
 // Arena makes columns, and owns the memory of those that cannot be used where they lie. It allocates
@@ -156,4 +158,16 @@ func pack[T float32 | float64](a *Arena, values []T) Column {
 		codes[i>>2] |= code << (i & 3 * 2)
 	}
 	return Column{unsafe.SliceData(codes), Packed}
+}
+
+// NoneInfinite reports whether every value is finite or NaN.
+func NoneInfinite[T float32 | float64](values []T) bool {
+	var part [8 * kernel.Lanes]float64
+	for some := range slices.Chunk(values, len(part)) {
+		kernel.Centre(part[:], some, 0, 1)
+		if low, high := kernel.Extremes(part[:kernel.Pad(len(some))]); math.IsInf(low, 0) || math.IsInf(high, 0) {
+			return false
+		}
+	}
+	return true
 }

@@ -57,7 +57,7 @@ func (v *View) Estimate(ctx context.Context, threads int, l *List, vectors [][]f
 			links[k] = placedLink{*link, len(c.links) - 1, c.unit}
 		}
 	}
-	blocks, spaces := l.blocks(), make([]Estimates, parallel.Threads(threads))
+	blocks, spaces := l.blocks(false), make([]Estimates, parallel.Threads(threads))
 	return parallel.For(ctx, threads, len(blocks), func(worker, i int) error {
 		b, e := blocks[i], &spaces[worker]
 		v.matrix.stream(blocks[min(i+blocksAhead, len(blocks)-1)].ids)

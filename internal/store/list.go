@@ -1,11 +1,13 @@
 package store
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"widesel/internal/budget"
 	"widesel/internal/kernel"
+	"widesel/internal/parallel"
 )
 
 // List is some features of a view, arranged for scanning.
@@ -14,41 +16,69 @@ type List struct {
 	packed, dense []int32
 	tiles         []kernel.Tile // of packed, in order
 	copies        []byte        // see Hold
+	// shadows and their tiles are those of dense, in order, if it has any.
+	shadows     []shadow
+	shadowTiles []kernel.Tile
+	shadowRows  [][kernel.Width][4]uint8
 	// scattered is set if each dense column may bring in pages of its own.
 	scattered bool
 }
 
-// List arranges the given features, which must be among the view's Features.
+// List arranges the given features, which must be among the view's Features and must not change.
 func (v *View) List(ids []int32) *List {
 	l := new(List)
-	l.Reset(v, ids)
+	l.reset(v, ids, v.threads)
 	return l
 }
 
 // Reset makes l the given features of v, reusing its memory.
-func (l *List) Reset(v *View, ids []int32) {
-	l.view = v
-	l.packed, l.dense = v.partition(slices.Grow(l.packed[:0], len(ids)), l.dense[:0], ids)
-	l.tiles = zeroed(l.tiles, (len(l.packed)+kernel.Width-1)/kernel.Width)
-	// Sums are kept in single precision from one panel to the next, and along a chain.
-	rounding := 4 * 0x1p-24 * float64(v.matrix.Samples/kernel.Depth+maxChain+8)
-	for i := range len(l.tiles) * kernel.Width {
-		tile, j := &l.tiles[i/kernel.Width], i%kernel.Width
-		if i >= len(l.packed) { // an empty lane needs memory to read, and must never be a hit
-			tile.Codes[j], tile.Factor[j] = tile.Codes[0], float32(math.NaN())
-			continue
+func (l *List) Reset(v *View, ids []int32) { l.reset(v, ids, 1) }
+
+func (l *List) reset(v *View, ids []int32, threads int) {
+	if l.view = v; v.dense {
+		l.packed, l.dense = v.partition(nil, l.dense[:0], ids)
+	} else {
+		l.packed, l.dense = ids, nil
+	}
+	tiles := func(ids []int32) int { return (len(ids) + kernel.Width - 1) / kernel.Width }
+	l.tiles = extended(l.tiles, tiles(l.packed))
+	_ = parallel.Blocks(context.Background(), threads, len(l.tiles), 256, func(_, lo, hi int) error { // No task fails.
+		for t := lo; t < hi; t++ {
+			v.describe(&l.tiles[t], l.packed[t*kernel.Width:min((t+1)*kernel.Width, len(l.packed))])
 		}
+		return nil
+	})
+	// Shadows must leave most of the heap to the fit.
+	count, rows := tiles(l.dense), kernel.Pad(v.matrix.Samples)/4
+	if wanted := int64(3 * count * rows * 4 * kernel.Width); v.matrix.Samples > maxShadowed || budget.Streaming() || budget.Room(wanted) < wanted {
+		count = 0
+	}
+	l.shadows, l.shadowTiles, l.shadowRows = make([]shadow, count), extended(l.shadowTiles, count), extended(l.shadowRows, count*rows)
+	for t := range l.shadows {
+		l.shadows[t].rows = l.shadowRows[t*rows : (t+1)*rows]
+	}
+}
+
+// describe makes a tile of some packed features.
+func (v *View) describe(tile *kernel.Tile, ids []int32) {
+	rounding := 2 * v.rounding()
+	for j, id := range ids {
 		// Calls are exact multiples of a level; the mean that fills a missing one is rounded.
 		const one = kernel.Top / 2
-		id := l.packed[i]
 		m := &v.moments[id]
 		fill := uint8(m.mean*one + 0.5)
 		tile.Codes[j], tile.Levels[j] = v.matrix.Columns[id].data, [4]uint8{2 * one, fill, one, 0}
 		tile.Slope[j], tile.Offset[j] = float32(m.inv*(1.0/one)), float32(m.mean*m.inv)
 		tile.Error[j] = float32((math.Abs(float64(fill)*(1.0/one)-m.mean)*math.Sqrt(m.missing) + rounding) * m.inv)
-		tile.Factor[j] = float32(v.Factor(id) * (1 - 0x1p-20))
+		tile.Factor[j] = v.thresholdFactor(id)
+	}
+	for j := len(ids); j < kernel.Width; j++ { // an empty lane needs memory to read, and must never be a hit
+		tile.Codes[j], tile.Factor[j] = tile.Codes[0], float32(math.NaN())
 	}
 }
+
+// thresholdFactor is a feature's penalty factor, rounded down.
+func (v *View) thresholdFactor(id int32) float32 { return float32(v.Factor(id) * (1 - 0x1p-20)) }
 
 // Hold readies a short list for many scans: if the matrix is streamed, it copies the packed columns.
 func (l *List) Hold() {
@@ -84,23 +114,30 @@ func (l *List) IDs() []int32 { return slices.Concat(l.packed, l.dense) }
 // Len returns the number of features.
 func (l *List) Len() int { return len(l.packed) + len(l.dense) }
 
-// block is one parallel task's share of a list: some tiles with their features, or some dense features.
+// block is one parallel task's share of a list: some features, with their tiles if they are packed or have shadows.
 type block struct {
-	ids   []int32
-	tiles []kernel.Tile
+	ids     []int32
+	tiles   []kernel.Tile
+	shadows []shadow
 }
 
 // blocks divides the list in a way that does not depend on the number of threads.
-func (l *List) blocks() []block {
+func (l *List) blocks(useShadows bool) []block {
 	size := blockSize(l.view.matrix.Samples)
 	var blocks []block
 	for lo := 0; lo < len(l.packed); lo += size {
 		hi := min(lo+size, len(l.packed))
-		blocks = append(blocks, block{l.packed[lo:hi], l.tiles[lo/kernel.Width : (hi+kernel.Width-1)/kernel.Width]})
+		blocks = append(blocks, block{ids: l.packed[lo:hi], tiles: l.tiles[lo/kernel.Width : (hi+kernel.Width-1)/kernel.Width]})
 	}
-	size /= denseCost
+	if size /= denseCost; useShadows && len(l.shadows) > 0 {
+		size = kernel.Pad(size)
+	}
 	for lo := 0; lo < len(l.dense); lo += size {
-		blocks = append(blocks, block{ids: l.dense[lo:min(lo+size, len(l.dense))]})
+		b := block{ids: l.dense[lo:min(lo+size, len(l.dense))]}
+		if first, end := lo/kernel.Width, (lo+len(b.ids)+kernel.Width-1)/kernel.Width; useShadows && len(l.shadows) > 0 {
+			b.tiles, b.shadows = l.shadowTiles[first:end], l.shadows[first:end]
+		}
+		blocks = append(blocks, b)
 	}
 	return blocks
 }

@@ -104,11 +104,12 @@ func (p *Predictor) AddTo(v []float64, a float64) {
 // Slot32 returns where sample i lies in a single-precision vector.
 func Slot32(i int) int { return kernel.Slot32(i) }
 
-// Step32 is added.AddTo32 and then Dot, in single precision and where possible in one pass over v.
-func (p *Predictor) Step32(v []float32, added *Predictor, a float32, w []float32, next *Predictor) float32 {
+// Step32 is added.AddTo32 and then Dot, in single precision and where possible in one pass over v. The first
+// so many weights, a multiple of 64 short of them all, must be 1.
+func (p *Predictor) Step32(v []float32, added *Predictor, a float32, w []float32, ones int, next *Predictor) float32 {
 	if a != 0 {
 		if p.codes != nil && added.codes != nil {
-			return kernel.StepCodes32(added.codes, &added.table32, a, w, p.codes, next.codes, &p.table32, v)
+			return kernel.StepCodes32(added.codes, &added.table32, a, w[ones:], p.codes, next.codes, &p.table32, v)
 		}
 		added.AddTo32(v, a, w)
 	}

@@ -11,26 +11,30 @@ import (
 // Products returns xᵀr/n for each of the view's Features, or for its square, in double precision.
 func (v *View) Products(ctx context.Context, threads int, r []float64, square bool) ([]float64, error) {
 	r = v.scatter(nil, r)
-	products, buffers := make([]float64, len(v.Features)), make([][]float64, parallel.Threads(threads))
+	products, spaces := make([]float64, len(v.Features)), make([]workspace, parallel.Threads(threads))
 	return products, v.matrix.pass(ctx, threads, v.Features, func(worker, lo, hi int) error {
-		buffers[worker] = zeroed(buffers[worker], 2*len(r))
-		buffer, scratch := buffers[worker][:len(r)], buffers[worker][len(r):]
-		for j := lo; j < hi; j++ {
-			id := v.Features[j]
-			x, next := Predictor{x: buffer}, Predictor{codes: v.matrix.Columns[v.Features[min(j+2, hi-1)]].data}
-			if c := v.matrix.Columns[id]; c.kind == Packed {
-				x.codes, x.table = c.data, v.moments[id].table()
+		var x, next Predictor
+		for j, perSample := lo, 1/float64(v.n); j < hi; j++ {
+			v.overRows(&x, v.Features[j], &spaces[worker])
+			if next.codes = v.matrix.Columns[v.Features[min(j+2, hi-1)]].data; square {
+				products[j] = x.Square(r, spaces[worker].scratch) * perSample
 			} else {
-				v.standardise(buffer, id, 0)
-			}
-			if square {
-				products[j] = x.Square(r, scratch) / float64(v.n)
-			} else {
-				products[j] = x.Dot(r, &next) / float64(v.n)
+				products[j] = x.Dot(r, &next) * perSample
 			}
 		}
 		return nil
 	})
+}
+
+// overRows makes x a feature over the matrix's rows, for products in double precision with scattered
+// vectors. A dense one lies in the workspace.
+func (v *View) overRows(x *Predictor, id int32, w *workspace) {
+	if c := v.matrix.Columns[id]; c.kind == Packed {
+		x.codes, x.table, x.n = c.data, v.moments[id].table(), v.matrix.Samples
+		return
+	}
+	x.codes, x.x, x.n = nil, w.column(v), v.matrix.Samples
+	v.standardise(x.x, id, 0)
 }
 
 // Multiply calls visit, concurrently, with the position of each of the given features and its products
@@ -67,6 +71,23 @@ type workspace struct {
 	hits    []uint64
 	columns *[4][denseDepth]float64
 	dense   [][4]float64
+	// values and scratch have room for a column, and levels for its shadow.
+	values, scratch []float64
+	levels          [][4]uint8
+}
+
+func (w *workspace) column(v *View) []float64 {
+	if n := kernel.Pad(v.matrix.Samples); len(w.values) != n {
+		w.values, w.scratch = make([]float64, n), make([]float64, n)
+	}
+	return w.values
+}
+
+// fit makes room for the products with a chain.
+func (w *workspace) fit(c *chain) {
+	if len(w.sums) != len(c.links) {
+		w.sums, w.hits = zeroed(w.sums, len(c.links)), zeroed(w.hits, len(c.links))
+	}
 }
 
 // multiplyTile leaves in w.sums the product, over n, of each column with the running sum at each link,
@@ -75,9 +96,7 @@ func (w *workspace) multiplyTile(tile, next *kernel.Tile, c *chain) {
 	if w.panel == nil {
 		w.panel = new(kernel.Panel)
 	}
-	if len(w.sums) != len(c.links) {
-		w.sums, w.hits = zeroed(w.sums, len(c.links)), zeroed(w.hits, len(c.links))
-	}
+	w.fit(c)
 	for from := 0; from < c.stride; from += kernel.Depth {
 		n := min(kernel.Depth, c.stride-from)
 		kernel.Unpack(w.panel, tile, from, n)
@@ -85,7 +104,7 @@ func (w *workspace) multiplyTile(tile, next *kernel.Tile, c *chain) {
 		if aheadFrom == c.stride {
 			ahead, aheadFrom = next, 0
 		}
-		kernel.Accumulate(w.sums, float32(min(from, 1)), w.panel, c.digits[from:], c.stride, n, ahead, aheadFrom)
+		kernel.Accumulate(w.sums, float32(min(from, 1)), w.panel[:n/4], c.digits[from:], c.stride, ahead, aheadFrom)
 	}
 	kernel.Chain(w.sums, w.hits, tile, c.links)
 }

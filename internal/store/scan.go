@@ -67,7 +67,7 @@ type found struct {
 	product   float64
 }
 
-// Scan fills in the hits of every probe. Packed columns are multiplied in integers with a bound on the
+// Scan fills in the hits of every probe. Packed columns and shadows are multiplied in integers with a bound on the
 // error, and only those that may be hits are multiplied again exactly. The answer does not depend on
 // the number of threads, nor on the other queries.
 func (s *Scanner) Scan(ctx context.Context, threads int, queries ...Query) error {
@@ -82,7 +82,7 @@ func (s *Scanner) Scan(ctx context.Context, threads int, queries ...Query) error
 	var tasks []task
 	for i := range s.passes {
 		if p := &s.passes[i]; len(p.probes) > 0 {
-			for _, b := range p.list.blocks() {
+			for _, b := range p.list.blocks(true) {
 				tasks = append(tasks, task{p, b})
 			}
 		}
@@ -92,7 +92,7 @@ func (s *Scanner) Scan(ctx context.Context, threads int, queries ...Query) error
 		ahead := tasks[min(i+blocksAhead, len(tasks)-1)]
 		ahead.list.view.matrix.stream(ahead.ids)
 		if t := tasks[i]; t.tiles != nil {
-			s.found[i] = t.scanPacked(s.found[i][:0], t.block, &s.workspaces[worker])
+			s.found[i] = t.scanTiles(s.found[i][:0], t.block, &s.workspaces[worker])
 		} else {
 			s.found[i] = t.scanDense(s.found[i][:0], t.ids, &s.workspaces[worker])
 		}
@@ -111,7 +111,12 @@ func (s *Scanner) Scan(ctx context.Context, threads int, queries ...Query) error
 }
 
 // extended returns s with length n, keeping what its memory holds.
-func extended[T any](s []T, n int) []T { return slices.Grow(s[:cap(s)], max(0, n-cap(s)))[:n] }
+func extended[T any](s []T, n int) []T {
+	if cap(s) == 0 { // Fresh memory is then first touched by the threads that fill it.
+		return make([]T, n)
+	}
+	return slices.Grow(s[:cap(s)], max(0, n-cap(s)))[:n]
+}
 
 func (s *Scanner) passFor(l *List) *pass {
 	for i := range s.passes {
@@ -137,7 +142,7 @@ func (p *pass) add(q Query) {
 			p.owned[k] = view.scatter(p.owned[k], x)
 			x = p.owned[k]
 		}
-		if len(p.list.packed) > 0 {
+		if len(p.list.tiles)+len(p.list.shadows) > 0 {
 			link := p.chain.add(x, func(size, margin float64) bool { return a.Rough || p.fewDoubts(a.Threshold, size, margin) })
 			a.link, a.unit = len(p.chain.links)-1, p.chain.unit
 			link.Threshold = float32(a.Threshold / a.unit)
@@ -159,28 +164,47 @@ func (p *pass) fewDoubts(threshold, size, margin float64) bool {
 	return margin == 0 || doubts*digitsPerRecheck < float64(p.list.Len())
 }
 
-func (p *pass) scanPacked(out []found, b block, w *workspace) []found {
+func (p *pass) scanTiles(out []found, b block, w *workspace) []found {
 	view := p.list.view
 	for t := range b.tiles {
-		w.multiplyTile(&b.tiles[t], &b.tiles[min(t+1, len(b.tiles)-1)], &p.chain)
-		for k := range p.probes {
-			a := &p.probes[k]
-			for mask := w.hits[a.link]; mask != 0; mask &= mask - 1 {
-				j := bits.TrailingZeros64(mask)
-				id := b.ids[t*kernel.Width+j]
-				if a.skip.Has(id) {
-					continue
-				}
-				product := float64(w.sums[a.link][j]) * a.unit
-				if !a.Rough {
-					table := view.moments[id].table()
-					product = kernel.DotCodes(b.tiles[t].Codes[j], nil, &table, p.vectors[k]) / float64(view.n)
-				}
-				if a.Rough || math.Abs(product) >= a.Threshold*view.Factor(id) {
-					out = append(out, found{int32(k), id, product})
-				}
+		tile, ids := &b.tiles[t], b.ids[t*kernel.Width:min((t+1)*kernel.Width, len(b.ids))]
+		if b.shadows == nil {
+			w.multiplyTile(tile, &b.tiles[min(t+1, len(b.tiles)-1)], &p.chain)
+		} else {
+			b.shadows[t].once.Do(func() { b.shadows[t].cast(view, ids, tile, w) })
+			w.multiplyShadow(&b.shadows[t], tile, &p.chain)
+		}
+		var anyHit uint64
+		for _, mask := range w.hits {
+			anyHit |= mask
+		}
+		for ; anyHit != 0; anyHit &= anyHit - 1 {
+			j := bits.TrailingZeros64(anyHit)
+			out = p.confirm(out, ids[j], j, w)
+		}
+	}
+	return out
+}
+
+// confirm adds the hits of a feature, which is in the given lane of the tile just multiplied.
+func (p *pass) confirm(out []found, id int32, lane int, w *workspace) []found {
+	view := p.list.view
+	var x Predictor
+	for k := range p.probes {
+		a := &p.probes[k]
+		if w.hits[a.link]>>lane&1 == 0 || a.skip.Has(id) {
+			continue
+		}
+		product := float64(w.sums[a.link][lane]) * a.unit
+		if !a.Rough {
+			if x.n == 0 {
+				view.overRows(&x, id, w)
+			}
+			if product = x.Dot(p.vectors[k], &x) / float64(view.n); math.Abs(product) < a.Threshold*view.Factor(id) {
+				continue
 			}
 		}
+		out = append(out, found{int32(k), id, product})
 	}
 	return out
 }

@@ -1,11 +1,8 @@
 package store
 
 import (
-	"encoding/binary"
 	"math"
-	"math/bits"
 	"math/rand/v2"
-	"unsafe"
 
 	"widesel/internal/kernel"
 )
@@ -25,8 +22,8 @@ func (m *moments) table() [4]float64 {
 type survey struct {
 	view   *View
 	counts []float64 // see rowCounts
-	// planes holds bit b of each count in the low bit of that row's code, 32 rows to a word.
-	planes [][]uint64
+	// planes holds bit b of each count in both bits of that row's code.
+	planes [][]byte
 	// A column's prints are its products with the probes: random vectors that tell columns apart.
 	probes, prints [][]float64
 }
@@ -38,9 +35,9 @@ func newSurvey(v *View) *survey {
 	for row, count := range s.counts {
 		for b, left := 0, int(count); left > 0; b, left = b+1, left>>1 {
 			if b == len(s.planes) {
-				s.planes = append(s.planes, make([]uint64, (v.matrix.Samples+31)/32))
+				s.planes = append(s.planes, make([]byte, kernel.Pad(PackedSize(v.matrix.Samples))))
 			}
-			s.planes[b][row/32] |= uint64(left&1) << (row % 32 * 2)
+			s.planes[b][row/4] |= byte(left&1*3) << (row % 4 * 2)
 		}
 	}
 	probes := 1
@@ -102,21 +99,12 @@ func (s *survey) measure(id int32, next Column, buffers *surveyBuffers, filter *
 
 // sumCodes returns the number of observed calls, their sum, and their sum of squares about the mean.
 func (s *survey) sumCodes(c Column) (observed, sum, squares float64) {
-	var lows, highs, boths int
+	calls, ones, zeros := s.view.n, 0, 0
 	for b, plane := range s.planes {
-		var low, high, both int
-		codes := unsafe.Slice(c.data, 8*len(plane))
-		for i, mask := range plane {
-			word := binary.LittleEndian.Uint64(codes[8*i:])
-			l, h := word&mask, word>>1&mask
-			low += bits.OnesCount64(l)
-			high += bits.OnesCount64(h)
-			both += bits.OnesCount64(l & h)
-		}
-		lows, highs, boths = lows+low<<b, highs+high<<b, boths+both<<b
+		missing, one, zero := kernel.CountCodes(c.data, plane)
+		calls, ones, zeros = calls-missing<<b, ones+one<<b, zeros+zero<<b
 	}
-	calls, ones := s.view.n-(lows-boths), highs-boths
-	twos := calls - highs
+	twos := calls - ones - zeros
 	total := ones + 2*twos
 	return float64(calls), float64(total), float64((ones+4*twos)*calls-total*total) / float64(calls)
 }

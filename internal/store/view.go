@@ -40,6 +40,7 @@ type View struct {
 	matrix  *Matrix
 	rows    []int32 // nil if the view has every row once, in order
 	n       int
+	threads int
 	dense   bool // whether any candidate is not Packed
 	factors []float64
 	moments []moments // by column
@@ -67,7 +68,7 @@ func (e *RangeError) Error() string {
 
 // NewView makes a view in one pass over the features.
 func NewView(ctx context.Context, m *Matrix, spec Spec, threads int) (*View, error) {
-	v := &View{matrix: m, rows: spec.Rows, n: len(spec.Rows), factors: spec.Factors}
+	v := &View{matrix: m, rows: spec.Rows, n: len(spec.Rows), factors: spec.Factors, threads: threads}
 	if spec.Rows == nil || isSequence(spec.Rows, m.Samples) {
 		v.rows, v.n = nil, m.Samples
 	}

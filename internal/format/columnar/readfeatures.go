@@ -156,11 +156,11 @@ func (r *vectorReader) borrow(elements arrow.Array, from, to int) (store.Column,
 	}
 	switch elements := elements.(type) {
 	case *array.Float32:
-		if values := elements.Float32Values()[from:to]; noneInfinite(values) {
+		if values := elements.Float32Values()[from:to]; store.NoneInfinite(values) {
 			return store.BorrowFloats(&r.arena, values), true
 		}
 	case *array.Float64:
-		if values := elements.Float64Values()[from:to]; slices.ContainsFunc(values, needsDouble) && noneInfinite(values) {
+		if values := elements.Float64Values()[from:to]; slices.ContainsFunc(values, needsDouble) && store.NoneInfinite(values) {
 			return store.BorrowFloats(&r.arena, values), true
 		}
 	}
@@ -168,13 +168,3 @@ func (r *vectorReader) borrow(elements arrow.Array, from, to int) (store.Column,
 }
 
 func needsDouble(x float64) bool { return float64(float32(x)) != x && !math.IsNaN(x) }
-
-func noneInfinite[T float32 | float64](values []T) bool {
-	above, below := T(math.Inf(1)), T(math.Inf(-1))
-	for _, x := range values {
-		if x == above || x == below {
-			return false
-		}
-	}
-	return true
-}

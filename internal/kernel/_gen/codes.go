@@ -1,8 +1,11 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 func codeKernels() []kernel {
@@ -16,35 +19,78 @@ func codeKernels() []kernel {
 		{"addCodes32", "codes *byte, table *[4]float32, a float32, w *float32, v *float32, n int", "",
 			func(v isa) { v.add(f32, v.decoder(f32, v.scalar(f32, "a"), "codes", "table"), true) }},
 		{"stepCodes32", "added *byte, addedTable *[4]float32, a float32, w *float32, " +
-			"codes *byte, next *byte, table *[4]float32, v *float32, n int", "float32", isa.step},
+			"codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int", "float32", isa.step},
+		{"countCodes", "codes *byte, mask *byte, bytes int", "(missing, ones, zeros int)", isa.count},
 	}
 }
 
-// step is addCodes32 and then dotCodes32, in one pass over the vector.
+// step is addCodes32 and then dotCodes32, in one pass over the vector. Its first samples have weight 1.
 func (v isa) step() {
 	added := v.decoder(f32, v.scalar(f32, "a"), "added", "addedTable")
 	c := prefetching(v.decoder(f32, nil, "codes", "table"))
 	vector, weights, sums := pointer("v"), pointer("w"), v.zeros(4)
-	loop(integer("n"), turn, func() {
-		var updated []vec
-		added.each(func(x vec) {
-			at := len(updated) * v.bytes
-			sum := v.load(vector.Offset(at))
-			VFMADD231PS(weights.Offset(at), x, sum)
-			VMOVUPS(sum, vector.Offset(at))
-			updated = append(updated, sum)
-		})
-		i := 0
-		c.each(func(x vec) {
-			if v == avx512 {
-				VFMADD231PS(updated[i], x, sums[i%len(sums)])
-			} else { // too few registers to have kept them
-				VFMADD231PS(vector.Offset(i*v.bytes), x, sums[i%len(sums)])
-			}
-			i++
-		})
-	}, added.stream, c.stream, stream{vector, turn * 4}, stream{weights, turn * 4})
+	pass := func(count reg.Register, add func(at int, x, sum vec), streams ...stream) {
+		loop(count, turn, func() {
+			var updated []vec
+			added.each(func(x vec) {
+				at := len(updated) * v.bytes
+				sum := v.load(vector.Offset(at))
+				add(at, x, sum)
+				VMOVUPS(sum, vector.Offset(at))
+				updated = append(updated, sum)
+			})
+			i := 0
+			c.each(func(x vec) {
+				if v == avx512 {
+					VFMADD231PS(updated[i], x, sums[i%len(sums)])
+				} else { // too few registers to have kept them
+					VFMADD231PS(vector.Offset(i*v.bytes), x, sums[i%len(sums)])
+				}
+				i++
+			})
+		}, append(streams, added.stream, c.stream, stream{vector, turn * 4})...)
+	}
+	ones := integer("ones")
+	TESTQ(ones, ones)
+	JZ(LabelRef("weighted"))
+	pass(ones, func(_ int, x, sum vec) { VADDPS(x, sum, sum) })
+	Label("weighted")
+	pass(integer("rest"), func(at int, x, sum vec) { VFMADD231PS(weights.Offset(at), x, sum) }, stream{weights, turn * 4})
 	VMOVSS(v.total(f32, sums...), address(ReturnIndex(0)))
+}
+
+// count looks up each half of a byte in a table of how many of its two codes are 1, 2 or 3.
+func (v isa) count() {
+	codes, mask, sums, zero := pointer("codes"), pointer("mask"), v.zeros(3), v.zeros(1)[0]
+	halves := v.splat32(dwords("halves", 1, func(int) int { return 0x0f0f0f0f }))
+	var tables []vec
+	for code := 1; code <= len(sums); code++ {
+		tables = append(tables, v.splat128(dwords(fmt.Sprint("count", code), 4, func(high int) int {
+			if high == code {
+				return 0x01010101 + 1<<(8*code)
+			}
+			return 1 << (8 * code)
+		})))
+	}
+	loop(integer("bytes"), v.bytes, func() {
+		low, high := v.load(codes), v.vec()
+		PREFETCHT0(codes.Offset(farAhead))
+		VANDPS(mask, low, low)
+		VPSRLD(U8(4), low, high)
+		VANDPS(halves, low, low)
+		VANDPS(halves, high, high)
+		for k, table := range tables {
+			a, b := v.vec(), v.vec()
+			VPSHUFB(low, table, a)
+			VPSHUFB(high, table, b)
+			VPADDB(a, b, a)
+			VPSADBW(zero, a, a)
+			VPADDQ(a, sums[k], sums[k])
+		}
+	}, stream{codes, v.bytes}, stream{mask, v.bytes})
+	for k, sum := range sums {
+		VMOVSD(v.total(float{size: 8, add: VPADDQ}, sum), address(ReturnIndex(k)))
+	}
 }
 
 // prefetching fetches the column `next` into the cache, in step with reading c.

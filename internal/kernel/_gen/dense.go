@@ -8,6 +8,10 @@ import (
 // turn is the samples that one turn of a loop covers: kernel.Lanes.
 const turn = 64
 
+// farAhead is how many bytes ahead a first pass over columns fetches. They lie end to end as a rule, and the
+// hardware's own fetching stops at the end of each page.
+const farAhead = 3072
+
 // column yields, in order, the vectors of one turn's values.
 type column struct {
 	stream
@@ -136,6 +140,7 @@ func (v isa) centre(f float) {
 	}
 	loop(integer("n"), v.bytes/8, func() {
 		x := v.vec()
+		PREFETCHT0(src.Offset(farAhead))
 		if f.size == 4 {
 			VCVTPS2PD(src, x)
 		} else {

@@ -6,6 +6,7 @@ import (
 	"go/format"
 	"log"
 	"os"
+	"slices"
 	"strings"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -18,7 +19,7 @@ type kernel struct {
 }
 
 func main() {
-	kernels := append(append(codeKernels(), denseKernels()...), panelKernels()...)
+	kernels := slices.Concat(codeKernels(), denseKernels(), digitKernels(), panelKernels())
 	for _, k := range kernels {
 		for _, v := range []isa{avx2, avx512} {
 			TEXT(k.name+v.name, NOSPLIT, fmt.Sprintf("func(%s) %s", k.params, k.result))
