@@ -109,6 +109,9 @@ func Plan(need int64) error {
 // Streaming reports whether the matrix is too large to stay resident. What is used again and again should then be copied.
 func Streaming() bool { return streaming.Load() }
 
+// Affords reports whether so much may be spent on speed alone. Unlike Room, it gives the same answer in every run.
+func Affords(bytes int64) bool { return limit.Load() == 0 || !Streaming() && bytes <= limit.Load()/8 }
+
 // Room returns how much more the heap may hold, after collecting its garbage if that seems less than wanted.
 func Room(wanted int64) int64 {
 	if limit.Load() == 0 {

@@ -35,7 +35,7 @@ func (v *View) List(ids []int32) *List {
 func (l *List) Reset(v *View, ids []int32) { l.reset(v, ids, 1) }
 
 func (l *List) reset(v *View, ids []int32, threads int) {
-	if l.view = v; v.dense {
+	if l.view = v; v.dense > 0 {
 		l.packed, l.dense = v.partition(nil, l.dense[:0], ids)
 	} else {
 		l.packed, l.dense = ids, nil
@@ -48,9 +48,8 @@ func (l *List) reset(v *View, ids []int32, threads int) {
 		}
 		return nil
 	})
-	// Shadows must leave most of the heap to the fit.
 	count, rows := tiles(l.dense), kernel.Pad(v.matrix.Samples)/4
-	if wanted := int64(3 * count * rows * 4 * kernel.Width); v.matrix.Samples > maxShadowed || budget.Streaming() || budget.Room(wanted) < wanted {
+	if v.ShadowSize() == 0 {
 		count = 0
 	}
 	l.shadows, l.shadowTiles, l.shadowRows = make([]shadow, count), extended(l.shadowTiles, count), extended(l.shadowRows, count*rows)

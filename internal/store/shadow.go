@@ -5,6 +5,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"widesel/internal/budget"
 	"widesel/internal/kernel"
 )
 
@@ -17,6 +18,15 @@ const maxShadowed = 16_000
 type shadow struct {
 	once sync.Once
 	rows [][kernel.Width][4]uint8
+}
+
+// ShadowSize returns about how many bytes the shadow of all the view's features takes, or 0 if it gets none.
+func (v *View) ShadowSize() int64 {
+	size := int64(v.dense) * int64(kernel.Pad(v.matrix.Samples))
+	if v.matrix.Samples > maxShadowed || !budget.Affords(size) {
+		return 0
+	}
+	return size
 }
 
 // cast rounds the given features into the shadow, and describes them in the tile.

@@ -53,7 +53,7 @@ func (m *Matrix) passBlock(ids []int32) int {
 func (v *View) PredictorSize() int64 {
 	const own = 256
 	switch {
-	case v.dense:
+	case v.dense > 0:
 		return own + 12*int64(Pad(v.n))
 	case v.rows != nil || budget.Streaming():
 		return own + int64(Pad(v.n)/4)

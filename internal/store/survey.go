@@ -41,7 +41,7 @@ func newSurvey(v *View) *survey {
 		}
 	}
 	probes := 1
-	if v.dense {
+	if v.dense > 0 {
 		probes = 2
 	}
 	rng := rand.New(rand.NewPCG(1, 2))

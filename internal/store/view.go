@@ -41,7 +41,7 @@ type View struct {
 	rows    []int32 // nil if the view has every row once, in order
 	n       int
 	threads int
-	dense   bool // whether any candidate is not Packed
+	dense   int // the candidates that are not Packed
 	factors []float64
 	moments []moments // by column
 	// proxies maps a feature to the later ones that are identical to it, which are the shadowed ones.
@@ -80,7 +80,11 @@ func NewView(ctx context.Context, m *Matrix, spec Spec, threads int) (*View, err
 		candidates = Sequence(len(m.Columns))
 	}
 	v.moments = make([]moments, len(m.Columns))
-	v.dense = slices.ContainsFunc(candidates, func(id int32) bool { return m.Columns[id].kind != Packed })
+	for _, id := range candidates {
+		if m.Columns[id].kind != Packed {
+			v.dense++
+		}
+	}
 	survey := newSurvey(v)
 	reasons := make([]Reason, len(m.Columns))
 	var mu sync.Mutex
