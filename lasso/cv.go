@@ -83,7 +83,7 @@ func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
 	const viewBytes = 80 // for each feature
 	cv, threads := new(CV), parallel.Threads(s.Threads)
 	err := work.Each(ctx, work.Series{Key: fmt.Sprintf("fold-%dsteps", len(heldOut)), Count: len(labels), Threads: threads,
-		Together: fit.Together(threads, viewBytes*int64(fit.View.Columns())), Progress: s.Progress},
+		Together: fit.Together(threads, viewBytes*int64(fit.View.Columns())+fit.View.ShadowSize()), Progress: s.Progress},
 		func(ctx context.Context, i, threads int) (savedFold, error) {
 			f := &fold{whole: fit}
 			f.train, f.test = resample.Split(s.Folds, labels[i])

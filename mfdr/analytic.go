@@ -43,7 +43,7 @@ func (a *analytic) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error
 	return a.known[:len(fit.Steps)], nil
 }
 
-// expected returns the sum of tails at each step.
+// expected returns the sum of tails at each step, or a part of it that is enough to cap the step's rate.
 func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []solver.Step) ([]float64, error) {
 	if fit.Outcome.Family == glm.Gaussian {
 		expected := make([]float64, len(steps))
@@ -66,8 +66,9 @@ func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []sol
 	if err != nil {
 		return nil, err
 	}
-	return view.SumCurvatures(ctx, threads, weights, func(k int, ids []int32, curvatures []float32) (sum float64) {
-		scale, hasFactors := scales[k], view.HasFactors()
+	sums, open, p := make([]float64, len(steps)), store.Sequence(len(steps)), len(view.Features)
+	sumTails := func(k int, ids []int32, curvatures []float32) (sum float64) {
+		scale, hasFactors := scales[open[k]], view.HasFactors()
 		for j, v := range curvatures {
 			if hasFactors {
 				m := view.Factor(ids[j])
@@ -76,7 +77,26 @@ func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []sol
 			sum += table.at(v * scale)
 		}
 		return sum
-	})
+	}
+	// Late in a path a small share of the features reaches the cap, and the rest need not be multiplied.
+	for _, features := range [][]int32{view.Features[:p/16], view.Features[p/16 : p/4], view.Features[p/4:]} {
+		if len(open) == 0 || len(features) == 0 {
+			continue
+		}
+		var wanted [][]float64
+		for _, k := range open {
+			wanted = append(wanted, weights[k])
+		}
+		parts, err := view.SumCurvatures(ctx, threads, features, wanted, sumTails)
+		if err != nil {
+			return nil, err
+		}
+		for i, k := range open {
+			sums[k] += parts[i]
+		}
+		open = slices.DeleteFunc(open, func(k int32) bool { return sums[k] >= float64(len(steps[k].IDs)) })
+	}
+	return sums, nil
 }
 
 func (a *analytic) gaussian(fit *solver.Fitted, step *solver.Step) (expected float64) {

@@ -106,6 +106,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, err
 	}
 	analytic, permuter := &analytic{settings: &s}, &permuter{settings: &s, batches: make([]solver.Batch, parallel.Threads(s.Path.Threads))}
+	permuter.cached = opaque.Get(x).Samples()*len(opaque.Get(x).Features) < 1<<26
 	settings, guide := s.Path, func(ctx context.Context, path *lasso.Path) ([]Rate, error) {
 		if s.Permutations > 0 {
 			return permuter.pilotRates(ctx, opaque.Get(path), path.End != lasso.Unfinished)

@@ -24,6 +24,7 @@ type permuter struct {
 	settings  *Settings
 	batches   []solver.Batch // one for each thread
 	residuals [][]float64    // of each step, when those are what is shuffled
+	cached    bool           // whether the matrix is small enough for the processor's cache
 	pilot     []*refit
 	known     []Rate // from the pilot
 }

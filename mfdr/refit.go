@@ -66,7 +66,10 @@ func (p *permuter) start(ctx context.Context, fit *solver.Fitted, first, count i
 // advance takes refits through the given number of steps. They go in a few teams, each with its own
 // threads and scans, so that threads seldom wait for each other.
 func (p *permuter) advance(ctx context.Context, refits []*refit, steps int) error {
-	const leastTeam = 4
+	leastTeam := 4
+	if p.cached { // A pass costs too little to be worth sharing.
+		leastTeam = 1
+	}
 	teams := max(1, min(len(p.batches), len(refits)/leastTeam))
 	if budget.Streaming() { // passes are dear
 		teams = 1

@@ -53,8 +53,7 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (string, error) {
 	}
 	r.nameTerms()
 	r.note()
-	r.stageFiles()
-	return r.summary(), t.stagePage("forward selection", func(p *page.Page) error { return r.fillPage(ctx, p) })
+	return r.summary(), t.stageResults(ctx, "forward selection", r.stageFiles, func(p *page.Page) error { return r.fillPage(ctx, p) })
 }
 
 func (r *forwardResult) fit(ctx context.Context) (err error) {

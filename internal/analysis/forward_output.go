@@ -14,7 +14,6 @@ import (
 )
 
 func (r *forwardResult) stageFiles() {
-	defer r.record.Seconds.time("write")()
 	r.table("selected", selectedColumns, func(table *report.Table) {
 		for _, c := range r.Model.Terms {
 			if id := int32(c.Feature); c.Times < 0 {

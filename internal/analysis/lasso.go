@@ -86,8 +86,8 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (string, error) {
 		return "", err
 	}
 	r.note()
-	r.stageFiles()
-	return r.summary(), t.stagePage(l.Penalty+" path", func(p *page.Page) error { return r.fillPage(ctx, p) })
+	r.nameSelections()
+	return r.summary(), t.stageResults(ctx, l.Penalty+" path", func() { r.stageFiles(ctx) }, func(p *page.Page) error { return r.fillPage(ctx, p) })
 }
 
 func (r *lassoResult) fit(ctx context.Context) error {

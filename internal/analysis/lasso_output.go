@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -13,8 +14,7 @@ import (
 	"widesel/lasso"
 )
 
-func (r *lassoResult) stageFiles() {
-	defer r.record.Seconds.time("write")()
+func (r *lassoResult) nameSelections() {
 	var ids []int32
 	seen := r.view.NewSet()
 	for _, step := range r.Path.Steps {
@@ -26,6 +26,9 @@ func (r *lassoResult) stageFiles() {
 		}
 	}
 	r.names = r.nameFeatures(ids)
+}
+
+func (r *lassoResult) stageFiles(ctx context.Context) {
 	r.table("selected", selectedColumns+" z local_mfdr", r.selectedRows)
 	columns := "step lambda selected deviance ef mfdr kkt chosen"
 	if r.Permuted != nil {
@@ -35,7 +38,7 @@ func (r *lassoResult) stageFiles() {
 		columns += " cv_error cv_se"
 	}
 	r.table("path", columns, r.pathRows)
-	r.table("coef", "step id beta", r.coefRows)
+	r.longTable(ctx, "coef", "step id beta", len(r.Path.Steps), 1, r.coefRows)
 	r.stageDropped(r.names)
 	m := r.newModel("lasso", r.chosen.Intercept, r.chosen.Covariates)
 	for _, c := range slices.Concat(r.chosen.Selected, r.chosen.Forced) {
@@ -68,18 +71,17 @@ func (r *lassoResult) pathRows(table *report.Table) {
 	}
 }
 
-func (r *lassoResult) coefRows(table *report.Table) {
-	for k, step := range r.Path.Steps {
-		if r.run.family != family.Cox {
-			table.Int(k + 1).Text("(Intercept)").Float(step.Intercept).End()
-		}
-		for i, beta := range step.Covariates {
-			table.Int(k + 1).Text(r.Covariates[i].Name).Float(beta).End()
-		}
-		for _, c := range slices.Concat(step.Forced, step.Selected) {
-			if c.Beta != 0 {
-				table.Int(k + 1).Text(r.names.of(int32(c.Feature))).Float(c.Beta).End()
-			}
+func (r *lassoResult) coefRows(table *report.Table, k int) {
+	step := &r.Path.Steps[k]
+	if r.run.family != family.Cox {
+		table.Int(k + 1).Text("(Intercept)").Float(step.Intercept).End()
+	}
+	for i, beta := range step.Covariates {
+		table.Int(k + 1).Text(r.Covariates[i].Name).Float(beta).End()
+	}
+	for _, c := range slices.Concat(step.Forced, step.Selected) {
+		if c.Beta != 0 {
+			table.Int(k + 1).Text(r.names.of(int32(c.Feature))).Float(c.Beta).End()
 		}
 	}
 }

@@ -36,17 +36,16 @@ func (t *trait) table(kind, columns string, fill func(*report.Table)) {
 	})
 }
 
-// longTable is table for very many rows, which it formats in parallel.
-func (t *trait) longTable(ctx context.Context, kind, columns string, rows int, row func(*report.Table, int)) {
-	const rowsEach = 4096
+// longTable is table for very many rows. It formats those of so many items at a time, in parallel.
+func (t *trait) longTable(ctx context.Context, kind, columns string, items, itemsEach int, rows func(*report.Table, int)) {
 	t.stage(kind+".tsv", func(w io.Writer) error {
 		report.NewTable(w, strings.Fields(columns)...)
 		parts := make([]bytes.Buffer, 4*t.run.threads)
-		for first := 0; first < rows; first += len(parts) * rowsEach {
-			err := parallel.Blocks(ctx, t.run.threads, min(rows-first, len(parts)*rowsEach), rowsEach, func(_, lo, hi int) error {
-				table := report.NewTable(&parts[lo/rowsEach])
+		for first := 0; first < items; first += len(parts) * itemsEach {
+			err := parallel.Blocks(ctx, t.run.threads, min(items-first, len(parts)*itemsEach), itemsEach, func(_, lo, hi int) error {
+				table := report.NewTable(&parts[lo/itemsEach])
 				for i := lo; i < hi; i++ {
-					row(table, first+i)
+					rows(table, first+i)
 				}
 				return nil
 			})

@@ -1,20 +1,41 @@
 package analysis
 
 import (
+	"bytes"
+	"context"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
 
 	"widesel/internal/page"
+	"widesel/internal/parallel"
 )
 
-// stagePage has fill write a method's part of the report, adds what every report has, and stages it.
-func (t *trait) stagePage(method string, fill func(*page.Page) error) error {
-	if t.run.NoReport {
-		return nil
+// stageResults stages a method's tables and, unless none is wanted, its report, which it draws meanwhile.
+func (t *trait) stageResults(ctx context.Context, method string, tables func(), fill func(*page.Page) error) error {
+	var drawn bytes.Buffer
+	tasks, drawing := []func() error{func() error { tables(); return nil }}, phases{}
+	if !t.run.NoReport {
+		tasks = append(tasks, func() error {
+			defer drawing.time("report")()
+			return t.writePage(&drawn, method, fill)
+		})
 	}
-	defer t.record.Seconds.time("report")()
+	defer t.record.Seconds.time("write")()
+	err := parallel.For(ctx, t.run.threads, len(tasks), func(_, i int) error { return tasks[i]() })
+	if maps.Copy(t.record.Seconds, drawing); err == nil && !t.run.NoReport {
+		t.stage("report.html", func(w io.Writer) error {
+			_, err := drawn.WriteTo(w)
+			return err
+		})
+	}
+	return err
+}
+
+// writePage has fill write a method's part of the report, and adds what every report has.
+func (t *trait) writePage(w io.Writer, method string, fill func(*page.Page) error) error {
 	rec := t.record
 	p := &page.Page{Title: t.Name, Command: ShellWords(t.run.Command), Version: t.run.record.Version,
 		Subtitle: strings.Join([]string{method, t.run.Family, page.Count(rec.Samples, "sample"),
@@ -26,8 +47,7 @@ func (t *trait) stagePage(method string, fill func(*page.Page) error) error {
 		p.Warnings = append(p.Warnings, strings.TrimPrefix(warning, "trait "+t.label()+": "))
 	}
 	p.Tables = append([]page.Table{t.sampleCounts(), t.featureCounts()}, p.Tables...)
-	t.stage("report.html", p.Write)
-	return nil
+	return p.Write(w)
 }
 
 // answer says how many things were selected, and how many of them are expected to be noise.

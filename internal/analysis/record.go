@@ -67,8 +67,8 @@ func (r *run) finish() error {
 		}
 	}
 	rec.Seconds["total"], rec.PeakMemory = time.Since(rec.Started).Seconds(), peakMemory()
-	r.console.Log(fmt.Sprintf("Finished in %.2f s (read %.2f, prepare %.2f, fit %.2f, write %.2f, report %.2f); peak memory %d MiB",
-		rec.Seconds["total"], rec.Seconds["read"], rec.Seconds["prepare"], rec.Seconds["fit"], rec.Seconds["write"], rec.Seconds["report"], rec.PeakMemory>>20))
+	r.console.Log(fmt.Sprintf("Finished in %.2f s (read %.2f, prepare %.2f, fit %.2f, write %.2f); peak memory %d MiB",
+		rec.Seconds["total"], rec.Seconds["read"], rec.Seconds["prepare"], rec.Seconds["fit"], rec.Seconds["write"], rec.PeakMemory>>20))
 	var files atomicfile.Batch
 	defer files.Discard()
 	err := files.Add(r.Out+".log", func(w io.Writer) error {

@@ -50,8 +50,10 @@ func (s *Screen) analyse(ctx context.Context, t *trait) (_ string, err error) {
 		return "", err
 	}
 	r.rank()
-	r.stageFiles(ctx)
-	return r.summary(), t.stagePage("one test for each feature", r.fillPage)
+	stop = t.record.Seconds.time("write")
+	r.names = r.nameFeatures(slices.Clone(r.view.Features))
+	stop()
+	return r.summary(), t.stageResults(ctx, "one test for each feature", func() { r.stageFiles(ctx) }, r.fillPage)
 }
 
 // rank counts the tests, and finds the best.
@@ -79,8 +81,6 @@ func (r *screenResult) rank() {
 func (r *screenResult) top() []screen.Test { return r.best[:min(r.method.Top, len(r.best))] }
 
 func (r *screenResult) stageFiles(ctx context.Context) {
-	defer r.record.Seconds.time("write")()
-	r.names = r.nameFeatures(slices.Clone(r.view.Features))
 	r.table("selected", selectedColumns+" p q", func(table *report.Table) {
 		for _, test := range r.tests {
 			if test.Q <= r.method.Target {
@@ -88,7 +88,7 @@ func (r *screenResult) stageFiles(ctx context.Context) {
 			}
 		}
 	})
-	r.longTable(ctx, "assoc", "id chrom pos effect_allele beta se statistic p neg_log10_p q", len(r.tests), func(table *report.Table, j int) {
+	r.longTable(ctx, "assoc", "id chrom pos effect_allele beta se statistic p neg_log10_p q", len(r.tests), 4096, func(table *report.Table, j int) {
 		test := &r.tests[j]
 		f := r.run.study.Set.Features.At(test.Feature)
 		place(table.Text(r.names.of(int32(test.Feature))), f).Text(f.EffectAllele).Float(test.Beta).Float(test.SE)

@@ -12,9 +12,10 @@ const ring = 4
 // anderson speeds up coordinate descent by Anderson's method: after each sweep it moves to the blend of
 // the last few results whose changes most nearly cancel.
 type anderson struct {
-	// results holds the descent's whole state after each sweep, and changes what the sweep did to the
-	// coefficients. Both are rings.
+	// results and qs hold the descent's whole state after each sweep, and changes what the sweep did to the
+	// coefficients. All are rings.
 	results, changes [ring][]float64
+	qs               [ring][]float32
 	gram             [ring][ring]float64 // of changes
 	count            int
 	blend            []float64
@@ -44,11 +45,13 @@ func (a *anderson) afterSweep(m *model) bool {
 	objective := m.modelObjective()
 	if a.count > 1 && objective > a.objective {
 		m.load(a.results[(a.count-1)%ring])
+		copy(m.descent.q, a.qs[(a.count-1)%ring])
 		a.count = 0
 		return false
 	}
 	at := a.count % ring
 	a.count, a.objective, a.results[at] = a.count+1, objective, m.save(a.results[at])
+	a.qs[at] = append(a.qs[at][:0], m.descent.q...)
 	for j, t := range m.live {
 		a.changes[at][j] = t.next - a.changes[at][j]
 	}
@@ -68,8 +71,10 @@ func (a *anderson) extrapolate(m *model) {
 	}
 	a.blend = sized(a.blend, len(a.results[at]))
 	clear(a.blend)
+	clear(m.descent.q)
 	for k := range held {
 		store.Add(a.blend, weights[k], a.results[k])
+		store.Add32(m.descent.q, float32(weights[k]), a.qs[k], m.descent.unweighted)
 	}
 	m.load(a.blend)
 	// The blend knows nothing of the penalty's corner, so no coefficient may pass or leave zero.
@@ -111,18 +116,14 @@ func (a *anderson) weights(held int) (w [ring]float64, ok bool) {
 	return w, held > 1 && size < 100 // larger weights would magnify the rounding of single precision
 }
 
-// save returns the descent's state, in the memory of dst. All of it is linear in the coefficients.
+// save returns the descent's state apart from q, in the memory of dst. All of it is linear in the coefficients.
 func (m *model) save(dst []float64) []float64 {
 	d := &m.descent
-	dst = sized(dst, len(m.live)+len(d.q)+len(d.coupling))
+	dst = sized(dst, len(m.live)+len(d.coupling))
 	for j, t := range m.live {
 		dst[j] = t.next
 	}
-	q := dst[len(m.live):][:len(d.q)]
-	for i, x := range d.q {
-		q[i] = float64(x)
-	}
-	copy(dst[len(m.live)+len(d.q):], d.coupling)
+	copy(dst[len(m.live):], d.coupling)
 	return dst
 }
 
@@ -131,8 +132,5 @@ func (m *model) load(src []float64) {
 	for j, t := range m.live {
 		t.next = src[j]
 	}
-	for i, x := range src[len(m.live):][:len(d.q)] {
-		d.q[i] = float32(x)
-	}
-	copy(d.coupling, src[len(m.live)+len(d.q):])
+	copy(d.coupling, src[len(m.live):])
 }

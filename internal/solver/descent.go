@@ -2,6 +2,7 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"widesel/internal/glm"
 	"widesel/internal/store"
@@ -11,10 +12,12 @@ import (
 // single precision is enough at any tolerance. Its vectors are in the order of store.Slot32.
 type descent struct {
 	// q is the information matrix times the change in η, over unit: the violation at the start.
-	q, w      []float32
-	ones      int // the leading weights that are known to be 1
-	unit      float64
-	perWeight []float64 // 1/w, or 0
+	q, w       []float32
+	ones       int // the leading weights that are known to be 1
+	unit       float64
+	perWeight  []float32 // 1/w, or 0
+	unweighted []float32 // all 1
+	scratch    []float32
 	// coupling is the part that has been taken off q for a coupled family, and otherwise empty.
 	coupling []float64
 	// change and taken are the change in η and its coupling, in the samples' own order.
@@ -60,7 +63,8 @@ func (m *model) descend(worst float64, maxSweeps int) int {
 
 func (d *descent) reset(state *glm.State, unit float64) {
 	if n := len(state.Weight); d.q == nil {
-		d.q, d.w, d.perWeight = make([]float32, n), make([]float32, n), make([]float64, n)
+		d.q, d.w, d.perWeight = make([]float32, n), make([]float32, n), make([]float32, n)
+		d.unweighted, d.scratch = slices.Repeat([]float32{1}, n), make([]float32, n)
 		if state.Family == glm.Gaussian {
 			d.ones = n - store.Pad(1)
 		}
@@ -74,7 +78,7 @@ func (d *descent) reset(state *glm.State, unit float64) {
 		if i, w32 := store.Slot32(sample), float32(w); w32 != d.w[i] {
 			d.w[i], d.perWeight[i] = w32, 0
 			if w32 > 1e-30 {
-				d.perWeight[i] = 1 / float64(w32)
+				d.perWeight[i] = 1 / w32
 			}
 		}
 	}
@@ -83,12 +87,11 @@ func (d *descent) reset(state *glm.State, unit float64) {
 // modelObjective returns the quadratic model with a convex penalty, at the proposal, less a constant.
 func (m *model) modelObjective() (total float64) {
 	d := &m.descent
-	for q, per := d.q, d.perWeight; len(q) >= 4 && len(per) >= 4; q, per = q[4:], per[4:] {
-		a, b, c, e := float64(q[0]), float64(q[1]), float64(q[2]), float64(q[3])
-		total += a*a*per[0] + b*b*per[1] + (c*c*per[2] + e*e*per[3])
-	}
+	clear(d.scratch)
+	store.Add32(d.scratch, 1, d.q, d.perWeight)
+	total = float64(store.Dot32(d.scratch, d.q))
 	for i, c := range d.coupling {
-		total += float64(d.q[i]) * c * d.perWeight[i]
+		total += float64(d.q[i]) * c * float64(d.perWeight[i])
 	}
 	total *= d.unit * d.unit / float64(2*m.View.Samples())
 	for _, t := range m.live {
@@ -117,7 +120,7 @@ func (m *model) overlap() {
 func (m *model) sweep() (largest float64) {
 	q, w, ones, unit, live, last := m.descent.q, m.descent.w, m.descent.ones, m.descent.unit, m.live, len(m.live)-1
 	toGradient, fromBeta := unit/float64(m.View.Samples()), 1/unit
-	plain, l1 := m.convex() && m.penalty.l2 == 0, m.penalty.l1
+	plain, l1 := m.plain(), m.penalty.l1
 	before, pending := live[0], float32(0) // a change that q does not have yet
 	coming := before.x.Step32(q, nil, 0, w, ones, &live[min(1, last)].x)
 	for i, t := range live {
@@ -126,10 +129,8 @@ func (m *model) sweep() (largest float64) {
 		current := t.v * t.next
 		u := t.g + current - float64(product)*toGradient
 		var wanted, change float64
-		if plain { // the common case, without a call
-			if size := math.Abs(u) - l1*t.factor; size > 0 {
-				wanted = math.Copysign(size, u)
-			}
+		if plain {
+			wanted = soft(u, l1*t.factor)
 			change = math.Abs(wanted - current)
 		} else {
 			wanted = m.penalty.threshold(u, t.factor)
@@ -150,7 +151,7 @@ func (m *model) couple() {
 	d := &m.descent
 	for sample := range d.change {
 		i := store.Slot32(sample)
-		d.change[sample] = (float64(d.q[i]) + d.coupling[i]) * d.perWeight[i]
+		d.change[sample] = (float64(d.q[i]) + d.coupling[i]) * float64(d.perWeight[i])
 	}
 	m.state.Coupling(d.taken, d.change)
 	for sample, taken := range d.taken {

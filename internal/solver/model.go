@@ -55,6 +55,9 @@ func newModel(p *Problem, s *Settings) *model {
 // convex reports whether the solution does not depend on the way to it, so that any shortcut will do.
 func (m *model) convex() bool { return m.penalty.kind == Lasso }
 
+// plain reports whether the penalty is the lasso alone, the common case, whose threshold is soft.
+func (m *model) plain() bool { return m.convex() && m.penalty.l2 == 0 }
+
 // admit adds features to the working set, asleep.
 func (m *model) admit(hits []store.Hit) {
 	hits = slices.DeleteFunc(hits, func(h store.Hit) bool { return m.has.Has(h.ID) })
@@ -95,7 +98,12 @@ func (m *model) weigh() {
 	}
 }
 
-func (m *model) violation(t *term) float64 { return m.penalty.violation(t.g, t.v*t.beta, t.factor) }
+func (m *model) violation(t *term) float64 {
+	if m.plain() {
+		return math.Abs(soft(t.g+t.v*t.beta, m.penalty.l1*t.factor) - t.v*t.beta)
+	}
+	return m.penalty.violation(t.g, t.v*t.beta, t.factor)
+}
 
 // worst returns the largest violations of the fixed-point conditions among the terms that are awake,
 // and among those that are not.

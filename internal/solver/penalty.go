@@ -79,3 +79,6 @@ func (p *penalty) cost(beta, v, factor float64) float64 {
 func (p *penalty) convexCost(beta, v, factor float64) float64 {
 	return factor * (p.l1*math.Abs(beta) + p.l2*v*beta*beta/2)
 }
+
+// soft moves u toward 0 by the limit, and no further.
+func soft(u, limit float64) float64 { return u - max(-limit, min(u, limit)) }

@@ -8,12 +8,12 @@ import (
 	"widesel/internal/parallel"
 )
 
-// SumCurvatures computes xᵀWx/n for each of the view's Features and each vector of weights, and returns
+// SumCurvatures computes xᵀWx/n for each of the given features and each vector of weights, and returns
 // for each vector the total of what sum makes of them. sum is given a few features at a time, and is
 // called concurrently. The weights have mean 1, and are cheapest when each vector is near the one before.
 //
 // For packed columns the curvatures come from the integer scan, and are good to about 1 part in 10,000.
-func (v *View) SumCurvatures(ctx context.Context, threads int, weights [][]float64,
+func (v *View) SumCurvatures(ctx context.Context, threads int, features []int32, weights [][]float64,
 	sum func(k int, ids []int32, curvatures []float32) float64,
 ) ([]float64, error) {
 	// Σx² is n, so only the weights' departures from 1 need multiplying.
@@ -29,13 +29,13 @@ func (v *View) SumCurvatures(ctx context.Context, threads int, weights [][]float
 		c.add(departures[k], func(_, margin float64) bool { return margin < 3e-4 })
 		links[k], units[k] = len(c.links)-1, float32(c.unit)
 	}
-	size := v.matrix.passBlock(v.Features)
-	totals := make([][]float64, (len(v.Features)+size-1)/size)
+	size := v.matrix.passBlock(features)
+	totals := make([][]float64, (len(features)+size-1)/size)
 	spaces := make([]curvatureSpace, parallel.Threads(threads))
-	err := v.matrix.pass(ctx, threads, v.Features, func(worker, lo, hi int) error {
+	err := v.matrix.pass(ctx, threads, features, func(worker, lo, hi int) error {
 		s, total := &spaces[worker], make([]float64, len(weights))
 		totals[lo/size] = total
-		s.packed, s.dense = v.partition(s.packed[:0], s.dense[:0], v.Features[lo:hi])
+		s.packed, s.dense = v.partition(s.packed[:0], s.dense[:0], features[lo:hi])
 		for ids := range slices.Chunk(s.packed, kernel.Width) {
 			s.multiplySquares(v, ids, &c)
 			for k, link := range links {

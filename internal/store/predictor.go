@@ -30,17 +30,16 @@ func (v *View) Predictor(id int32) Predictor {
 		}
 		return NewPredictor(x, v.n)
 	}
-	p := Predictor{codes: c.data, table: m.table(), n: v.n}
+	// Copies lie close together, and so take fewer address translations than a mapped file's columns.
+	codes := make([]byte, kernel.Pad(v.n)/4)
+	if v.rows != nil {
+		gatherCodes(codes, c.Codes(samples), v.rows)
+	} else {
+		copy(codes, c.Codes(samples))
+	}
+	p := Predictor{codes: &codes[0], table: m.table(), n: v.n}
 	for code, value := range p.table {
 		p.table32[code] = float32(value)
-	}
-	if v.rows != nil || budget.Streaming() {
-		codes := make([]byte, kernel.Pad(v.n)/4)
-		if p.codes = &codes[0]; v.rows != nil {
-			gatherCodes(codes, c.Codes(samples), v.rows)
-		} else {
-			copy(codes, c.Codes(samples))
-		}
 	}
 	return p
 }
@@ -130,6 +129,12 @@ func (p *Predictor) AddTo32(v []float32, a float32, w []float32) {
 
 // Dot returns the product of two padded vectors.
 func Dot(x, y []float64) float64 { return kernel.Dot(x, y) }
+
+// Dot32 is Dot in single precision.
+func Dot32(x, y []float32) float32 { return kernel.Dot32(x, y) }
+
+// Add32 adds a x w to v. All are padded.
+func Add32(v []float32, a float32, x, w []float32) { kernel.Add32(x, a, w, v) }
 
 // Add adds a x to v. Both are padded.
 func Add(v []float64, a float64, x []float64) { kernel.Add(x, a, v) }

@@ -52,11 +52,8 @@ func (m *Matrix) passBlock(ids []int32) int {
 // PredictorSize returns about how many bytes a Predictor of the view takes.
 func (v *View) PredictorSize() int64 {
 	const own = 256
-	switch {
-	case v.dense > 0:
+	if v.dense > 0 {
 		return own + 12*int64(Pad(v.n))
-	case v.rows != nil || budget.Streaming():
-		return own + int64(Pad(v.n)/4)
 	}
-	return own
+	return own + int64(Pad(v.n)/4)
 }
