@@ -74,6 +74,7 @@ type workspace struct {
 	// values and scratch have room for a column, and levels for its shadow.
 	values, scratch []float64
 	levels          [][4]uint8
+	feature         Predictor
 }
 
 func (w *workspace) column(v *View) []float64 {

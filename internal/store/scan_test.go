@@ -66,6 +66,16 @@ func (e example) walk(count int) (vectors [][]float64, scale float64) {
 	return vectors, scale
 }
 
+// largest returns the threshold at which the first feature but 0 becomes a hit.
+func (e example) largest(v []float64) (threshold float64) {
+	for j, x := range e.x {
+		if x != nil && j > 0 {
+			threshold = max(threshold, math.Abs(reference.Mean(x, v))/e.view.Factor(int32(j)))
+		}
+	}
+	return threshold
+}
+
 func TestScanFindsExactlyTheLargeProducts(t *testing.T) {
 	kerneltest.EachTier(t, func(t *testing.T) {
 		rapid.Check(t, func(t *rapid.T) {
@@ -73,11 +83,21 @@ func TestScanFindsExactlyTheLargeProducts(t *testing.T) {
 			vectors, scale := e.walk(rapid.SampledFrom([]int{1, 2, 3, 7, 70}).Draw(t, "vectors"))
 			query := store.Query{List: e.view.All(), Skip: e.view.NewSet()}
 			query.Skip.Add(0)
-			for _, v := range vectors {
+			// A path's vectors lie near a line, and its thresholds fall.
+			isPath, bend := rapid.Bool().Draw(t, "path"), math.Pow(10, -3*e.rng.Float64())
+			for k := 1; isPath && k < len(vectors); k++ {
+				for i := range e.view.Samples() {
+					vectors[k][i] = vectors[0][i]*(1-0.01*float64(k)) + bend*(vectors[k][i]-vectors[0][i])
+				}
+			}
+			for k, v := range vectors {
 				// Just below some feature's product, where rounding to integers would lose it.
 				threshold := scale / 10
-				if j := e.rng.IntN(len(e.x)); e.x[j] != nil {
+				if j := e.rng.IntN(len(e.x)); e.x[j] != nil && !isPath {
 					threshold = math.Abs(reference.Mean(e.x[j], v)) / e.view.Factor(int32(j)) * (1 - 1e-7)
+				}
+				if isPath { // A feature passes it at some steps and not at others.
+					threshold = e.largest(vectors[0]) * (1 - 0.01*float64(k))
 				}
 				query.Probes = append(query.Probes, store.Probe{Vector: v, Threshold: threshold})
 			}
