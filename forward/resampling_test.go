@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"widesel/family"
@@ -83,12 +82,10 @@ func TestFVRIsTheAverageOfSeparateSplits(t *testing.T) {
 }
 
 // blocks makes n samples of features in correlated pairs. The first of each of some pairs has effect 1.
-func blocks(rng *rand.Rand, n, pairs, signals int, rho, sigma float64) (d study, covariance *mat.SymDense, beta []float64) {
-	covariance, beta, d.trait.Y = mat.NewSymDense(2*pairs, nil), make([]float64, 2*pairs), make([]float64, n)
+func blocks(rng *rand.Rand, n, pairs, signals int, rho, sigma float64) (d study, beta []float64) {
+	beta, d.trait.Y = make([]float64, 2*pairs), make([]float64, n)
 	for j := 0; j < 2*pairs; j += 2 {
-		covariance.SetSym(j, j, 1)
-		covariance.SetSym(j+1, j+1, 1)
-		if covariance.SetSym(j, j+1, rho); j < 2*signals {
+		if j < 2*signals {
 			beta[j] = 1
 		}
 		a, b := make([]float64, n), make([]float64, n)
@@ -99,32 +96,7 @@ func blocks(rng *rand.Rand, n, pairs, signals int, rho, sigma float64) (d study,
 		}
 		d.columns = append(d.columns, a, b)
 	}
-	return d, covariance, beta
-}
-
-// The first setting of Table 2 of G'Sell, Hastie and Tibshirani. The estimate runs a little low, as their
-// appendix A.3 explains: a proxy that enters before its cause looks real at its own step.
-func TestFVRTracksTheProjectedModel(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes many fits")
-	}
-	const replicates, size = 40, 12
-	rng := rand.New(rand.NewPCG(8, 0))
-	var marginal, full, projected, estimate, boot float64
-	for range replicates {
-		d, covariance, beta := blocks(rng, 100, 20, 6, 0.95, 0.8)
-		r, selected := d.fit(t, forward.Settings{Steps: size, Splits: 20}), []int{}
-		for _, step := range r.Steps {
-			selected = append(selected, step.Feature)
-		}
-		m, f, p := reference.FalseShares(covariance, beta, selected)
-		marginal, full, projected, estimate = marginal+m/replicates, full+f/replicates, projected+p/replicates, estimate+r.Steps[size-1].FVR/replicates
-		boot += d.fit(t, forward.Settings{Steps: size, Splits: 20, BootstrapThreshold: true}).Steps[size-1].FVR / replicates
-	}
-	t.Logf("true: %.3f marginal, %.3f full, %.3f projected; estimated: %.3f, and %.3f by bootstrap", marginal, full, projected, estimate, boot)
-	if math.Abs(estimate-projected) > 0.08 || math.Abs(boot-projected) > 0.08 || marginal >= projected || projected > full {
-		t.Error("want the estimates near the projected rate, which lies between the others")
-	}
+	return d, beta
 }
 
 func TestFalseSelectionRatesAreNearTheirTarget(t *testing.T) {
@@ -135,7 +107,7 @@ func TestFalseSelectionRatesAreNearTheirTarget(t *testing.T) {
 	for _, rule := range []forward.Rule{forward.FSR, forward.PseudoFSR} {
 		rng, rate, found := rand.New(rand.NewPCG(9, 0)), 0.0, 0.0
 		for range replicates {
-			d, _, beta := blocks(rng, 150, 15, 5, 0, 2)
+			d, beta := blocks(rng, 150, 15, 5, 0, 2)
 			r := d.fit(t, forward.Settings{Stopping: forward.Stopping{Rule: rule, Target: 0.1}, Permutations: 40})
 			for _, c := range r.Model.Terms {
 				rate, found = rate+(1-beta[c.Feature])/float64(1+r.Size)/replicates, found+beta[c.Feature]/replicates
@@ -149,7 +121,7 @@ func TestFalseSelectionRatesAreNearTheirTarget(t *testing.T) {
 
 // If every feature is always kept, the noise moves the predictions by its part in their span.
 func TestPIEOfAStableModel(t *testing.T) {
-	d, _, _ := blocks(rand.New(rand.NewPCG(10, 0)), 200, 4, 4, 0, 0.5)
+	d, _ := blocks(rand.New(rand.NewPCG(10, 0)), 200, 4, 4, 0, 0.5)
 	d.columns = [][]float64{d.columns[0], d.columns[2], d.columns[4], d.columns[6]}
 	meanChi5 := math.Sqrt2 * math.Gamma(3) / math.Gamma(2.5)
 	if got, want := d.fit(t, forward.Settings{PIE: true}).PIE, meanChi5/math.Sqrt(200); math.Abs(got/want-1) > 0.06 {

@@ -3,7 +3,6 @@ package mfdr_test
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"widesel/family"
@@ -20,15 +19,6 @@ func normals(rng *rand.Rand, n int) []float64 {
 	return x
 }
 
-// correlated returns new normal values that have the given correlation with x.
-func correlated(rng *rand.Rand, x []float64, rho float64) []float64 {
-	out := normals(rng, len(x))
-	for i := range out {
-		out[i] = rho*x[i] + math.Sqrt(1-rho*rho)*out[i]
-	}
-	return out
-}
-
 // withCauses returns a gaussian study whose first columns are causes with the given effects.
 func withCauses(rng *rand.Rand, n int, effects []float64) study {
 	d := study{rows: reference.Sequence(n), trait: family.Trait{Y: normals(rng, n)}}
@@ -39,44 +29,6 @@ func withCauses(rng *rand.Rand, n int, effects []float64) study {
 		}
 	}
 	return d
-}
-
-// The design of Breheny's section 5: 6 causes that explain half the variance, and 494 noise features that
-// all correlate at 0.8. At λ = 0.29 the paper has a true rate of 8%, and estimates of 8%, 16% and 90%.
-func TestPermutedResidualsTrackExchangeableNoise(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes many fits")
-	}
-	const replicates = 200
-	rng, lambdas := rand.New(rand.NewPCG(1, 0)), []float64{0.35, 0.29}
-	type sums struct{ truth, residuals, outcome, analytic, selected float64 }
-	totals := make([]sums, len(lambdas))
-	for replicate := range uint64(replicates) {
-		d := withCauses(rng, 100, slices.Repeat([]float64{1 / math.Sqrt(6)}, 6))
-		for common := normals(rng, 100); len(d.columns) < 500; {
-			d.columns = append(d.columns, correlated(rng, common, math.Sqrt(0.8)))
-		}
-		s := mfdr.Settings{Path: lasso.Settings{Lambdas: lambdas}, Permutations: 10, Seed: replicate}
-		outcome := d.fit(t, s)
-		s.PermuteResiduals = true
-		r := d.fit(t, s)
-		for k, step := range r.Path.Steps {
-			sum := &totals[k]
-			for _, c := range step.Selected {
-				if sum.selected++; c.Feature >= 6 {
-					sum.truth++
-				}
-			}
-			sum.residuals, sum.outcome, sum.analytic = sum.residuals+r.Permuted[k].EF, sum.outcome+outcome.Permuted[k].EF, sum.analytic+r.Rates[k].EF
-		}
-	}
-	for k, sum := range totals {
-		truth, residuals, outcome, analytic := sum.truth/sum.selected, sum.residuals/sum.selected, sum.outcome/sum.selected, sum.analytic/sum.selected
-		t.Logf("lambda %g: true %.3f, residuals %.3f, outcome %.3f, analytic %.3f", lambdas[k], truth, residuals, outcome, analytic)
-		if math.Abs(residuals-truth) > 0.03 || outcome < residuals+0.03 || analytic < 3*outcome {
-			t.Error("want the residuals near the truth, the outcome above it, and the analytic rate far above")
-		}
-	}
 }
 
 func TestANullTraitWithFewCasesRarelySelects(t *testing.T) {

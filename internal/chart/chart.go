@@ -4,6 +4,7 @@ package chart
 import (
 	"bytes"
 	"image/color"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -67,13 +68,14 @@ type Chart struct {
 	Layers []Layer
 	// Wide is for the whole width of the page, rather than half.
 	Wide bool
+	// Legend names the layers, which must be lines, inside the chart. A page has a legend of its own.
+	Legend bool
 }
 
 // Add appends layers.
 func (c *Chart) Add(layers ...Layer) { c.Layers = append(c.Layers, layers...) }
 
-// SVG returns the chart as an element for an HTML page, which must give its paths round line caps.
-// Labels are escaped.
+// SVG returns the chart as a file of its own, or an element for an HTML page. Labels are escaped.
 func (c *Chart) SVG() string {
 	var xs, ys [][]float64
 	for _, l := range c.Layers {
@@ -84,6 +86,12 @@ func (c *Chart) SVG() string {
 	c.Y.fit(&p.Y, ys, 0.04)
 	p.X.Tick.Label.YAlign = -1.25 // clear of the tick marks
 	p.Add(painter{c})
+	p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.TextStyle = true, true, 8, textStyle(9)
+	for _, l := range c.Layers {
+		if c.Legend {
+			p.Legend.Add(l.Name, swatch(l.Colour))
+		}
+	}
 	width := vg.Length(350)
 	if c.Wide {
 		width = 720
@@ -92,7 +100,8 @@ func (c *Chart) SVG() string {
 	p.Draw(draw.Crop(draw.New(canvas), 2, -12, 2, -6))
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a bytes.Buffer cannot fail
-	return string(out.Bytes()[bytes.Index(out.Bytes(), []byte("<svg")):])
+	_, svg, _ := strings.Cut(out.String(), "<svg")
+	return `<svg stroke-linecap="round" stroke-linejoin="round"` + strings.ReplaceAll(svg, ":Liberation Sans;", ":Liberation Sans,Arial,sans-serif;")
 }
 
 func textStyle(size vg.Length) text.Style {

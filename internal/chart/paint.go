@@ -125,3 +125,11 @@ func drawLabels(canvas draw.Canvas, points []vg.Point, labels []string) {
 		}
 	}
 }
+
+// swatch is a line in a legend.
+type swatch Colour
+
+// Thumbnail makes it a plot.Thumbnailer.
+func (s swatch) Thumbnail(c *draw.Canvas) {
+	c.StrokeLine2(draw.LineStyle{Color: Colour(s), Width: 1.6}, c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
+}

@@ -124,29 +124,3 @@ func (m *Model) Statistics(features [][]float64) []float64 {
 	}
 	return out
 }
-
-// FalseShares returns the shares of the selected features that are false by three definitions, in a population
-// with the given covariance and coefficients (G'Sell, Hastie and Tibshirani): uncorrelated with the outcome,
-// without effect in the full model, and without effect in the model projected on the selection.
-func FalseShares(covariance mat.Symmetric, beta []float64, selected []int) (marginal, full, projected float64) {
-	var withOutcome, effects mat.VecDense
-	withOutcome.MulVec(covariance, mat.NewVecDense(len(beta), beta))
-	among, target := mat.NewDense(len(selected), len(selected), nil), mat.NewVecDense(len(selected), nil)
-	for a, j := range selected {
-		target.SetVec(a, withOutcome.AtVec(j))
-		for b, k := range selected {
-			among.Set(a, b, covariance.At(j, k))
-		}
-	}
-	_ = effects.SolveVec(among, target)
-	share := func(value float64) float64 {
-		if math.Abs(value) > 1e-9 {
-			return 0
-		}
-		return 1 / float64(len(selected))
-	}
-	for a, j := range selected {
-		marginal, full, projected = marginal+share(target.AtVec(a)), full+share(beta[j]), projected+share(effects.AtVec(a))
-	}
-	return marginal, full, projected
-}

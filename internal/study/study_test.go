@@ -174,6 +174,7 @@ func TestOutcomes(t *testing.T) {
 		{"0 beside 1 and 2", pheno("y 0 1 2 1 2 -9"), binary, list("warning:", "{y [1 2 3 4] [0 1 0 1]")},
 		{"bad binary", pheno("a 0 1 3 0 1 0", "b case control cse case control case", "c 0 0 0 1 0 0", "d 0 2 0 2 0 2"), binary,
 			list(`failed: p, line 4, column "a"`, `line 4, column "b"`, `"c" needs at least two cases`, `line 3, column "d"`)},
+		{"skewed", files{"d": "y,g" + strings.Repeat("|0,1|1,0", 30) + "|20,0"}, Options{PhenoNames: list("y")}, list("warning:", "skewed")},
 		{"rare class", files{"d": "y,g" + strings.Repeat("|0,1", 19) + "|1,0|1,0"}, Options{PhenoNames: list("y"), Outcome: family.Binomial}, list("warning:", "--perm")},
 		{"counts", pheno("a 0 1 -1 3 4 5", "b 0 1 2.5 3 4 5"), Options{Outcome: family.Poisson}, list(`failed: p, line 4, column "a": expected a count`, "warning: b has")},
 		{"survival", pheno(y, "e 1 2 2 NA 1 2", "t 1 2 3 4 -5 6"), survival,

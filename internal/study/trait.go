@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"widesel/family"
 	"widesel/internal/dataset"
@@ -123,6 +124,9 @@ func (s *Study) checkOutcome(t *Trait) error {
 	case s.outcome == family.Gaussian && !slices.ContainsFunc(t.Y, func(y float64) bool { return y != least && y != most }):
 		s.warnf("%s has only the values %s and %s, but is fitted as quantitative; a case-control trait needs --family binomial",
 			t.Name, dataset.FormatNumber(least), dataset.FormatNumber(most))
+	case s.outcome == family.Gaussian && n >= 50 && math.Abs(stat.Skew(t.Y, nil)) >= 3:
+		s.warnf("%s is very skewed (skewness %.1f), so the analytic error rates are too low for features that few samples carry; "+
+			"take its logarithm or ranks, or use lasso --perm", t.Name, stat.Skew(t.Y, nil))
 	}
 	return nil
 }

@@ -1,0 +1,100 @@
+// Command papers reruns the simulation studies behind widesel's methods, through its public API, and prints
+// each paper's figures beside ours as Markdown. docs/validation.md discusses them.
+//
+//	go run ./bench/papers [--quick] [--only REGEXP] [--actg FILE] [--plots FOLDER]
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"widesel/internal/atomicfile"
+	"widesel/internal/chart"
+)
+
+// lab is what the studies share.
+type lab struct {
+	ctx context.Context
+	out io.Writer
+	// share is that of the full number of replicates to run.
+	share       float64
+	actg, plots string
+	// signal is √n c(m) in the study of Benjamini and Gavrilov, who leave it open.
+	signal float64
+}
+
+var studies = []struct {
+	name string
+	run  func(*lab)
+}{
+	{"gavrilov-oracle", randomOracle},
+	{"boos-rates", fixedDesign}, {"boos-bagging", randomDesign}, {"boos-trial", treatmentEffect},
+	{"gsell-definitions", definitions}, {"gsell-estimator", fvrEstimator},
+	{"breheny-independent", independentNoise}, {"breheny-correlated", correlatedNoise},
+	{"genotypes", genotypeRates},
+}
+
+func main() {
+	l := &lab{ctx: context.Background(), out: os.Stdout, share: 1}
+	quick := flag.Bool("quick", false, "run a fiftieth of the replicates")
+	only := flag.String("only", "", "run the studies whose name matches this `regexp`")
+	flag.StringVar(&l.actg, "actg", "", "`file` of ACTG 175, with the columns of R's speff2trial (default: a simulated trial)")
+	flag.StringVar(&l.plots, "plots", "", "`folder` for the plots (default: none are drawn)")
+	flag.Float64Var(&l.signal, "signal", 20, "the z of the largest effect, where Benjamini and Gavrilov do not give it")
+	flag.Parse()
+	debug.SetGCPercent(1000) // The heap is small, and the fits are many.
+	log.SetFlags(0)
+	log.SetPrefix("papers: ")
+	if *quick {
+		l.share = 0.02
+	}
+	chosen, ran := must(regexp.Compile(*only)), false
+	for _, s := range studies {
+		if chosen.MatchString(s.name) {
+			start := time.Now()
+			fmt.Fprintf(l.out, "## %s\n\n", s.name)
+			s.run(l)
+			log.Printf("%s took %.0f s", s.name, time.Since(start).Seconds())
+			ran = true
+		}
+	}
+	if !ran {
+		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny and genotypes", *only)
+	}
+}
+
+// must ends the program on an error: a study with a fit left out would mislead.
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
+}
+
+// table prints a Markdown table whose headings are parted by bars.
+func (l *lab) table(title, headings string, rows [][]string) {
+	columns := strings.Split(headings, "|")
+	fmt.Fprintf(l.out, "%s\n\n| %s |\n|%s\n", title, strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
+	for _, row := range rows {
+		fmt.Fprintf(l.out, "| %s |\n", strings.Join(row, " | "))
+	}
+	fmt.Fprintln(l.out)
+}
+
+func (l *lab) plot(name string, c *chart.Chart) {
+	if c.Legend = true; l.plots != "" {
+		must(0, atomicfile.Write(filepath.Join(l.plots, name+".svg"), func(w io.Writer) error {
+			_, err := io.WriteString(w, c.SVG())
+			return err
+		}))
+	}
+}
