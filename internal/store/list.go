@@ -69,15 +69,20 @@ func (v *View) describe(tile *kernel.Tile, ids []int32) {
 		tile.Codes[j], tile.Levels[j] = v.matrix.Columns[id].data, [4]uint8{2 * one, fill, one, 0}
 		tile.Slope[j], tile.Offset[j] = float32(m.inv*(1.0/one)), float32(m.mean*m.inv)
 		tile.Error[j] = float32((math.Abs(float64(fill)*(1.0/one)-m.mean)*math.Sqrt(m.missing) + rounding) * m.inv)
-		tile.Factor[j] = v.thresholdFactor(id)
+		tile.Factor[j] = roundDown(v.Factor(id))
 	}
 	for j := len(ids); j < kernel.Width; j++ { // an empty lane needs memory to read, and must never be a hit
 		tile.Codes[j], tile.Factor[j] = tile.Codes[0], float32(math.NaN())
 	}
 }
 
-// thresholdFactor is a feature's penalty factor, rounded down.
-func (v *View) thresholdFactor(id int32) float32 { return float32(v.Factor(id) * (1 - 0x1p-20)) }
+// roundDown returns a threshold or its factor in single precision: no larger, and neither infinite nor subnormal.
+func roundDown(x float64) float32 {
+	if x < 0x1p-100 {
+		return 0
+	}
+	return float32(min(x, 0x1p100) * (1 - 0x1p-20))
+}
 
 // Hold readies a short list for many scans: if the matrix is streamed, it copies the packed columns.
 func (l *List) Hold() {

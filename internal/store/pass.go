@@ -67,7 +67,7 @@ func (p *pass) link(k int) {
 	a := &p.probes[k]
 	link := p.chain.add(p.vectors[k], func(size, margin float64) bool { return a.Rough || p.fewDoubts(a.Threshold, size, margin) })
 	at, unit := len(p.chain.links)-1, p.chain.unit
-	if link.Threshold = float32(a.Threshold / unit); a.Rough {
+	if link.Threshold = roundDown(a.Threshold / unit); a.Rough {
 		link.Norm, link.Margin = 0, 0
 	}
 	a.links, a.weights, a.norm, a.margin = [2]int{at, at}, [2]float64{unit, 0}, float64(link.Norm)*unit, float64(link.Margin)*unit

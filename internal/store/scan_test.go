@@ -252,3 +252,24 @@ func TestSignalInTheLastOfBillionsOfValues(t *testing.T) {
 		t.Errorf("hits are %v, want the last column with product 1", hits)
 	}
 }
+
+func TestExtremeValuesAndFactorsHideNothing(t *testing.T) {
+	const n, p = 101, 300
+	for _, extreme := range []struct{ value, factor float64 }{{-3.4e38, 1}, {1e99, 1}, {0, 1e-45}, {0, 1e60}} {
+		rng, columns := rand.New(rand.NewPCG(3, 3)), make([][]float64, p)
+		for j := range n * p {
+			columns[j%p] = append(columns[j%p], rng.NormFloat64())
+		}
+		columns[3][n-1] = extreme.value // in the row that is left out
+		view, err := store.NewView(t.Context(), build(columns), store.Spec{Rows: store.Sequence(n - 1), Factors: slices.Repeat([]float64{extreme.factor}, p)}, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, id := range []int32{3, 3 + 64} {
+			probes := []store.Probe{{Vector: view.Column(id), Threshold: 0.99 / extreme.factor}}
+			if err := new(store.Scanner).Scan(t.Context(), 1, store.Query{List: view.All(), Probes: probes}); err != nil || len(probes[0].Hits) != 1 {
+				t.Errorf("%+v: feature %d times itself gives the hits %v (%v)", extreme, id, probes[0].Hits, err)
+			}
+		}
+	}
+}

@@ -41,18 +41,26 @@ func (s *shadow) cast(v *View, ids []int32, tile *kernel.Tile, w *workspace) {
 			continue
 		}
 		v.standardise(x, ids[j], 0)
-		clear(x[v.matrix.Samples:])
+		v.clearOutside(x) // Another row may hold anything, however large.
 		low, high := kernel.Extremes(x)
 		step := (high - low) / kernel.Top
 		kernel.Round(x, unsafe.Slice((*int8)(unsafe.Pointer(&w.levels[0])), len(x)), low, step)
-		clear(x[v.matrix.Samples:])
+		v.clearOutside(x)
 		for r, four := range w.levels {
 			s.rows[r][j] = four
 		}
 		tile.Slope[j], tile.Offset[j] = float32(step), float32(-low)
 		tile.Error[j] = float32(math.Sqrt(kernel.Dot(x, x)/float64(v.n))*(1+0x1p-20) + rounding*(high-low))
-		tile.Factor[j] = v.thresholdFactor(ids[j])
+		tile.Factor[j] = roundDown(v.Factor(ids[j]))
 	}
+}
+
+// clearOutside zeroes a vector over the matrix's rows wherever the view has no sample.
+func (v *View) clearOutside(x []float64) {
+	for _, row := range v.outside {
+		x[row] = 0
+	}
+	clear(x[v.matrix.Samples:])
 }
 
 // multiplyShadow is multiplyTile for dense columns.

@@ -39,6 +39,7 @@ type View struct {
 
 	matrix  *Matrix
 	rows    []int32 // nil if the view has every row once, in order
+	outside []int32 // the rows that it lacks
 	n       int
 	threads int
 	dense   int // the candidates that are not Packed
@@ -86,6 +87,11 @@ func NewView(ctx context.Context, m *Matrix, spec Spec, threads int) (*View, err
 		}
 	}
 	survey := newSurvey(v)
+	for row, count := range survey.counts[:m.Samples] {
+		if count == 0 {
+			v.outside = append(v.outside, int32(row))
+		}
+	}
 	reasons := make([]Reason, len(m.Columns))
 	var mu sync.Mutex
 	buffers := make([]surveyBuffers, parallel.Threads(threads))
@@ -200,6 +206,18 @@ func (v *View) Factor(id int32) float64 {
 
 // Scaling returns the mean that fills and centres a feature, and the standard deviation that scales it.
 func (v *View) Scaling(id int32) (mean, sd float64) { return v.moments[id].mean, 1 / v.moments[id].inv }
+
+// Unscale puts the coefficients of standardised features on the scale of the data. It also returns what
+// that adds to the intercept.
+func (v *View) Unscale(ids []int32, beta []float64) (slopes []float64, shift float64) {
+	slopes = make([]float64, len(ids))
+	for k, id := range ids {
+		mean, sd := v.Scaling(id)
+		slopes[k] = beta[k] / sd
+		shift -= mean * slopes[k]
+	}
+	return slopes, shift
+}
 
 // Proxies returns the features that are identical to id, up to sign, and that it stands for in Distinct.
 func (v *View) Proxies(id int32) []int32 { return v.proxies[id] }
