@@ -126,3 +126,22 @@ func TestDocumentedProgramRunsFromAnotherModule(t *testing.T) {
 		t.Errorf("the program says\n%s\nand the command selects %q with %q", said, ids, betas)
 	}
 }
+
+// The sbatch here runs each job at once. scripts/slurm-test uses a real one.
+func TestSlurmScriptSubmitsShardsAndOneMerge(t *testing.T) {
+	s := formatsSite(t)
+	s.write("slurm-submit", (site{t, "../.."}).read("scripts/slurm-submit"))
+	s.write("sbatch", `#!/bin/sh
+echo "$*" >> submitted; cat > job
+case "$*" in
+*--array*) for i in 1 2; do SLURM_ARRAY_TASK_ID=$i SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_MAX=2 SLURM_ARRAY_TASK_COUNT=2 bash job >&2; done ;;
+*) bash job >&2
+esac
+echo '7;cluster'`)
+	const command = " -- widesel lasso cohort.bed --pheno cohort.pheno.tsv --pheno-name gaussian --perm 40"
+	said := s.shell(`chmod +x sbatch; PATH="$PWD:$PATH"; bash slurm-submit 2%1 --mem=1G` + command + "\n! bash slurm-submit 2 --array=1-2" + command)
+	jobs := regexp.MustCompile(`^.* --mem=1G --array=1-2%1\n.* --mem=1G --dependency=afterany:7\n$`)
+	if !jobs.MatchString(s.read("submitted")) || !strings.Contains(said, "Shard 2 of 2") || !strings.Contains(s.read("widesel.log"), "saved units") {
+		t.Errorf("it submitted\n%s\nand said\n%s", s.read("submitted"), said)
+	}
+}
