@@ -1,7 +1,22 @@
 version: "2"
 linters:
   default: standard
-  enable: [errorlint, misspell, revive, unconvert, unparam]
+  enable: [depguard, errorlint, misspell, revive, unconvert, unparam]
+  settings:
+    # The layers of docs/architecture.md.
+    depguard:
+      rules:
+        numerical:
+          list-mode: strict
+          files: ["**/{family,matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/{kernel,store,glm,solver,stepwise,tail,resample}/*.go", "!$test"]
+          allow: [$gostd, gonum.org/v1/gonum, golang.org/x/sys, github.com/zeebo/xxh3, widesel/family, widesel/matrix, widesel/lasso,
+            widesel/internal/budget, widesel/internal/glm, widesel/internal/kernel, widesel/internal/opaque, widesel/internal/parallel,
+            widesel/internal/resample, widesel/internal/solver, widesel/internal/stepwise, widesel/internal/store, widesel/internal/tail,
+            widesel/internal/work]
+        kernels:
+          files: ["**/{matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/{glm,solver,stepwise}/*.go", "**/internal/format/**", "!$test"]
+          deny:
+            - {pkg: widesel/internal/kernel, desc: only the store calls kernels}
   exclusions:
     presets: [std-error-handling]
     rules:

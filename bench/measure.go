@@ -136,7 +136,7 @@ func (b *bench) inR(w workload, tasks ...string) ([]timing, error) {
 	}
 	lines := strings.Split(strings.TrimSpace(text), "\n")
 	if len(lines) != len(tasks) {
-		return nil, fmt.Errorf("R answered %d tasks with %q", len(tasks), text)
+		return nil, fmt.Errorf("scripts/peer.R answered %d tasks with %q", len(tasks), text)
 	}
 	for k, line := range lines {
 		if t := &timings[k]; line != "skipped" && err == nil {

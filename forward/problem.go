@@ -228,10 +228,11 @@ func (p *problem) refit(ids []int32) (Model, *glm.State) {
 	fit.Maximise(basis.Columns, theta) // the sequence has shown that this converges
 	intercept, beta := basis.Coefficients(theta)
 	unscale := func(ids []int32, beta []float64) (out []Coefficient) {
+		slopes, shift := p.view.Unscale(ids, beta)
 		for k, id := range ids {
-			mean, sd := p.view.Scaling(id)
-			out, intercept = append(out, Coefficient{p.terms.term(id), beta[k] / sd}), intercept-mean*beta[k]/sd
+			out = append(out, Coefficient{p.terms.term(id), slopes[k]})
 		}
+		intercept += shift
 		return out
 	}
 	given, all := len(p.null.Covariates)-len(p.view.Forced), len(p.null.Covariates)

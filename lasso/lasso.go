@@ -123,11 +123,11 @@ func unscale(p *solver.Problem, in *solver.Step) Step {
 	intercept, covariates := p.Basis.Coefficients(in.Theta)
 	features := func(ids []int32, beta []float64) []Coefficient {
 		out := make([]Coefficient, len(ids))
+		slopes, shift := p.View.Unscale(ids, beta)
 		for k, id := range ids {
-			mean, sd := p.View.Scaling(id)
-			out[k] = Coefficient{int(id), beta[k] / sd}
-			intercept -= mean * out[k].Beta
+			out[k] = Coefficient{int(id), slopes[k]}
 		}
+		intercept += shift
 		return out
 	}
 	given := len(covariates) - len(p.View.Forced)

@@ -243,3 +243,22 @@ func TestAMatrixLargerThanMemory(t *testing.T) {
 		t.Error(output)
 	}
 }
+
+func TestAnInputCutShortDuringARun(t *testing.T) {
+	s := newSite(t, "--samples 2000 --features 20000 --causal 5 --out d.bed")
+	var said strings.Builder
+	cmd := s.command("lasso d.bed --pheno d.pheno.tsv --pheno-name gaussian --full-path --perm 100000 --out r")
+	cmd.Stderr = &said
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	for s.glob("r.work/*") == nil {
+		time.Sleep(5 * time.Millisecond)
+	}
+	if err := os.Truncate(filepath.Join(s.dir, "d.bed"), 3); err != nil {
+		t.Fatal(err)
+	}
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 1 || !strings.Contains(said.String(), "became unreadable") || s.glob("r.*.tsv") != nil {
+		t.Errorf("%v, with %q and the tables %q", cmd.ProcessState, &said, s.glob("r.*.tsv"))
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -27,11 +28,15 @@ func usage(message string) error { return usageError{errors.New(message)} }
 func main() { os.Exit(run(stopOnSignal(), os.Args[1:])) }
 
 func run(ctx context.Context, args []string) (status int) {
+	debug.SetPanicOnFault(true)
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
 		case budget.SpillError:
 			fmt.Fprintln(os.Stderr, "widesel:", cause)
+			status = exitFailed
+		case interface{ Addr() uintptr }:
+			fmt.Fprintln(os.Stderr, "widesel: a DATA file became unreadable while in use: it was changed, or its disk failed. Run the command again.")
 			status = exitFailed
 		default:
 			fmt.Fprintf(os.Stderr, "widesel: internal error: %v\nPlease report it, with the command that you ran.\n", cause)

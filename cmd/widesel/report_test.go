@@ -57,6 +57,9 @@ func TestEachRunHasItsPlots(t *testing.T) {
 	if s.glob("none.*.html") != nil {
 		t.Error("--no-report wrote one")
 	}
+	if said := s.run(0, "lasso d.bed --pheno d.pheno.tsv --pheno-name gaussian --no-report --out r"); !strings.Contains(said, "from an earlier run") {
+		t.Errorf("a stale report goes unmentioned in\n%s", said)
+	}
 }
 
 func TestPageStaysSmall(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 
@@ -22,6 +23,9 @@ func (t *trait) stageResults(ctx context.Context, method string, tables func(), 
 			defer drawing.time("report")()
 			return t.writePage(&drawn, method, fill)
 		})
+	}
+	if _, err := os.Stat(t.prefix + ".report.html"); err == nil && t.run.NoReport {
+		t.warnf("%s.report.html is from an earlier run, and no longer matches the tables", t.prefix)
 	}
 	defer t.record.Seconds.time("write")()
 	err := parallel.For(ctx, t.run.threads, len(tasks), func(_, i int) error { return tasks[i]() })

@@ -4,6 +4,7 @@ package parallel
 import (
 	"context"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
@@ -62,6 +63,7 @@ func For(ctx context.Context, threads, count int, task func(worker, i int) error
 					mu.Unlock()
 				}
 			}()
+			debug.SetPanicOnFault(true) // A mapped file may be cut short under a task.
 			work(worker)
 		})
 	}
