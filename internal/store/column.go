@@ -12,15 +12,27 @@ type Kind uint8
 
 // The kinds of column. Floats mark a missing value with NaN.
 const (
-	// Packed holds four samples a byte, lowest bits first, in the coding of a PLINK .bed:
-	// 0 is the value 2, 1 is missing, 2 is the value 1 and 3 is the value 0.
+	// Packed holds four samples a byte, lowest bits first, as 2-bit codes.
 	Packed Kind = iota
 	Float32
 	Float64
 )
 
-// missingCode is the 2-bit code of a missing value.
-const missingCode = 1
+// The 2-bit codes of a Packed column, which are those of a PLINK .bed.
+const (
+	CodeTwo byte = iota
+	CodeMissing
+	CodeOne
+	CodeZero
+)
+
+const missingCode = int(CodeMissing)
+
+// CodeOf returns the 2-bit code of the value 0, 1 or 2.
+func CodeOf(count int) byte { return (CodeZero | CodeOne<<2 | CodeTwo<<4) >> (count & 3 * 2) & 3 }
+
+// CodeValue returns the value of a 2-bit code, or NaN for CodeMissing.
+func CodeValue(code byte) float64 { return codeValues[code&3] }
 
 // codeValues gives the value of each 2-bit code.
 var codeValues = [4]float64{2, math.NaN(), 1, 0}

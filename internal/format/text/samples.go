@@ -203,8 +203,8 @@ func (s stripes) gather(dst []float64, j int, codes []byte, next []int) {
 		at += rows
 	}
 	for i := range dst {
-		if code := codes[i>>2] >> (i & 3 * 2) & 3; code != missingCode {
-			dst[i] = codeValues[code]
+		if code := codes[i>>2] >> (i & 3 * 2) & 3; code != store.CodeMissing {
+			dst[i] = store.CodeValue(code)
 		}
 	}
 }

@@ -3,14 +3,8 @@ package text
 import (
 	"math"
 	"slices"
-)
 
-// The 2-bit codes of store.Packed.
-const missingCode = 1
-
-var (
-	genotypeCodes = [4]byte{3, 2, 0}
-	codeValues    = [4]float64{2, math.NaN(), 1, 0}
+	"widesel/internal/store"
 )
 
 // stripe holds a batch of samples until the last is read and the columns can be put together. A
@@ -91,7 +85,7 @@ func (p *stripeParser) parseRow(s *stripe, i int, l line) error {
 		if !ok {
 			break
 		}
-		code := byte(missingCode)
+		code := store.CodeMissing
 		x, kind := p.value(cell)
 		switch {
 		case kind == textCell || p.asText[j]:
@@ -102,7 +96,7 @@ func (p *stripeParser) parseRow(s *stripe, i int, l line) error {
 		case kind == ambiguousCell:
 			return p.ambiguous(l.number, j, cell)
 		case x == 0 || x == 1 || x == 2:
-			code = genotypeCodes[int(x)]
+			code = store.CodeOf(int(x))
 		case !math.IsNaN(x):
 			p.denseColumn(j, len(s.lines))[i] = x
 		}
@@ -120,7 +114,7 @@ func genotypeRun(codes []byte, stop []bool, text string, sep byte, shift int) in
 		if digit > 2 || text[2*k+1] != sep || stop[k] {
 			return k
 		}
-		codes[k] |= genotypeCodes[digit&3] << (shift & 7)
+		codes[k] |= store.CodeOf(int(digit)) << (shift & 7)
 	}
 	return len(codes)
 }

@@ -14,14 +14,6 @@ import (
 // MaxAlleles is the most alleles that a variant may have. Each costs a column, however short its record.
 const MaxAlleles = 4096
 
-// The 2-bit codes of a store.Packed column.
-const (
-	CodeTwo byte = iota
-	CodeMissing
-	CodeOne
-	CodeZero
-)
-
 // Batch is the features of a run of variants, and their columns.
 type Batch struct {
 	Features dataset.FeatureList
@@ -113,9 +105,9 @@ func (c Call) Count(allele uint16) (count int) {
 // Code returns the 2-bit code of the count of an allele.
 func (c Call) Code(allele uint16) byte {
 	if c == NoCall {
-		return CodeMissing
+		return store.CodeMissing
 	}
-	return (CodeZero | CodeOne<<2 | CodeTwo<<4) >> (2 * c.Count(allele)) & 3
+	return store.CodeOf(c.Count(allele))
 }
 
 // Pack fills codes with each call's count of an allele.
