@@ -21,9 +21,11 @@ func readSampleFile(path string) (dataset.Samples, error) {
 		return samples, err
 	}
 	hasFID := len(rows) > 0 && len(rows[0]) > 1
-	if isOxford(rows) {
-		hasFID = hasFID && dataset.AlikeNames(rows[0][1], "ID_2")
-		rows = rows[2:]
+	if text.IsOxford(rows) {
+		if len(rows) > 2 {
+			return text.OxfordSamples(path, rows)
+		}
+		rows = nil
 	} else if len(rows) > 0 && dataset.IsIDName(rows[0][0]) {
 		hasFID = hasFID && dataset.AlikeNames(rows[0][0], "FID")
 		rows = rows[1:]
@@ -42,12 +44,4 @@ func readSampleFile(path string) (dataset.Samples, error) {
 		samples.IID = append(samples.IID, dataset.CleanID(row[0]))
 	}
 	return samples, nil
-}
-
-// isOxford reports whether rows start as a .sample does: with names, and then types, of which an ID's is 0.
-func isOxford(rows [][]string) bool {
-	if len(rows) < 2 || rows[1][0] != "0" {
-		return false
-	}
-	return dataset.AlikeNames(rows[0][0], "ID_1") || dataset.AlikeNames(rows[0][0], "ID")
 }

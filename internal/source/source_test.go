@@ -184,6 +184,7 @@ func TestSampleFile(t *testing.T) {
 		"a\nb\n": "[] [a b]", "IID\na\nb": "[] [a b]", "f a 0 0 1 -9\ng b 0 0 2 -9\n": "[f g] [a b]",
 		"#FID\tIID\nf\ta\ng\tb\n": "[f g] [a b]", "#IID\tSEX\na\t1\nb\t2\n": "[] [a b]",
 		"ID_1 ID_2 missing sex\n0 0 0 D\nf a 0 1\ng b 0 NA\n": "[f g] [a b]", "ID sex\n0 D\na 1\nb 2\n": "[] [a b]",
+		"ID_1 IID missing\n0 0 0\nf a 0\ng b 0\n": "[f g] [a b]", "ID missing\n0 0\na 0\nb 0\n": "[] [a b]",
 	} {
 		must(t, os.WriteFile("names", []byte(names), 0o600))
 		if got := load(t, opt, "data.csv"); !strings.HasPrefix(got, want) {

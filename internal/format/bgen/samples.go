@@ -43,27 +43,14 @@ func (h *header) nameSamples(path, given string) (dataset.Samples, error) {
 	if err != nil {
 		return inside, err
 	}
-	// The second line gives each column's type, which is 0 for an ID.
-	if len(rows) < 2 || rows[1][0] != "0" || !dataset.AlikeNames(rows[0][0], "ID_1") && !dataset.AlikeNames(rows[0][0], "ID") {
+	if !text.IsOxford(rows) {
 		if given != "" {
 			return inside, nil
 		}
 		return inside, fmt.Errorf("%s is not an Oxford .sample file: expected the line ID_1 ID_2 missing, then 0 0 0, then the samples", source)
 	}
-	labels, types, rows := rows[0], rows[1], rows[2:]
-	if len(rows) != h.samples {
-		return inside, fmt.Errorf("%s names %d samples, but %s has %d: it is truncated or belongs to another file", source, len(rows), path, h.samples)
+	if count := len(rows) - 2; count != h.samples {
+		return inside, fmt.Errorf("%s names %d samples, but %s has %d: it is truncated or belongs to another file", source, count, path, h.samples)
 	}
-	hasFID := len(labels) > 1 && len(types) > 1 && types[1] == "0" && !dataset.AlikeNames(labels[1], "missing")
-	var samples dataset.Samples
-	for i, row := range rows {
-		if len(row) != len(labels) {
-			return inside, fmt.Errorf("%s: sample %d, %.60q, has %d fields; expected %d, as in the header", source, i+1, row[0], len(row), len(labels))
-		}
-		if hasFID {
-			samples.FID, row = append(samples.FID, dataset.CleanID(row[0])), row[1:]
-		}
-		samples.IID = append(samples.IID, dataset.CleanID(row[0]))
-	}
-	return samples, nil
+	return text.OxfordSamples(source, rows)
 }
