@@ -20,6 +20,9 @@ func readPsam(path string) (*dataset.Set, error) {
 		return nil, err
 	}
 	header := []string{"#FID", "IID", "PAT", "MAT", "SEX", "PHENO1"}
+	if len(rows) > 0 && (strings.HasPrefix(rows[0][0], "#") || len(rows[0]) != len(header)) {
+		rows = splitAtSpaces(rows)
+	}
 	if len(rows) > 0 && strings.HasPrefix(rows[0][0], "#") {
 		header, rows = rows[0], rows[1:]
 	} else if len(rows) > 0 && len(rows[0]) == 5 {
@@ -52,6 +55,18 @@ func readPsam(path string) (*dataset.Set, error) {
 		return nil, fmt.Errorf("%s has no column IID; start its header with #FID IID or #IID", path)
 	}
 	return set, nil
+}
+
+// splitAtSpaces parts fields at spaces too, since a file may mix them with tabs. If that makes the rows
+// differ in length, the spaces belong to names, and the rows are returned as they are.
+func splitAtSpaces(rows [][]string) [][]string {
+	split := make([][]string, len(rows))
+	for i, row := range rows {
+		if split[i] = strings.Fields(strings.Join(row, " ")); len(split[i]) == 0 || len(split[i]) != len(split[0]) {
+			return rows
+		}
+	}
+	return split
 }
 
 // pvarColumns gives the places of CHROM, POS, ID, REF and ALT in a line.

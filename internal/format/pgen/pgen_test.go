@@ -70,6 +70,23 @@ func TestPlink1Files(t *testing.T) {
 	}
 }
 
+func TestSampleFilesMayMixTabsAndSpaces(t *testing.T) {
+	for content, want := range map[string]string{
+		"f a\t0\t0\t1\t2\ng b\t0\t0\t1\t1\n":       "[f g] [a b] PHENO1 [2 1]",
+		"#FID IID\tsite\nf a\tx\ng b\ty\n":         "[f g] [a b] site [x y]",
+		"#IID\tSEX\tsite\na\t1 x\nb\t2\ty\n":       "[] [a b] site [x y]",
+		"#IID\tsite\na\tfar north\nb\tfar south\n": "[] [a b] site [far north far south]",
+		"f\ta 1\t0\t0\t1\t2\ng\tb 1\t0\t0\t1\t1\n": "[f g] [a 1 b 1] PHENO1 [2 1]",
+	} {
+		set, err := readPsam(vt.Write(t, t.TempDir(), "a.psam", []byte(content)))
+		if err != nil || len(set.Text) != 1 {
+			t.Errorf("%q: got %v, %v", content, set, err)
+		} else if got := fmt.Sprintf("%v %v %s %v", set.Samples.FID, set.Samples.IID, set.Text[0].Name, set.Text[0].Cells); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
 func TestFixedWidthDosages(t *testing.T) {
 	dir := t.TempDir()
 	vt.Write(t, dir, "a.pvar", []byte("#CHROM ID POS ALT REF\r\n1 v 5 C A\r\n"))
