@@ -19,6 +19,7 @@ const maxDosage = 2.01
 type parser struct {
 	samples   []string
 	opt       *dataset.Options
+	sawCalls  bool
 	sawDosage bool
 	alts      int // of the current record; 0 if its ALT is a full stop
 	names     variant.Names
@@ -61,14 +62,17 @@ func (p *parser) parse(b *variant.Batch, line string) (err error) {
 		dosageAt = keyIndex(format, "DS")
 	}
 	p.codes = sized(p.codes, store.PackedSize(len(p.samples)))
+	p.sawCalls = p.sawCalls || hasCalls
 	switch {
 	case dosageAt >= 0:
 		p.sawDosage = true
 		err = p.addDosages(b, line, columns, hasCalls, dosageAt)
 	case !hasCalls && keyIndex(format, "DS") >= 0:
 		return fmt.Errorf("FORMAT %.40q does not start with GT; use --dosage to read its DS", format)
+	case keyIndex(format, "GT") > 0:
+		return fmt.Errorf("FORMAT %.40q does not start with GT; put it first, or remove the record", format)
 	case !hasCalls:
-		return fmt.Errorf("FORMAT %.40q does not start with GT and has no DS; call genotypes first, or remove the record", format)
+		err = p.addMissing(b, line, columns)
 	case p.alts == 1:
 		err = p.addBiallelic(b, line)
 	default:
@@ -113,6 +117,18 @@ func (p *parser) addCalls(b *variant.Batch, cells string, columns int) (err erro
 	}
 	for k := range columns {
 		variant.Pack(p.codes, p.calls, uint16(k+1))
+		b.Columns = append(b.Columns, p.arena.CopyCodes(p.codes))
+	}
+	return nil
+}
+
+// addMissing stands in for the calls of a record that has no GT, which no record is bound to have.
+func (p *parser) addMissing(b *variant.Batch, cells string, columns int) error {
+	if strings.Count(cells, "\t")+1 != len(p.samples) {
+		return errCells
+	}
+	variant.Pack(p.codes, slices.Repeat([]variant.Call{variant.NoCall}, len(p.samples)), 1)
+	for range columns {
 		b.Columns = append(b.Columns, p.arena.CopyCodes(p.codes))
 	}
 	return nil

@@ -49,7 +49,12 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	if err != nil {
 		return nil, err
 	}
-	if opt.Dosage && set.Features.Len() > 0 && !slices.ContainsFunc(parsers, func(p *parser) bool { return p != nil && p.sawDosage }) {
+	sawCalls := slices.ContainsFunc(parsers, func(p *parser) bool { return p != nil && p.sawCalls })
+	switch {
+	case set.Features.Len() == 0 || slices.ContainsFunc(parsers, func(p *parser) bool { return p != nil && p.sawDosage }):
+	case !sawCalls:
+		return nil, fmt.Errorf("%s has no GT field in any record, and no DS; call genotypes first", path)
+	case opt.Dosage:
 		return nil, fmt.Errorf("%s has no DS field in any record; leave out --dosage to read its GT calls", path)
 	}
 	set.Samples = samples

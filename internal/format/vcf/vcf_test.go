@@ -91,6 +91,16 @@ func TestRecords(t *testing.T) {
 	}
 }
 
+func TestRecordsWithoutCallsAreMissing(t *testing.T) {
+	text := header + record("C", "DP 3 4 5") + record("C,G", ". . . .") + record("C", "GT:DS 0/1:1 0/0:0 1/1:2")
+	for _, dosage := range []bool{false, true} {
+		set := read.Must(t, vt.Write(t, t.TempDir(), "a.vcf", []byte(text)), dataset.Options{Dosage: dosage})
+		if got := fmt.Sprint(vt.Values(set)); got != "[[NaN NaN NaN] [NaN NaN NaN] [NaN NaN NaN] [1 0 2]]" {
+			t.Error(got)
+		}
+	}
+}
+
 // Runs of plain cells take a path of their own, which any other cell interrupts.
 func TestMixedCells(t *testing.T) {
 	counts := map[string]float64{"0/0": 0, "0/1": 1, "1/0": 1, "1/1": 2, "0|1": 1, "1|1": 2, "1": 2, "./.": math.NaN(), "0/1:7": 1}
@@ -122,6 +132,10 @@ func TestRefusals(t *testing.T) {
 		{strings.Replace(header, "\tc", "\ta", 1), false, `samples 1 and 3 are both named "a"`},
 		{header + good, true, "leave out --dosage"},
 		{header + record("C", "DS 0 1 2"), false, "use --dosage"},
+		{header + record("C", "DP 0 1 2"), false, "no GT field in any record"},
+		{header + record("C", "DP 0 1 2"), true, "no GT field in any record"},
+		{header + good + record("C", "DP:GT 1:0 1:0 1:0"), false, "does not start with GT"},
+		{header + good + record("C", "DP 0 1"), false, "found 2"},
 		{header + strings.Repeat(good, 30000) + record("C", "GT 0/0 0/1"), false, "line 30003: expected 3 samples, as in the #CHROM line, found 2"},
 		{header + record("C,G", "GT 0 0 0 0"), false, "found 4"},
 		{header + record("C", "DS 0 0 0 0"), true, "found 4"},
