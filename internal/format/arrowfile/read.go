@@ -175,10 +175,15 @@ func newTable(path string, encoded flat, messages []message) (*columnar.Table, e
 			return err
 		}
 		if id, coded := dictionaryOf[field]; coded {
-			if b.dictionaries[id] == nil {
-				return errors.New("its dictionary is absent")
+			values := b.dictionaries[id]
+			if values == nil {
+				if data.NullN() < data.Len() {
+					return errors.New("its dictionary is absent")
+				}
+				// In a stream, a batch of only nulls may come before the dictionary.
+				values = array.NewBuilder(memory.DefaultAllocator, valueTypes[id]).NewArray().Data()
 			}
-			data.SetDictionary(b.dictionaries[id])
+			data.SetDictionary(values)
 		}
 		return yield(array.MakeFromData(data))
 	}

@@ -2,6 +2,7 @@ package arrowfile
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"testing"
 	"unsafe"
@@ -124,6 +125,22 @@ func TestStreamsMayExtendAndReplaceDictionaries(t *testing.T) {
 		if _, err := Open("file", data[:size:size]); err == nil {
 			t.Fatalf("%d of %d bytes passed for a whole stream", size, len(data))
 		}
+	}
+}
+
+func TestBatchOfNullsMayPrecedeItsDictionary(t *testing.T) {
+	coded := &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int8, ValueType: arrow.BinaryTypes.String}
+	records := []arrow.Record{record([]string{"x"}, fromJSON(t, coded, `[null, null]`)), record([]string{"x"}, fromJSON(t, coded, `["a", null]`))}
+	data := written(t, false, records)
+	_, afterSchema, _, err := nextMessage(data)
+	must(t, err)
+	_, afterDictionary, _, err := nextMessage(afterSchema)
+	must(t, err)
+	table, err := Open("file", slices.Concat(data[:len(data)-len(afterSchema)], afterDictionary))
+	must(t, err)
+	read, err := columnar.ReadTable(t.Context(), table)
+	if must(t, err); strings.Join(read.Columns[0].Cells, ",") != ",,a," {
+		t.Errorf("got %q", read.Columns[0].Cells)
 	}
 }
 
