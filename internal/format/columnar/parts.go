@@ -70,7 +70,7 @@ func (t *Table) admit(part *Table) (difference string) {
 		switch theirs := part.Fields[j]; {
 		case ours.Name != theirs.Name:
 			return fmt.Sprintf("column %d is %q in the first and %q in the second", j+1, ours.Name, theirs.Name)
-		case valueType(ours.Type) == arrow.NULL && isText(theirs.Type):
+		case valueType(ours.Type) == arrow.NULL && (isText(theirs.Type) || isNumber(theirs.Type)):
 			t.Fields[j] = theirs
 		case valueType(theirs.Type) == arrow.NULL && isText(ours.Type):
 		case !alikeTypes(ours, theirs):

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -40,8 +41,16 @@ func integerData[T int32 | int64](c column, values []T, valid []byte) *array.Dat
 	return flatData(c, values, valid)
 }
 
+// timestampData makes text of a time of day in nanoseconds and a Julian day, in the form that other
+// timestamps get. No Arrow type has both their range and their precision.
 func timestampData(c column, values []parquet.Int96, valid []byte) *array.Data {
-	return convertedData(c, values, valid, func(moment parquet.Int96) int64 { return moment.ToTime().UnixNano() })
+	const unixEpoch, secondsInDay = 2440588, 24 * 60 * 60
+	cells := make([]parquet.ByteArray, len(values))
+	for i, moment := range values {
+		nanoseconds, day := int64(binary.LittleEndian.Uint64(moment[:])), int32(binary.LittleEndian.Uint32(moment[8:]))
+		cells[i] = time.Unix((int64(day)-unixEpoch)*secondsInDay, nanoseconds).UTC().AppendFormat(nil, "2006-01-02 15:04:05.999999999Z")
+	}
+	return bytesData(c, cells, valid)
 }
 
 func bytesData(c column, values []parquet.ByteArray, valid []byte) *array.Data {

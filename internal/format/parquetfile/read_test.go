@@ -3,6 +3,9 @@ package parquetfile
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
 	"slices"
 	"strings"
 	"testing"
@@ -104,6 +107,55 @@ func TestLogicalTypes(t *testing.T) {
 		read, err := columnar.ReadTable(t.Context(), table)
 		if must(t, err); strings.Join(read.Columns[0].Cells, ",") != want {
 			t.Errorf("got %q, want %s", read.Columns[0].Cells, want)
+		}
+	}
+}
+
+// Spark writes these, and 9999-12-31 often stands for "not yet".
+func TestInt96BeyondTheRangeOfNanoseconds(t *testing.T) {
+	moment := func(julianDay, nanoseconds uint32) parquet.Int96 {
+		return parquet.NewInt96([3]uint32{nanoseconds, 0, julianDay})
+	}
+	node := schema.NewInt96Node("x", parquet.Repetitions.Optional, -1)
+	read, err := columnar.ReadTable(t.Context(), reread(t, node, []parquet.Int96{moment(5373484, 0), moment(2440587, 1)}, []int16{1, 0, 1}, nil))
+	if must(t, err); strings.Join(read.Columns[0].Cells, ",") != "9999-12-31 00:00:00Z,,1969-12-31 00:00:00.000000001Z" {
+		t.Errorf("got %q", read.Columns[0].Cells)
+	}
+}
+
+// A writer that sees only nulls in a part's column gives it the null type.
+func TestPartOfNullsStacksWithText(t *testing.T) {
+	node := func(logical schema.LogicalType, physical parquet.Type) schema.Node {
+		return schema.MustPrimitive(schema.NewPrimitiveNodeLogical("x", parquet.Repetitions.Optional, logical, physical, -1, -1))
+	}
+	nulls := columnar.Part{Table: reread(t, node(schema.NullLogicalType{}, parquet.Types.Int32), []int32{}, []int16{0, 0}, nil)}
+	words := columnar.Part{Table: reread(t, node(schema.StringLogicalType{}, parquet.Types.ByteArray), []parquet.ByteArray{{'a'}}, []int16{1}, nil)}
+	numbers := columnar.Part{Table: reread(t, node(nil, parquet.Types.Int32), []int32{1}, []int16{1}, nil)}
+	if _, err := columnar.Stack("folder", []columnar.Part{nulls, numbers, words}); err == nil {
+		t.Error("numbers were stacked with text")
+	}
+	table, err := columnar.Stack("folder", []columnar.Part{nulls, words, nulls})
+	must(t, err)
+	read, err := columnar.ReadTable(t.Context(), table)
+	if must(t, err); strings.Join(read.Columns[0].Cells, ",") != ",,a,," {
+		t.Errorf("got %q", read.Columns[0].Cells)
+	}
+}
+
+func TestPageChecksums(t *testing.T) {
+	const (
+		sizes  = "\x15\x00\x15\x08\x15\x08"                 // version 1; four bytes, all stored
+		counts = "\x1c\x15\x02\x15\x00\x15\x06\x15\x06\x00" // one plain value
+		value  = "\x07\x00\x00\x00"
+	)
+	header := string(binary.AppendVarint([]byte(sizes+"\x15"), int64(int32(crc32.ChecksumIEEE([]byte(value)))))) + counts + "\x00"
+	node := schema.NewInt32Node("x", parquet.Repetitions.Required, -1)
+	_, c := describeField(node, firstLeaf(node), false)
+	for second, want := range map[string]error{value: nil, "\x06\x00\x00\x00": errChecksum} {
+		data := []byte(header + value + header + second)
+		r := reader{data, []column{c}, [][]chunk{{{0, int64(len(data)), 2, compress.Codecs.Uncompressed, true}}}}
+		if err := r.scan(0, 0, func(arrow.Array) error { return nil }); !errors.Is(err, want) {
+			t.Errorf("got %v, want %v", err, want)
 		}
 	}
 }

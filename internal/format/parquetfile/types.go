@@ -95,6 +95,8 @@ func elementType(descr *schema.Column) arrow.DataType {
 		return &arrow.TimestampType{Unit: timeUnit(logical.TimeUnit())}
 	case schema.UUIDLogicalType:
 		return arrow.BinaryTypes.String
+	case schema.NullLogicalType:
+		return arrow.Null
 	case schema.IntervalLogicalType, schema.BSONLogicalType:
 		return nil
 	}
@@ -104,7 +106,7 @@ func elementType(descr *schema.Column) arrow.DataType {
 	case parquet.Types.Int32, parquet.Types.Int64:
 		return either(narrow, arrow.PrimitiveTypes.Int32, arrow.PrimitiveTypes.Int64)
 	case parquet.Types.Int96:
-		return arrow.FixedWidthTypes.Timestamp_ns
+		return arrow.BinaryTypes.String
 	case parquet.Types.Float:
 		return arrow.PrimitiveTypes.Float32
 	case parquet.Types.Double:
