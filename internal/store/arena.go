@@ -130,7 +130,7 @@ func gather[From, To float32 | float64](dst []To, src []From, rows []int32) {
 // gatherCodes is gather for packed codes; dst must be zeroed.
 func gatherCodes(dst, src []byte, rows []int32) {
 	for i, row := range rows {
-		code := byte(missingCode)
+		code := CodeMissing
 		if row >= 0 {
 			code = codeAt(src, int(row))
 		}
@@ -151,9 +151,9 @@ func isGenotype[T float32 | float64](values []T) bool {
 func pack[T float32 | float64](a *Arena, values []T) Column {
 	codes := a.alloc(PackedSize(len(values)))
 	for i, x := range values {
-		code := byte(missingCode)
+		code := CodeMissing
 		if !math.IsNaN(float64(x)) {
-			code = 0b00_10_11 >> (int(x) & 3 * 2) & 3
+			code = CodeOf(int(x))
 		}
 		codes[i>>2] |= code << (i & 3 * 2)
 	}

@@ -26,8 +26,6 @@ const (
 	CodeZero
 )
 
-const missingCode = int(CodeMissing)
-
 // CodeOf returns the 2-bit code of the value 0, 1 or 2.
 func CodeOf(count int) byte { return (CodeZero | CodeOne<<2 | CodeTwo<<4) >> (count & 3 * 2) & 3 }
 
