@@ -39,6 +39,9 @@ func judgePath(o outcome, r *mfdr.Result, firstNoise int) {
 		signal, _ := slices.BinarySearchFunc(step.Selected, firstNoise, func(c lasso.Coefficient, j int) int { return c.Feature - j })
 		o[key("selected", step.Lambda)], o[key("true", step.Lambda)] = float64(len(step.Selected)), float64(len(step.Selected)-signal)
 		o[key("analytic", step.Lambda)] = r.Rates[k].EF
+		// What 500 features give with σ² = RSS/n, as ncvreg had it when the paper's figures were made.
+		z := 10 * step.Lambda / math.Sqrt(step.Deviance/100)
+		o[key("RSS/n", step.Lambda)] = min(500*math.Erfc(z/math.Sqrt2), float64(len(step.Selected)))
 	}
 }
 
@@ -74,7 +77,9 @@ func independentNoise(l *lab) {
 			p := map[int]int{3: 60, 10: 600}[size]
 			all := l.replicate(key(effects, p), 500, func(rng *rand.Rand, o outcome) { l.independentTrial(rng, o, effects, size, p) })
 			if p == 600 {
-				rates = append(rates, []string{name, rateAt(all, "true", 0.55).percent(), rateAt(all, "analytic", 0.55).percent()})
+				noiseOnly := rateAt(all, "analytic", 0.555)
+				noiseOnly.value, noiseOnly.se = 0.9*noiseOnly.value, 0.9*noiseOnly.se
+				rates = append(rates, []string{name, rateAt(all, "true", 0.55).percent(), rateAt(all, "analytic", 0.55).percent(), noiseOnly.percent()})
 			}
 			for _, method := range []string{"mFDR", "marginal tests", "cross-validation"} {
 				power = append(power, []string{name, fmt.Sprint(p), method, all.mean(key(method, "causes")).show(2), all.mean(key(method, "correlated")).show(2),
@@ -82,7 +87,7 @@ func independentNoise(l *lab) {
 			}
 		}
 	}
-	l.table("mFDR with 600 features at λ = 0.55, where the paper has 5% and 6.5%", "effects|true %|estimated", rates)
+	l.table("mFDR with 600 features at λ = 0.55, where the paper has 5% and 6.5%", "effects|true %|estimated|for 540 features at λ = 0.555", rates)
 	l.table("What each method selects, at a target of 10%", "effects|p|method|causes|correlated|noise|causes %|noise %", power)
 }
 
@@ -92,7 +97,7 @@ func (l *lab) independentTrial(rng *rand.Rand, o outcome, effects []float64, siz
 		beta[k*size] = effect
 	}
 	y, view := noisy(rng, x.times(beta), 1), l.view(append(x, blocks(rng, 100, p-len(x), 1, 0)...))
-	r := l.mfdr(view, y, mfdr.Settings{Path: lasso.Settings{Lambdas: grid(2.5, 0.04, 0.55)}})
+	r := l.mfdr(view, y, mfdr.Settings{Path: lasso.Settings{Lambdas: grid(2.5, 0.04, 0.555, 0.55)}})
 	judgePath(o, r, len(x))
 	cv := must(lasso.CrossValidate(l.ctx, r.Path, lasso.CVSettings{Folds: must(lasso.Folds(y, 10, rng.Uint64())), Threads: 1}))
 	chosen := map[string][]int{"mFDR": features(r.Path.Steps[r.Chosen].Selected), "cross-validation": features(r.Path.Steps[cv.Best].Selected), "marginal tests": nil}
@@ -121,7 +126,8 @@ func (l *lab) independentTrial(rng *rand.Rand, o outcome, effects []float64, siz
 
 // correlatedNoise is sections 4 and 5: six independent causes that explain half the variance, and 494 noise features.
 func correlatedNoise(l *lab) {
-	lambdas, names := grid(0.7, 0.15, 0.43, 0.29), []string{"true", "analytic", "outcome", "residuals"}
+	unrounded := map[float64]float64{0.43: 0.4343, 0.29: 0.2982} // the steps of the author's grid
+	lambdas, names := grid(0.7, 0.15, 0.43, 0.29, unrounded[0.43], unrounded[0.29]), []string{"true", "analytic", "outcome", "residuals"}
 	paper := map[string][]string{"autoregressive 0.43": {"14", "20", "", ""}, "exchangeable 0.43": {"1", "23", "4", ""}, "exchangeable 0.29": {"8", "90", "16", "8"}}
 	var rows [][]string
 	for _, kind := range []string{"autoregressive", "exchangeable"} {
@@ -134,12 +140,12 @@ func correlatedNoise(l *lab) {
 				}
 			}
 			if len(row) > 2 {
-				rows = append(rows, row)
+				rows = append(rows, append(row, rateAt(all, "RSS/n", unrounded[lambda]).percent()))
 			}
 		}
 		l.plot("mfdr-"+kind, rateCurves(all, lambdas, names...))
 	}
-	l.table("mFDR in percent", "noise|λ|true: paper|ours|analytic: paper|ours|shuffled outcome: paper|ours|shuffled residuals: paper|ours", rows)
+	l.table("mFDR in percent", "noise|λ|true: paper|ours|analytic: paper|ours|shuffled outcome: paper|ours|shuffled residuals: paper|ours|analytic with RSS/n", rows)
 }
 
 func (l *lab) correlatedTrial(kind string, lambdas []float64) outcomes {
