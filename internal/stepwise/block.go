@@ -109,15 +109,21 @@ func (r *run) extend(b *block) bool {
 	s := stage{*r.model, winner.Candidate, best.gain}
 	s.before.weighted = nil // it is large, and can be made again if there is a doubt
 	b.stages, b.floor = append(b.stages, s), floor
-	step, end := r.add(best)
-	if r.End = end; end == Separated {
-		b.ended, r.Separator = true, winner.Candidate
-		return false
-	}
-	step.Candidate = winner.Candidate
-	r.Steps = append(r.Steps, step)
-	r.spent[winner.Candidate], b.ended = len(r.Steps), end != Enough || r.Enough(r.Steps)
+	b.ended = r.take(winner.Candidate, best) || r.Enough(r.Steps)
 	return true
+}
+
+// take makes a candidate the next step, and reports whether that ends the sequence for good.
+func (r *run) take(c Candidate, t trial) (ended bool) {
+	var step Step
+	if step, r.End = r.add(t); r.End == Separated {
+		r.Separator = c
+		return true
+	}
+	step.Candidate = c
+	r.Steps = append(r.Steps, step)
+	r.spent[c] = len(r.Steps)
+	return r.End != Enough
 }
 
 // best returns the pool's winner of the next step, or nil if no member can enter.

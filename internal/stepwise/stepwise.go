@@ -2,7 +2,7 @@
 //
 // It takes a block of steps among a pool of promising candidates. One pass then bounds every other
 // candidate's gain at each of those steps, the few that might have won are computed exactly, and the
-// steps are kept up to the first that an outsider did win.
+// steps are kept up to the first that an outsider did win, which becomes that outsider's.
 //
 // A candidate's gain is (xᵀs)²/xᵀHx, once x is adjusted for the model and H is the information matrix.
 // The bound needs a floor on the denominator. That is tracked under a reference H₀, where a step only takes
@@ -114,7 +114,7 @@ func Run(ctx context.Context, view *store.View, null *glm.Null, s Settings) (*Se
 		switch {
 		case err != nil:
 			return nil, err
-		case failed >= 0:
+		case failed >= 0 && !b.ended:
 			size = min(max(2, failed+1), maxBlock)
 		case b.ended || len(r.pool) == 0:
 			if !b.ended {
@@ -142,10 +142,7 @@ func (r *run) replay() bool {
 		if r.Enough(r.Steps) {
 			break
 		}
-		step, end := r.add(r.try(&r.newMember(c).x))
-		step.Candidate = c
-		r.Steps = append(r.Steps, step)
-		if r.spent[c], r.End = len(r.Steps), end; end != Enough {
+		if r.take(c, r.try(&r.newMember(c).x)) {
 			return true
 		}
 	}

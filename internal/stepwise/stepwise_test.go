@@ -217,3 +217,30 @@ func TestEnds(t *testing.T) {
 		}
 	}
 }
+
+// Near separation the bounds are mostly rounding, so the pool and the check of it may disagree about who won a step.
+func TestRareVariantsAndFewCasesRunToSeparation(t *testing.T) {
+	withLimits(t, 4, 3)
+	for seed := uint64(670); seed < 690; seed++ { // They disagree for 677.
+		rng, trait := rand.New(rand.NewPCG(seed, 4)), family.Trait{Family: family.Binomial, Y: make([]float64, 150)}
+		columns := make([][]float64, 300)
+		for j := range columns {
+			columns[j] = make([]float64, 150)
+			for range 1 + rng.IntN(1+j%4*20) {
+				columns[j][rng.IntN(150)] = 1
+			}
+		}
+		for i := range 12 {
+			trait.Y[i] = 1
+		}
+		rounds := 0
+		s, _ := newExample(t, columns, reference.Sequence(150), trait).run(t, 99, Settings{Progress: func(steps []Step) {
+			if rounds++; rounds > 2*len(steps)+3 {
+				t.Fatalf("seed %d: %d rounds have made %d steps", seed, rounds, len(steps))
+			}
+		}})
+		if s.End != Separated {
+			t.Errorf("seed %d: end %d after %d steps", seed, s.End, len(s.Steps))
+		}
+	}
+}

@@ -24,7 +24,7 @@ type source struct {
 }
 
 // verify checks a block against the candidates outside the pool, and chooses the next pool. If one of
-// them wins a stage, it goes back to there and returns that stage's number; otherwise it returns −1.
+// them wins a stage, it goes back to there, takes that step, and returns its number; otherwise it returns −1.
 func (r *run) verify(ctx context.Context, b *block) (failed int, err error) {
 	if err := ctx.Err(); err != nil || r.whole || b.ended && len(b.stages) == 0 {
 		return -1, err
@@ -37,13 +37,15 @@ func (r *run) verify(ctx context.Context, b *block) (failed int, err error) {
 	}
 	failed, rivals := r.settle(b)
 	if failed >= 0 {
+		// Near separation rounding spoils the bounds, so the pool might pass the winner over time after time.
 		r.goBack(b, failed)
+		b.ended = r.take(r.winnerOf(rivals))
 	} else {
 		for _, s := range r.sources {
 			s.floor, s.after, s.seen = s.after, s.floor, len(reference.A)
 		}
 	}
-	if failed >= 0 || !b.ended {
+	if !b.ended {
 		r.setPool(append(r.promising(), rivals...))
 	}
 	return failed, ctx.Err()
@@ -174,6 +176,17 @@ func (r *run) settle(b *block) (failed int, rivals []Candidate) {
 		r.sources[m.source()].after[m.ID()] = m.variance
 	}
 	return -1, nil
+}
+
+// winnerOf returns the best of some candidates for the next step, none of them collinear.
+func (r *run) winnerOf(candidates []Candidate) (Candidate, trial) {
+	var contest contest
+	for _, c := range candidates {
+		m := r.newMember(c)
+		contest.enter(m, r.try(&m.x))
+	}
+	winner, best := contest.winner()
+	return winner.Candidate, best
 }
 
 // goBack undoes a block from the given stage on.
