@@ -13,7 +13,6 @@ import (
 
 	"widesel/internal/atomicfile"
 	"widesel/internal/dataset"
-	"widesel/internal/kernel"
 	"widesel/internal/model"
 	"widesel/internal/predict"
 	"widesel/internal/report"
@@ -28,10 +27,6 @@ type predictionRecord struct {
 
 // Predict applies the model in a file to the samples of DATA, and writes PREFIX.pred.tsv.
 func Predict(ctx context.Context, opt Options, modelPath string) error {
-	tier, err := kernel.Current()
-	if err != nil {
-		return err
-	}
 	m, err := model.Read(modelPath)
 	if err != nil {
 		return err
@@ -39,13 +34,10 @@ func Predict(ctx context.Context, opt Options, modelPath string) error {
 	if !slices.Contains(Families, m.Family) {
 		return fmt.Errorf("%s has the family %q; expected one of %s", modelPath, m.Family, strings.Join(Families, ", "))
 	}
-	r := newRun(&opt, tier)
-	defer r.console.Close()
-	ctx, release, err := opt.Resources.Claim(ctx)
-	if err != nil {
-		return err
-	}
-	defer release()
+	return withRun(ctx, opt, func(ctx context.Context, r *run) error { return r.predict(ctx, m, modelPath) })
+}
+
+func (r *run) predict(ctx context.Context, m *model.Model, modelPath string) error {
 	stop := r.record.Seconds.time("read")
 	result, err := predict.Run(ctx, m, r.studyOptions())
 	if stop(); err != nil {

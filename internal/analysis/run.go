@@ -76,7 +76,12 @@ type run struct {
 // Run analyses each trait. One that fails does not stop the others, and the error then says how many
 // did. If none succeeds, no result is written. Finished work is saved by a shard, on cancellation,
 // and when results cannot be written.
-func Run(ctx context.Context, opt Options, method Method) (err error) {
+func Run(ctx context.Context, opt Options, method Method) error {
+	return withRun(ctx, opt, func(ctx context.Context, r *run) error { return r.analyse(ctx, method) })
+}
+
+// withRun opens a run's console and claims its resources for as long as do takes.
+func withRun(ctx context.Context, opt Options, do func(context.Context, *run) error) error {
 	tier, err := kernel.Current()
 	if err != nil {
 		return err
@@ -88,11 +93,15 @@ func Run(ctx context.Context, opt Options, method Method) (err error) {
 		return err
 	}
 	defer release()
+	return do(ctx, r)
+}
+
+func (r *run) analyse(ctx context.Context, method Method) error {
 	if err := r.load(ctx, method); err != nil {
 		return cmp.Or(context.Cause(ctx), err)
 	}
 	defer r.study.Set.Close()
-	r.units = work.Open(opt.Out+".work", opt.SaveEvery, r.console.Warn)
+	r.units = work.Open(r.Out+".work", r.SaveEvery, r.console.Warn)
 	defer r.units.Close()
 	// Saving must not wait for the computation to notice that it has been cancelled.
 	defer context.AfterFunc(ctx, func() { _ = r.units.Flush() })()
