@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"widesel/internal/page"
 	"widesel/internal/parallel"
 )
@@ -143,14 +145,13 @@ func (t *trait) sampleCounts() page.Table {
 	c.add("after --remove", all.SamplesAfterRemove, false)
 	c.add("matched in the trait and covariate files", all.SamplesMatched, false)
 	c.add("analysed, having the trait and every covariate", len(t.Rows), true)
-	count := func(flags []float64) int {
-		return len(slices.DeleteFunc(slices.Clone(flags), func(x float64) bool { return x == 0 }))
-	}
 	switch t.run.Family {
 	case "binomial":
-		c.Caption = fmt.Sprintf("%s and %s. ", page.Count(count(t.Y), "case"), page.Count(len(t.Y)-count(t.Y), "control"))
+		cases := int(floats.Sum(t.Y))
+		c.Caption = fmt.Sprintf("%s and %s. ", page.Count(cases, "case"), page.Count(len(t.Y)-cases, "control"))
 	case "cox":
-		c.Caption = fmt.Sprintf("%s and %s censored. ", page.Count(count(t.Event), "event"), page.Int(len(t.Y)-count(t.Event)))
+		events := int(floats.Sum(t.Event))
+		c.Caption = fmt.Sprintf("%s and %s censored. ", page.Count(events, "event"), page.Int(len(t.Y)-events))
 	}
 	var covariates []string
 	for k := range t.record.Covariates {

@@ -137,7 +137,13 @@ func layOut(chromosomes map[string]*chromosome) chart.Axis {
 		if k, err := strconv.Atoi(name); err == nil {
 			return k
 		}
-		return math.MaxInt - 3 + slices.Index([]string{"X", "Y", ""}, map[string]string{"X": "X", "Y": "Y"}[name])
+		switch name {
+		case "X":
+			return math.MaxInt - 2
+		case "Y":
+			return math.MaxInt - 1
+		}
+		return math.MaxInt
 	}
 	order := slices.SortedFunc(maps.Keys(chromosomes), func(a, b string) int {
 		return cmp.Or(cmp.Compare(number(a), number(b)), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))

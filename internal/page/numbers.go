@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"widesel/internal/report"
 )
 
 // Int writes a count with commas between its thousands.
@@ -16,12 +18,7 @@ func Int[T int | int64](n T) string {
 }
 
 // Count returns a number with its noun, as in "1 feature" or "2,000 features".
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return Int(n) + " " + noun
-}
+func Count(n int, noun string) string { return Int(n) + " " + report.Plural(n, noun) }
 
 // Float writes a number to so many significant digits, or nothing for NaN.
 func Float(x float64, digits int) string {

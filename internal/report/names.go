@@ -44,9 +44,12 @@ func Printable(s string) string {
 }
 
 // Count returns a number with its noun, as in "1 feature" or "2 features".
-func Count(n int, noun string) string {
+func Count(n int, noun string) string { return fmt.Sprintf("%d %s", n, Plural(n, noun)) }
+
+// Plural returns the form of a noun that follows the number n.
+func Plural(n int, noun string) string {
 	if n != 1 {
-		noun += "s"
+		return noun + "s"
 	}
-	return fmt.Sprintf("%d %s", n, noun)
+	return noun
 }
