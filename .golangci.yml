@@ -10,13 +10,13 @@ linters:
           list-mode: strict
           files: ["**/{family,matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/{kernel,store,glm,solver,stepwise,tail,resample}/*.go", "!$test"]
           allow: [$gostd, gonum.org/v1/gonum, golang.org/x/sys, github.com/zeebo/xxh3, widesel/family, widesel/matrix, widesel/lasso,
-            widesel/internal/budget, widesel/internal/glm, widesel/internal/kernel, widesel/internal/opaque, widesel/internal/parallel,
-            widesel/internal/resample, widesel/internal/solver, widesel/internal/stepwise, widesel/internal/store, widesel/internal/tail,
-            widesel/internal/work]
+            widesel/internal/job/budget, widesel/internal/engine/glm, widesel/internal/engine/kernel, widesel/internal/opaque, widesel/internal/job/parallel,
+            widesel/internal/engine/resample, widesel/internal/engine/solver, widesel/internal/engine/stepwise, widesel/internal/engine/store, widesel/internal/engine/tail,
+            widesel/internal/job/work]
         kernels:
-          files: ["**/{matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/{glm,solver,stepwise}/*.go", "**/internal/format/**", "!$test"]
+          files: ["**/{matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/{glm,solver,stepwise}/*.go", "**/internal/input/format/**", "!$test"]
           deny:
-            - {pkg: widesel/internal/kernel, desc: only the store calls kernels}
+            - {pkg: widesel/internal/engine/kernel, desc: only the store calls kernels}
   exclusions:
     presets: [std-error-handling]
     rules:

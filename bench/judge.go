@@ -12,10 +12,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"widesel/internal/dataset"
-	"widesel/internal/source"
-	"widesel/internal/store"
-	"widesel/internal/study"
+	"widesel/internal/engine/store"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/source"
+	"widesel/internal/input/study"
 )
 
 // coefficients are one step's, on the scale of the data. Column 0 is the intercept, and the covariates

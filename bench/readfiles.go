@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
-	"widesel/internal/dataset"
-	"widesel/internal/source"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/source"
 )
 
 // fileFormat is a form in which a cohort can be read.

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"widesel/internal/dataset"
-	"widesel/internal/kernel"
-	"widesel/internal/source"
-	"widesel/internal/store"
+	"widesel/internal/engine/kernel"
+	"widesel/internal/engine/store"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/source"
 )
 
 // scalingFigures compare widesel with itself.

@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"widesel/internal/atomicfile"
-	"widesel/internal/dataset"
-	"widesel/internal/source"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/source"
+	"widesel/internal/job/atomicfile"
 )
 
 // workload is a simulated cohort.

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/glm"
-	"widesel/internal/resample"
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/resample"
 )
 
 // Bag is the average of the models that the rule chooses on bootstrap samples.

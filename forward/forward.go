@@ -12,9 +12,9 @@ import (
 	"math"
 
 	"widesel/family"
-	"widesel/internal/glm"
+	"widesel/internal/engine/glm"
+	"widesel/internal/job/work"
 	"widesel/internal/opaque"
-	"widesel/internal/work"
 	"widesel/matrix"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"widesel/family"
 	"widesel/forward"
-	"widesel/internal/reference"
+	"widesel/internal/testkit/reference"
 	"widesel/matrix"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"widesel/internal/resample"
-	"widesel/internal/stepwise"
+	"widesel/internal/engine/resample"
+	"widesel/internal/engine/stepwise"
 )
 
 // monotone returns the running maximum p̃ of the p-values, and for each step the size S(p̃) that forward

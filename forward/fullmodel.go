@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/glm"
-	"widesel/internal/store"
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/store"
 )
 
 // fullModel is the least-squares model of all the features, as the Cholesky factor of their correlations

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"widesel/internal/resample"
-	"widesel/internal/stepwise"
+	"widesel/internal/engine/resample"
+	"widesel/internal/engine/stepwise"
 )
 
 // estimateFVR fills in the false variable rate of each of the result's steps.

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"sync"
 
-	"widesel/internal/glm"
-	"widesel/internal/stepwise"
-	"widesel/internal/store"
-	"widesel/internal/tail"
-	"widesel/internal/work"
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/stepwise"
+	"widesel/internal/engine/store"
+	"widesel/internal/engine/tail"
+	"widesel/internal/job/work"
 )
 
 const (

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"strings"
 
-	"widesel/internal/budget"
-	"widesel/internal/glm"
-	"widesel/internal/parallel"
-	"widesel/internal/store"
-	"widesel/internal/work"
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/store"
+	"widesel/internal/job/budget"
+	"widesel/internal/job/parallel"
+	"widesel/internal/job/work"
 )
 
 // unfit marks resampled data that cannot be fitted, such as a half without cases.

@@ -10,9 +10,9 @@ import (
 
 	"widesel/family"
 	"widesel/forward"
-	"widesel/internal/glm"
-	"widesel/internal/reference"
-	"widesel/internal/resample"
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/resample"
+	"widesel/internal/testkit/reference"
 )
 
 func (d study) pick(samples []int) study {

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"widesel/internal/tail"
+	"widesel/internal/engine/tail"
 )
 
 // Rule says how many steps of a sequence to keep.

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/parallel"
-	"widesel/internal/store"
+	"widesel/internal/engine/store"
+	"widesel/internal/job/parallel"
 )
 
 // maxTerms is the most candidates that Settings.Quadratic may make.

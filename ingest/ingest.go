@@ -5,10 +5,10 @@ import (
 	"context"
 	"slices"
 
-	"widesel/internal/dataset"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/source"
+	"widesel/internal/input/study"
 	"widesel/internal/opaque"
-	"widesel/internal/source"
-	"widesel/internal/study"
 	"widesel/matrix"
 )
 

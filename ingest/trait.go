@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"widesel/family"
+	"widesel/internal/engine/store"
+	"widesel/internal/input/study"
 	"widesel/internal/opaque"
-	"widesel/internal/store"
-	"widesel/internal/study"
 	"widesel/matrix"
 )
 

@@ -11,12 +11,12 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"widesel/family"
-	"widesel/internal/glm"
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/resample"
+	"widesel/internal/engine/solver"
+	"widesel/internal/job/parallel"
+	"widesel/internal/job/work"
 	"widesel/internal/opaque"
-	"widesel/internal/parallel"
-	"widesel/internal/resample"
-	"widesel/internal/solver"
-	"widesel/internal/work"
 )
 
 // Folds assigns each sample to one of k folds at random. They are balanced on the class for Binomial, and

@@ -12,7 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/family"
-	"widesel/internal/reference"
+	"widesel/internal/testkit/reference"
 	"widesel/lasso"
 )
 

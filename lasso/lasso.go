@@ -14,9 +14,9 @@ import (
 	"fmt"
 
 	"widesel/family"
-	"widesel/internal/glm"
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/solver"
 	"widesel/internal/opaque"
-	"widesel/internal/solver"
 	"widesel/matrix"
 )
 

@@ -12,9 +12,9 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/family"
-	"widesel/internal/kernel/kerneltest"
-	"widesel/internal/reference"
-	_ "widesel/internal/seeded"
+	"widesel/internal/testkit/kerneltest"
+	"widesel/internal/testkit/reference"
+	_ "widesel/internal/testkit/seeded"
 	"widesel/lasso"
 	"widesel/matrix"
 )

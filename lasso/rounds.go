@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"widesel/internal/solver"
-	"widesel/internal/work"
+	"widesel/internal/engine/solver"
+	"widesel/internal/job/work"
 )
 
 // savedPath is the unit of work that holds a path so far.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"widesel/internal/solver"
+	"widesel/internal/engine/solver"
 )
 
 // Penalty is the shape of the penalty on a coefficient.

@@ -11,8 +11,8 @@ import (
 	"math"
 	"slices"
 
+	"widesel/internal/engine/store"
 	"widesel/internal/opaque"
-	"widesel/internal/store"
 )
 
 // Matrix is a table with a row for each sample and a column for each feature. It never changes.

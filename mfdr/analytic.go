@@ -8,11 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/glm"
-	"widesel/internal/parallel"
-	"widesel/internal/solver"
-	"widesel/internal/store"
-	"widesel/internal/work"
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/solver"
+	"widesel/internal/engine/store"
+	"widesel/internal/job/parallel"
+	"widesel/internal/job/work"
 )
 
 // analytic estimates EF = Σ_j 2 Φ(−√n λ α m_j / τ_j) for each step of a growing path, where τ_j² is the

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"widesel/family"
-	"widesel/internal/reference"
+	"widesel/internal/testkit/reference"
 	"widesel/lasso"
 	"widesel/mfdr"
 )

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"widesel/internal/engine/solver"
+	"widesel/internal/job/work"
 	"widesel/internal/opaque"
-	"widesel/internal/solver"
-	"widesel/internal/work"
 )
 
 // Local is the evidence for one selected feature. Both numbers are NaN if nothing is left to estimate σ from.

@@ -13,9 +13,9 @@ import (
 	"math"
 
 	"widesel/family"
+	"widesel/internal/engine/solver"
+	"widesel/internal/job/parallel"
 	"widesel/internal/opaque"
-	"widesel/internal/parallel"
-	"widesel/internal/solver"
 	"widesel/lasso"
 	"widesel/matrix"
 )

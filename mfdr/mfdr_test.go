@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"widesel/family"
-	"widesel/internal/kernel/kerneltest"
-	"widesel/internal/reference"
+	"widesel/internal/testkit/kerneltest"
+	"widesel/internal/testkit/reference"
 	"widesel/lasso"
 	"widesel/matrix"
 	"widesel/mfdr"

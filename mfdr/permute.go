@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"widesel/family"
-	"widesel/internal/solver"
-	"widesel/internal/work"
+	"widesel/internal/engine/solver"
+	"widesel/internal/job/work"
 )
 
 // pilotSize shuffles decide where the path ends.

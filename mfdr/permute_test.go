@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"widesel/family"
-	"widesel/internal/reference"
-	"widesel/internal/resample"
+	"widesel/internal/engine/resample"
+	"widesel/internal/testkit/reference"
 	"widesel/lasso"
 	"widesel/mfdr"
 )

@@ -4,11 +4,11 @@ import (
 	"context"
 	"fmt"
 
-	"widesel/internal/budget"
-	"widesel/internal/parallel"
-	"widesel/internal/resample"
-	"widesel/internal/solver"
-	"widesel/internal/work"
+	"widesel/internal/engine/resample"
+	"widesel/internal/engine/solver"
+	"widesel/internal/job/budget"
+	"widesel/internal/job/parallel"
+	"widesel/internal/job/work"
 )
 
 // refit is the path of one shuffle.

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"widesel/family"
-	"widesel/internal/glm"
+	"widesel/internal/engine/glm"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )

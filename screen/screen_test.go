@@ -10,8 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/family"
-	"widesel/internal/reference"
-	_ "widesel/internal/seeded"
+	"widesel/internal/testkit/reference"
+	_ "widesel/internal/testkit/seeded"
 	"widesel/matrix"
 	"widesel/screen"
 )

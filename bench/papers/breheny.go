@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"widesel/family"
-	"widesel/internal/chart"
+	"widesel/internal/output/chart"
 	"widesel/lasso"
 	"widesel/matrix"
 	"widesel/mfdr"

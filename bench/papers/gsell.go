@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"widesel/forward"
-	"widesel/internal/chart"
+	"widesel/internal/output/chart"
 )
 
 // This file follows G'Sell, Hastie and Tibshirani, "False variable selection rates in regression".

@@ -17,8 +17,8 @@ import (
 	"strings"
 	"time"
 
-	"widesel/internal/atomicfile"
-	"widesel/internal/chart"
+	"widesel/internal/job/atomicfile"
+	"widesel/internal/output/chart"
 )
 
 // lab is what the studies share.

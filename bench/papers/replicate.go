@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"widesel/internal/parallel"
+	"widesel/internal/job/parallel"
 )
 
 // outcome is what one replicate measured, by name.

@@ -9,12 +9,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"widesel/internal/analysis"
+	"widesel/internal/run"
 )
 
 // sharedFlags are those that every kind of analysis takes.
 type sharedFlags struct {
-	analysis.Options
+	run.Options
 	resources *resourceFlags
 	// names are the flags that are no part of the recipe, because the data as read stand for them.
 	names map[string]bool
@@ -22,11 +22,11 @@ type sharedFlags struct {
 
 // analysisFlags adds the shared flags. It must come before any others are added.
 func analysisFlags(cmd *cobra.Command) *sharedFlags {
-	opt := &sharedFlags{Options: analysis.Options{Family: "gaussian", MAC: -1, Geno: 1}, names: map[string]bool{}}
+	opt := &sharedFlags{Options: run.Options{Family: "gaussian", MAC: -1, Geno: 1}, names: map[string]bool{}}
 	f, s := cmd.Flags(), &opt.Study
 	f.StringVar(&s.Pheno, "pheno", "", "`FILE` of traits (default: columns of DATA, or a .fam's PHENO1)")
 	f.StringSliceVar(&s.PhenoNames, "pheno-name", nil, "`NAMES` of the traits, with commas (default: all in --pheno)")
-	f.Var(choice(&opt.Family, analysis.Families...), "family", "the kind of trait")
+	f.Var(choice(&opt.Family, run.Families...), "family", "the kind of trait")
 	f.StringVar(&s.Event, "event", "", "for cox, `NAME` of the event column; the trait is the time")
 	f.StringVar(&s.Covar, "covar", "", "`FILE` of covariates")
 	f.StringSliceVar(&s.CovarNames, "covar-name", nil, "`NAMES` of unpenalised covariates; PC{1:10} expands (default: all in --covar)")
@@ -45,7 +45,7 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 }
 
 // runAnalysis checks the shared flags against each other, and runs the method.
-func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method analysis.Method) error {
+func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run.Method) error {
 	switch cox := opt.Family == "cox"; {
 	case cox && opt.Study.Event == "":
 		return usage("--family cox needs --event NAME: the column that says which times are events")
@@ -66,11 +66,11 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method ana
 	if opt.SaveEvery, err = time.ParseDuration(cmp.Or(os.Getenv("WIDESEL_SAVE_EVERY"), "15s")); err != nil || opt.SaveEvery <= 0 {
 		return usage("WIDESEL_SAVE_EVERY must be a time such as 30s or 5m")
 	}
-	return analysis.Run(cmd.Context(), opt.Options, method)
+	return run.Run(cmd.Context(), opt.Options, method)
 }
 
 // describeRun fills in the options that come from the command line as a whole.
-func describeRun(cmd *cobra.Command, data []string, opt *analysis.Options, resources *resourceFlags) {
+func describeRun(cmd *cobra.Command, data []string, opt *run.Options, resources *resourceFlags) {
 	opt.Study.Data, opt.Stdout, opt.Stderr, opt.Resources = data, cmd.OutOrStdout(), cmd.ErrOrStderr(), resources.resolve()
 	opt.Command, opt.Settings = append([]string{"widesel"}, os.Args[1:]...), map[string]string{}
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"widesel/internal/convert"
-	"widesel/internal/export"
+	"widesel/internal/input/export"
 )
 
 type convertFlags struct {

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/analysis"
 	"widesel/internal/demo"
-	"widesel/internal/export"
+	"widesel/internal/input/export"
+	"widesel/internal/input/simulate"
 	"widesel/internal/model"
-	"widesel/internal/simulate"
+	"widesel/internal/run"
 )
 
 func demoCommand() *cobra.Command {
@@ -38,7 +38,7 @@ func runDemo(cmd *cobra.Command, folder string) error {
 	pheno, _ := simulate.Siblings(data)
 	args := []string{data, "--pheno", pheno, "--pheno-name", "gaussian", "--covar-name", "sex,age", "--out", prefix}
 	fmt.Fprintf(out, "Simulated %d samples and %d variants, of which %d affect the trait. Running:\n\n  widesel lasso %s\n\n",
-		s.Samples, s.Features, s.Causal, analysis.ShellWords(args))
+		s.Samples, s.Features, s.Causal, run.ShellWords(args))
 	lasso := lassoCommand()
 	lasso.SetArgs(args)
 	lasso.SilenceErrors, lasso.SilenceUsage = true, true

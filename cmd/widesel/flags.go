@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/analysis"
-	"widesel/internal/dataset"
-	"widesel/internal/study"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/study"
+	"widesel/internal/run"
 )
 
 // needsData is the argument rule of the commands that read DATA files.
@@ -43,7 +43,7 @@ func selectionFlags(cmd *cobra.Command, sel *study.Selection) {
 	f.StringSliceVar(&sel.Ignore, "ignore", nil, "`NAMES` of columns of DATA that are not features")
 }
 
-func outputFlags(cmd *cobra.Command, opt *analysis.Options) {
+func outputFlags(cmd *cobra.Command, opt *run.Options) {
 	cmd.Flags().StringVar(&opt.Out, "out", "widesel", "`PREFIX` of the result files; its folder is created")
 	cmd.Flags().BoolVar(&opt.Quiet, "quiet", false, "show no progress")
 }

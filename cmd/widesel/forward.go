@@ -4,12 +4,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"widesel/forward"
-	"widesel/internal/analysis"
+	"widesel/internal/run"
 )
 
 type forwardFlags struct {
 	*sharedFlags
-	method analysis.Forward
+	method run.Forward
 	stop   string
 }
 

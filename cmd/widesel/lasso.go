@@ -3,12 +3,12 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"widesel/internal/analysis"
+	"widesel/internal/run"
 )
 
 type lassoFlags struct {
 	*sharedFlags
-	method  analysis.Lasso
+	method  run.Lasso
 	permute string
 }
 
@@ -31,7 +31,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 			"  widesel lasso chr*.parquet --pheno traits.tsv --pheno-name disease --family binomial --perm 1000",
 		Args: needsData,
 	}
-	flags := &lassoFlags{sharedFlags: analysisFlags(cmd), method: analysis.Lasso{Penalty: "lasso", Select: "mfdr"}, permute: "outcome"}
+	flags := &lassoFlags{sharedFlags: analysisFlags(cmd), method: run.Lasso{Penalty: "lasso", Select: "mfdr"}, permute: "outcome"}
 	f, m, path := cmd.Flags(), &flags.method, &flags.method.Path
 	m.Target, path.Alpha, path.Steps, path.Tol = 0.1, 1, 100, 1e-4
 	f.Var(number(&m.Target, positiveShare), "fdr", "highest mFDR at which to select")
@@ -40,7 +40,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(atLeast(&m.Folds, 2), "cv", "cross-validate with this many folds")
 	f.StringVar(&flags.Study.Folds, "cv-folds", "", "cross-validate with the folds in the column `NAME`")
 	f.Var(choice(&m.Select, "mfdr", "cv", "cv1se"), "select", "what chooses the step")
-	f.Var(choice(&m.Penalty, analysis.Penalties...), "penalty", "the shape of the penalty")
+	f.Var(choice(&m.Penalty, run.Penalties...), "penalty", "the shape of the penalty")
 	f.Var(number(&path.Alpha, positiveShare), "alpha", "share of lambda for the penalty; the rest is a ridge")
 	f.Var(number(&path.Gamma, positive), "gamma", "concavity (default: 3 for mcp, 3.7 for scad)")
 	f.StringVar(&flags.Study.PenaltyFactor, "penalty-factor", "", "`FILE` of features and the factors on their penalty; 0 makes a covariate")

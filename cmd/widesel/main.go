@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/budget"
+	"widesel/internal/job/budget"
 )
 
 // Exit statuses. Pipelines depend on them.
@@ -25,9 +25,9 @@ type usageError struct{ error }
 
 func usage(message string) error { return usageError{errors.New(message)} }
 
-func main() { os.Exit(run(stopOnSignal(), os.Args[1:])) }
+func main() { os.Exit(execute(stopOnSignal(), os.Args[1:])) }
 
-func run(ctx context.Context, args []string) (status int) {
+func execute(ctx context.Context, args []string) (status int) {
 	debug.SetPanicOnFault(true)
 	defer func() {
 		switch cause := recover().(type) {

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"widesel/internal/analysis"
+	"widesel/internal/run"
 )
 
 func predictCommand() *cobra.Command {
@@ -21,7 +21,7 @@ If the model has covariates and none is given, link is the score alone.`,
 		Example: "  widesel predict new.bed --model results/run.hdl.model.json --covar new.tsv --out results/new",
 		Args:    needsData,
 	}
-	var opt analysis.Options
+	var opt run.Options
 	f := cmd.Flags()
 	model := f.String("model", "", "the model's `FILE`, PREFIX.TRAIT.model.json")
 	f.StringVar(&opt.Study.Covar, "covar", "", "`FILE` of the model's covariates (default: columns of DATA)")
@@ -32,7 +32,7 @@ If the model has covariates and none is given, link is the score alone.`,
 	cobra.CheckErr(cmd.MarkFlagRequired("model"))
 	cmd.RunE = func(cmd *cobra.Command, data []string) error {
 		describeRun(cmd, data, &opt, resources)
-		return analysis.Predict(cmd.Context(), opt, *model)
+		return run.Predict(cmd.Context(), opt, *model)
 	}
 	return cmd
 }

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/allocation"
-	"widesel/internal/analysis"
-	"widesel/internal/budget"
-	"widesel/internal/work"
+	"widesel/internal/job/allocation"
+	"widesel/internal/job/budget"
+	"widesel/internal/job/work"
+	"widesel/internal/run"
 )
 
 type resourceFlags struct {
@@ -29,8 +29,8 @@ func addResourceFlags(cmd *cobra.Command, threads *int) *resourceFlags {
 	return r
 }
 
-func (r *resourceFlags) resolve() analysis.Resources {
-	return analysis.NewResources(*r.threads, r.memory, r.tmp)
+func (r *resourceFlags) resolve() run.Resources {
+	return run.NewResources(*r.threads, r.memory, r.tmp)
 }
 
 // shard accepts I/N, or the word slurm for this task's place in its job array.

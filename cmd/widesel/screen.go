@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"widesel/internal/analysis"
+	"widesel/internal/run"
 )
 
 func screenCommand() *cobra.Command {
@@ -22,7 +22,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 		Example: "  widesel screen cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --top 1000",
 		Args:    needsData,
 	}
-	opt, method := analysisFlags(cmd), &analysis.Screen{Target: 0.05}
+	opt, method := analysisFlags(cmd), &run.Screen{Target: 0.05}
 	cmd.Flags().Var(number(&method.Target, positiveShare), "fdr", "highest q-value at which to select")
 	cmd.Flags().Var(atLeast(&method.Top, 1), "top", "list this many of the best features")
 	cmd.RunE = func(cmd *cobra.Command, data []string) error { return runAnalysis(cmd, data, opt, method) }

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/export"
-	"widesel/internal/simulate"
+	"widesel/internal/input/export"
+	"widesel/internal/input/simulate"
 )
 
 type simulateFlags struct {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/analysis"
-	"widesel/internal/kernel"
+	"widesel/internal/engine/kernel"
+	"widesel/internal/run"
 )
 
 func versionCommand() *cobra.Command {
@@ -26,6 +26,6 @@ func showVersion(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "widesel %s (%s, %s/%s)\nvector instructions: %s\n",
-		analysis.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, tier)
+		run.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, tier)
 	return nil
 }

@@ -4,11 +4,11 @@ package convert
 import (
 	"context"
 
-	"widesel/internal/atomicfile"
-	"widesel/internal/dataset"
-	"widesel/internal/export"
-	"widesel/internal/source"
-	"widesel/internal/study"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/export"
+	"widesel/internal/input/source"
+	"widesel/internal/input/study"
+	"widesel/internal/job/atomicfile"
 )
 
 // Options say what to convert.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 
+	"widesel/internal/input/simulate"
 	"widesel/internal/model"
-	"widesel/internal/simulate"
 )
 
 // Settings describe the demo's cohort.

@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"widesel/internal/dataset"
+	"widesel/internal/input/dataset"
 )
 
 // Format is the version that Write writes. Read opens it and every earlier one. A field may be added

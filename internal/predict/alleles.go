@@ -3,7 +3,7 @@ package predict
 import (
 	"strings"
 
-	"widesel/internal/dataset"
+	"widesel/internal/input/dataset"
 )
 
 // orientation is how a column of DATA counts alleles, compared with the model. A lower one is a better match.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"widesel/internal/dataset"
+	"widesel/internal/input/dataset"
 )
 
 func TestOrient(t *testing.T) {

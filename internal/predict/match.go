@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"widesel/internal/dataset"
+	"widesel/internal/input/dataset"
 	"widesel/internal/model"
 )
 

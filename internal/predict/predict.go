@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/dataset"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/study"
 	"widesel/internal/model"
-	"widesel/internal/study"
 )
 
 // Result has one value in each slice for each of the study's Rows. The caller closes the study's Set.

@@ -3,7 +3,7 @@ package predict
 import (
 	"fmt"
 
-	"widesel/internal/dataset"
+	"widesel/internal/input/dataset"
 )
 
 // Tally says how the model's features were found in DATA. It is part of run.json.

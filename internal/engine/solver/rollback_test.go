@@ -1,0 +1,124 @@
+package solver
+
+import (
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"widesel/family"
+	"widesel/internal/engine/store"
+	"widesel/internal/testkit/reference"
+)
+
+func testProblem(t *testing.T, seed uint64, f family.Family) *Problem {
+	const n = 150
+	rng := rand.New(rand.NewPCG(seed, 0))
+	columns := reference.Columns(rng, "mixed", n, 800)
+	trait, m := reference.Trait(rng, f, columns, reference.Sequence(n), 1), &store.Matrix{Samples: n}
+	var arena store.Arena
+	for _, values := range columns {
+		m.Columns = append(m.Columns, arena.Copy(values))
+	}
+	view, err := store.NewView(t.Context(), m, store.Spec{}, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := NewProblem(view, trait)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func testSettings(penalty Penalty) Settings {
+	return Settings{Penalty: penalty, Alpha: 1, Gamma: 8, Tol: 1e-9, MaxFeatures: math.MaxInt, Grid: func(top float64) (grid []float64) {
+		for k := range 25 {
+			grid = append(grid, top*math.Pow(0.94, float64(k)))
+		}
+		return grid
+	}}
+}
+
+// finish runs the paths to their ends, and counts the rounds in which the first had to go back.
+func finish(t *testing.T, threads int, paths ...*Path) (rollbacks int) {
+	batch := Batch{Threads: threads}
+	for more := true; more; {
+		var err error
+		if more, err = batch.Advance(t.Context(), math.MaxInt, paths...); err != nil {
+			t.Fatal(err)
+		}
+		if p := paths[0]; p.End == Unfinished && p.Lambdas != nil && p.Done > 0 && p.model.step >= p.Done {
+			rollbacks++
+		}
+	}
+	return rollbacks
+}
+
+func withPoolSize(t *testing.T, size int) {
+	usual := poolSize
+	poolSize = func(_, _ int) int { return size }
+	t.Cleanup(func() { poolSize = usual })
+}
+
+// A pool of every feature needs no scan, so it gives the path without any guessing.
+func TestAStarvedPoolGivesTheSamePath(t *testing.T) {
+	for f := family.Gaussian; f <= family.Cox; f++ {
+		for penalty := Lasso; penalty <= SCAD; penalty++ {
+			problem := testProblem(t, 1, f)
+			plain, starved := NewPath(problem, testSettings(penalty)), NewPath(problem, testSettings(penalty))
+			withPoolSize(t, 800)
+			finish(t, 1, plain)
+			withPoolSize(t, 1)
+			if finish(t, 1, starved) == 0 {
+				t.Errorf("family %d, penalty %d: no step was undone", f, penalty)
+			}
+			want, got := plain.Take(), starved.Take()
+			if len(want) != 25 || !slices.EqualFunc(got, want, func(a, b Step) bool {
+				return slices.Equal(a.IDs, b.IDs) && math.Abs(a.Deviance/b.Deviance-1) < 1e-6
+			}) {
+				t.Errorf("family %d, penalty %d: paths of %d and %d steps differ", f, penalty, len(got), len(want))
+			}
+		}
+	}
+}
+
+func TestCompanyChangesNothing(t *testing.T) {
+	withPoolSize(t, 20)
+	problem := testProblem(t, 2, family.Gaussian)
+	alone, among := NewPath(problem, testSettings(Lasso)), NewPath(problem, testSettings(Lasso))
+	finish(t, 1, alone)
+	finish(t, 4, NewPath(problem, testSettings(SCAD)), among, NewPath(testProblem(t, 3, family.Cox), testSettings(Lasso)))
+	if want := alone.Take(); len(want) != 25 || !reflect.DeepEqual(among.Take(), want) {
+		t.Error("the steps differ")
+	}
+}
+
+func TestARestoredPathGoesOnExactly(t *testing.T) {
+	for _, pool := range []int{2, 30, 800} {
+		withPoolSize(t, pool)
+		for f := family.Gaussian; f <= family.Cox; f++ {
+			for penalty := Lasso; penalty <= MCP; penalty++ {
+				problem, settings := testProblem(t, 4, f), testSettings(penalty)
+				settings.Tol = 1e-4 // so that any difference in the state shows
+				whole, broken := NewPath(problem, settings), NewPath(problem, settings)
+				finish(t, 1, whole)
+				var steps []Step
+				for broken.End == Unfinished {
+					if _, err := new(Batch).Advance(t.Context(), math.MaxInt, broken); err != nil {
+						t.Fatal(err)
+					}
+					snapshot := broken.Snapshot()
+					steps, broken = append(steps, broken.Take()...), NewPath(problem, settings)
+					if broken.Restore(snapshot); broken.Snapshot().Done != snapshot.Done {
+						t.Fatal("a restored path has another snapshot")
+					}
+				}
+				if !reflect.DeepEqual(steps, whole.Take()) {
+					t.Errorf("pool %d, family %d, penalty %d: the steps differ", pool, f, penalty)
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,173 @@
+package store
+
+import (
+	"math"
+	"slices"
+	"unsafe"
+
+	"widesel/internal/engine/kernel"
+	"widesel/internal/job/budget"
+)
+
+// Arena makes columns, and owns the memory of those that cannot be used where they lie. It allocates
+// in slabs, not once a column. The zero value is ready; use one Arena per goroutine.
+type Arena struct {
+	free    []byte
+	slab    int
+	touched int    // values borrowed since the last trim
+	file    []byte // the mapped file that was last borrowed from
+}
+
+const (
+	firstSlab = 1 << 12
+	maxSlab   = 1 << 22
+)
+
+// alloc returns size zeroed bytes, aligned for float64 and followed by slack readable bytes.
+func (a *Arena) alloc(size int) []byte {
+	step := (size + 7) &^ 7
+	if len(a.free) < step+slack {
+		a.slab = min(max(2*a.slab, firstSlab), maxSlab)
+		a.free = budget.Slab(max(a.slab/max(step, 1), 1)*step + slack)
+	}
+	block := a.free[:size]
+	a.free = a.free[step:]
+	return block
+}
+
+// Copy stores values, NaN for missing, in the narrowest kind that holds them exactly.
+func (a *Arena) Copy(values []float64) Column {
+	if isGenotype(values) {
+		return pack(a, values)
+	}
+	n := len(values)
+	for _, x := range values {
+		if float64(float32(x)) != x && !math.IsNaN(x) {
+			c := Column{unsafe.SliceData(a.alloc(8 * n)), Float64}
+			copy(c.float64s(n), values)
+			return c
+		}
+	}
+	c := Column{unsafe.SliceData(a.alloc(4 * n)), Float32}
+	narrow := c.float32s(n)
+	for i, x := range values {
+		narrow[i] = float32(x)
+	}
+	return c
+}
+
+// CopyCodes stores a copy of packed codes.
+func (a *Arena) CopyCodes(codes []byte) Column {
+	own := a.alloc(len(codes))
+	copy(own, codes)
+	return Column{unsafe.SliceData(own), Packed}
+}
+
+// BorrowCodes uses packed codes where they lie, such as in a mapped file. Kernels read a little past
+// a column's end, so one with too little capacity after it is copied instead.
+func (a *Arena) BorrowCodes(codes []byte) Column {
+	if cap(codes)-len(codes) < slack || !a.mayBorrow(unsafe.SliceData(codes), len(codes)) {
+		return a.CopyCodes(codes)
+	}
+	return Column{unsafe.SliceData(codes), Packed}
+}
+
+// BorrowFloats uses values where they lie, NaN for missing, unless they can be packed.
+func BorrowFloats[T float32 | float64](a *Arena, values []T) Column {
+	if a.touched += len(values); a.touched > 1<<17 {
+		a.touched = 0
+		budget.Trim()
+	}
+	if isGenotype(values) {
+		return pack(a, values)
+	}
+	c := Column{(*byte)(unsafe.Pointer(&values[0])), Float64}
+	if unsafe.Sizeof(values[0]) == 4 {
+		c.kind = Float32
+	}
+	if bytes := c.bytes(len(values)); !a.mayBorrow(c.data, len(bytes)) {
+		c.data = unsafe.SliceData(a.alloc(len(bytes)))
+		copy(c.bytes(len(values)), bytes)
+	}
+	return c
+}
+
+// mayBorrow reports whether a column can stay where it is: in a mapped file, or on the heap while that has room.
+func (a *Arena) mayBorrow(data *byte, size int) bool {
+	a.file = budget.Mapping(data, a.file)
+	return a.file != nil || budget.Hold(size)
+}
+
+// Reorder returns a copy of c, a column of n samples, whose i-th value is the rows[i]-th of c, or
+// missing where rows[i] is negative.
+func (a *Arena) Reorder(c Column, n int, rows []int32) Column {
+	out := Column{kind: c.kind}
+	switch c.kind {
+	case Packed:
+		dst := a.alloc(PackedSize(len(rows)))
+		gatherCodes(dst, c.Codes(n), rows)
+		out.data = unsafe.SliceData(dst)
+	case Float32:
+		out.data = unsafe.SliceData(a.alloc(4 * len(rows)))
+		gather(out.float32s(len(rows)), c.float32s(n), rows)
+	case Float64:
+		out.data = unsafe.SliceData(a.alloc(8 * len(rows)))
+		gather(out.float64s(len(rows)), c.float64s(n), rows)
+	}
+	return out
+}
+
+func gather[From, To float32 | float64](dst []To, src []From, rows []int32) {
+	for i, row := range rows {
+		if row < 0 {
+			dst[i] = To(math.NaN())
+		} else {
+			dst[i] = To(src[row])
+		}
+	}
+}
+
+// gatherCodes is gather for packed codes; dst must be zeroed.
+func gatherCodes(dst, src []byte, rows []int32) {
+	for i, row := range rows {
+		code := CodeMissing
+		if row >= 0 {
+			code = codeAt(src, int(row))
+		}
+		dst[i>>2] |= code << (i & 3 * 2)
+	}
+}
+
+func isGenotype[T float32 | float64](values []T) bool {
+	for _, x := range values {
+		// One test in place of three that would be mispredicted. It is false for NaN.
+		if math.Abs(float64(x*(x-1)*(x-2))) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func pack[T float32 | float64](a *Arena, values []T) Column {
+	codes := a.alloc(PackedSize(len(values)))
+	for i, x := range values {
+		code := CodeMissing
+		if !math.IsNaN(float64(x)) {
+			code = CodeOf(int(x))
+		}
+		codes[i>>2] |= code << (i & 3 * 2)
+	}
+	return Column{unsafe.SliceData(codes), Packed}
+}
+
+// NoneInfinite reports whether every value is finite or NaN.
+func NoneInfinite[T float32 | float64](values []T) bool {
+	var part [8 * kernel.Lanes]float64
+	for some := range slices.Chunk(values, len(part)) {
+		kernel.Centre(part[:], some, 0, 1)
+		if low, high := kernel.Extremes(part[:kernel.Pad(len(some))]); math.IsInf(low, 0) || math.IsInf(high, 0) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,122 @@
+// Package dataset defines what every file format is read into: a matrix with its feature and sample
+// names, or a small table of text.
+package dataset
+
+import "widesel/internal/engine/store"
+
+// The largest data that widesel accepts.
+const (
+	MaxSamples  = 10_000_000
+	MaxFeatures = 100_000_000
+)
+
+// Feature describes one column of the matrix. Every field but ID is empty, or 0, where the file has none.
+type Feature struct {
+	ID           string
+	Chrom        string
+	Pos          int64
+	EffectAllele string // the allele that the values count
+	OtherAllele  string
+}
+
+// Features names the columns of a matrix. A run shows few of them, so an implementation may leave
+// them unparsed until asked. It is safe for concurrent use.
+type Features interface {
+	Len() int
+	At(j int) Feature
+}
+
+// FeatureList is Features held as a slice.
+type FeatureList []Feature
+
+// Len returns the number of features.
+func (l FeatureList) Len() int { return len(l) }
+
+// At returns the j-th feature.
+func (l FeatureList) At(j int) Feature { return l[j] }
+
+// Samples names the rows of a matrix. Both fields are nil if the file has no names.
+type Samples struct {
+	FID []string // nil if the file has no family IDs
+	IID []string
+}
+
+// TextColumn is a column kept as text, with one cell a sample. Numbers are in a form that
+// strconv.ParseFloat reads back exactly.
+type TextColumn struct {
+	Name  string
+	Cells []string
+	// Source is the file that the column came from.
+	Source string
+	// Err says why a column of DATA cannot be a feature although it is not plain text: it mixes numbers
+	// with other cells, or has a type that cannot be read. It is an error unless the user ignores the
+	// column or gives it another role. Cells is nil if the column could not be read at all.
+	Err error
+	// Implicit marks a column that the format adds, such as a .fam's PHENO1. Leaving it unused merits no warning.
+	Implicit bool
+}
+
+// Set is the content of one or more DATA files.
+type Set struct {
+	Matrix   store.Matrix
+	Features Features
+	Samples  Samples
+	// Text holds the columns that are neither IDs nor numbers.
+	Text []TextColumn
+	// Release unmaps the files that the matrix lies in. It is nil if there are none.
+	Release func()
+}
+
+// HasAlleles reports whether a column counts an allele.
+func (s *Set) HasAlleles(j int32) bool { return s.Features.At(int(j)).EffectAllele != "" }
+
+// Close releases the set's files. Nothing of the set may be used afterwards.
+func (s *Set) Close() {
+	if s.Release != nil {
+		s.Release()
+		s.Release = nil
+	}
+}
+
+// Table is a phenotype or covariate file, ID columns included.
+type Table struct {
+	Path    string
+	Columns []TextColumn
+	// Lines gives each row's line in a text file. It is nil for other formats, where rows are counted from 1.
+	Lines []int
+}
+
+// Options say how to read DATA files. The zero value detects everything.
+type Options struct {
+	IDColumn   string // --id-column
+	Missing    string // --missing: a further code for a missing value
+	SampleFile string // --sample-file
+	FeaturesIn string // --features-in: "rows", "columns" or ""
+	Dosage     bool   // --dosage: read a VCF's DS field, not GT
+	// KnownIDs are the phenotype file's sample IDs. A text file whose header holds them has features in rows.
+	KnownIDs []string
+	// NotIDs are columns that the user gave another role, so that they are not guessed to hold IDs.
+	NotIDs []string
+	// Wanted, if set, chooses the features to read. It must be safe for concurrent use, and keep nothing of
+	// its argument. A format's reader may return the others too, with columns that must not be used.
+	Wanted  func(Feature) bool
+	Threads int // 0 means every processor
+	// Warn receives warnings. It may be nil.
+	Warn func(message string)
+}
+
+// Wants reports whether a feature is to be read.
+func (o *Options) Wants(f Feature) bool { return o.Wanted == nil || o.Wanted(f) }
+
+// WantsAny reports whether any of the features from first to just before end is to be read.
+func (o *Options) WantsAny(features Features, first, end int) bool {
+	if o.Wanted == nil {
+		return true
+	}
+	for j := first; j < end; j++ {
+		if o.Wanted(features.At(j)) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,74 @@
+package source
+
+import (
+	"context"
+
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/format/arrowfile"
+	"widesel/internal/input/format/columnar"
+	"widesel/internal/input/format/parquetfile"
+	"widesel/internal/job/mapped"
+)
+
+// mappings are the files that a table lies in.
+type mappings []*mapped.File
+
+func (m mappings) close() {
+	for _, file := range m {
+		file.Close()
+	}
+}
+
+// open maps one more file, and returns its table.
+func (m *mappings) open(ctx context.Context, path string, f format) (*columnar.Table, error) {
+	file, err := mapped.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	if *m = append(*m, file); f == formatArrow {
+		return arrowfile.Open(path, file.Data)
+	}
+	return parquetfile.Open(ctx, path, file.Data)
+}
+
+// openColumnar opens a Parquet or Arrow file, or a folder of Parquet parts. The caller closes files once
+// done with the table, and after an error too.
+func (in input) openColumnar(ctx context.Context) (table *columnar.Table, files mappings, err error) {
+	if in.parts == nil {
+		table, err = files.open(ctx, in.path, in.format)
+		return table, files, err
+	}
+	parts := make([]columnar.Part, len(in.parts))
+	for i, p := range in.parts {
+		parts[i].Keys = p.keys
+		if parts[i].Table, err = files.open(ctx, p.path, formatParquet); err != nil {
+			return nil, files, err
+		}
+	}
+	table, err = columnar.Stack(in.path, parts)
+	return table, files, err
+}
+
+func (in input) readColumnar(ctx context.Context, opt dataset.Options, samples int) (*dataset.Set, error) {
+	table, files, err := in.openColumnar(ctx)
+	if err != nil {
+		files.close()
+		return nil, err
+	}
+	set, err := columnar.Read(ctx, table, opt, samples)
+	if err != nil || in.format == formatParquet { // Only Arrow is used where it lies.
+		files.close()
+		return set, err
+	}
+	set.Release = files.close
+	return set, nil
+}
+
+func (in input) readColumnarTable(ctx context.Context) (*dataset.Table, error) {
+	table, files, err := in.openColumnar(ctx)
+	defer files.close()
+	if err != nil {
+		return nil, err
+	}
+	return columnar.ReadTable(ctx, table)
+}

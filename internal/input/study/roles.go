@@ -1,0 +1,221 @@
+package study
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"widesel/internal/input/dataset"
+)
+
+// roles names the columns that are a trait, covariate, event or fold, and so are not features.
+type roles struct {
+	names    map[string]bool // as typed and as found
+	inMatrix bool            // one of them was found among the numbers of DATA
+}
+
+// cast is the columns that have a role.
+type cast struct {
+	traits, covariates []*column
+	event, folds       *column // nil if not asked for
+}
+
+// findRoles looks up the columns that the user named, and then fills in the defaults from the rest.
+func (l *loader) findRoles() (c cast, err error) {
+	finder := finder{loader: l, flags: map[string]string{}}
+	one := func(flag, name string) (*column, error) {
+		if name == "" {
+			return nil, nil
+		}
+		return finder.find(flag, name, present(l.pheno, l.covar))
+	}
+	if c.event, err = one("--event", l.opt.Event); err != nil {
+		return c, err
+	}
+	if c.folds, err = one("--cv-folds", l.opt.Folds); err != nil {
+		return c, err
+	}
+	traits := l.opt.PhenoNames
+	if len(traits) == 0 && l.pheno == nil {
+		if !slices.ContainsFunc(l.Set.Text, func(c dataset.TextColumn) bool { return c.Name == famTrait }) &&
+			!slices.Contains(finder.dataNames(), famTrait) {
+			return c, errors.New("no trait was named: give a file of them with --pheno FILE, or a column of DATA with --pheno-name NAME")
+		}
+		traits = []string{famTrait}
+	}
+	if c.traits, err = finder.findAll("--pheno-name", traits, present(l.pheno)); err != nil {
+		return c, err
+	}
+	if c.covariates, err = finder.findAll("--covar-name", l.opt.CovarNames, present(l.covar, l.pheno)); err != nil {
+		return c, err
+	}
+	if len(c.covariates) == 0 && l.covar != nil {
+		if c.covariates, err = finder.remaining("--covar-name", l.covar); err != nil {
+			return c, err
+		}
+	}
+	if len(c.traits) == 0 {
+		c.traits, err = finder.remaining("--pheno-name", l.pheno)
+	}
+	return c, err
+}
+
+// famTrait is the name of a .fam's sixth column.
+const famTrait = "PHENO1"
+
+// finder gives columns their roles.
+type finder struct {
+	*loader
+	flags map[string]string // the flag that claimed each column's name
+	data  []string          // dataNames, once needed
+}
+
+// dataNames returns the names of the text columns of set, and then those of its matrix.
+func dataNames(set *dataset.Set) []string {
+	names := make([]string, 0, len(set.Text)+set.Features.Len())
+	for _, c := range set.Text {
+		names = append(names, c.Name)
+	}
+	id := dataset.IDFunc(set.Features)
+	for j := range set.Features.Len() {
+		names = append(names, id(j))
+	}
+	return names
+}
+
+func (f *finder) dataNames() []string {
+	if f.data == nil {
+		f.data = dataNames(f.Set)
+	}
+	return f.data
+}
+
+func (f *finder) findAll(flag string, names []string, tables []*table) ([]*column, error) {
+	var columns []*column
+	for _, name := range names {
+		c, err := f.find(flag, name, tables)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(columns, func(earlier *column) bool { return earlier.Name == c.Name }) {
+			columns = append(columns, c)
+		}
+	}
+	return columns, nil
+}
+
+// find looks for a column in each of tables and then in DATA, and claims it for flag.
+func (f *finder) find(flag, name string, tables []*table) (*column, error) {
+	c, err := f.lookUp(name, tables)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
+	}
+	if other, taken := f.flags[c.Name]; taken && other != flag {
+		return nil, fmt.Errorf("column %q is named by both %s and %s; a column can have only one role", c.Name, other, flag)
+	}
+	f.flags[c.Name], f.roles.names[c.Name], f.roles.names[name] = flag, true, true
+	if c.table != nil && !slices.Contains(f.used, c.table) {
+		f.used = append(f.used, c.table)
+	}
+	return c, nil
+}
+
+func (f *finder) lookUp(name string, tables []*table) (*column, error) {
+	var places, seen []string
+	for _, t := range tables {
+		switch j, err := findOnce(t.Path, t.names, name); {
+		case err != nil:
+			return nil, err
+		case j >= 0:
+			return &column{TextColumn: t.Columns[j], table: t}, nil
+		}
+		places, seen = append(places, t.Path), append(seen, t.names...)
+	}
+	text := f.Set.Text
+	// A .fam's trait is found without reading the names of the variants.
+	if k := slices.IndexFunc(text, func(c dataset.TextColumn) bool { return c.Implicit && c.Name == name }); k >= 0 {
+		return &column{TextColumn: text[k]}, nil
+	}
+	data := f.opt.Data[0]
+	if len(f.opt.Data) > 1 {
+		data = "DATA"
+	}
+	names := f.dataNames()
+	switch j, err := findOnce(data, names, name); {
+	case err != nil:
+		return nil, err
+	case j >= len(text):
+		f.roles.inMatrix = true
+		return matrixColumn(f.Set, j-len(text), data), nil
+	case j >= 0:
+		return &column{TextColumn: text[j]}, nil
+	}
+	// The names of a table are likelier to be meant than those of the features.
+	hint := dataset.Suggest(slices.Values(seen), name)
+	if inData := dataset.Suggest(slices.Values(names), name); hint == "" || !isNear(hint) && isNear(inData) {
+		hint = inData
+	}
+	return nil, fmt.Errorf("no column %q in %s%s", name, strings.Join(append(places, data), " or "), hint)
+}
+
+func isNear(suggestion string) bool { return strings.HasPrefix(suggestion, "; nearest") }
+
+// findOnce is dataset.FindName, but a name that fits several columns of the file is an error.
+func findOnce(path string, names []string, name string) (int, error) {
+	j := dataset.FindName(names, name)
+	if j >= 0 && slices.Contains(names[j+1:], names[j]) {
+		return -1, fmt.Errorf("%s has more than one column named %q; rename one", path, names[j])
+	}
+	if j < 0 && slices.ContainsFunc(names, func(other string) bool { return dataset.AlikeNames(other, name) }) {
+		return -1, fmt.Errorf("%q fits more than one column of %s%s", name, path, dataset.Suggest(slices.Values(names), name))
+	}
+	return j, nil
+}
+
+// remaining claims for flag each column of t that is no ID and has no role yet.
+func (f *finder) remaining(flag string, t *table) ([]*column, error) {
+	var names []string
+	for j, name := range t.names {
+		if t.ids.Has(j) || name == "" || f.roles.names[name] {
+			continue
+		}
+		if _, isNumber := dataset.ParseNumber(name, '.'); (isNumber || f.missing.Word(name)) && !dataset.IsIDName(t.names[0]) {
+			return nil, fmt.Errorf("%s seems to have no header, as a column is named %q; add a line that names "+
+				"every column, or choose columns with %s", t.Path, name, flag)
+		}
+		names = append(names, name)
+	}
+	if names == nil {
+		return nil, fmt.Errorf("%s has no column left for %s: each of %s holds IDs or has another role",
+			t.Path, flag, dataset.QuoteNames(t.names, 8))
+	}
+	return f.findAll(flag, names, []*table{t})
+}
+
+var nameRange = regexp.MustCompile(`^(.*)\{([0-9]{1,9}):([0-9]{1,9})\}(.*)$`)
+
+// expandNames replaces each name such as PC{1:10} with those it stands for. V{01:12} keeps its zeros.
+func expandNames(names []string) ([]string, error) {
+	const most = 100_000
+	var expanded []string
+	for _, name := range names {
+		name = strings.TrimSpace(name)
+		parts := nameRange.FindStringSubmatch(name)
+		if parts == nil {
+			expanded = append(expanded, name)
+			continue
+		}
+		first, _ := strconv.Atoi(parts[2])
+		last, _ := strconv.Atoi(parts[3])
+		if last < first || last-first >= most {
+			return nil, fmt.Errorf("the range in %q must rise, as in PC{1:10}, and hold at most %d names", name, most)
+		}
+		for k := first; k <= last; k++ {
+			expanded = append(expanded, fmt.Sprintf("%s%0*d%s", parts[1], len(parts[2]), k, parts[4]))
+		}
+	}
+	return slices.DeleteFunc(expanded, isEmpty), nil
+}

@@ -1,0 +1,58 @@
+// Package mapped gives read-only access to a whole file as a byte slice.
+package mapped
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"os"
+
+	"widesel/internal/job/budget"
+)
+
+// File is the content of a file.
+type File struct {
+	// Data must not be changed. Its capacity is its length, so a slice of it shows how much can be
+	// read after the slice's end.
+	Data   []byte
+	forget func() // nil unless the file is mapped
+}
+
+// Open maps the file at path. It reads the file instead where it cannot be mapped, as with a pipe.
+func Open(path string) (*File, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if size := info.Size(); info.Mode().IsRegular() && size > 0 {
+		if size > math.MaxInt {
+			return nil, fmt.Errorf("%s is too large for a 32-bit system", path)
+		}
+		data, err := mmap(f, int(size))
+		if err == nil {
+			return &File{data[:size:size], budget.Track(data)}, nil
+		}
+		if !unmappable(err) {
+			return nil, fmt.Errorf("%s: cannot map its %d bytes: %w; raise the limit on address space (ulimit -v)", path, size, err)
+		}
+	}
+	data, err := io.ReadAll(f)
+	if err != nil {
+		return nil, err
+	}
+	return &File{Data: data[:len(data):len(data)]}, nil
+}
+
+// Close releases the file. No slice of Data may be used afterwards.
+func (f *File) Close() {
+	if f.forget != nil {
+		f.forget()
+		munmap(f.Data)
+	}
+	*f = File{}
+}

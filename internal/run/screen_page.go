@@ -1,0 +1,62 @@
+package run
+
+import (
+	"fmt"
+	"math"
+
+	"widesel/internal/engine/tail"
+	"widesel/internal/output/chart"
+	"widesel/internal/output/page"
+)
+
+func (r *screenResult) fillPage(p *page.Page) error {
+	rec, best := r.record.Screen, r.best[:r.record.Screen.Selected]
+	noise, selected := 0.0, make([]int32, len(best))
+	for k, test := range best {
+		noise, selected[k] = test.Q*float64(len(best)), int32(test.Feature)
+	}
+	p.Answer = answer(len(best), "feature", noise)
+	p.Notes = []string{fmt.Sprintf("Each of %s is tested alone, given the covariates, and selected if its q-value is %s or less.",
+		page.Count(rec.Tested, "feature"), page.Percent(r.method.Target))}
+	if len(best) > 1 {
+		p.Notes = append(p.Notes, "Correlated features rise together, so many of these may stand for one cause. Lasso and forward selection pick among them.")
+	}
+	p.Selected = r.selection("Selected features", "The strongest come first. The q-value is the least false discovery rate at which a feature is selected.",
+		len(best), []string{" beta", " standard error", " p", " q"}, func(k int) (string, int32, []string) {
+			test := best[k]
+			return r.names.of(selected[k]), selected[k], []string{page.Float(test.Beta, 3), page.Float(test.SE, 3), page.P(test.LogP), page.Float(test.Q, 2)}
+		})
+	s := newSkyline(len(r.tests), func(j int) float64 { return -r.tests[j].LogP }, func(x float64) float64 { return x / math.Ln10 })
+	if len(s.sample) == 0 {
+		return nil
+	}
+	if r.hasPlaces() {
+		c := r.manhattan(s, r.names, selected, "−log10 p")
+		bar := -math.Log10(r.method.Target * float64(max(1, len(best))) / float64(rec.Tested))
+		c.Add(chart.Layer{Name: "threshold", Style: chart.Level, Colour: chart.Ink, Y: []float64{bar}})
+		p.Figures = append(p.Figures, page.Figure{Title: "Along the genome", Chart: c, Caption: "Each feature's own test." + s.thinning()})
+	}
+	inflation := tail.ChiSquareQuantile(r.medianLogP()) / tail.ChiSquareQuantile(math.Log(0.5))
+	qq := page.Figure{Title: "Observed against expected p-values", Chart: s.quantiles(len(r.tests), rec.Tested),
+		Caption: fmt.Sprintf("Real effects lift the right end alone. The median statistic is %.2f times that of noise; well above 1, it points to "+
+			"population structure, relatedness or very many small effects.", inflation)}
+	qq.Wide = true
+	p.Figures = append(p.Figures, qq)
+	return nil
+}
+
+// medianLogP returns the logarithm of the median p-value, to within a thousandth of the p-value.
+func (r *screenResult) medianLogP() float64 {
+	const bins = 2000
+	counts, left := make([]int, bins+1), r.record.Screen.Tested/2
+	for _, test := range r.tests {
+		if p := math.Exp(test.LogP); p <= 1 {
+			counts[int(p*bins)]++
+		}
+	}
+	at := 0
+	for ; at < bins && left >= counts[at]; at++ {
+		left -= counts[at]
+	}
+	return math.Log(min(1, (float64(at)+0.5)/bins))
+}
