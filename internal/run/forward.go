@@ -11,7 +11,7 @@ import (
 
 	"widesel/forward"
 	"widesel/internal/output/page"
-	"widesel/internal/output/report"
+	"widesel/internal/output/words"
 )
 
 // Forward is the method of forward selection.
@@ -116,9 +116,9 @@ func (r *forwardResult) note() {
 	switch {
 	case r.End == forward.Separated:
 		r.warnf("%s separates the outcomes completely at step %d. It has no finite estimate, so the sequence ends without it",
-			report.Printable(r.name(r.Separator)), rec.Steps+1)
+			words.Printable(r.name(r.Separator)), rec.Steps+1)
 	case r.End == forward.OutOfMemory:
-		r.warnf("the sequence ends after %s for lack of memory; raise --memory", report.Count(rec.Steps, "step"))
+		r.warnf("the sequence ends after %s for lack of memory; raise --memory", words.Count(rec.Steps, "step"))
 	case !r.Final && r.End == forward.StepLimit:
 		r.warnf("the sequence ended before %s decided, so the selection may be too small; raise --steps", s.Rule)
 	case 2*r.Size > r.record.Samples && m > r.Size:
@@ -129,7 +129,7 @@ func (r *forwardResult) note() {
 	}
 	if k := slices.IndexFunc(r.Steps, func(s forward.Step) bool { return s.Diverges }); k >= 0 {
 		r.warnf("from step %d (%s) on a few samples are fitted perfectly, so some coefficient has no finite estimate",
-			k+1, report.Printable(r.name(r.Steps[k].Term)))
+			k+1, words.Printable(r.name(r.Steps[k].Term)))
 	}
 	if r.Unfit > 0 {
 		r.warnf("%d of the splits or bootstrap samples have no finite fit, and are left out", r.Unfit)

@@ -10,11 +10,12 @@ import (
 	"widesel/forward"
 	"widesel/internal/engine/store"
 	"widesel/internal/model"
-	"widesel/internal/output/report"
+	tsv "widesel/internal/output/table"
+	"widesel/internal/output/words"
 )
 
 func (r *forwardResult) stageFiles() {
-	r.table("selected", selectedColumns, func(table *report.Table) {
+	r.table("selected", selectedColumns, func(table *tsv.Writer) {
 		for _, c := range r.Model.Terms {
 			if id := int32(c.Feature); c.Times < 0 {
 				r.selectedCells(table, r.names, id, c.Beta, r.view.Proxies(id)).End()
@@ -41,7 +42,7 @@ func (r *forwardResult) stageSteps() {
 	if fvr {
 		columns += " fvr fvr_se"
 	}
-	r.table("steps", columns, func(table *report.Table) {
+	r.table("steps", columns, func(table *tsv.Writer) {
 		for k, s := range r.Steps {
 			table.Int(k + 1).Text(r.name(s.Term)).Float(s.Statistic).Float(s.P).Float(s.MonotoneP).Float(s.FSR).Float(s.Deviance).Flag(k < r.Size)
 			if gaussian {
@@ -67,7 +68,7 @@ func (r *forwardResult) eachRule(visit func(forward.Rule, forward.Decision)) {
 	}
 }
 
-func (r *forwardResult) ruleRows(table *report.Table) {
+func (r *forwardResult) ruleRows(table *tsv.Writer) {
 	r.eachRule(func(rule forward.Rule, decision forward.Decision) {
 		if table.Text(string(rule)); decision.Final {
 			table.Int(decision.Size).End()
@@ -89,7 +90,7 @@ func (r *forwardResult) byFrequency() []int32 {
 	return order
 }
 
-func (r *forwardResult) bagRows(table *report.Table) {
+func (r *forwardResult) bagRows(table *tsv.Writer) {
 	for _, k := range r.byFrequency() {
 		c, allele := r.Bag.Terms[k], ""
 		if c.Times < 0 {
@@ -117,8 +118,8 @@ func (r *forwardResult) model(method string, fit forward.Model) model.Model {
 func (r *forwardResult) summary() string {
 	var b strings.Builder
 	s, rec := r.method, r.record.Sequence
-	fmt.Fprintf(&b, "  The sequence has %s among %s: %s.\n", report.Count(rec.Steps, "step"), report.Count(rec.Candidates, "candidate"), rec.EndReason)
-	fmt.Fprintf(&b, "  Rule %s keeps %s", s.Rule, report.Count(r.Size, "step"))
+	fmt.Fprintf(&b, "  The sequence has %s among %s: %s.\n", words.Count(rec.Steps, "step"), words.Count(rec.Candidates, "candidate"), rec.EndReason)
+	fmt.Fprintf(&b, "  Rule %s keeps %s", s.Rule, words.Count(r.Size, "step"))
 	if r.hasTarget() {
 		fmt.Fprintf(&b, " at a target of %g", s.Target)
 	}
@@ -127,13 +128,13 @@ func (r *forwardResult) summary() string {
 	}
 	b.WriteString(".\n")
 	listTop(&b, "id\t beta\tp", r.Size, func(k int) string {
-		return fmt.Sprintf("%s\t% .4g\t%.2g", report.Printable(r.name(r.Steps[k].Term)), r.Model.Terms[k].Beta, r.Steps[k].P)
+		return fmt.Sprintf("%s\t% .4g\t%.2g", words.Printable(r.name(r.Steps[k].Term)), r.Model.Terms[k].Beta, r.Steps[k].P)
 	})
 	if r.Threshold > 0 && r.Size > 0 {
 		fmt.Fprintf(&b, "  Their false variable rate is estimated at %.2g (threshold %g).\n", r.Steps[r.Size-1].FVR, r.Threshold)
 	}
 	if r.Bag != nil {
-		fmt.Fprintf(&b, "  The average over %s has %s.\n", report.Count(s.Bags, "bootstrap sample"), report.Count(len(r.Bag.Terms), "term"))
+		fmt.Fprintf(&b, "  The average over %s has %s.\n", words.Count(s.Bags, "bootstrap sample"), words.Count(len(r.Bag.Terms), "term"))
 	}
 	if rec.PIE != nil {
 		fmt.Fprintf(&b, "  PIE is %.2f; above about 0.4, the average from --bag predicts better than this model.\n", r.PIE)

@@ -10,7 +10,7 @@ import (
 	"widesel/family"
 	"widesel/internal/job/work"
 	"widesel/internal/output/page"
-	"widesel/internal/output/report"
+	"widesel/internal/output/words"
 	"widesel/lasso"
 	"widesel/mfdr"
 )
@@ -180,7 +180,7 @@ func (r *lassoResult) note() {
 	unconverged := func(count int, noun string) {
 		if count > 0 {
 			r.warnf("the path of %s stopped at a step that did not converge, and its last fit stands in for the later steps; %s",
-				report.Count(count, noun), ends[lasso.NotConverged].remedy)
+				words.Count(count, noun), ends[lasso.NotConverged].remedy)
 		}
 	}
 	unconverged(r.Unconverged, "shuffle")

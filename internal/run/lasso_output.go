@@ -10,7 +10,8 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/store"
-	"widesel/internal/output/report"
+	tsv "widesel/internal/output/table"
+	"widesel/internal/output/words"
 	"widesel/lasso"
 )
 
@@ -47,7 +48,7 @@ func (r *lassoResult) stageFiles(ctx context.Context) {
 	r.stage("model.json", m.Write)
 }
 
-func (r *lassoResult) selectedRows(table *report.Table) {
+func (r *lassoResult) selectedRows(table *tsv.Writer) {
 	for k, c := range r.chosen.Selected {
 		var proxies []int32
 		if r.method.Path.Alpha == 1 { // otherwise each has a row of its own
@@ -57,7 +58,7 @@ func (r *lassoResult) selectedRows(table *report.Table) {
 	}
 }
 
-func (r *lassoResult) pathRows(table *report.Table) {
+func (r *lassoResult) pathRows(table *tsv.Writer) {
 	for k, step := range r.Path.Steps {
 		table.Int(k + 1).Float(step.Lambda).Int(len(step.Selected)).Float(step.Deviance)
 		table.Float(r.Rates[k].EF).Float(r.Rates[k].MFDR).Float(step.KKT).Flag(k == r.Chosen)
@@ -71,7 +72,7 @@ func (r *lassoResult) pathRows(table *report.Table) {
 	}
 }
 
-func (r *lassoResult) coefRows(table *report.Table, k int) {
+func (r *lassoResult) coefRows(table *tsv.Writer, k int) {
 	step := &r.Path.Steps[k]
 	if r.run.family != family.Cox {
 		table.Int(k + 1).Text("(Intercept)").Float(step.Intercept).End()
@@ -89,9 +90,9 @@ func (r *lassoResult) coefRows(table *report.Table, k int) {
 func (r *lassoResult) summary() string {
 	var b strings.Builder
 	rec := r.record.Path
-	fmt.Fprintf(&b, "  The %s path has %s: %s.\n", r.method.Penalty, report.Count(rec.Steps, "step"), rec.EndReason)
+	fmt.Fprintf(&b, "  The %s path has %s: %s.\n", r.method.Penalty, words.Count(rec.Steps, "step"), rec.EndReason)
 	if r.Permuted != nil {
-		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", report.Count(r.method.Permutations, "shuffle"), r.shuffled())
+		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", words.Count(r.method.Permutations, "shuffle"), r.shuffled())
 	}
 	rule := map[string]string{"mfdr": fmt.Sprintf("At a marginal FDR of %g", r.method.Target),
 		"cv": "At the least cross-validation error", "cv1se": "Within one standard error of the least cross-validation error"}
@@ -115,7 +116,7 @@ func (c *choiceRecord) sentence(verb string) string {
 		noise = fmt.Sprintf("%.0f", c.EF)
 	}
 	return fmt.Sprintf("%s %s selected (step %d), with %s expected to be noise (mFDR %.2g).",
-		report.Count(c.Selected, "feature"), verb, c.Step, noise, c.MFDR)
+		words.Count(c.Selected, "feature"), verb, c.Step, noise, c.MFDR)
 }
 
 func (r *lassoResult) shuffled() string {
@@ -144,6 +145,6 @@ func (r *lassoResult) listTop(b *strings.Builder) {
 	order := r.byEvidence()
 	listTop(b, "id\t beta\t z\tlocal mfdr", len(order), func(k int) string {
 		c, local := r.chosen.Selected[order[k]], r.local[order[k]]
-		return fmt.Sprintf("%s\t% .4g\t% .2f\t%.2g", report.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z, local.MFDR)
+		return fmt.Sprintf("%s\t% .4g\t% .2f\t%.2g", words.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z, local.MFDR)
 	})
 }

@@ -13,7 +13,7 @@ import (
 	"widesel/internal/job/atomicfile"
 	"widesel/internal/job/parallel"
 	"widesel/internal/model"
-	"widesel/internal/output/report"
+	tsv "widesel/internal/output/table"
 )
 
 // stage writes the trait's file with the given ending, to appear when the trait is published.
@@ -29,21 +29,21 @@ func (t *trait) stage(ending string, fill func(io.Writer) error) {
 }
 
 // table stages PREFIX.TRAIT.kind.tsv. columns are separated by spaces.
-func (t *trait) table(kind, columns string, fill func(*report.Table)) {
+func (t *trait) table(kind, columns string, fill func(*tsv.Writer)) {
 	t.stage(kind+".tsv", func(w io.Writer) error {
-		fill(report.NewTable(w, strings.Fields(columns)...))
+		fill(tsv.New(w, strings.Fields(columns)...))
 		return nil
 	})
 }
 
 // longTable is table for very many rows. It formats those of so many items at a time, in parallel.
-func (t *trait) longTable(ctx context.Context, kind, columns string, items, itemsEach int, rows func(*report.Table, int)) {
+func (t *trait) longTable(ctx context.Context, kind, columns string, items, itemsEach int, rows func(*tsv.Writer, int)) {
 	t.stage(kind+".tsv", func(w io.Writer) error {
-		report.NewTable(w, strings.Fields(columns)...)
+		tsv.New(w, strings.Fields(columns)...)
 		parts := make([]bytes.Buffer, 4*t.run.threads)
 		for first := 0; first < items; first += len(parts) * itemsEach {
 			err := parallel.Blocks(ctx, t.run.threads, min(items-first, len(parts)*itemsEach), itemsEach, func(_, lo, hi int) error {
-				table := report.NewTable(&parts[lo/itemsEach])
+				table := tsv.New(&parts[lo/itemsEach])
 				for i := lo; i < hi; i++ {
 					rows(table, first+i)
 				}
@@ -99,7 +99,7 @@ func (n names) of(id int32) string {
 }
 
 func (t *trait) stageDropped(n names) {
-	t.table("dropped", "id reason", func(table *report.Table) {
+	t.table("dropped", "id reason", func(table *tsv.Writer) {
 		for _, d := range t.view.Dropped {
 			table.Text(n.of(d.ID)).Text(d.Reason.String()).End()
 		}
@@ -110,7 +110,7 @@ func (t *trait) stageDropped(n names) {
 const selectedColumns = "id effect_allele beta other_allele chrom pos proxies"
 
 // selectedCells adds the selectedColumns of a feature.
-func (t *trait) selectedCells(table *report.Table, n names, id int32, beta float64, proxies []int32) *report.Table {
+func (t *trait) selectedCells(table *tsv.Writer, n names, id int32, beta float64, proxies []int32) *tsv.Writer {
 	f := t.run.study.Set.Features.At(int(id))
 	place(table.Text(n.of(id)).Text(f.EffectAllele).Float(beta).Text(f.OtherAllele), f)
 	list := make([]string, len(proxies))
@@ -121,7 +121,7 @@ func (t *trait) selectedCells(table *report.Table, n names, id int32, beta float
 }
 
 // place adds a feature's chrom and pos.
-func place(table *report.Table, f dataset.Feature) *report.Table {
+func place(table *tsv.Writer, f dataset.Feature) *tsv.Writer {
 	if table.Text(f.Chrom); f.Pos == 0 && f.Chrom == "" {
 		return table.Text("")
 	}

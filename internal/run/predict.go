@@ -14,7 +14,8 @@ import (
 	"widesel/internal/input/dataset"
 	"widesel/internal/job/atomicfile"
 	"widesel/internal/model"
-	"widesel/internal/output/report"
+	tsv "widesel/internal/output/table"
+	"widesel/internal/output/words"
 	"widesel/internal/predict"
 )
 
@@ -60,7 +61,7 @@ func (r *run) predict(ctx context.Context, m *model.Model, modelPath string) err
 	}
 	t := result.Tally
 	r.console.Summary(fmt.Sprintf("%s (%s): predictions for %s\n  Found %d of the model's %s: %d with swapped alleles, %d on the other strand.\n  Results: %s\n",
-		report.Printable(m.Trait), m.Family, report.Count(len(result.Rows), "sample"), t.Found, report.Count(t.Features, "feature"), t.Swapped, t.OtherStrand, table))
+		words.Printable(m.Trait), m.Family, words.Count(len(result.Rows), "sample"), t.Found, words.Count(t.Features, "feature"), t.Swapped, t.OtherStrand, table))
 	return r.finish()
 }
 
@@ -84,7 +85,7 @@ func writePredictions(w io.Writer, r *predict.Result) {
 			}
 		}
 	}
-	table := report.NewTable(w, columns...)
+	table := tsv.New(w, columns...)
 	for k, i := range r.Rows {
 		if ids == nil {
 			table.Text(strconv.Itoa(int(i) + 1))

@@ -8,7 +8,7 @@ import (
 	"widesel/internal/job/allocation"
 	"widesel/internal/job/budget"
 	"widesel/internal/job/hugeheap"
-	"widesel/internal/output/report"
+	"widesel/internal/output/words"
 )
 
 // Resources are what a command may use.
@@ -32,7 +32,7 @@ func NewResources(threads int, memory budget.Size, tmp string) Resources {
 }
 
 func (r Resources) String() string {
-	text := fmt.Sprintf("Using %s (from %s)", report.Count(int(r.Threads.Value), "thread"), r.Threads.From)
+	text := fmt.Sprintf("Using %s (from %s)", words.Count(int(r.Threads.Value), "thread"), r.Threads.From)
 	if r.Memory.Value > 0 {
 		text += fmt.Sprintf(" and up to %s of memory (from %s)", budget.Size(r.Memory.Value), r.Memory.From)
 	}

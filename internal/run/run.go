@@ -16,7 +16,8 @@ import (
 	"widesel/internal/input/study"
 	"widesel/internal/job/atomicfile"
 	"widesel/internal/job/work"
-	"widesel/internal/output/report"
+	"widesel/internal/output/console"
+	"widesel/internal/output/words"
 )
 
 // Options are the settings that every method shares.
@@ -61,7 +62,7 @@ type run struct {
 	*Options
 	family  family.Family
 	threads int
-	console *report.Console
+	console *console.Console
 	study   *study.Study
 	record  record
 	latest  sharedView
@@ -110,7 +111,7 @@ func (r *run) analyse(ctx context.Context, method Method) error {
 
 // runTraits returns an error if the run cannot go on, or has one trait and that fails.
 func (r *run) runTraits(ctx context.Context, method Method) error {
-	for i, name := range report.FileNames(r.study.Traits) {
+	for i, name := range words.FileNames(r.study.Traits) {
 		shard, mine := r.Shard.OfTrait(i, len(r.study.Traits))
 		if !mine {
 			continue
@@ -158,7 +159,7 @@ func (r *run) conclude(ctx context.Context, err error) error {
 
 func newRun(opt *Options, tier kernel.Tier) *run {
 	r := &run{Options: opt, family: family.Family(slices.Index(Families, opt.Family)), threads: int(opt.Resources.Threads.Value),
-		console: report.NewConsole(opt.Stdout, opt.Stderr, opt.Quiet)}
+		console: console.New(opt.Stdout, opt.Stderr, opt.Quiet)}
 	r.record = record{Format: 1, Version: Version(), Command: opt.Command, Settings: opt.Settings,
 		Started: time.Now(), Threads: r.threads, Memory: opt.Resources.Memory.Value, SIMD: tier.String(), Seconds: phases{}}
 	r.console.Log(fmt.Sprintf("widesel %s, started %s, with %s kernels\nCommand: %s\n%s", r.record.Version,

@@ -10,7 +10,8 @@ import (
 	"strings"
 
 	"widesel/internal/job/work"
-	"widesel/internal/output/report"
+	tsv "widesel/internal/output/table"
+	"widesel/internal/output/words"
 	"widesel/screen"
 )
 
@@ -74,21 +75,21 @@ func (r *screenResult) rank() {
 		return cmp.Or(cmp.Compare(a.LogP, b.LogP), cmp.Compare(a.Feature, b.Feature))
 	})
 	if r.record.Screen = rec; rec.Tested < len(r.tests) {
-		r.warnf("%s cannot be told from the covariates, and so not tested", report.Count(len(r.tests)-rec.Tested, "feature"))
+		r.warnf("%s cannot be told from the covariates, and so not tested", words.Count(len(r.tests)-rec.Tested, "feature"))
 	}
 }
 
 func (r *screenResult) top() []screen.Test { return r.best[:min(r.method.Top, len(r.best))] }
 
 func (r *screenResult) stageFiles(ctx context.Context) {
-	r.table("selected", selectedColumns+" p q", func(table *report.Table) {
+	r.table("selected", selectedColumns+" p q", func(table *tsv.Writer) {
 		for _, test := range r.tests {
 			if test.Q <= r.method.Target {
 				r.selectedCells(table, r.names, int32(test.Feature), test.Beta, nil).Float(math.Exp(test.LogP)).Float(test.Q).End()
 			}
 		}
 	})
-	r.longTable(ctx, "assoc", "id chrom pos effect_allele beta se statistic p neg_log10_p q", len(r.tests), 4096, func(table *report.Table, j int) {
+	r.longTable(ctx, "assoc", "id chrom pos effect_allele beta se statistic p neg_log10_p q", len(r.tests), 4096, func(table *tsv.Writer, j int) {
 		test := &r.tests[j]
 		f := r.run.study.Set.Features.At(test.Feature)
 		place(table.Text(r.names.of(int32(test.Feature))), f).Text(f.EffectAllele).Float(test.Beta).Float(test.SE)
@@ -98,7 +99,7 @@ func (r *screenResult) stageFiles(ctx context.Context) {
 	if r.method.Top > 0 {
 		r.stage("top.txt", func(w io.Writer) error {
 			for _, test := range r.top() {
-				fmt.Fprintln(w, report.ListEntry(r.names.of(int32(test.Feature))))
+				fmt.Fprintln(w, tsv.ListEntry(r.names.of(int32(test.Feature))))
 			}
 			return nil
 		})
@@ -108,10 +109,10 @@ func (r *screenResult) stageFiles(ctx context.Context) {
 func (r *screenResult) summary() string {
 	var b strings.Builder
 	rec := r.record.Screen
-	fmt.Fprintf(&b, "  %d of %s tested have a q-value of %g or less.\n", rec.Selected, report.Count(rec.Tested, "feature"), r.method.Target)
+	fmt.Fprintf(&b, "  %d of %s tested have a q-value of %g or less.\n", rec.Selected, words.Count(rec.Tested, "feature"), r.method.Target)
 	listTop(&b, "id\tp\tq", rec.Selected, func(k int) string {
 		test := r.best[k]
-		return fmt.Sprintf("%s\t%.2g\t%.2g", report.Printable(r.names.of(int32(test.Feature))), math.Exp(test.LogP), test.Q)
+		return fmt.Sprintf("%s\t%.2g\t%.2g", words.Printable(r.names.of(int32(test.Feature))), math.Exp(test.LogP), test.Q)
 	})
 	if r.method.Top > 0 {
 		fmt.Fprintf(&b, "  To fit the top %d, use --extract %s --total-features %d\n", len(r.top()), ShellWords([]string{r.prefix + ".top.txt"}), rec.Tested)

@@ -5,14 +5,14 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"widesel/internal/output/report"
+	"widesel/internal/output/words"
 )
 
 // summarise puts a method's findings between what was analysed and where the results are.
 func (t *trait) summarise(findings string) string {
 	rec := t.record
-	text := fmt.Sprintf("%s (%s): %s, %s, %s\n%s  Results: %s and %d more files\n", t.label(), t.run.Family, report.Count(rec.Samples, "sample"),
-		report.Count(rec.Features, "feature"), report.Count(rec.Covariates, "covariate"), findings, rec.Files[0], len(rec.Files)-1)
+	text := fmt.Sprintf("%s (%s): %s, %s, %s\n%s  Results: %s and %d more files\n", t.label(), t.run.Family, words.Count(rec.Samples, "sample"),
+		words.Count(rec.Features, "feature"), words.Count(rec.Covariates, "covariate"), findings, rec.Files[0], len(rec.Files)-1)
 	if !t.run.NoReport {
 		text += "  Report: " + t.prefix + ".report.html\n"
 	}

@@ -15,7 +15,7 @@ import (
 	"widesel/internal/input/study"
 	"widesel/internal/job/atomicfile"
 	"widesel/internal/opaque"
-	"widesel/internal/output/report"
+	"widesel/internal/output/words"
 	"widesel/matrix"
 )
 
@@ -37,7 +37,7 @@ type sharedView struct {
 	view *store.View
 }
 
-func (t *trait) label() string { return report.Printable(t.record.Name) }
+func (t *trait) label() string { return words.Printable(t.record.Name) }
 
 func (t *trait) logf(format string, args ...any) {
 	t.run.console.Log(t.label() + ": " + fmt.Sprintf(format, args...))
@@ -87,7 +87,7 @@ func (t *trait) prepare(ctx context.Context) error {
 	if len(reasons) == 0 {
 		reasons = []string{"none"}
 	}
-	t.logf("%s kept with a least minor allele count of %g; dropped %s", report.Count(rec.Features, "feature"),
+	t.logf("%s kept with a least minor allele count of %g; dropped %s", words.Count(rec.Features, "feature"),
 		filter.MinCount, strings.Join(reasons, ", "))
 	if rec.Features == 0 {
 		return fmt.Errorf("no penalised feature is left among its %d samples; dropped %s. Check --mac, --maf, --geno and --penalty-factor",
@@ -141,9 +141,9 @@ func (t *trait) checkTotal(total int) error {
 // covariateName names the k-th of the covariates, counting forced features after them.
 func (t *trait) covariateName(k int) string {
 	if k < len(t.Covariates) {
-		return report.Printable(t.Covariates[k].Name)
+		return words.Printable(t.Covariates[k].Name)
 	}
-	return report.Printable(t.run.study.Set.Features.At(int(t.view.Forced[k-len(t.Covariates)])).ID)
+	return words.Printable(t.run.study.Set.Features.At(int(t.view.Forced[k-len(t.Covariates)])).ID)
 }
 
 // explain puts names in an error of the numerical packages, which know only numbers.

@@ -6,7 +6,7 @@ import (
 	"encoding/hex"
 	"fmt"
 
-	"widesel/internal/output/report"
+	"widesel/internal/output/words"
 )
 
 func (r *run) sharded() bool { return r.Shard.Count > 0 }
@@ -28,10 +28,10 @@ func (t *trait) fingerprint() string {
 func (r *run) noteUnits() {
 	used, foreign := r.units.Survey(r.fingerprints)
 	if r.record.UnitsUsed = used; used > 0 {
-		r.console.Log(fmt.Sprintf("Used %s of work from %s.work", report.Count(used, "saved unit"), r.Out))
+		r.console.Log(fmt.Sprintf("Used %s of work from %s.work", words.Count(used, "saved unit"), r.Out))
 	}
 	if foreign > 0 && !r.sharded() && len(r.fingerprints) == len(r.study.Traits) {
 		r.console.Warn(fmt.Sprintf("%s.work has %s with another fingerprint, from other data or settings; none was used or removed",
-			r.Out, report.Count(foreign, "unit")))
+			r.Out, words.Count(foreign, "unit")))
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"widesel/internal/output/report"
+	"widesel/internal/output/words"
 )
 
 // Int writes a count with commas between its thousands.
@@ -18,7 +18,7 @@ func Int[T int | int64](n T) string {
 }
 
 // Count returns a number with its noun, as in "1 feature" or "2,000 features".
-func Count(n int, noun string) string { return Int(n) + " " + report.Plural(n, noun) }
+func Count(n int, noun string) string { return Int(n) + " " + words.Plural(n, noun) }
 
 // Float writes a number to so many significant digits, or nothing for NaN.
 func Float(x float64, digits int) string {

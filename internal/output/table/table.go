@@ -1,5 +1,6 @@
-// Package report presents results: tables for programs, and messages and progress for people.
-package report
+// Package table writes tab-separated tables that programs and spreadsheets read safely.
+// It imports nothing of this module.
+package table
 
 import (
 	"io"
@@ -11,15 +12,15 @@ import (
 // digits is the precision of numbers in tables. It is enough to check optimality from them at any usual tolerance.
 const digits = 12
 
-// Table writes tab-separated rows. Its writer must remember errors, as a bufio.Writer does.
-type Table struct {
+// Writer writes tab-separated rows. What it writes to must remember errors, as a bufio.Writer does.
+type Writer struct {
 	w   io.Writer
 	row []byte
 }
 
-// NewTable writes the header row, if it is given any columns.
-func NewTable(w io.Writer, columns ...string) *Table {
-	t := &Table{w: w}
+// New writes the header row, if it is given any columns.
+func New(w io.Writer, columns ...string) *Writer {
+	t := &Writer{w: w}
 	for _, name := range columns {
 		t.Text(name)
 	}
@@ -30,7 +31,7 @@ func NewTable(w io.Writer, columns ...string) *Table {
 }
 
 // Text adds a cell of the user's text, or NA if it is empty.
-func (t *Table) Text(s string) *Table {
+func (t *Writer) Text(s string) *Writer {
 	if s == "" {
 		s = "NA"
 	}
@@ -65,13 +66,13 @@ func isFormula(s string) bool {
 }
 
 // Int adds a whole number.
-func (t *Table) Int(n int) *Table {
+func (t *Writer) Int(n int) *Writer {
 	t.row = append(strconv.AppendInt(t.row, int64(n), 10), '\t')
 	return t
 }
 
 // Flag adds 1 or 0.
-func (t *Table) Flag(set bool) *Table {
+func (t *Writer) Flag(set bool) *Writer {
 	if set {
 		return t.Int(1)
 	}
@@ -79,7 +80,7 @@ func (t *Table) Flag(set bool) *Table {
 }
 
 // Float adds a number, or NA for NaN.
-func (t *Table) Float(x float64) *Table {
+func (t *Writer) Float(x float64) *Writer {
 	if math.IsNaN(x) {
 		return t.Text("")
 	}
@@ -88,7 +89,7 @@ func (t *Table) Float(x float64) *Table {
 }
 
 // End finishes the row.
-func (t *Table) End() {
+func (t *Writer) End() {
 	t.row[len(t.row)-1] = '\n'
 	_, _ = t.w.Write(t.row)
 	t.row = t.row[:0]

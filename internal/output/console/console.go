@@ -1,4 +1,6 @@
-package report
+// Package console keeps a run's log, and shows its warnings and progress.
+// It imports nothing of this module.
+package console
 
 import (
 	"bytes"
@@ -14,7 +16,7 @@ import (
 	"golang.org/x/term"
 )
 
-// Console keeps a run's log, and shows its warnings and progress. It is safe for concurrent use.
+// Console is the log of one run, and the streams that it is shown on. It is safe for concurrent use.
 type Console struct {
 	stdout, stderr  io.Writer
 	quiet, terminal bool
@@ -29,8 +31,8 @@ type Console struct {
 	bar       *mpb.Bar
 }
 
-// NewConsole returns a console. A quiet one shows no progress.
-func NewConsole(stdout, stderr io.Writer, quiet bool) *Console {
+// New returns a console. A quiet one shows no progress.
+func New(stdout, stderr io.Writer, quiet bool) *Console {
 	file, ok := stderr.(*os.File)
 	return &Console{stdout: stdout, stderr: stderr, quiet: quiet, terminal: ok && term.IsTerminal(int(file.Fd()))}
 }

@@ -1,7 +1,10 @@
-package report
+// Package words puts counts and the user's names in the forms that messages, file names and shells need.
+// It imports nothing of this module.
+package words
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -19,7 +22,8 @@ func FileNames(names []string) []string {
 				}
 				return '_'
 			}, strings.ReplaceAll(name, "..", "__"))
-			if safe = strings.ToValidUTF8(safe[:min(len(safe), maxBytes)], ""); safe == "" {
+			safe = strings.ToValidUTF8(safe[:min(len(safe), maxBytes)], "")
+			if safe == "" {
 				safe = "_"
 			}
 			if (safe != name) != needsChange {
@@ -52,4 +56,17 @@ func Plural(n int, noun string) string {
 		return noun + "s"
 	}
 	return noun
+}
+
+// Shell joins a command's words so that a shell would read them back.
+func Shell(command ...string) string {
+	plain := regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+	quoted := make([]string, len(command))
+	for i, word := range command {
+		if !plain.MatchString(word) {
+			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+		quoted[i] = word
+	}
+	return strings.Join(quoted, " ")
 }
