@@ -1,4 +1,7 @@
 // Package ingest reads feature matrices from PLINK 1 and 2, VCF, BGEN, Parquet, Arrow and delimited text files.
+//
+// [Open] reads the features. [Data.Design] adds a trait, and gives what the fitting packages and package model take.
+// Errors and warnings name the command's flags, which the settings here mirror.
 package ingest
 
 import (
@@ -24,11 +27,17 @@ type Settings struct {
 	Dosage bool
 	// FeaturesInRows is for a text table with a row for each feature, as expression matrices come.
 	FeaturesInRows bool
+	// Ignore names columns that are never features, such as one that mixes numbers with text.
+	Ignore []string
 	// Threads is the most to use. 0 means one for each processor.
 	Threads int
 	// Warn, if set, is told of what was guessed or skipped, such as a column of text.
 	Warn func(message string)
+	request
 }
+
+// request holds the command's input flags, which stand in for all the exported settings.
+type request = opaque.Field[*study.Options]
 
 // Data is a matrix with the names of its rows and columns.
 type Data struct {
@@ -37,8 +46,17 @@ type Data struct {
 	Matrix *matrix.Matrix
 	// Samples are the IDs of the rows, or nil if the files have none.
 	Samples []string
-	// opt is how the files were read, with their content.
-	opt study.Options
+	opened
+}
+
+type opened = opaque.Field[*content]
+
+// content is what this module knows of a Data.
+type content struct {
+	// Options say how the files were read, and their Set is what the files hold.
+	Options study.Options
+	// Traits are those of the command's request. They are nil without one.
+	Traits *traits
 }
 
 // Feature describes a column. Every field but ID is empty, or 0, where the file has none.
@@ -52,24 +70,57 @@ type Feature struct {
 
 // Open reads files that hold different features of the same samples, in any sample order.
 func Open(ctx context.Context, paths []string, s Settings) (*Data, error) {
-	read := dataset.Options{IDColumn: s.IDColumn, Missing: s.Missing, SampleFile: s.SampleFile, Dosage: s.Dosage, Threads: s.Threads, Warn: s.Warn}
-	if s.FeaturesInRows {
-		read.FeaturesIn = "rows"
+	if flags := opaque.Get(&s); flags != nil {
+		return openWithTraits(ctx, paths, *flags)
 	}
-	set, err := source.Open(ctx, paths, read)
+	opt := s.options(paths)
+	set, err := source.Open(ctx, paths, opt.Read)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := (study.Selection{}).Apply(set, nil, s.Warn); err != nil { // finds columns with a bad cell
+	if _, err := opt.Apply(set, nil, s.Warn); err != nil { // finds columns with a bad cell
 		set.Close()
 		return nil, err
 	}
-	return &Data{Matrix: opaque.With(new(matrix.Matrix), &set.Matrix), Samples: set.Samples.IID,
-		opt: study.Options{Data: slices.Clone(paths), Read: read, Set: set, Warn: s.Warn}}, nil
+	opt.Set = set
+	return newData(&content{Options: opt}), nil
+}
+
+func (s Settings) options(paths []string) study.Options {
+	read := dataset.Options{
+		IDColumn:   s.IDColumn,
+		Missing:    s.Missing,
+		SampleFile: s.SampleFile,
+		Dosage:     s.Dosage,
+		Threads:    s.Threads,
+		Warn:       s.Warn,
+	}
+	if s.FeaturesInRows {
+		read.FeaturesIn = "rows"
+	}
+	return study.Options{Data: slices.Clone(paths), Read: read, Selection: study.Selection{Ignore: slices.Clone(s.Ignore)}, Warn: s.Warn}
+}
+
+// openWithTraits reads the features and several traits in one go. The tables are then read first, so a
+// mistake in them is found early, and their IDs show which way round a text file is.
+func openWithTraits(ctx context.Context, paths []string, opt study.Options) (*Data, error) {
+	opt.Data = paths
+	all, err := loadTraits(ctx, opt)
+	if err != nil {
+		return nil, err
+	}
+	all.digest = true
+	opt.Set = all.Study.Set
+	return newData(&content{Options: opt, Traits: all}), nil
+}
+
+func newData(c *content) *Data {
+	set := c.Options.Set
+	return opaque.With(&Data{Matrix: opaque.With(new(matrix.Matrix), &set.Matrix), Samples: set.Samples.IID}, c)
 }
 
 // Feature describes the j-th column of the matrix.
-func (d *Data) Feature(j int) Feature { return Feature(d.opt.Set.Features.At(j)) }
+func (d *Data) Feature(j int) Feature { return Feature(opaque.Get(d).Options.Set.Features.At(j)) }
 
 // Close releases the files.
-func (d *Data) Close() { d.opt.Set.Close() }
+func (d *Data) Close() { opaque.Get(d).Options.Set.Close() }

@@ -1,6 +1,7 @@
 package ingest_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -59,5 +60,60 @@ func TestTraitOfAColumnOrAFile(t *testing.T) {
 	}
 	if _, trait, err = data.Trait(t.Context(), ingest.TraitSettings{File: file, Name: "ill", Family: family.Binomial}); !slices.Equal(trait.Y, []float64{1, 0, 0, 1}) {
 		t.Errorf("got %v, %v", trait, err)
+	}
+}
+
+func TestListsAndLimitsChooseTheDesign(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, content := range map[string]string{
+		"data.csv": "id,y,a,b,c,rare,gappy,bad\n" +
+			"p,1,0.5,3,1,0,1.5,1\nq,3,1,1,7,0,NA,oops\nr,2,3,4,2,0,NA,3\ns,5,4,1,8,1,2.5,4\n" +
+			"t,4,1,5,2,0,NA,5\nu,7,6,9,8,0,0.5,6\nv,6,2,2,1,0,4,7\nw,9,5,6,8,0,3,8\n",
+		"covar.csv":   "IID,age\nw,8\nv,7\nu,1\nt,5\ns,4\nr,3\nq,2\np,6\n",
+		"samples.txt": "p\nq\nr\ns\nu\n",
+		"a.txt":       "a\n",
+		"factors.txt": "b 0\n",
+	} {
+		if err := os.WriteFile(name, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	data, err := ingest.Open(t.Context(), []string{"data.csv"}, ingest.Settings{Ignore: []string{"bad"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer data.Close()
+	for want, s := range map[string]ingest.TraitSettings{
+		"8 samples, [], a b c rare gappy":                  {},
+		"8 samples, [[6 2 3 4 5 1 7 8]], a b c rare gappy": {CovariateFile: "covar.csv"},
+		"5 samples, [], a b c rare gappy":                  {KeepFile: "samples.txt"},
+		"3 samples, [], a b c gappy":                       {RemoveFile: "samples.txt"},
+		"8 samples, [], a":                                 {ExtractFile: "a.txt"},
+		"8 samples, [], b c rare gappy":                    {ExcludeFile: "a.txt"},
+		"8 samples, [], a c rare gappy":                    {PenaltyFactorFile: "factors.txt"},
+		"8 samples, [], a b c gappy":                       {MinAlleleFrequency: 0.1},
+		"8 samples, [], a b c rare":                        {MinObserved: 0.9},
+	} {
+		s.Name = "y"
+		design, err := data.Design(t.Context(), s)
+		if err != nil {
+			t.Fatalf("%+v: %v", s, err)
+		}
+		tests, err := screen.Run(t.Context(), design.X, design.Trait, screen.Settings{})
+		if err != nil {
+			t.Fatalf("%+v: %v", s, err)
+		}
+		got := fmt.Sprintf("%d samples, %v,", len(design.Trait.Y), design.Trait.Covariates)
+		for _, test := range tests {
+			got += " " + data.Feature(test.Feature).ID
+		}
+		if got != want {
+			t.Errorf("%+v gives %s, want %s", s, got, want)
+		}
+	}
+	for _, s := range []ingest.TraitSettings{{Name: "y", MinObserved: 90}, {Name: "y", MinAlleleFrequency: 5}} {
+		if _, err := data.Design(t.Context(), s); err == nil || !strings.Contains(err.Error(), "must be from 0") {
+			t.Errorf("%+v gives the error %v", s, err)
+		}
 	}
 }

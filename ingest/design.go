@@ -1,0 +1,105 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"widesel/family"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/study"
+	"widesel/internal/opaque"
+	"widesel/matrix"
+)
+
+// TraitSettings name a trait's columns, and choose its samples and features.
+type TraitSettings struct {
+	// File is a table with a row for each sample, matched by ID. If it is empty, the columns are those of the Data.
+	File string
+	// Name is the trait's column. For Cox it holds the time, and Event names the column of events.
+	Name, Event string
+	Family      family.Family
+	// Covariates are in every model. One of text becomes an indicator of each level but the first, in sorted order.
+	Covariates []string
+	// MinAlleleCount is as in [matrix.ViewSettings].
+	MinAlleleCount float64
+
+	// MinAlleleFrequency drops the variants whose minor allele is rarer than this among the trait's samples.
+	MinAlleleFrequency float64
+	// MinObserved drops the features that have a value for less than this share of the trait's samples.
+	MinObserved float64
+	// CovariateFile is a further table, in which Covariates are looked for first. If none is named, all
+	// its columns are covariates.
+	CovariateFile string
+	// KeepFile lists the only samples to use, and RemoveFile samples to leave out.
+	KeepFile, RemoveFile string
+	// ExtractFile lists the only features to use, and ExcludeFile features to leave out.
+	ExtractFile, ExcludeFile string
+	// PenaltyFactorFile has lines of a feature and the factor on its penalty. 0 makes a feature a
+	// covariate. Those that are not listed have 1.
+	PenaltyFactorFile string
+}
+
+// Design is a trait and its candidate features, ready to fit. It keeps their names, from which package
+// model describes a fit.
+type Design struct {
+	// X has the samples that have the trait and every covariate. The columns that the settings name are
+	// not among its features.
+	X     *matrix.View
+	Trait family.Trait
+	named
+}
+
+type named = opaque.Field[*origin]
+
+// origin is what the files say of a Design.
+type origin struct {
+	Trait    *study.Trait
+	Features dataset.Features
+}
+
+// Design reads a trait, and measures the features over its samples.
+func (d *Data) Design(ctx context.Context, s TraitSettings) (*Design, error) {
+	if !(s.MinAlleleFrequency >= 0 && s.MinAlleleFrequency <= 0.5) {
+		return nil, errors.New("ingest: MinAlleleFrequency must be from 0 to 0.5")
+	}
+	if !(s.MinObserved >= 0 && s.MinObserved <= 1) {
+		return nil, errors.New("ingest: MinObserved must be from 0 to 1")
+	}
+	all, err := loadTraits(ctx, s.addTo(opaque.Get(d).Options))
+	if err != nil {
+		return nil, err
+	}
+	if count := len(all.Study.Traits); count > 1 {
+		return nil, fmt.Errorf("ingest: Name must choose one of %d traits", count)
+	}
+	trait, err := all.Study.Trait(0)
+	if err != nil {
+		return nil, err
+	}
+	return all.Design(ctx, trait, s)
+}
+
+// Trait reads a trait, and returns it with a view of the samples that have it and every covariate.
+// The columns that it names are not among the view's features. It is [Data.Design] without the names.
+func (d *Data) Trait(ctx context.Context, s TraitSettings) (*matrix.View, family.Trait, error) {
+	design, err := d.Design(ctx, s)
+	if err != nil {
+		return nil, family.Trait{}, err
+	}
+	return design.X, design.Trait, nil
+}
+
+// addTo completes the options with which the Data were read.
+func (s TraitSettings) addTo(opt study.Options) study.Options {
+	opt.Pheno = s.File
+	opt.PhenoNames = []string{s.Name}
+	opt.Event = s.Event
+	opt.Outcome = s.Family
+	opt.Covar = s.CovariateFile
+	opt.CovarNames = s.Covariates
+	opt.Keep, opt.Remove = s.KeepFile, s.RemoveFile
+	opt.Extract, opt.Exclude = s.ExtractFile, s.ExcludeFile
+	opt.PenaltyFactor = s.PenaltyFactorFile
+	return opt
+}
