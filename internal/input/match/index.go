@@ -1,0 +1,105 @@
+// Package match finds a model's columns among the features of other data: by ID, or by position and
+// alleles, allowing for swapped alleles and the other strand. Of this module it imports only dataset.
+package match
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"widesel/internal/input/dataset"
+)
+
+// Column is a feature as the files of the fit described it.
+type Column struct {
+	dataset.Feature
+	// Occurrence is 0 if the ID named this column alone. Otherwise it says which, from 1, of the columns with
+	// the same ID, position and alleles this was.
+	Occurrence int
+}
+
+// Index finds the model's columns that a feature of DATA might be. It is safe for concurrent use.
+type Index struct {
+	columns []Column
+	byName  map[string][]int
+	byPos   map[int64][]int
+	// hasLongNames says that some name may be that which a table gave to a variant whose ID is repeated.
+	hasLongNames bool
+}
+
+// NewIndex indexes the columns of a model, each of which is given once.
+func NewIndex(columns []Column) *Index {
+	x := &Index{columns: columns, byName: map[string][]int{}, byPos: map[int64][]int{}}
+	for k, c := range columns {
+		long := NameKey(c.LongID())
+		x.byName[long] = append(x.byName[long], k)
+		if c.HasID() {
+			short := NameKey(c.ID)
+			x.byName[short] = append(x.byName[short], k)
+		}
+		if c.HasPlace() {
+			x.byPos[c.Pos] = append(x.byPos[c.Pos], k)
+		} else if strings.Contains(c.ID, ":") {
+			x.hasLongNames = true
+		}
+	}
+	return x
+}
+
+// Wants reports whether a feature might be one of the columns, and so is worth reading.
+func (x *Index) Wants(f dataset.Feature) bool { return len(x.candidates(f)) > 0 }
+
+func (x *Index) candidates(f dataset.Feature) []int {
+	found := slices.Concat(x.byName[NameKey(f.ID)], x.byPos[f.Pos])
+	if x.hasLongNames {
+		found = append(found, x.byName[NameKey(f.LongID())]...)
+	}
+	slices.Sort(found)
+	return slices.Compact(found)
+}
+
+// NameKey returns a form of a name that its other spellings share.
+func NameKey(name string) string {
+	return strings.ToLower(dataset.Canonical(strings.TrimPrefix(name, "#")))
+}
+
+// place is where a variant lies, in one form whichever way a file names the chromosome.
+type place struct {
+	chrom string
+	pos   int64
+}
+
+var chromosomeAliases = map[string]string{"23": "X", "24": "Y", "25": "X", "XY": "X", "PAR1": "X", "PAR2": "X", "26": "M", "MT": "M"}
+
+func placeOf(f dataset.Feature) place {
+	chrom := dataset.Chromosome(f.Chrom)
+	return place{cmp.Or(chromosomeAliases[chrom], chrom), f.Pos}
+}
+
+// likeness is how well a feature's name and place fit a column of the model. A lower one is better.
+type likeness uint8
+
+const (
+	sameName   likeness = iota // and not in another place
+	otherPlace                 // under the same name, as in another build of the genome
+	samePlace                  // under another name
+	likeName                   // but for letter case, or with the place and alleles spelt out
+	unlike
+)
+
+func liken(model, data dataset.Feature) likeness {
+	named, placed := model.HasID() && data.HasID(), model.HasPlace() && data.HasPlace()
+	switch {
+	case model == data || named && model.ID == data.ID && (!placed || placeOf(model) == placeOf(data)):
+		return sameName
+	case placed && placeOf(model) == placeOf(data):
+		return samePlace
+	case named && model.ID == data.ID:
+		return otherPlace
+	case placed:
+		return unlike
+	case named && NameKey(model.ID) == NameKey(data.ID), model.ID == data.LongID(), model.LongID() == data.ID:
+		return likeName
+	}
+	return unlike
+}

@@ -1,0 +1,74 @@
+package match
+
+import (
+	"fmt"
+
+	"widesel/internal/input/dataset"
+)
+
+// Tally says how the model's features were found in DATA. It is part of run.json.
+type Tally struct {
+	Features int `json:"features"`
+	Found    int `json:"found"`
+	// Absent and OtherAlleles count those that were not.
+	Absent       int `json:"absent"`
+	OtherAlleles int `json:"other_alleles"`
+	// These count some of those that were.
+	Swapped     int `json:"swapped"`
+	OtherStrand int `json:"other_strand"`
+	OtherPlace  int `json:"other_position"`
+	OtherID     int `json:"other_id"`
+}
+
+// tally counts the links, warns of those that need a look, and fails if most features were not found.
+func (x *Index) tally(links []link, warn func(string)) (Tally, error) {
+	which := func(test func(link, alleles) bool) (names []string) {
+		for k, l := range links {
+			if f := x.columns[k].Feature; test(l, allelesOf(f)) {
+				if !f.HasID() {
+					f.ID = f.LongID()
+				}
+				names = append(names, f.ID)
+			}
+		}
+		return names
+	}
+	absent := which(func(l link, _ alleles) bool { return !l.found() && l.orientation != clash })
+	clashes := which(func(l link, _ alleles) bool { return l.orientation == clash })
+	flips := which(func(l link, _ alleles) bool { return l.orientation == flipped || l.orientation == flippedAndSwapped })
+	moved := which(func(l link, _ alleles) bool { return l.likeness == otherPlace })
+	renamed := which(func(l link, _ alleles) bool { return l.likeness == samePlace && x.columns[l.column].HasID() })
+	swaps := which(func(l link, _ alleles) bool { return l.countsOther() })
+	t := Tally{
+		Features:     len(links),
+		Found:        len(links) - len(absent) - len(clashes),
+		Absent:       len(absent),
+		OtherAlleles: len(clashes),
+		Swapped:      len(swaps),
+		OtherStrand:  len(flips),
+		OtherPlace:   len(moved),
+		OtherID:      len(renamed),
+	}
+	if 2*t.Found < t.Features {
+		return t, fmt.Errorf("DATA has only %d of the model's %d features: %d are absent or empty and %d have other alleles, such as %s. "+
+			"Name every file that holds them, and check that their IDs, or their positions and genome build, are those of the fit",
+			t.Found, t.Features, t.Absent, t.OtherAlleles, dataset.QuoteNames(append(absent, clashes...), 3))
+	}
+	note := func(names []string, what string) {
+		if names != nil {
+			warn(fmt.Sprintf("%d of the model's %d features %s: %s", len(names), t.Features, what, dataset.QuoteNames(names, 5)))
+		}
+	}
+	note(absent, "are absent from DATA or have no values there, so every sample gets their training mean")
+	note(clashes, "have other alleles in DATA, so every sample gets their training mean")
+	note(flips, "are on the other strand in DATA, and are read as their complements")
+	note(moved, "have another position in DATA, and are matched by ID and alleles")
+	note(renamed, "have another ID in DATA, and are matched by position and alleles, which needs the same genome build")
+	note(which(func(l link, _ alleles) bool { return l.orientation == unchecked }),
+		"have alleles on one side only, so check that DATA counts the same allele as the fit did")
+	if flips != nil {
+		note(which(func(l link, a alleles) bool { return l.found() && a.isPalindrome() }),
+			"are A/T or C/G, whose strand cannot be told; they are taken as they are, so check them")
+	}
+	return t, nil
+}

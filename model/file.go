@@ -1,0 +1,136 @@
+package model
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/match"
+	"widesel/internal/job/atomicfile"
+)
+
+// format is the latest version of model.json. ReadFile opens it and every earlier one. A field may be added
+// without a new version if readers that ignore it still predict correctly.
+const format = 1
+
+// familyNames are the families as model.json spells them, in the order of their values.
+var familyNames = []string{"gaussian", "binomial", "poisson", "cox"}
+
+// file is model.json. The linear predictor is the intercept plus each value times its beta.
+type file struct {
+	Format int    `json:"format"`
+	Method string `json:"method"`
+	Trait  string `json:"trait"`
+	Family string `json:"family"`
+	// Samples is the number that the model was fitted to.
+	Samples    int         `json:"samples"`
+	Intercept  float64     `json:"intercept"`
+	Covariates []covariate `json:"covariates"`
+	Features   []feature   `json:"features"`
+	Products   []product   `json:"products,omitempty"`
+	// Levels lists, for each text covariate, all its values among the training samples. It may be absent.
+	Levels map[string][]string `json:"levels,omitempty"`
+}
+
+// covariate is a column of numbers or, if Level is set, the indicator of one value of a text column.
+type covariate struct {
+	Column string  `json:"column"`
+	Level  string  `json:"level,omitempty"`
+	Beta   float64 `json:"beta"`
+	// Fill is the mean among the training samples.
+	Fill float64 `json:"fill"`
+}
+
+// column is a column of DATA, described exactly as the file did.
+type column struct {
+	ID           string `json:"id"`
+	Chrom        string `json:"chrom,omitempty"`
+	Pos          int64  `json:"pos,omitempty"`
+	EffectAllele string `json:"effect_allele,omitempty"`
+	OtherAllele  string `json:"other_allele,omitempty"`
+	// Fill is the mean among the training samples, which stands in for a missing value.
+	Fill float64 `json:"fill"`
+	// Occurrence is as in match.Column.
+	Occurrence int `json:"occurrence,omitempty"`
+}
+
+// feature is a column with the effect of one unit, or of one copy of the effect allele.
+type feature struct {
+	column
+	Beta float64 `json:"beta"`
+	// Unpenalised marks a feature that was in the model by its penalty factor of 0, not by selection.
+	Unpenalised bool `json:"unpenalised,omitempty"`
+}
+
+// product is the product of two factors, or the square of one.
+type product struct {
+	Factors [2]factor `json:"factors"`
+	Beta    float64   `json:"beta"`
+}
+
+// factor is a column, filled, less its centre.
+type factor struct {
+	column
+	Centre float64 `json:"centre"`
+}
+
+// columns returns the columns of the features and factors, each once, and the place of each in that list.
+func (f *file) columns() (list []match.Column, places map[column]int) {
+	places = map[column]int{}
+	add := func(c column) {
+		if _, seen := places[c]; seen {
+			return
+		}
+		places[c] = len(list)
+		described := dataset.Feature{ID: c.ID, Chrom: c.Chrom, Pos: c.Pos, EffectAllele: c.EffectAllele, OtherAllele: c.OtherAllele}
+		list = append(list, match.Column{Feature: described, Occurrence: c.Occurrence})
+	}
+	for _, term := range f.Features {
+		add(term.column)
+	}
+	for _, term := range f.Products {
+		add(term.Factors[0].column)
+		add(term.Factors[1].column)
+	}
+	return list, places
+}
+
+// Write writes the model as JSON.
+func (m *Model) Write(w io.Writer) error {
+	f := m.file
+	f.Covariates = append([]covariate{}, f.Covariates...) // An empty list is never null.
+	f.Features = append([]feature{}, f.Features...)
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(f)
+}
+
+// WriteFile saves the model at path, creating its folder if need be. The file appears whole or not at all.
+func (m *Model) WriteFile(path string) error { return atomicfile.Write(path, m.Write) }
+
+// ReadFile opens a model.json of this release or an earlier one. It refuses a model that needs a later
+// release to predict rightly.
+func ReadFile(path string) (*Model, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	var f file
+	err = json.Unmarshal(text, &f)
+	switch {
+	case f.Format > format:
+		return nil, fmt.Errorf("%s has model format %d, and this widesel reads up to %d: upgrade widesel", path, f.Format, format)
+	case err != nil:
+		return nil, fmt.Errorf("%s is not a whole model.json: %w", path, err)
+	case f.Format < 1 || f.Features == nil:
+		return nil, fmt.Errorf("%s has no \"format\" or no \"features\": name a PREFIX.TRAIT.model.json that widesel wrote", path)
+	case !slices.Contains(familyNames, f.Family):
+		return nil, fmt.Errorf("%s has the family %q; expected one of %s", path, f.Family, strings.Join(familyNames, ", "))
+	}
+	return &Model{f}, nil
+}

@@ -1,0 +1,132 @@
+package model
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+
+	"widesel/ingest"
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/match"
+	"widesel/internal/input/study"
+	"widesel/internal/opaque"
+)
+
+// PredictSettings say which samples to predict, and where their covariates are. The zero value takes every
+// sample, and looks for the covariates among the columns of the data.
+type PredictSettings struct {
+	// CovariateFile is a table of the model's covariates, with a row for each sample, matched by ID.
+	CovariateFile string
+	// KeepFile lists the only samples to predict, and RemoveFile samples to leave out.
+	KeepFile, RemoveFile string
+	// Warn, if set, is told of what needs a look, such as features that are absent or on the other strand.
+	Warn func(message string)
+	request
+}
+
+// request holds the command's input flags, which stand in for all the exported settings.
+type request = opaque.Field[*study.Options]
+
+// Prediction has one value in each slice for each sample, in the order of the data.
+type Prediction struct {
+	// Samples are the IDs. If those repeat they are the family IDs, or else FID_IID. Data without IDs
+	// have row numbers, from 1.
+	Samples []string
+	// Link is the linear predictor, and Score the features' part of it.
+	Link, Score []float64
+	// Response is the expected trait, probability or count; for Cox, the relative hazard.
+	Response []float64
+	// Filled counts the model's features that the sample lacks, for which it gets their training means.
+	Filled []int
+	// ScoreOnly reports that the model has covariates and none was given. Link is then Score, and a
+	// probability or count is NaN.
+	ScoreOnly bool
+	audited
+}
+
+type audited = opaque.Field[*audit]
+
+// audit is what the command records of a prediction.
+type audit struct {
+	// IDs are those of the samples, as the files give them.
+	IDs    dataset.Samples
+	Counts study.Counts
+	Tally  match.Tally
+	// Inputs names the files that were read.
+	Inputs []string
+}
+
+// Predict applies the model to data that are open. Features are found by ID, or by position and alleles,
+// allowing for swapped alleles and the other strand. It is an error if most are not found.
+func (m *Model) Predict(ctx context.Context, data *ingest.Data, s PredictSettings) (*Prediction, error) {
+	p := newPredictor(m)
+	opt := s.addTo(opaque.Get(data).Options)
+	// The copy owns no files, and lacks the columns of text that would only be warned of.
+	set := *opt.Set
+	set.Release = nil
+	set.Text = slices.DeleteFunc(slices.Clone(set.Text), func(c dataset.TextColumn) bool { return !p.wants(dataset.Feature{ID: c.Name}) })
+	opt.Set = &set
+	opt.Ignore = nil // It keeps columns out of a fit, and this fit is made.
+	return p.predict(ctx, opt)
+}
+
+// PredictFiles is [Model.Predict] for files whose layout can be detected. It reads only the features that the
+// model needs, which saves time and memory.
+func (m *Model) PredictFiles(ctx context.Context, paths []string, s PredictSettings) (*Prediction, error) {
+	opt := s.addTo(study.Options{})
+	if flags := opaque.Get(&s); flags != nil {
+		opt = *flags
+	}
+	opt.Data = paths
+	return newPredictor(m).predict(ctx, opt)
+}
+
+// addTo completes the options that say how the data are read.
+func (s PredictSettings) addTo(opt study.Options) study.Options {
+	opt.Covar = s.CovariateFile
+	opt.Keep, opt.Remove = s.KeepFile, s.RemoveFile
+	opt.Warn = s.Warn
+	if opt.Warn == nil {
+		opt.Warn = func(string) {}
+	}
+	return opt
+}
+
+// sampleNames returns Prediction.Samples for some rows. Whether IDs repeat is judged over all the rows.
+func sampleNames(all dataset.Samples, rows []int32) []string {
+	switch {
+	case all.IID == nil:
+		numbers := make([]string, len(rows))
+		for i, row := range rows {
+			numbers[i] = strconv.Itoa(int(row) + 1)
+		}
+		return numbers
+	case all.FID == nil || !repeats(all.IID):
+		return pick(all.IID, rows)
+	case !repeats(all.FID):
+		return pick(all.FID, rows)
+	}
+	joined := make([]string, len(rows))
+	for i, row := range rows {
+		joined[i] = all.FID[row] + "_" + all.IID[row]
+	}
+	return joined
+}
+
+func repeats(ids []string) bool {
+	_, _, repeated := dataset.Samples{IID: ids}.Repeated()
+	return repeated
+}
+
+// pick copies the IDs of some rows, if there are IDs, so that they outlive the files.
+func pick(ids []string, rows []int32) []string {
+	if ids == nil {
+		return nil
+	}
+	picked := make([]string, len(rows))
+	for i, row := range rows {
+		picked[i] = strings.Clone(ids[row])
+	}
+	return picked
+}
