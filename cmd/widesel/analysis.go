@@ -66,7 +66,7 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 	if opt.SaveEvery, err = time.ParseDuration(cmp.Or(os.Getenv("WIDESEL_SAVE_EVERY"), "15s")); err != nil || opt.SaveEvery <= 0 {
 		return usage("WIDESEL_SAVE_EVERY must be a time such as 30s or 5m")
 	}
-	return run.Run(cmd.Context(), opt.Options, method)
+	return run.Analyse(cmd.Context(), opt.Options, method)
 }
 
 // describeRun fills in the options that come from the command line as a whole.

@@ -1,18 +1,13 @@
 package main
 
 import (
-	"cmp"
-	"context"
-	"fmt"
-
 	"github.com/spf13/cobra"
 
-	"widesel/internal/convert"
-	"widesel/internal/input/export"
+	"widesel/internal/run"
 )
 
 type convertFlags struct {
-	convert.Options
+	run.Conversion
 	resources *resourceFlags
 }
 
@@ -45,22 +40,10 @@ func layoutFlag(cmd *cobra.Command, layout *string) {
 }
 
 func (f *convertFlags) run(cmd *cobra.Command, data []string) error {
-	if _, err := export.Files(f.Out, export.Options{Layout: f.Layout}); err != nil {
+	f.Data = data
+	if err := f.Check(); err != nil {
 		return usageError{err}
 	}
-	f.Data = data
-	f.Read.Warn = func(message string) { cmd.PrintErrln("warning:", message) }
-	resources := f.resources.resolve()
-	ctx, release, err := resources.Claim(cmd.Context())
-	if err != nil {
-		return err
-	}
-	defer release()
-	f.Read.Threads = int(resources.Threads.Value)
-	samples, features, err := convert.Run(ctx, f.Options)
-	if err != nil {
-		return cmp.Or(context.Cause(ctx), err)
-	}
-	fmt.Fprintf(cmd.OutOrStdout(), "Wrote %d samples and %d features to %s.\n", samples, features, f.Out)
-	return nil
+	f.Resources = f.resources.resolve()
+	return run.Convert(cmd.Context(), f.Conversion, cmd.OutOrStdout(), cmd.ErrOrStderr())
 }

@@ -1,15 +1,10 @@
 package main
 
 import (
-	"fmt"
-	"path/filepath"
+	"context"
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/demo"
-	"widesel/internal/input/export"
-	"widesel/internal/input/simulate"
-	"widesel/internal/model"
 	"widesel/internal/run"
 )
 
@@ -21,33 +16,16 @@ func demoCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 	}
 	folder := cmd.Flags().String("out", "widesel-demo", "`FOLDER` for the cohort and the results")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runDemo(cmd, *folder) }
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return run.Demo(cmd.Context(), *folder, cmd.OutOrStdout(), runLasso)
+	}
 	return cmd
 }
 
-func runDemo(cmd *cobra.Command, folder string) error {
-	ctx, out, s := cmd.Context(), cmd.OutOrStdout(), demo.Settings()
-	data, prefix := filepath.Join(folder, "cohort.parquet"), filepath.Join(folder, "run")
-	cohort, err := simulate.Generate(ctx, s)
-	if err != nil {
-		return err
-	}
-	if err := cohort.Write(ctx, data, export.Options{}); err != nil {
-		return err
-	}
-	pheno, _ := simulate.Siblings(data)
-	args := []string{data, "--pheno", pheno, "--pheno-name", "gaussian", "--covar-name", "sex,age", "--out", prefix}
-	fmt.Fprintf(out, "Simulated %d samples and %d variants, of which %d affect the trait. Running:\n\n  widesel lasso %s\n\n",
-		s.Samples, s.Features, s.Causal, run.ShellWords(args))
+// runLasso runs the command lasso, and leaves it to the caller to show an error.
+func runLasso(ctx context.Context, args []string) error {
 	lasso := lassoCommand()
 	lasso.SetArgs(args)
 	lasso.SilenceErrors, lasso.SilenceUsage = true, true
-	if err := lasso.ExecuteContext(ctx); err != nil {
-		return err
-	}
-	selection, err := model.Read(prefix + ".gaussian.model.json")
-	if err == nil {
-		demo.Compare(out, cohort, selection)
-	}
-	return err
+	return lasso.ExecuteContext(ctx)
 }

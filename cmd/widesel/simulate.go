@@ -1,22 +1,13 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
 
-	"widesel/internal/input/export"
 	"widesel/internal/input/simulate"
+	"widesel/internal/run"
 )
 
-type simulateFlags struct {
-	settings simulate.Settings
-	out      string
-	write    export.Options
-}
-
 func simulateCommand() *cobra.Command {
-	flags := &simulateFlags{settings: simulate.Defaults(0, 0, 0)}
 	cmd := &cobra.Command{
 		Use:   "simulate --samples N --features P --causal K --out FILE",
 		Short: "Simulate a cohort with known causes",
@@ -28,15 +19,15 @@ FILE is STEM.parquet, STEM.arrow or STEM.bed. Two tables are written beside it:
 		Example: `  widesel simulate --samples 1000 --features 20000 --causal 10 --out sim.parquet
   widesel lasso sim.parquet --pheno sim.pheno.tsv --pheno-name gaussian --covar-name sex,age`,
 		Args: cobra.NoArgs,
-		RunE: flags.run,
 	}
-	f, s := cmd.Flags(), &flags.settings
+	s := run.Simulation{Settings: simulate.Defaults(0, 0, 0)}
+	f := cmd.Flags()
 	f.Var(atLeast(&s.Samples, 2), "samples", "number of samples")
 	f.Var(atLeast(&s.Features, 1), "features", "number of features")
 	f.Var(atLeast(&s.Causal, 0), "causal", "number of features that affect the traits")
-	f.StringVar(&flags.out, "out", "", "`FILE` to write: .parquet, .arrow or .bed")
+	f.StringVar(&s.Out, "out", "", "`FILE` to write: .parquet, .arrow or .bed")
 	f.Var(choice(&s.Kind, simulate.Genotype, simulate.Gaussian), "kind", "allele counts, or expression-like values")
-	layoutFlag(cmd, &flags.write.Layout)
+	layoutFlag(cmd, &s.Layout)
 	f.Var(atLeast(&s.BlockSize, 1), "block-size", "features in a correlated block")
 	f.Var(number(&s.Correlation, share), "correlation", "correlation of neighbours in a block")
 	f.Var(number(&s.Heritability, share), "heritability", "share of the variance that the causes explain")
@@ -47,29 +38,11 @@ FILE is STEM.parquet, STEM.arrow or STEM.bed. Two tables are written beside it:
 	for _, name := range []string{"samples", "features", "causal", "out"} {
 		cobra.CheckErr(cmd.MarkFlagRequired(name))
 	}
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if err := s.Check(); err != nil {
+			return usageError{err}
+		}
+		return run.Simulate(cmd.Context(), s, cmd.OutOrStdout())
+	}
 	return cmd
-}
-
-func (f *simulateFlags) run(cmd *cobra.Command, _ []string) error {
-	if err := f.settings.Validate(); err != nil {
-		return usageError{err}
-	}
-	files, err := export.Files(f.out, f.write)
-	if err != nil {
-		return usageError{err}
-	}
-	if len(files) > 1 && f.settings.Kind != simulate.Genotype {
-		return usage("a .bed holds only genotypes; with --kind gaussian write .parquet or .arrow")
-	}
-	cohort, err := simulate.Generate(cmd.Context(), f.settings)
-	if err != nil {
-		return err
-	}
-	if err := cohort.Write(cmd.Context(), f.out, f.write); err != nil {
-		return err
-	}
-	pheno, truth := simulate.Siblings(f.out)
-	fmt.Fprintf(cmd.OutOrStdout(), "Wrote %d samples and %d features to %s, their traits to %s and the %d causes to %s.\n",
-		f.settings.Samples, f.settings.Features, f.out, pheno, f.settings.Causal, truth)
-	return nil
 }

@@ -39,8 +39,8 @@ func (r Resources) String() string {
 	return text
 }
 
-// Claim holds the process to the resources until release is called. See budget.Start for the context.
-func (r Resources) Claim(ctx context.Context) (_ context.Context, release func(), err error) {
+// claim holds the process to the resources until release is called. See budget.Start for the context.
+func (r Resources) claim(ctx context.Context) (_ context.Context, release func(), err error) {
 	// One more than the workers, so that the watch on memory and on signals never waits for them.
 	runtime.GOMAXPROCS(int(r.Threads.Value) + 1)
 	if r.Memory.Value == 0 || r.Memory.Value >= 1<<30 { // a small budget cannot spare their rounding
@@ -53,16 +53,17 @@ func (r Resources) Claim(ctx context.Context) (_ context.Context, release func()
 }
 
 // planMemory refuses a budget that is too small to start, and decides whether to stream the matrix.
-func (r *run) planMemory(method Method) error {
+func (a *analysis) planMemory() error {
 	const vectors = 300 // that a fit and its scans hold at once
-	m := &r.study.Set.Matrix
-	n, p := int64(m.Samples), int64(len(m.Columns))
+	samples, features := a.data.Matrix.Dims()
+	n, p := int64(samples), int64(features)
 	held := min(p, 700+p/80) * n / 4 // the pool, and the first of the working set
-	if err := budget.Plan(p*method.featureBytes() + vectors*8*n + held); err != nil {
+	if err := budget.Plan(p*a.method.featureBytes() + vectors*8*n + held); err != nil {
 		return err
 	}
-	if r.record.Streamed = budget.Streaming(); r.record.Streamed {
-		r.console.Log("The matrix does not fit in memory beside the fit, so it is streamed")
+	a.record.Streamed = budget.Streaming()
+	if a.record.Streamed {
+		a.console.Log("The matrix does not fit in memory beside the fit, so it is streamed")
 	}
 	return nil
 }

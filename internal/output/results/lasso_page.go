@@ -1,4 +1,4 @@
-package run
+package results
 
 import (
 	"context"
@@ -6,37 +6,37 @@ import (
 	"math"
 	"slices"
 
-	"widesel/internal/engine/tail"
-	"widesel/internal/opaque"
 	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
+	"widesel/lasso"
 )
 
 func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
-	rec, order := r.record.Path, r.byEvidence()
-	p.Answer, p.Notes = answer(rec.Selected, "feature", rec.EF), append(r.notes(), prescreening(r.method.TotalFeatures)...)
+	rec, order := r.Record.Path, r.byEvidence()
+	p.Answer = answer(rec.Selected, "feature", rec.EF)
+	p.Notes = append(r.notes(), prescreening(r.Settings.TotalFeatures)...)
 	selected := make([]int32, len(order))
 	for k, at := range order {
-		selected[k] = int32(r.chosen.Selected[at].Feature)
+		selected[k] = int32(r.Step.Selected[at].Feature)
 	}
 	p.Selected = r.selection("Selected features", "The strongest come first. "+r.betaScale()+
 		" The penalty shrinks it. Local mfdr is the chance that a feature with such a z is noise.", len(order), []string{" beta", " z", " local mfdr", "identical to"},
 		func(k int) (string, int32, []string) {
-			id, local := selected[k], r.local[order[k]]
-			cells := []string{page.Float(r.chosen.Selected[order[k]].Beta, 3), page.Float(local.Z, 3), page.Float(local.MFDR, 2), ""}
-			if r.method.Path.Alpha == 1 {
+			id, local := selected[k], r.Locals[order[k]]
+			cells := []string{page.Float(r.Step.Selected[order[k]].Beta, 3), page.Float(local.Z, 3), page.Float(local.MFDR, 2), ""}
+			if r.Settings.Path.Alpha == 1 {
 				cells[3] = r.proxyCell(r.names, id)
 			}
 			return r.names.of(id), id, cells
 		})
 	p.Figures = []page.Figure{r.rateFigure(), r.countFigure(), r.coefficientFigure(selected)}
-	if r.cv != nil {
+	if r.CV != nil {
 		p.Figures = append(p.Figures, r.errorFigure())
 	}
 	if !r.hasPlaces() {
 		return nil
 	}
-	z, err := opaque.Get(r.Path).Scores(ctx, max(r.Chosen, 0), r.method.Sigma, r.run.threads)
+	z, err := r.Scores(ctx)
 	if z != nil {
 		s := newSkyline(len(z), func(j int) float64 { return z[j] * z[j] }, chiSquareHeight)
 		p.Figures = append(p.Figures, page.Figure{Title: "Along the genome", Chart: r.manhattan(s, r.names, selected, "−log10 p of z"),
@@ -45,16 +45,14 @@ func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 	return err
 }
 
-func chiSquareHeight(square float64) float64 { return -tail.ChiSquare(square) / math.Ln10 }
-
 func (r *lassoResult) notes() []string {
-	rec, target := r.record.Path, page.Percent(r.method.Target)
-	step := fmt.Sprintf("Step %d of %d (λ = %s)", rec.Step, rec.Steps, page.Float(r.chosen.Lambda, 3))
+	rec, target := r.Record.Path, page.Percent(r.Settings.Target)
+	step := fmt.Sprintf("Step %d of %d (λ = %s)", rec.Step, rec.Steps, page.Float(r.Step.Lambda, 3))
 	var how string
 	switch {
-	case r.method.Select == "cv":
+	case r.Select == "cv":
 		how = step + " has the least cross-validation error."
-	case r.method.Select == "cv1se":
+	case r.Select == "cv1se":
 		how = step + " is the first within one standard error of the least cross-validation error."
 	case rec.Selected == 0:
 		how = "No step selects anything at a marginal false discovery rate (mFDR) of " + target + " or less. " +
@@ -66,11 +64,11 @@ func (r *lassoResult) notes() []string {
 		how += " Its mFDR is " + page.Percent(rec.MFDR) + "."
 	}
 	if r.Permuted != nil {
-		how += fmt.Sprintf(" Rates are estimated from %s of the %s.", page.Count(r.method.Permutations, "shuffle"), r.shuffled())
+		how += fmt.Sprintf(" Rates are estimated from %s of the %s.", page.Count(r.Settings.Permutations, "shuffle"), r.shuffled())
 		if rec.Selected > 0 {
 			how += " The analytic estimate is " + page.Percent(r.Rates[r.Chosen].MFDR) + "."
 		}
-		if rec.Selected > 0 && !r.method.PermuteResiduals && rec.MFDR > 2*r.Rates[r.Chosen].MFDR {
+		if rec.Selected > 0 && !r.Settings.PermuteResiduals && rec.MFDR > 2*r.Rates[r.Chosen].MFDR {
 			how += " Shuffling the outcome counts its signal as noise, so it overstates the rate when the signal is strong."
 		}
 	}
@@ -112,25 +110,21 @@ func (r *lassoResult) overPath(y chart.Axis, layers ...chart.Layer) *chart.Chart
 		c.X.Scale = chart.Linear
 	}
 	if r.Chosen >= 0 {
-		c.Add(chart.Layer{Name: "chosen", Style: chart.Upright, Colour: chart.Ink, X: []float64{r.chosen.Lambda}})
+		c.Add(chart.Layer{Name: "chosen", Style: chart.Upright, Colour: chart.Ink, X: []float64{r.Step.Lambda}})
 	}
 	return c
 }
 
 func (r *lassoResult) rateFigure() page.Figure {
 	layers := []chart.Layer{r.along("analytic", chart.Line, chart.Blue, func(k int) float64 { return r.Rates[k].MFDR })}
-	caption := "The share of each step's selections that is expected to be noise. The path ends because " + r.record.Path.EndReason + "."
+	caption := "The share of each step's selections that is expected to be noise. The path ends because " + r.Record.Path.EndReason + "."
 	if r.Permuted != nil {
 		layers = []chart.Layer{r.band("", func(k int) (float64, float64) { return r.Permuted[k].MFDR, r.Permuted[k].SE }), layers[0],
 			r.along("by shuffling", chart.Line, chart.Green, func(k int) float64 { return r.Permuted[k].MFDR })}
 		caption += " The band is one Monte Carlo standard error."
 	}
-	layers = append(layers, targetLevel(r.method.Target))
+	layers = append(layers, targetLevel(r.Settings.Target))
 	return page.Figure{Title: "Marginal false discovery rate", Caption: caption, Chart: r.overPath(chart.Axis{Label: "mFDR", Include: []float64{0, 1}}, layers...)}
-}
-
-func targetLevel(target float64) chart.Layer {
-	return chart.Layer{Name: "target", Style: chart.Level, Colour: chart.Orange, Y: []float64{target}}
 }
 
 func (r *lassoResult) countFigure() page.Figure {
@@ -143,65 +137,92 @@ func (r *lassoResult) countFigure() page.Figure {
 		Caption: "The mFDR is the lower line over the upper. Where they meet, noise alone could account for so many selections."}
 }
 
-// coefficientFigure draws the first features to enter, and the strongest of those selected.
+// coefficientFigure draws the strongest of the selected features, and the first others to enter.
 func (r *lassoResult) coefficientFigure(selected []int32) page.Figure {
-	const mostLines, mostSteps = 60, 200
-	steps, stride := r.Path.Steps, len(r.Path.Steps)/mostSteps+1
-	lines, order := map[int32]*chart.Layer{}, slices.Clone(selected[:min(len(selected), mostLines)])
-	for _, id := range order {
-		lines[id] = &chart.Layer{Style: chart.Hairline, Colour: chart.Orange}
-	}
-	marked, more := len(order), false
-	for _, step := range steps {
-		for _, c := range step.Selected {
-			if id := int32(c.Feature); lines[id] == nil && !slices.Contains(selected[marked:], id) {
-				if more = len(order) == marked+mostLines; more {
-					break
-				}
-				lines[id], order = &chart.Layer{Style: chart.Hairline, Colour: chart.Mist}, append(order, id)
-			}
-		}
-		if more {
-			break
-		}
-	}
+	const mostLines = 60
+	strongest := selected[:min(len(selected), mostLines)]
+	others, more := r.firstToEnter(mostLines, selected)
 	layers := []chart.Layer{r.along("", chart.Hairline, chart.Slate, func(int) float64 { return 0 })}
-	for place, id := range slices.Backward(order) {
-		l, previous := lines[id], 0
-		_, sd := r.view.Scaling(id)
-		for k, step := range steps {
-			if k%stride != 0 && k != len(steps)-1 {
-				continue
+	// The first of each group is drawn last, so that it lies on top. It alone is named in the legend.
+	draw := func(ids []int32, name string, colour chart.Colour) {
+		for k, id := range slices.Backward(ids) {
+			line := r.coefficientLine(id, colour)
+			if k == 0 {
+				line.Name = name
 			}
-			beta := sd * betaOf(step.Selected, id)
-			if beta != 0 && l.X == nil && k > 0 { // A line starts at the step before it enters.
-				l.X, l.Y = []float64{steps[previous].Lambda}, []float64{0}
-			}
-			if previous = k; beta != 0 || l.X != nil {
-				l.X, l.Y = append(l.X, step.Lambda), append(l.Y, beta)
-			}
+			layers = append(layers, line)
 		}
-		switch place {
-		case marked:
-			l.Name = "not selected"
-		case 0:
-			l.Name = "selected"
-		}
-		layers = append(layers, *l)
 	}
+	draw(others, "not selected", chart.Mist)
+	draw(strongest, "selected", chart.Orange)
 	f := page.Figure{Title: "Coefficient paths", Chart: r.overPath(chart.Axis{Label: "beta per standard deviation"}, layers...),
 		Caption: "Features enter as the penalty λ falls."}
-	if f.Wide = r.cv == nil; more || marked < len(selected) {
+	f.Wide = r.CV == nil
+	if more || len(strongest) < len(selected) {
 		f.Caption += fmt.Sprintf(" At most %d of the selected are drawn, and the first %d others to enter.", mostLines, mostLines)
 	}
 	return f
 }
 
+// firstToEnter returns up to so many features in their order of entry, leaving some out, and whether there are more.
+func (r *lassoResult) firstToEnter(most int, except []int32) (ids []int32, more bool) {
+	seen := map[int32]bool{}
+	for _, id := range except {
+		seen[id] = true
+	}
+	for _, step := range r.Path.Steps {
+		for _, c := range step.Selected {
+			id := int32(c.Feature)
+			if seen[id] {
+				continue
+			}
+			if len(ids) == most {
+				return ids, true
+			}
+			seen[id] = true
+			ids = append(ids, id)
+		}
+	}
+	return ids, false
+}
+
+// coefficientLine follows a feature's standardised coefficient from the step before it enters.
+func (r *lassoResult) coefficientLine(id int32, colour chart.Colour) chart.Layer {
+	const mostSteps = 200
+	steps := r.Path.Steps
+	stride := len(steps)/mostSteps + 1
+	_, sd := r.View.Scaling(id)
+	line := chart.Layer{Style: chart.Hairline, Colour: colour}
+	previous := 0
+	for k, step := range steps {
+		if k%stride != 0 && k != len(steps)-1 {
+			continue
+		}
+		beta := sd * betaOf(step.Selected, id)
+		if beta != 0 && line.X == nil && k > 0 {
+			line.X, line.Y = []float64{steps[previous].Lambda}, []float64{0}
+		}
+		if beta != 0 || line.X != nil {
+			line.X, line.Y = append(line.X, step.Lambda), append(line.Y, beta)
+		}
+		previous = k
+	}
+	return line
+}
+
+// betaOf returns a feature's coefficient among those of a step.
+func betaOf(selected []lasso.Coefficient, id int32) float64 {
+	if k, found := slices.BinarySearchFunc(selected, int(id), func(c lasso.Coefficient, id int) int { return c.Feature - id }); found {
+		return selected[k].Beta
+	}
+	return 0
+}
+
 func (r *lassoResult) errorFigure() page.Figure {
-	best := r.record.Path.CV
-	marks := chart.Layer{Name: "least", Style: chart.Dots, Colour: chart.Purple, X: []float64{r.Path.Steps[r.cv.Best].Lambda}, Y: []float64{r.cv.Error[r.cv.Best]}}
+	best := r.Record.Path.CV
+	marks := chart.Layer{Name: "least", Style: chart.Dots, Colour: chart.Purple, X: []float64{r.Path.Steps[r.CV.Best].Lambda}, Y: []float64{r.CV.Error[r.CV.Best]}}
 	return page.Figure{Title: "Cross-validation error",
-		Chart: r.overPath(chart.Axis{Label: "held-out deviance"}, r.band("one standard error", func(k int) (float64, float64) { return r.cv.Error[k], r.cv.SE[k] }),
-			r.along("mean", chart.Line, chart.Blue, func(k int) float64 { return r.cv.Error[k] }), marks),
+		Chart: r.overPath(chart.Axis{Label: "held-out deviance"}, r.band("one standard error", func(k int) (float64, float64) { return r.CV.Error[k], r.CV.SE[k] }),
+			r.along("mean", chart.Line, chart.Blue, func(k int) float64 { return r.CV.Error[k] }), marks),
 		Caption: fmt.Sprintf("The step that predicts best has %s and an mFDR of %s.", page.Count(best.Selected, "feature"), page.Percent(best.MFDR))}
 }

@@ -1,26 +1,25 @@
-package run
+package results
 
 import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"widesel/forward"
-	"widesel/internal/engine/glm"
 	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
 )
 
 func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
 	noun, noise := "feature", 0.0
-	if r.method.Quadratic {
+	if r.Settings.Quadratic {
 		noun = "term"
 	}
 	if r.Size > 0 {
 		noise = min(r.Steps[r.Size-1].FSR*float64(1+r.Size), float64(r.Size))
 	}
-	p.Answer, p.Notes = answer(r.Size, noun, noise), append(r.notes(), prescreening(r.method.TotalFeatures)...)
+	p.Answer = answer(r.Size, noun, noise)
+	p.Notes = append(r.notes(), prescreening(r.Settings.TotalFeatures)...)
 	p.Selected = r.selection("Selected "+noun+"s", "They are in the order of entry. "+r.betaScale()+
 		" It is from the unpenalised fit of them all, and selection inflates it. Each p-value is given the steps before.", r.Size, []string{" beta", " p to enter", "identical to"},
 		func(k int) (string, int32, []string) {
@@ -41,10 +40,11 @@ func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
 	if !r.hasPlaces() {
 		return nil
 	}
-	gains, err := r.marginalGains(ctx)
+	marginals, err := r.Marginals(ctx)
 	if err != nil {
 		return err
 	}
+	gains := marginals.skyline()
 	var selected []int32
 	for _, c := range r.Model.Terms {
 		if c.Times < 0 {
@@ -64,38 +64,20 @@ func alone(t forward.Term) int32 {
 	return int32(t.Feature)
 }
 
-// marginalGains weighs each feature as the first step does.
-func (r *forwardResult) marginalGains(ctx context.Context) (*skyline, error) {
-	_, data := r.data()
-	null, err := glm.NewNull(r.view, data)
-	if err != nil {
-		return nil, err
-	}
-	freedom, gains := null.Freedom(0), slices.Repeat([]float64{math.NaN()}, len(r.view.Features))
-	var curvatures []float64
-	if null.Fit.Coupled() { // The information's diagonal is near enough for a plot, and far quicker.
-		curvatures, err = r.view.Products(ctx, r.run.threads, null.Fit.Variances(), true)
-	} else {
-		curvatures, err = null.Fit.Curvatures(ctx, r.view, r.run.threads)
-	}
-	if err != nil {
-		return nil, err
-	}
-	scale := float64(r.view.Samples()) / null.Fit.Dispersion(freedom)
-	err = null.Marginals(ctx, r.view, r.run.threads, curvatures, func(j int, g, v float64) { gains[j] = scale * g * g / v })
+func (m Marginals) skyline() *skyline {
 	heights := map[int64]float64{} // A tail of F is slow, and a plot cannot show the third digit of z.
-	return newSkyline(len(gains), func(j int) float64 { return gains[j] }, func(gain float64) float64 {
+	height := func(gain float64) float64 {
 		key := int64(200 * math.Sqrt(gain))
 		if _, known := heights[key]; !known {
-			_, logP := null.Fit.Test(gain, freedom)
-			heights[key] = -logP / math.Ln10
+			heights[key] = -m.LogP(gain) / math.Ln10
 		}
 		return heights[key]
-	}), err
+	}
+	return newSkyline(len(m.Gains), func(j int) float64 { return m.Gains[j] }, height)
 }
 
 func (r *forwardResult) notes() []string {
-	s, rec := r.method, r.record.Sequence
+	s, rec := r.Settings, r.Record.Sequence
 	how := fmt.Sprintf("The rule %s keeps %d of the %s taken among %s", s.Rule, r.Size, page.Count(rec.Steps, "step"), page.Count(rec.Candidates, "candidate"))
 	if r.hasTarget() {
 		how += ", at a target rate of " + page.Percent(s.Target)
@@ -132,15 +114,17 @@ func (r *forwardResult) overSteps(y chart.Axis, layers ...chart.Layer) *chart.Ch
 
 func (r *forwardResult) stepFigure() page.Figure {
 	var layers []chart.Layer
-	rules := []forward.Rule{r.method.Rule}
+	rules := []forward.Rule{r.Settings.Rule}
 	for _, other := range []forward.Rule{forward.MSFDR, forward.DJ, forward.BIC} {
 		if other != rules[0] {
 			rules = append(rules, other)
 		}
 	}
 	for k, rule := range rules {
-		stopping, style := r.method.Stopping, chart.Dashed
-		if stopping.Rule = rule; k == 0 {
+		stopping := r.Settings.Stopping
+		stopping.Rule = rule
+		style := chart.Dashed
+		if k == 0 {
 			style = chart.Line
 		}
 		if bars, err := stopping.Thresholds(r.Evidence); err == nil { // A rule that resamples has none.
@@ -167,7 +151,7 @@ func (r *forwardResult) rateFigure() page.Figure {
 		caption += " The false variable rate (FVR), with one standard error, is the share that adds nothing to the rest."
 	}
 	if r.hasTarget() {
-		layers = append(layers, targetLevel(r.method.Target))
+		layers = append(layers, targetLevel(r.Settings.Target))
 	}
 	return page.Figure{Title: "Error rates", Caption: caption, Chart: r.overSteps(chart.Axis{Label: "rate", Include: []float64{0, 0.2}}, layers...)}
 }
@@ -183,7 +167,8 @@ func (r *forwardResult) ruleTable() page.Table {
 		if at, seen := bySize[size]; seen {
 			table.Rows[at][0] += ", " + string(rule)
 		} else {
-			bySize[size], table.Rows = len(table.Rows), append(table.Rows, []string{string(rule), size})
+			bySize[size] = len(table.Rows)
+			table.Rows = append(table.Rows, []string{string(rule), size})
 		}
 	})
 	if _, some := bySize["undecided"]; some {

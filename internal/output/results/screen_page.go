@@ -1,6 +1,7 @@
-package run
+package results
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -9,15 +10,17 @@ import (
 	"widesel/internal/output/page"
 )
 
-func (r *screenResult) fillPage(p *page.Page) error {
-	rec, best := r.record.Screen, r.best[:r.record.Screen.Selected]
-	noise, selected := 0.0, make([]int32, len(best))
+func (r *screenResult) fillPage(_ context.Context, p *page.Page) error {
+	rec, best := r.Record.Screen, r.best[:r.Record.Screen.Selected]
+	noise := 0.0
+	selected := make([]int32, len(best))
 	for k, test := range best {
-		noise, selected[k] = test.Q*float64(len(best)), int32(test.Feature)
+		noise = test.Q * float64(len(best)) // The last q-value is the rate of them all.
+		selected[k] = int32(test.Feature)
 	}
 	p.Answer = answer(len(best), "feature", noise)
 	p.Notes = []string{fmt.Sprintf("Each of %s is tested alone, given the covariates, and selected if its q-value is %s or less.",
-		page.Count(rec.Tested, "feature"), page.Percent(r.method.Target))}
+		page.Count(rec.Tested, "feature"), page.Percent(r.Target))}
 	if len(best) > 1 {
 		p.Notes = append(p.Notes, "Correlated features rise together, so many of these may stand for one cause. Lasso and forward selection pick among them.")
 	}
@@ -26,18 +29,18 @@ func (r *screenResult) fillPage(p *page.Page) error {
 			test := best[k]
 			return r.names.of(selected[k]), selected[k], []string{page.Float(test.Beta, 3), page.Float(test.SE, 3), page.P(test.LogP), page.Float(test.Q, 2)}
 		})
-	s := newSkyline(len(r.tests), func(j int) float64 { return -r.tests[j].LogP }, func(x float64) float64 { return x / math.Ln10 })
+	s := newSkyline(len(r.Tests), func(j int) float64 { return -r.Tests[j].LogP }, func(x float64) float64 { return x / math.Ln10 })
 	if len(s.sample) == 0 {
 		return nil
 	}
 	if r.hasPlaces() {
 		c := r.manhattan(s, r.names, selected, "−log10 p")
-		bar := -math.Log10(r.method.Target * float64(max(1, len(best))) / float64(rec.Tested))
+		bar := -math.Log10(r.Target * float64(max(1, len(best))) / float64(rec.Tested))
 		c.Add(chart.Layer{Name: "threshold", Style: chart.Level, Colour: chart.Ink, Y: []float64{bar}})
 		p.Figures = append(p.Figures, page.Figure{Title: "Along the genome", Chart: c, Caption: "Each feature's own test." + s.thinning()})
 	}
 	inflation := tail.ChiSquareQuantile(r.medianLogP()) / tail.ChiSquareQuantile(math.Log(0.5))
-	qq := page.Figure{Title: "Observed against expected p-values", Chart: s.quantiles(len(r.tests), rec.Tested),
+	qq := page.Figure{Title: "Observed against expected p-values", Chart: s.quantiles(len(r.Tests), rec.Tested),
 		Caption: fmt.Sprintf("Real effects lift the right end alone. The median statistic is %.2f times that of noise; well above 1, it points to "+
 			"population structure, relatedness or very many small effects.", inflation)}
 	qq.Wide = true
@@ -48,8 +51,8 @@ func (r *screenResult) fillPage(p *page.Page) error {
 // medianLogP returns the logarithm of the median p-value, to within a thousandth of the p-value.
 func (r *screenResult) medianLogP() float64 {
 	const bins = 2000
-	counts, left := make([]int, bins+1), r.record.Screen.Tested/2
-	for _, test := range r.tests {
+	counts, left := make([]int, bins+1), r.Record.Screen.Tested/2
+	for _, test := range r.Tests {
 		if p := math.Exp(test.LogP); p <= 1 {
 			counts[int(p*bins)]++
 		}

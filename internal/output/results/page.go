@@ -1,59 +1,40 @@
-package run
+package results
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/job/parallel"
+	"widesel/family"
+	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
+	"widesel/internal/output/words"
 )
 
-// stageResults stages a method's tables and, unless none is wanted, its report, which it draws meanwhile.
-func (t *trait) stageResults(ctx context.Context, method string, tables func(), fill func(*page.Page) error) error {
-	var drawn bytes.Buffer
-	tasks, drawing := []func() error{func() error { tables(); return nil }}, phases{}
-	if !t.run.NoReport {
-		tasks = append(tasks, func() error {
-			defer drawing.time("report")()
-			return t.writePage(&drawn, method, fill)
-		})
-	}
-	if _, err := os.Stat(t.prefix + ".report.html"); err == nil && t.run.NoReport {
-		t.warnf("%s.report.html is from an earlier run, and no longer matches the tables", t.prefix)
-	}
-	defer t.record.Seconds.time("write")()
-	err := parallel.For(ctx, t.run.threads, len(tasks), func(_, i int) error { return tasks[i]() })
-	if maps.Copy(t.record.Seconds, drawing); err == nil && !t.run.NoReport {
-		t.stage("report.html", func(w io.Writer) error {
-			_, err := drawn.WriteTo(w)
-			return err
-		})
-	}
-	return err
-}
-
-// writePage has fill write a method's part of the report, and adds what every report has.
-func (t *trait) writePage(w io.Writer, method string, fill func(*page.Page) error) error {
-	rec := t.record
-	p := &page.Page{Title: t.Name, Command: ShellWords(t.run.Command), Version: t.run.record.Version,
-		Subtitle: strings.Join([]string{method, t.run.Family, page.Count(rec.Samples, "sample"),
-			page.Count(rec.Features, "feature"), page.Count(rec.Covariates, "covariate")}, " · ")}
-	if err := fill(p); err != nil {
+// WriteReport writes the HTML report: the method's part, and what every report has. The warnings that it
+// shows are the trait's, as given, and then the run's. It may overlap the writing of Files.
+func (o *Output) WriteReport(ctx context.Context, w io.Writer, run *Record, traitWarnings []string) error {
+	t, rec := o.trait, o.trait.Record
+	subtitle := []string{o.method, words.Families[t.Family],
+		page.Count(rec.Samples, "sample"), page.Count(rec.Features, "feature"), page.Count(rec.Covariates, "covariate")}
+	p := &page.Page{Title: t.Name, Subtitle: strings.Join(subtitle, " · "), Command: words.Shell(run.Command...), Version: run.Version}
+	if err := o.fillPage(ctx, p); err != nil {
 		return err
 	}
-	for _, warning := range slices.Concat(t.run.console.Warnings(), t.run.record.Warnings) {
-		p.Warnings = append(p.Warnings, strings.TrimPrefix(warning, "trait "+t.label()+": "))
+	for _, warning := range slices.Concat(traitWarnings, run.Warnings) {
+		p.Warnings = append(p.Warnings, strings.TrimPrefix(warning, "trait "+words.Printable(rec.Name)+": "))
 	}
 	p.Tables = append([]page.Table{t.sampleCounts(), t.featureCounts()}, p.Tables...)
 	return p.Write(w)
+}
+
+func targetLevel(target float64) chart.Layer {
+	return chart.Layer{Name: "target", Style: chart.Level, Colour: chart.Orange, Y: []float64{target}}
 }
 
 // answer says how many things were selected, and how many of them are expected to be noise.
@@ -73,8 +54,8 @@ func answer(selected int, noun string, noise float64) string {
 }
 
 // betaScale says what a coefficient measures.
-func (t *trait) betaScale() string {
-	return "Beta is the " + [...]string{"change in the trait", "log odds ratio", "log rate ratio", "log hazard ratio"}[t.run.family] +
+func (t *Trait) betaScale() string {
+	return "Beta is the " + [...]string{"change in the trait", "log odds ratio", "log rate ratio", "log hazard ratio"}[t.Family] +
 		" per unit of the feature, or per copy of the effect allele."
 }
 
@@ -88,15 +69,16 @@ func prescreening(total int) []string {
 
 // selection returns the table of the first of some selected terms. row gives the k-th one's name, its feature
 // or −1 for a product, and its cells under the further columns. Columns that stay empty are left out.
-func (t *trait) selection(title, caption string, count int, further []string, row func(k int) (string, int32, []string)) page.Table {
+func (t *Trait) selection(title, caption string, count int, further []string, row func(k int) (string, int32, []string)) page.Table {
 	table := page.Table{Title: title, Caption: caption,
 		Columns: append([]string{"feature", "chrom", " position", "effect allele", "other allele"}, further...)}
 	for k := range min(count, page.MaxRows) {
 		name, id, cells := row(k)
 		described := []string{name, "", "", "", ""}
 		if id >= 0 {
-			f := t.run.study.Set.Features.At(int(id))
-			if described[1], described[3], described[4] = f.Chrom, f.EffectAllele, f.OtherAllele; f.Pos != 0 {
+			f := t.feature(id)
+			described = []string{name, f.Chrom, "", f.EffectAllele, f.OtherAllele}
+			if f.Pos != 0 {
 				described[2] = page.Int(f.Pos)
 			}
 		}
@@ -117,8 +99,8 @@ func (t *trait) selection(title, caption string, count int, further []string, ro
 }
 
 // proxyCell names the first of the features that are identical to one.
-func (t *trait) proxyCell(n names, id int32) string {
-	switch proxies := t.view.Proxies(id); len(proxies) {
+func (t *Trait) proxyCell(n names, id int32) string {
+	switch proxies := t.View.Proxies(id); len(proxies) {
 	case 0:
 		return ""
 	case 1:
@@ -131,6 +113,10 @@ func (t *trait) proxyCell(n names, id int32) string {
 // counts is a table of what is left after each stage.
 type counts struct{ page.Table }
 
+func newCounts(title string) *counts {
+	return &counts{page.Table{Title: title, Columns: []string{"stage", " left"}}}
+}
+
 // add leaves out a stage that changes nothing, unless it is the first or must be shown.
 func (c *counts) add(stage string, left int, always bool) {
 	if always || c.Rows[len(c.Rows)-1][1] != page.Int(left) {
@@ -138,24 +124,25 @@ func (c *counts) add(stage string, left int, always bool) {
 	}
 }
 
-func (t *trait) sampleCounts() page.Table {
-	c, all := counts{page.Table{Title: "Samples", Columns: []string{"stage", " left"}}}, t.run.study.Counts
+func (t *Trait) sampleCounts() page.Table {
+	c := newCounts("Samples")
+	all := t.Counts
 	c.add("in the data", all.Samples, true)
 	c.add("after --keep", all.SamplesAfterKeep, false)
 	c.add("after --remove", all.SamplesAfterRemove, false)
 	c.add("matched in the trait and covariate files", all.SamplesMatched, false)
 	c.add("analysed, having the trait and every covariate", len(t.Rows), true)
-	switch t.run.Family {
-	case "binomial":
+	switch t.Family {
+	case family.Binomial:
 		cases := int(floats.Sum(t.Y))
 		c.Caption = fmt.Sprintf("%s and %s. ", page.Count(cases, "case"), page.Count(len(t.Y)-cases, "control"))
-	case "cox":
+	case family.Cox:
 		events := int(floats.Sum(t.Event))
 		c.Caption = fmt.Sprintf("%s and %s censored. ", page.Count(events, "event"), page.Int(len(t.Y)-events))
 	}
 	var covariates []string
-	for k := range t.record.Covariates {
-		covariates = append(covariates, t.covariateName(k))
+	for k := range t.Record.Covariates {
+		covariates = append(covariates, t.CovariateName(k))
 	}
 	if covariates != nil {
 		c.Caption += "Adjusted for " + strings.Join(covariates, ", ") + "."
@@ -163,17 +150,18 @@ func (t *trait) sampleCounts() page.Table {
 	return c.Table
 }
 
-func (t *trait) featureCounts() page.Table {
-	c, all := counts{page.Table{Title: "Features", Columns: []string{"stage", " left"}}}, t.run.study.Counts
+func (t *Trait) featureCounts() page.Table {
+	c := newCounts("Features")
+	all := t.Counts
 	c.add("in the data", all.Features, true)
 	c.add("without traits, covariates and --ignore", all.FeaturesAfterIgnore, false)
 	c.add("after --extract", all.FeaturesAfterExtract, false)
 	c.add("after --exclude", all.FeaturesAfterExclude, false)
 	left := all.FeaturesAfterExclude
-	for _, reason := range slices.Sorted(maps.Keys(t.record.Dropped)) {
-		left -= t.record.Dropped[reason]
-		c.add(fmt.Sprintf("after dropping %s (%s)", page.Int(t.record.Dropped[reason]), reason), left, false)
+	for _, reason := range slices.Sorted(maps.Keys(t.Record.Dropped)) {
+		left -= t.Record.Dropped[reason]
+		c.add(fmt.Sprintf("after dropping %s (%s)", page.Int(t.Record.Dropped[reason]), reason), left, false)
 	}
-	c.add("candidates for selection", t.record.Features, true)
+	c.add("candidates for selection", t.Record.Features, true)
 	return c.Table
 }

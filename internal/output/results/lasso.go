@@ -1,0 +1,152 @@
+package results
+
+import (
+	"context"
+	"math"
+
+	"widesel/internal/output/words"
+	"widesel/lasso"
+	"widesel/mfdr"
+	"widesel/model"
+)
+
+// Lasso is one trait's path, with the step that was chosen.
+type Lasso struct {
+	*mfdr.Result
+	Settings mfdr.Settings
+	// Penalty names it, and Select is what chose the step: "mfdr", "cv" or "cv1se".
+	Penalty, Select string
+	// CV is nil without cross-validation.
+	CV *lasso.CV
+	// Step is the chosen one, or the path's Null if none qualifies. Locals has an entry for each of its Selected.
+	Step   *lasso.Step
+	Locals []mfdr.Local
+	Model  *model.Model
+	// Scores computes the z of each of the view's Features, given the rest of the fit. It gives nil if there are none.
+	Scores func(context.Context) ([]float64, error)
+}
+
+type lassoResult struct {
+	*Trait
+	Lasso
+	names names
+}
+
+// ForLasso presents a path, and adds it to the trait's record.
+func ForLasso(t *Trait, fit Lasso) *Output {
+	r := &lassoResult{Trait: t, Lasso: fit}
+	r.names = r.nameFeatures(r.everSelected())
+	t.Record.Path = r.record()
+	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: fit.Penalty + " path", findings: r.summary(), fillPage: r.fillPage}
+}
+
+// everSelected returns the features that any step has.
+func (r *lassoResult) everSelected() (ids []int32) {
+	seen := make([]bool, r.Features.Len())
+	for _, step := range r.Path.Steps {
+		for _, c := range step.Selected {
+			if !seen[c.Feature] {
+				seen[c.Feature] = true
+				ids = append(ids, int32(c.Feature))
+			}
+		}
+	}
+	return ids
+}
+
+// byEvidence returns the places of the selected features, the strongest first.
+func (r *lassoResult) byEvidence() []int {
+	return largestFirst(len(r.Locals), func(k int) float64 { return math.Abs(r.Locals[k].Z) })
+}
+
+// pathRecord is a path's part of run.json.
+type pathRecord struct {
+	Steps     int     `json:"steps"`
+	End       string  `json:"end"`
+	EndReason string  `json:"end_reason"`
+	LambdaMax float64 `json:"lambda_max"`
+	// LastSelected is the number of features at the last step.
+	LastSelected int `json:"last_selected"`
+	choiceRecord
+	// ChosenBy is "mfdr", "mfdr_perm", "cv" or "cv1se".
+	ChosenBy string `json:"chosen_by"`
+	// CV and CV1SE are the choices of cross-validation, whatever made the selection.
+	CV    *choiceRecord `json:"cv,omitempty"`
+	CV1SE *choiceRecord `json:"cv1se,omitempty"`
+}
+
+// choiceRecord is a chosen step, with its rate by permutation if there is one.
+type choiceRecord struct {
+	// Step counts from 1, and is 0 if no step qualifies.
+	Step     int     `json:"chosen_step"`
+	Selected int     `json:"selected"`
+	EF       float64 `json:"ef"`
+	MFDR     float64 `json:"mfdr"`
+}
+
+// ends gives each end of a path its name in run.json, and the way to get past it.
+var ends = map[lasso.End]struct{ name, remedy string }{
+	lasso.GridDone:        {"grid", "extend the grid with a smaller --lambda-min-ratio or --lambda"},
+	lasso.TooManyFeatures: {"max_features", "raise --max-features"},
+	lasso.Saturated:       {"saturated", "a finer grid (--nlambda) goes nearer to saturation"},
+	lasso.NotConverged:    {"not_converged", "try a larger --tol, a finer grid (--nlambda) or, for mcp and scad, a larger --gamma"},
+	lasso.OutOfMemory:     {"memory", "raise --memory"},
+	lasso.Stopped:         {"noise", "use --full-path"},
+}
+
+func (r *lassoResult) choice(index int) *choiceRecord {
+	if index < 0 {
+		return new(choiceRecord)
+	}
+	return &choiceRecord{index + 1, len(r.Path.Steps[index].Selected), r.Rate(index).EF, r.Rate(index).MFDR}
+}
+
+func (r *lassoResult) record() *pathRecord {
+	path := r.Path
+	rec := &pathRecord{
+		Steps:        len(path.Steps),
+		End:          ends[path.End].name,
+		EndReason:    path.End.String(),
+		LambdaMax:    path.LambdaMax,
+		LastSelected: len(path.Steps[len(path.Steps)-1].Selected),
+		choiceRecord: *r.choice(r.Chosen),
+		ChosenBy:     r.Select,
+	}
+	if path.End == lasso.Stopped {
+		rec.EndReason = "five steps in a row selected mostly noise"
+	}
+	if rec.ChosenBy == "mfdr" && r.Permuted != nil {
+		rec.ChosenBy = "mfdr_perm"
+	}
+	if r.CV != nil {
+		rec.CV, rec.CV1SE = r.choice(r.CV.Best), r.choice(r.CV.OneSE)
+	}
+	return rec
+}
+
+func (r *lassoResult) warnings() (w warnings) {
+	path, rec := r.Path, r.Record.Path
+	end := ends[path.End]
+	switch {
+	case r.Chosen == len(path.Steps)-1 && rec.Selected < r.Record.Features:
+		w.addf("the last step was chosen, so the path may have ended too soon (%s); %s", rec.EndReason, end.remedy)
+	case path.End == lasso.OutOfMemory:
+		w.addf("step %d needs more memory, so the path ends before it; %s", rec.Steps+1, end.remedy)
+	case path.End == lasso.NotConverged:
+		w.addf("step %d did not converge, so the path ends before it; %s", rec.Steps+1, end.remedy)
+	}
+	if len(r.Locals) > 0 && math.IsNaN(r.Locals[0].Z) {
+		w.addf("the chosen step leaves no degrees of freedom, so z and local mfdr need --sigma")
+	}
+	unconverged := func(count int, noun string) {
+		if count > 0 {
+			w.addf("the path of %s stopped at a step that did not converge, and its last fit stands in for the later steps; %s",
+				words.Count(count, noun), ends[lasso.NotConverged].remedy)
+		}
+	}
+	unconverged(r.Unconverged, "shuffle")
+	if r.CV != nil {
+		unconverged(r.CV.Unconverged, "fold")
+	}
+	return w
+}

@@ -1,0 +1,115 @@
+package results
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"widesel/family"
+	"widesel/internal/output/table"
+	"widesel/internal/output/words"
+)
+
+func (r *lassoResult) files() []File {
+	pathColumns := "step lambda selected deviance ef mfdr kkt chosen"
+	if r.Permuted != nil {
+		pathColumns += " ef_perm mfdr_perm mfdr_perm_se"
+	}
+	if r.CV != nil {
+		pathColumns += " cv_error cv_se"
+	}
+	return []File{
+		tableFile("selected", selectedColumns+" z local_mfdr", r.selectedRows),
+		tableFile("path", pathColumns, r.pathRows),
+		r.longTableFile("coef", "step id beta", len(r.Path.Steps), 1, r.coefRows),
+		r.droppedFile(r.names),
+		modelFile("model.json", r.Model),
+	}
+}
+
+func (r *lassoResult) selectedRows(out *table.Writer) {
+	for k, c := range r.Step.Selected {
+		var proxies []int32
+		if r.Settings.Path.Alpha == 1 { // otherwise each has a row of its own
+			proxies = r.View.Proxies(int32(c.Feature))
+		}
+		r.selectedCells(out, r.names, int32(c.Feature), c.Beta, proxies)
+		out.Float(r.Locals[k].Z).Float(r.Locals[k].MFDR).End()
+	}
+}
+
+func (r *lassoResult) pathRows(out *table.Writer) {
+	for k, step := range r.Path.Steps {
+		out.Int(k + 1).Float(step.Lambda).Int(len(step.Selected)).Float(step.Deviance)
+		out.Float(r.Rates[k].EF).Float(r.Rates[k].MFDR).Float(step.KKT).Flag(k == r.Chosen)
+		if r.Permuted != nil {
+			out.Float(r.Permuted[k].EF).Float(r.Permuted[k].MFDR).Float(r.Permuted[k].SE)
+		}
+		if r.CV != nil {
+			out.Float(r.CV.Error[k]).Float(r.CV.SE[k])
+		}
+		out.End()
+	}
+}
+
+func (r *lassoResult) coefRows(out *table.Writer, k int) {
+	step := &r.Path.Steps[k]
+	if r.Family != family.Cox {
+		out.Int(k + 1).Text("(Intercept)").Float(step.Intercept).End()
+	}
+	for i, beta := range step.Covariates {
+		out.Int(k + 1).Text(r.Covariates[i].Name).Float(beta).End()
+	}
+	for _, c := range slices.Concat(step.Forced, step.Selected) {
+		if c.Beta != 0 {
+			out.Int(k + 1).Text(r.names.of(int32(c.Feature))).Float(c.Beta).End()
+		}
+	}
+}
+
+func (r *lassoResult) summary() string {
+	var b strings.Builder
+	rec := r.Record.Path
+	fmt.Fprintf(&b, "  The %s path has %s: %s.\n", r.Penalty, words.Count(rec.Steps, "step"), rec.EndReason)
+	if r.Permuted != nil {
+		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", words.Count(r.Settings.Permutations, "shuffle"), r.shuffled())
+	}
+	rule := map[string]string{"mfdr": fmt.Sprintf("At a marginal FDR of %g", r.Settings.Target),
+		"cv": "At the least cross-validation error", "cv1se": "Within one standard error of the least cross-validation error"}
+	fmt.Fprintf(&b, "  %s, %s\n", rule[r.Select], rec.sentence("is"))
+	r.listTop(&b)
+	if r.CV != nil && r.Select != "cv" {
+		fmt.Fprintf(&b, "  %s, %s\n", rule["cv"], rec.CV.sentence("would be"))
+	}
+	return b.String()
+}
+
+func (c *choiceRecord) sentence(verb string) string {
+	if c.Selected == 0 {
+		return "nothing " + verb + " selected."
+	}
+	if verb == "is" && c.Selected > 1 {
+		verb = "are"
+	}
+	noise := fmt.Sprintf("%.2g", c.EF)
+	if c.EF >= 10 {
+		noise = fmt.Sprintf("%.0f", c.EF)
+	}
+	return fmt.Sprintf("%s %s selected (step %d), with %s expected to be noise (mFDR %.2g).",
+		words.Count(c.Selected, "feature"), verb, c.Step, noise, c.MFDR)
+}
+
+func (r *lassoResult) shuffled() string {
+	if r.Settings.PermuteResiduals {
+		return "residuals"
+	}
+	return "outcome"
+}
+
+func (r *lassoResult) listTop(b *strings.Builder) {
+	order := r.byEvidence()
+	listTop(b, "id\t beta\t z\tlocal mfdr", len(order), func(k int) string {
+		c, local := r.Step.Selected[order[k]], r.Locals[order[k]]
+		return fmt.Sprintf("%s\t% .4g\t% .2f\t%.2g", words.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z, local.MFDR)
+	})
+}

@@ -1,0 +1,128 @@
+package results
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"widesel/internal/output/table"
+	"widesel/internal/output/words"
+	"widesel/screen"
+)
+
+// Screen is one trait's tests.
+type Screen struct {
+	// Tests has one for each of the view's Features.
+	Tests []screen.Test
+	// Target is the highest q-value at which to select.
+	Target float64
+	// Top is the length of the list of the best features, or 0 for no list.
+	Top int
+}
+
+type screenResult struct {
+	*Trait
+	Screen
+	// best are the tests that are selected or may be among the top, the strongest first.
+	best  []screen.Test
+	names names
+}
+
+// screenRecord is a screen's part of run.json.
+type screenRecord struct {
+	Tested   int `json:"tested"`
+	Selected int `json:"selected"`
+}
+
+// ForScreen presents the tests, and adds them to the trait's record.
+func ForScreen(t *Trait, fit Screen) *Output {
+	r := &screenResult{Trait: t, Screen: fit}
+	t.Record.Screen = r.rank()
+	r.names = r.nameFeatures(slices.Clone(t.View.Features))
+	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: "one test for each feature", findings: r.summary(), fillPage: r.fillPage}
+}
+
+// rank finds the best tests, and counts them all.
+func (r *screenResult) rank() *screenRecord {
+	rec := new(screenRecord)
+	for _, test := range r.Tests {
+		if math.IsNaN(test.Q) {
+			continue
+		}
+		rec.Tested++
+		if test.Q <= r.Target {
+			rec.Selected++
+		}
+		if r.Top > 0 || test.Q <= r.Target {
+			r.best = append(r.best, test)
+		}
+	}
+	slices.SortFunc(r.best, func(a, b screen.Test) int {
+		return cmp.Or(cmp.Compare(a.LogP, b.LogP), cmp.Compare(a.Feature, b.Feature))
+	})
+	return rec
+}
+
+func (r *screenResult) warnings() (w warnings) {
+	if untested := len(r.Tests) - r.Record.Screen.Tested; untested > 0 {
+		w.addf("%s cannot be told from the covariates, and so not tested", words.Count(untested, "feature"))
+	}
+	return w
+}
+
+func (r *screenResult) top() []screen.Test { return r.best[:min(r.Top, len(r.best))] }
+
+func (r *screenResult) files() []File {
+	files := []File{
+		tableFile("selected", selectedColumns+" p q", r.selectedRows),
+		r.longTableFile("assoc", "id chrom pos effect_allele beta se statistic p neg_log10_p q", len(r.Tests), 4096, r.assocRow),
+		r.droppedFile(r.names),
+	}
+	if r.Top > 0 {
+		files = append(files, File{"top.txt", r.writeTop})
+	}
+	return files
+}
+
+func (r *screenResult) selectedRows(out *table.Writer) {
+	for _, test := range r.Tests {
+		if test.Q <= r.Target {
+			r.selectedCells(out, r.names, int32(test.Feature), test.Beta, nil)
+			out.Float(math.Exp(test.LogP)).Float(test.Q).End()
+		}
+	}
+}
+
+func (r *screenResult) assocRow(out *table.Writer, j int) {
+	test := &r.Tests[j]
+	f := r.Features.At(test.Feature)
+	out.Text(r.names.of(int32(test.Feature)))
+	placeCells(out, f)
+	out.Text(f.EffectAllele).Float(test.Beta).Float(test.SE).Float(test.Statistic)
+	out.Float(math.Exp(test.LogP)).Float(-test.LogP / math.Ln10).Float(test.Q).End()
+}
+
+func (r *screenResult) writeTop(_ context.Context, w io.Writer) error {
+	for _, test := range r.top() {
+		fmt.Fprintln(w, table.ListEntry(r.names.of(int32(test.Feature))))
+	}
+	return nil
+}
+
+func (r *screenResult) summary() string {
+	var b strings.Builder
+	rec := r.Record.Screen
+	fmt.Fprintf(&b, "  %d of %s tested have a q-value of %g or less.\n", rec.Selected, words.Count(rec.Tested, "feature"), r.Target)
+	listTop(&b, "id\tp\tq", rec.Selected, func(k int) string {
+		test := r.best[k]
+		return fmt.Sprintf("%s\t%.2g\t%.2g", words.Printable(r.names.of(int32(test.Feature))), math.Exp(test.LogP), test.Q)
+	})
+	if r.Top > 0 {
+		fmt.Fprintf(&b, "  To fit the top %d, use --extract %s --total-features %d\n", len(r.top()), words.Shell(r.Prefix+".top.txt"), rec.Tested)
+	}
+	return b.String()
+}

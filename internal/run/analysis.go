@@ -1,0 +1,189 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+
+	"widesel/ingest"
+	"widesel/internal/input/study"
+	"widesel/internal/job/work"
+	"widesel/internal/opaque"
+	"widesel/internal/output/results"
+	"widesel/internal/output/words"
+)
+
+// Method is a way to analyse a trait: [Lasso], [Forward] or [Screen].
+type Method interface {
+	// analyse fits the trait. A shard only saves its work, and returns no output.
+	analyse(ctx context.Context, t *trait) (*results.Output, error)
+	// featureBytes is about how much memory it needs for each feature, apart from the values.
+	featureBytes() int64
+}
+
+// analysis is the state that the traits of a run share.
+type analysis struct {
+	*run
+	method Method
+	data   *ingest.Data
+	// study is what ingest has loaded for the traits.
+	study *study.Study
+
+	units *work.Folder
+	// fingerprints are those of the traits so far, and published of those whose results are written.
+	fingerprints, published []string
+	failed                  int
+	writeFailed             bool
+}
+
+// Analyse applies a method to each trait. One that fails does not stop the others, and the error then says
+// how many did. If none succeeds, no result is written. Finished work is saved by a shard, on cancellation,
+// and when results cannot be written.
+func Analyse(ctx context.Context, opt Options, method Method) error {
+	return withRun(ctx, opt, func(ctx context.Context, r *run) error {
+		a := &analysis{run: r, method: method}
+		if err := a.load(ctx); err != nil {
+			return cmp.Or(context.Cause(ctx), err)
+		}
+		defer a.data.Close()
+		closeUnits := a.openUnits(ctx)
+		defer closeUnits()
+		return a.conclude(ctx, a.runTraits(ctx))
+	})
+}
+
+// load opens the data, and checks that there is memory for the fit and a place for its results.
+func (a *analysis) load(ctx context.Context) error {
+	defer a.record.Seconds.Time("read")()
+	data, err := ingest.Open(ctx, a.Study.Data, *opaque.With(new(ingest.Settings), a.request()))
+	if err != nil {
+		return err
+	}
+	a.data = data
+	a.study = opaque.Get(data).Traits.Study
+	a.record.Counts = a.study.Counts
+	a.record.Warnings = a.console.TakeWarnings()
+	if err := cmp.Or(a.planMemory(), a.checkOutput(a.study.Inputs)); err != nil {
+		data.Close()
+		return err
+	}
+	return nil
+}
+
+// runTraits returns an error if the run cannot go on, or has one trait and that fails.
+func (a *analysis) runTraits(ctx context.Context) error {
+	count := len(a.study.Traits)
+	for i, name := range words.FileNames(a.study.Traits) {
+		shard, mine := a.Shard.OfTrait(i, count)
+		if !mine {
+			continue
+		}
+		record := &results.TraitRecord{Name: a.study.Traits[i], Status: "done", Seconds: results.Phases{}}
+		a.record.Traits = append(a.record.Traits, record)
+		prefix := a.Out + "." + name
+		err := a.runTrait(ctx, i, record, prefix, shard)
+		record.Warnings = a.console.TakeWarnings()
+		if err == nil {
+			continue
+		}
+		a.failed++
+		err = recordFailure(record, prefix, err)
+		if count == 1 || ctx.Err() != nil {
+			return err
+		}
+		a.console.Error(err)
+	}
+	return nil
+}
+
+// runTrait takes the i-th trait from its columns to its files.
+func (a *analysis) runTrait(ctx context.Context, i int, record *results.TraitRecord, prefix string, shard work.Shard) error {
+	columns, err := a.study.Trait(i)
+	if err != nil {
+		return err
+	}
+	t := &trait{run: a, Trait: results.Trait{
+		Trait:    columns,
+		Family:   a.family,
+		Features: a.study.Set.Features,
+		Counts:   a.study.Counts,
+		Record:   record,
+		Prefix:   prefix,
+		Threads:  a.threads,
+	}}
+	if err := a.fitAndPublish(ctx, t, shard); err != nil {
+		return fmt.Errorf("trait %s: %w", t.label(), t.explain(err))
+	}
+	return nil
+}
+
+func (a *analysis) fitAndPublish(ctx context.Context, t *trait, shard work.Shard) error {
+	if err := t.prepare(ctx); err != nil {
+		return err
+	}
+	fingerprint := t.fingerprint()
+	a.fingerprints = append(a.fingerprints, fingerprint)
+	output, err := a.method.analyse(work.With(ctx, a.units, fingerprint, shard), t)
+	if err != nil || a.sharded() {
+		return err
+	}
+	for _, warning := range output.Warnings {
+		t.warnf("%s", warning)
+	}
+	if err := t.publish(ctx, output); err != nil {
+		a.writeFailed = true
+		return err
+	}
+	a.published = append(a.published, fingerprint)
+	a.console.Summary(output.Summary(!a.NoReport))
+	return nil
+}
+
+// recordFailure marks a trait as failed. The error that it returns points out any files of an earlier run.
+func recordFailure(record *results.TraitRecord, prefix string, err error) error {
+	if exists(prefix + ".dropped.tsv") {
+		err = fmt.Errorf("%w (the files %s.* are from an earlier run)", err, prefix)
+	}
+	record.Status = "failed"
+	record.Error = err.Error()
+	record.Files = nil
+	return err
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+// conclude writes the log and removes the units that are no longer needed, or else saves them.
+func (a *analysis) conclude(ctx context.Context, err error) error {
+	a.noteUnits()
+	traits := len(a.record.Traits)
+	switch {
+	case err != nil:
+	case a.failed > 0 && a.failed == traits:
+		err = fmt.Errorf("all %d traits failed", traits)
+	case !a.sharded():
+		err = a.finish()
+		a.writeFailed = a.writeFailed || err != nil
+	}
+	if err == nil && !a.sharded() {
+		a.units.Remove(a.published)
+	}
+	if a.sharded() || ctx.Err() != nil || a.writeFailed {
+		if unsaved := a.units.Flush(); unsaved != nil {
+			return fmt.Errorf("finished work could not be saved: %w", unsaved)
+		}
+	}
+	switch {
+	case err != nil:
+		return cmp.Or(context.Cause(ctx), err)
+	case a.failed > 0:
+		return fmt.Errorf("%d of %d traits failed; the others are done", a.failed, traits)
+	case a.sharded():
+		a.console.Summary(fmt.Sprintf("Shard %d of %d is saved in %s.work. Run the same command without --shard for the results.\n",
+			a.Shard.Index+1, a.Shard.Count, a.Out))
+	}
+	return nil
+}

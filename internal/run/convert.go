@@ -1,0 +1,87 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"widesel/internal/input/dataset"
+	"widesel/internal/input/export"
+	"widesel/internal/input/source"
+	"widesel/internal/input/study"
+	"widesel/internal/job/atomicfile"
+)
+
+// Conversion is some DATA files to rewrite as one file of another format.
+type Conversion struct {
+	Data []string
+	Read dataset.Options
+	study.Selection
+	Out       string
+	Layout    string // as in export.Options
+	Resources Resources
+}
+
+// Check finds the mistakes that need no work to be found.
+func (c Conversion) Check() error {
+	_, err := export.Files(c.Out, export.Options{Layout: c.Layout})
+	return err
+}
+
+// Convert writes c.Out, and says what is in it.
+func Convert(ctx context.Context, c Conversion, stdout, stderr io.Writer) error {
+	ctx, release, err := c.Resources.claim(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	c.Read.Threads = int(c.Resources.Threads.Value)
+	c.Read.Warn = func(message string) { fmt.Fprintln(stderr, "warning:", message) }
+	samples, features, err := c.write(ctx)
+	if err != nil {
+		return cmp.Or(context.Cause(ctx), err)
+	}
+	fmt.Fprintf(stdout, "Wrote %d samples and %d features to %s.\n", samples, features, c.Out)
+	return nil
+}
+
+// write returns the numbers of samples and features that it wrote. It copies text columns too, which is why
+// it reads the files itself rather than through ingest.
+func (c Conversion) write(ctx context.Context) (samples, features int, err error) {
+	format := export.Options{Layout: c.Layout, Warn: c.Read.Warn}
+	outputs, err := export.Files(c.Out, format)
+	if err != nil {
+		return 0, 0, err
+	}
+	inputs := append(source.Files(c.Data), c.Read.SampleFile, c.Keep, c.Remove, c.Extract, c.Exclude)
+	if err := atomicfile.Protect(inputs, outputs...); err != nil {
+		return 0, 0, err
+	}
+	if c.Keep == "" && c.Remove == "" { // No IDs are needed, so their column too can be ignored.
+		c.Read.NotIDs = c.Ignore
+	}
+	whole, err := source.Open(ctx, c.Data, c.Read)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer whole.Close()
+	kept, err := c.Apply(whole, nil, c.Read.Warn)
+	if err != nil {
+		return 0, 0, err
+	}
+	whole.Text = kept.Text
+	if len(kept.Rows) == whole.Matrix.Samples {
+		kept.Rows = nil // Nothing need be copied.
+	}
+	set, err := whole.Subset(ctx, kept.Rows, kept.Features, c.Read.Threads)
+	if err != nil {
+		return 0, 0, err
+	}
+	var batch atomicfile.Batch
+	defer batch.Discard()
+	if err := export.Stage(ctx, &batch, c.Out, set, format); err != nil {
+		return 0, 0, err
+	}
+	return set.Matrix.Samples, len(set.Matrix.Columns), batch.Publish()
+}
