@@ -47,7 +47,7 @@ type Design struct {
 	// not among its features.
 	X     *matrix.View
 	Trait family.Trait
-	named
+	named //nolint:unused // opaque.Get reaches it
 }
 
 type named = opaque.Field[*origin]

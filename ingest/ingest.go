@@ -32,8 +32,8 @@ type Settings struct {
 	// Threads is the most to use. 0 means one for each processor.
 	Threads int
 	// Warn, if set, is told of what was guessed or skipped, such as a column of text.
-	Warn func(message string)
-	request
+	Warn    func(message string)
+	request //nolint:unused // opaque.Get reaches it
 }
 
 // request holds the command's input flags, which stand in for all the exported settings.
@@ -46,7 +46,7 @@ type Data struct {
 	Matrix *matrix.Matrix
 	// Samples are the IDs of the rows, or nil if the files have none.
 	Samples []string
-	opened
+	opened  //nolint:unused // opaque.Get reaches it
 }
 
 type opened = opaque.Field[*content]

@@ -122,7 +122,11 @@ func TestDocumentedProgramRunsFromAnotherModule(t *testing.T) {
 	s.write("go.sum", checkout.read("go.sum"))
 	said := s.shell(fmt.Sprintf("go mod edit -module example.com/user -require widesel@v0.0.0 -replace 'widesel=%s' && GOPROXY=off go run .", checkout.dir))
 	ids, betas := s.cells("results/run.hdl.selected.tsv", "id"), s.cells("results/run.hdl.selected.tsv", "beta")
-	if strings.Count(said, "\n") != len(ids)+1 || !strings.HasPrefix(said, ids[0]+" "+betas[0][:8]) || !strings.Contains(said, "mFDR 0.0") {
+	s.run(0, "predict new.bed --covar new.tsv --model hdl.model.json --out new")
+	if first := s.cells("new.pred.tsv", "id")[0] + " is expected to have " + s.cells("new.pred.tsv", "response")[0][:8]; !strings.Contains(said, first) {
+		t.Errorf("the program says\n%s\nand the command that %s", said, first)
+	}
+	if strings.Count(said, "\n") != len(ids)+2 || !strings.HasPrefix(said, ids[0]+" "+betas[0][:8]) || !strings.Contains(said, "mFDR 0.0") {
 		t.Errorf("the program says\n%s\nand the command selects %q with %q", said, ids, betas)
 	}
 }
