@@ -3,20 +3,43 @@ linters:
   default: standard
   enable: [depguard, errorlint, misspell, revive, unconvert, unparam]
   settings:
-    # The layers of docs/architecture.md.
+    # What each wing may import, as its doc.go says. Tests are free.
     depguard:
       rules:
-        numerical:
+        job:
+          list-mode: lax
+          files: ["**/internal/job/**", "!$test"]
+          allow: [widesel/internal/job]
+          deny: [{pkg: widesel/, desc: the job wing imports no other}]
+        engine:
           list-mode: strict
-          files: ["**/{family,matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/{kernel,store,glm,solver,stepwise,tail,resample}/*.go", "!$test"]
-          allow: [$gostd, gonum.org/v1/gonum, golang.org/x/sys, github.com/zeebo/xxh3, widesel/family, widesel/matrix, widesel/lasso,
-            widesel/internal/job/budget, widesel/internal/engine/glm, widesel/internal/engine/kernel, widesel/internal/opaque, widesel/internal/job/parallel,
-            widesel/internal/engine/resample, widesel/internal/engine/solver, widesel/internal/engine/stepwise, widesel/internal/engine/store, widesel/internal/engine/tail,
-            widesel/internal/job/work]
+          files: ["**/internal/engine/**", "!**/_gen/**", "!$test"]
+          allow: [$gostd, gonum.org/v1/gonum, golang.org/x/sys, github.com/zeebo/xxh3, widesel/family, widesel/internal/engine, widesel/internal/job]
+        methods:
+          list-mode: strict
+          files: ["**/{family,matrix,lasso,mfdr,forward,screen}/*.go", "!$test"]
+          allow: [$gostd, gonum.org/v1/gonum, widesel/family, widesel/matrix, widesel/lasso, widesel/internal/engine, widesel/internal/job,
+            widesel/internal/opaque]
+        input:
+          list-mode: lax
+          files: ["**/internal/input/**", "!$test"]
+          allow: [widesel/family, widesel/internal/input, widesel/internal/job, widesel/internal/engine/store, widesel/internal/engine/design]
+          deny: [{pkg: widesel/, desc: the input wing fills a store and fits nothing}]
+        library:
+          files: ["**/{ingest,model}/*.go", "!$test"]
+          deny: [{pkg: widesel/internal/output, desc: the library presents nothing}]
+        columns:
+          files: ["**/internal/engine/**", "**/{lasso,mfdr,screen}/*.go", "!$test"]
+          deny: [{pkg: widesel/internal/engine/store, desc: methods see the matrix through design.Columns}]
         kernels:
-          files: ["**/{matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/{glm,solver,stepwise}/*.go", "**/internal/input/format/**", "!$test"]
-          deny:
-            - {pkg: widesel/internal/engine/kernel, desc: only the store calls kernels}
+          files: ["**/{matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/engine/{glm,solver,stepwise,tail,resample}/*.go", "**/internal/output/**", "!$test"]
+          deny: [{pkg: widesel/internal/engine/kernel, desc: "only vec, design and store call kernels"}]
+        run:
+          files: ["!**/cmd/widesel/*.go"]
+          deny: [{pkg: widesel/internal/run, desc: only the command imports run}]
+        testkit:
+          files: ["!$test", "!**/internal/testkit/**"]
+          deny: [{pkg: widesel/internal/testkit, desc: it is for tests}]
   exclusions:
     presets: [std-error-handling]
     rules:
@@ -25,6 +48,6 @@ linters:
         text: dot-imports
       # The linter cannot see that opaque.Get reaches an embedded opaque.Field.
       - linters: [unused]
-        source: 'opaque\.Field|struct\{ (stored|viewed) \}|^\s+fitted$'
+        source: 'opaque\.(Field|Job)|struct\{ (stored|viewed) \}|^\s+(fitted|jobField|request|opened|named|audited)$'
 formatters:
   enable: [gofmt]

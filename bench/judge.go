@@ -12,10 +12,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/source"
 	"widesel/internal/input/study"
+	"widesel/internal/job"
 )
 
 // coefficients are one step's, on the scale of the data. Column 0 is the intercept, and the covariates
@@ -28,7 +30,7 @@ type judge struct {
 	*study.Study
 	pathCase
 	trait   *study.Trait
-	view    *store.View
+	view    *design.View
 	lambdas []float64
 }
 
@@ -40,7 +42,7 @@ func newJudge(b *bench, c pathCase) (j *judge, err error) {
 		j.trait, err = j.Trait(0)
 	}
 	if err == nil {
-		j.view, err = store.NewView(context.Background(), &j.Set.Matrix, store.Spec{Rows: j.trait.Rows}, 0)
+		j.view, err = store.NewView(context.Background(), job.Job{}, &j.Set.Matrix, store.Spec{Rows: j.trait.Rows})
 	}
 	return j, err
 }
@@ -116,7 +118,7 @@ func (j *judge) judge(path []coefficients) (worst float64, objectives []float64,
 		}
 	}
 	violations := make([]float64, len(j.view.Features))
-	err = j.view.Multiply(context.Background(), 0, j.view.Features, scores, func(at int, gradients []float64) {
+	err = j.view.Measure(context.Background(), 0, design.Measurement{IDs: j.view.Features, Vectors: scores}, func(at int, gradients []float64) {
 		id := j.view.Features[at]
 		_, sd := j.view.Scaling(id)
 		for k, g := range gradients {
@@ -132,12 +134,15 @@ func (j *judge) fit(step coefficients) (score []float64, loss float64) {
 	for k, c := range j.trait.Covariates {
 		floats.AddScaled(eta, step[1+k], c.Values)
 	}
+	values := make([]float64, j.Set.Matrix.Samples)
 	for column, beta := range step {
 		if column < first {
 			continue
 		}
 		mean, _ := j.view.Scaling(int32(column - first))
-		for i, x := range j.view.Raw(int32(column - first)) {
+		j.Set.Matrix.Columns[column-first].Values(values)
+		for i, row := range j.trait.Rows {
+			x := values[row]
 			if math.IsNaN(x) {
 				x = mean
 			}

@@ -7,10 +7,12 @@ import (
 	"slices"
 	"time"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/kernel"
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/source"
+	"widesel/internal/job"
 )
 
 // scalingFigures compare widesel with itself.
@@ -78,19 +80,18 @@ func scanShare(b *bench) (float64, string, error) {
 		return 0, "", err
 	}
 	defer set.Close()
-	view, err := store.NewView(ctx, &set.Matrix, store.Spec{}, 0)
+	view, err := store.NewView(ctx, job.Job{}, &set.Matrix, store.Spec{})
 	if err != nil {
 		return 0, "", err
 	}
 	// Residuals drift from step to step, and a few dozen features reach the threshold.
-	rng, r, probes := rand.New(rand.NewPCG(1, 1)), view.Vector(), make([]store.Probe, vectors)
+	rng, r, probes := rand.New(rand.NewPCG(1, 1)), view.Vector(), make([]design.Probe, vectors)
 	for k := range probes {
 		for i := range cohort.samples {
 			r[i] += rng.NormFloat64() / float64(1+30*min(k, 1))
 		}
-		probes[k] = store.Probe{Vector: slices.Clone(r), Threshold: 0.05}
+		probes[k] = design.Probe{Vector: slices.Clone(r), Threshold: 0.05}
 	}
-	var scanner store.Scanner
 	products := vectors * cohort.samples * cohort.features
 	clock := func(run func() error) timer {
 		return func() (timing, error) {
@@ -99,7 +100,7 @@ func scanShare(b *bench) (float64, string, error) {
 			return timing{seconds: time.Since(start).Seconds()}, err
 		}
 	}
-	both, err := medians(clock(func() error { return scanner.Scan(ctx, 1, store.Query{List: view.All(), Probes: probes}) }),
+	both, err := medians(clock(func() error { return view.All().Scan(ctx, 1, design.Query{Probes: probes}) }),
 		clock(func() error { kernel.Bare(products); return nil }))
 	if err != nil {
 		return 0, "", err

@@ -11,6 +11,7 @@ import (
 
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
+	"widesel/internal/job"
 )
 
 // Bag is the average of the models that the rule chooses on bootstrap samples.
@@ -25,15 +26,16 @@ func (p *problem) bag(ctx context.Context) (*Bag, error) {
 	type tally struct{ beta, count float64 }
 	terms, forced := map[Term]tally{}, map[Term]float64{}
 	bag, total := &Bag{Model: Model{Covariates: make([]float64, len(p.null.Trait(p.view).Covariates))}}, 0.0
-	err := replicate(ctx, p, "bootstrap samples", 0, p.Bags, func(ctx context.Context, b, threads int) (Model, error) {
-		sample, err := p.subset(ctx, resample.Bootstrap(p.Seed, b, p.view.Samples()), p.view.Features, threads)
+	err := replicate(ctx, p, "bootstrap samples", 0, p.Bags, func(j job.Job, b int) (Model, error) {
+		sample, err := p.subset(ctx, j, resample.Bootstrap(p.Seed, b, p.view.Samples()), p.view.Features)
 		if err != nil {
 			return Model{}, err
 		}
 		m, _, err := sample.choose(ctx)
 		return m, err
 	}, func(m Model) {
-		total, bag.Intercept = total+1, bag.Intercept+m.Intercept
+		total++
+		bag.Intercept += m.Intercept
 		floats.Add(bag.Covariates, m.Covariates)
 		for _, c := range m.Terms {
 			terms[c.Term] = tally{terms[c.Term].beta + c.Beta, terms[c.Term].count + 1}
@@ -48,7 +50,8 @@ func (p *problem) bag(ctx context.Context) (*Bag, error) {
 	bag.Intercept /= total
 	floats.Scale(1/total, bag.Covariates)
 	for _, term := range slices.SortedFunc(maps.Keys(terms), compareTerms) {
-		bag.Terms, bag.Frequency = append(bag.Terms, Coefficient{term, terms[term].beta / total}), append(bag.Frequency, terms[term].count/total)
+		bag.Terms = append(bag.Terms, Coefficient{term, terms[term].beta / total})
+		bag.Frequency = append(bag.Frequency, terms[term].count/total)
 	}
 	for _, term := range slices.SortedFunc(maps.Keys(forced), compareTerms) {
 		bag.Forced = append(bag.Forced, Coefficient{term, forced[term] / total})
@@ -65,8 +68,7 @@ func (p *problem) choose(ctx context.Context) (Model, *glm.State, error) {
 	if r.End == Separated && !r.Final || r.Size > 0 && steps[r.Size-1].Diverges && !p.null.Diverges {
 		return Model{}, nil, unfit{errors.New("the rule's choice has no finite estimate")}
 	}
-	m, fit := p.refit(chosen(steps[:r.Size]))
-	return m, fit, nil
+	return p.refit(ctx, chosen(steps[:r.Size]))
 }
 
 // instability returns the PIE of Yuan and Yang, "Combining linear regression models: when and how?". It
@@ -75,11 +77,13 @@ func (p *problem) choose(ctx context.Context) (Model, *glm.State, error) {
 func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (float64, error) {
 	const each = 100
 	levels := []float64{0.1, 0.3, 0.5, 0.7, 0.9}
-	sigma, n := math.Sqrt(fit.Deviance/float64(p.null.Freedom(size))), len(fit.Y)
+	sigma, n := math.Sqrt(fit.Deviance/float64(p.null.Freedom(size))), fit.Samples
 	var across, squares float64
 	type moved struct{ Level, Distance float64 }
-	err := replicate(ctx, p, "perturbations", size, each*len(levels), func(ctx context.Context, b, threads int) (moved, error) {
-		level, outcome, rng := levels[b/each], glm.Outcome{Y: slices.Clone(fit.Y)}, resample.Source("perturbation", p.Seed, b)
+	err := replicate(ctx, p, "perturbations", size, each*len(levels), func(j job.Job, b int) (moved, error) {
+		level := levels[b/each]
+		rng := resample.Source("perturbation", p.Seed, b)
+		outcome := glm.Outcome{Y: slices.Clone(p.null.Outcome.Y)}
 		for i := range outcome.Y {
 			outcome.Y[i] += level * sigma * rng.NormFloat64()
 		}
@@ -87,7 +91,7 @@ func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (fl
 		if err != nil {
 			return moved{}, unfit{err}
 		}
-		noisy := p.with(p.view, null, threads)
+		noisy := p.with(j, p.view, null)
 		noisy.full = p.full
 		_, other, err := noisy.choose(ctx)
 		if err != nil {
@@ -95,10 +99,13 @@ func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (fl
 		}
 		sum := 0.0
 		for i := range n {
-			change := other.Offset - fit.Offset + other.Eta[i] - fit.Eta[i]
+			change := other.NullIntercept - fit.NullIntercept + other.Eta[i] - fit.Eta[i]
 			sum += change * change
 		}
 		return moved{level, math.Sqrt(sum/float64(n)) / sigma}, nil
-	}, func(m moved) { across, squares = across+m.Level*m.Distance, squares+m.Level*m.Level })
+	}, func(m moved) {
+		across += m.Level * m.Distance
+		squares += m.Level * m.Level
+	})
 	return across / squares, err
 }

@@ -13,7 +13,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/glm"
-	"widesel/internal/job/work"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -55,7 +55,11 @@ type Settings struct {
 	Threads int
 	// Progress, if set, is told how far each task has come.
 	Progress func(task string, done, total int)
+
+	jobField
 }
+
+type jobField = opaque.Job
 
 // Result is a sequence, and the model that the rule chooses from it.
 type Result struct {
@@ -147,37 +151,48 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		if err != nil {
 			return nil, err
 		}
-		if variance == 0 && (trait.Family == family.Gaussian || !p.roomy()) {
+		if variance == 0 && (p.null.Fit.Quadratic || !p.roomy()) {
 			return nil, ErrNoVariance
 		}
 	}
+	return p.solve(ctx)
+}
+
+// solve makes the selection, and does the resampling that was asked for.
+func (p *problem) solve(ctx context.Context) (*Result, error) {
+	var shard job.Tasks // A shard does its part of each task that does not need another's result.
 	r, steps, err := p.decide(ctx, margin)
-	decided := !p.Rule.resamples() || !work.Partial(ctx) // a shard may not know what the rule chooses
-	if err == nil && decided && p.Splits > 0 && p.Rule != FVR {
-		err = p.estimateFVR(ctx, r)
+	decided := shard.Note(err)
+	if decided && p.Splits > 0 && p.Rule != FVR {
+		shard.Note(p.estimateFVR(ctx, r))
 	}
-	if err != nil {
+	var bag *Bag
+	if !shard.Failed() && p.Bags > 0 {
+		bag, err = p.bag(ctx)
+		shard.Note(err)
+	}
+	if !decided || shard.Failed() {
+		return nil, shard.Err()
+	}
+	model, fit, err := p.refit(ctx, chosen(steps[:r.Size]))
+	if shard.Note(err) && p.PIE && fit.Deviance > 1e-20*p.null.Empty { // a perfect fit has no noise to scale
+		r.PIE, err = p.instability(ctx, fit, r.Size)
+		shard.Note(err)
+	}
+	if err := shard.Err(); err != nil {
 		return nil, err
 	}
-	var fit *glm.State
-	if r.Model, fit = p.refit(chosen(steps[:r.Size])); p.terms != nil {
+	r.Model, r.Bag = model, bag
+	r.Unfit = p.unfit
+	if p.terms != nil {
 		r.Centres = p.terms.centres
 	}
-	if p.Bags > 0 {
-		r.Bag, err = p.bag(ctx)
-	}
-	if err == nil && decided && p.PIE && fit.Deviance > 1e-20*p.null.Empty { // a perfect fit has no noise to scale
-		r.PIE, err = p.instability(ctx, fit, r.Size)
-	}
-	if err != nil {
-		return nil, err
-	}
-	r.Unfit = p.unfit
 	return r, nil
 }
 
 func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trait) (_ *problem, err error) {
-	if s.Stopping, err = s.withDefaults(); err != nil {
+	s.Stopping, err = s.withDefaults()
+	if err != nil {
 		return nil, err
 	}
 	switch {
@@ -190,25 +205,28 @@ func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trai
 	case (s.PIE || s.Sigma > 0) && trait.Family != family.Gaussian:
 		return nil, errors.New("forward: PIE and Sigma are for the gaussian family")
 	}
-	if s.Permutations, s.Threshold = cmp.Or(s.Permutations, 100), cmp.Or(s.Threshold, 0.5); s.Rule == FVR {
+	s.Permutations = cmp.Or(s.Permutations, 100)
+	s.Threshold = cmp.Or(s.Threshold, 0.5)
+	if s.Rule == FVR {
 		s.Splits = cmp.Or(s.Splits, 50)
 	}
-	view := opaque.Get(x)
+	view, j := opaque.Get(x), opaque.JobOf(&s, s.Threads)
 	if len(view.Features) == 0 {
 		return nil, errors.New("no candidate varies among the samples")
 	}
 	var terms *expansion
 	if s.Quadratic {
-		if view, terms, err = expand(ctx, view, s.Threads); err != nil {
+		view, terms, err = expand(ctx, j, view)
+		if err != nil {
 			return nil, err
 		}
 	}
-	null, err := glm.NewNull(view, trait)
+	null, err := glm.NewNull(ctx, view, trait)
 	if err == nil {
 		err = null.NeedFreedom()
 	}
 	if err != nil {
 		return nil, err
 	}
-	return newProblem(s, view, null, terms), nil
+	return newProblem(s, j, view, null, terms), nil
 }

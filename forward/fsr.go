@@ -8,6 +8,8 @@ import (
 
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/stepwise"
+	"widesel/internal/job"
+	"widesel/internal/job/memory"
 )
 
 // monotone returns the running maximum p̃ of the p-values, and for each step the size S(p̃) that forward
@@ -18,7 +20,8 @@ func monotone(p []float64) (highest []float64, sizes []int) {
 		highest[k] = max(highest[k-1], p[k])
 	}
 	for k := len(p) - 1; k >= 0; k-- {
-		if sizes[k] = k + 1; k+1 < len(p) && highest[k+1] == highest[k] {
+		sizes[k] = k + 1
+		if k+1 < len(p) && highest[k+1] == highest[k] {
 			sizes[k] = sizes[k+1]
 		}
 	}
@@ -70,12 +73,12 @@ func (p *problem) pseudoFSR(ctx context.Context, e Evidence) (size int, err erro
 		}
 		return 0
 	}
-	err = replicate(ctx, p, "shuffles", len(highest), p.Permutations, func(ctx context.Context, b, threads int) ([]stepwise.Step, error) {
+	err = replicate(ctx, p, "shuffles", len(highest), p.Permutations, func(j job.Job, b int) ([]stepwise.Step, error) {
 		steps := open()
 		if steps == 0 {
 			return nil, nil
 		}
-		sequence, err := stepwise.Run(ctx, p.view, p.null, stepwise.Settings{Threads: threads, Parents: p.parents,
+		sequence, err := stepwise.Run(ctx, j, p.view, p.null, stepwise.Settings{Parents: p.parents,
 			Shuffle: resample.Shuffle(p.Seed, b, p.view.Samples()),
 			Enough: func(s []stepwise.Step) bool {
 				return len(s) >= 2*max(maxSteps, len(highest)) || len(s) > 0 && math.Exp(s[len(s)-1].LogP) > highest[steps-1]
@@ -84,7 +87,7 @@ func (p *problem) pseudoFSR(ctx context.Context, e Evidence) (size int, err erro
 			return nil, err
 		}
 		if sequence.End == stepwise.OutOfMemory {
-			return nil, errResampleMemory
+			return nil, memory.ErrRefit
 		}
 		return sequence.Steps, nil
 	}, func(steps []stepwise.Step) {

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
-	"widesel/internal/engine/store"
 )
 
 // fullModel is the least-squares model of all the features, as the Cholesky factor of their correlations
@@ -18,24 +18,30 @@ type fullModel struct {
 	rows [][]float64 // of the factor
 }
 
-func newFullModel(ctx context.Context, view *store.View, covariates *glm.Frame, threads int) (*fullModel, error) {
+func newFullModel(ctx context.Context, threads int, view *design.View, covariates *glm.Frame) (*fullModel, error) {
 	const together = 64
 	f, done := new(fullModel), 0
 	var places []int // of f.ids among the view's Features
 	for ids := range slices.Chunk(view.Features, together) {
-		columns, products := make([][]float64, len(ids)), make([][]float64, done+len(ids))
-		for k, id := range ids {
-			columns[k] = view.Column(id)
-			covariates.Reduce(columns[k])
+		columns, err := view.Standardised(ctx, ids)
+		if err != nil {
+			return nil, err
 		}
-		err := view.Multiply(ctx, threads, view.Features[:len(products)], columns, func(j int, p []float64) { products[j] = slices.Clone(p) })
+		for _, x := range columns {
+			covariates.Reduce(x)
+		}
+		products := make([][]float64, done+len(ids))
+		measurement := design.Measurement{IDs: view.Features[:len(products)], Vectors: columns}
+		err = view.Measure(ctx, threads, measurement, func(j int, p []float64) { products[j] = slices.Clone(p) })
 		if err != nil {
 			return nil, err
 		}
 		for k, id := range ids {
 			row := f.solve(func(i int) float64 { return products[places[i]][k] })
 			if left := products[done+k][k] - floats.Dot(row, row); left > glm.Collinear {
-				f.ids, f.rows, places = append(f.ids, id), append(f.rows, append(row, math.Sqrt(left))), append(places, done+k)
+				f.ids = append(f.ids, id)
+				f.rows = append(f.rows, append(row, math.Sqrt(left)))
+				places = append(places, done+k)
 			}
 		}
 		done += len(ids)
@@ -53,9 +59,10 @@ func (f *fullModel) solve(b func(i int) float64) []float64 {
 }
 
 // variance returns the full model's estimate of σ², or 0 if it fits too closely to give one.
-func (f *fullModel) variance(ctx context.Context, view *store.View, null *glm.Null, threads int) (float64, error) {
+func (f *fullModel) variance(ctx context.Context, threads int, view *design.View, null *glm.Null) (float64, error) {
 	products := make([]float64, len(f.ids))
-	err := view.Multiply(ctx, threads, f.ids, [][]float64{null.Fit.Score}, func(j int, p []float64) { products[j] = p[0] })
+	measurement := design.Measurement{IDs: f.ids, Vectors: [][]float64{null.Fit.Score}}
+	err := view.Measure(ctx, threads, measurement, func(j int, p []float64) { products[j] = p[0] })
 	parts := f.solve(func(i int) float64 { return products[i] })
 	rss, freedom := null.Fit.Deviance-float64(view.Samples())*floats.Dot(parts, parts), null.Freedom(len(f.ids))
 	if freedom < 1 || rss < 1e-12*null.Fit.Deviance {

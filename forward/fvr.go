@@ -11,18 +11,20 @@ import (
 
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/stepwise"
+	"widesel/internal/job"
 )
 
 // estimateFVR fills in the false variable rate of each of the result's steps.
 func (p *problem) estimateFVR(ctx context.Context, r *Result) error {
 	var splits [][]float64 // the p-values of each
-	err := replicate(ctx, p, "splits", len(r.Steps), p.Splits, func(ctx context.Context, b, threads int) ([]float64, error) {
-		return p.split(ctx, b, len(r.Steps), threads)
+	err := replicate(ctx, p, "splits", len(r.Steps), p.Splits, func(j job.Job, b int) ([]float64, error) {
+		return p.split(ctx, j, b, len(r.Steps))
 	}, func(values []float64) { splits = append(splits, values) })
 	if err != nil {
 		return err
 	}
-	if r.Threshold = p.Threshold; p.BootstrapThreshold {
+	r.Threshold = p.Threshold
+	if p.BootstrapThreshold {
 		r.Threshold = bootstrapThreshold(splits)
 	}
 	for k := range r.Steps {
@@ -43,9 +45,9 @@ func (p *problem) estimateFVR(ctx context.Context, r *Result) error {
 
 // split orders up to the given number of features on one half of the samples, and returns their p-values,
 // each given those before it, on the other half.
-func (p *problem) split(ctx context.Context, b, steps, threads int) ([]float64, error) {
+func (p *problem) split(ctx context.Context, j job.Job, b, steps int) ([]float64, error) {
 	first, second := resample.Split(resample.Folds(p.Seed, b, 2, p.null.Outcome.Marks()), 1)
-	half, err := p.subset(ctx, first, p.view.Features, threads)
+	half, err := p.subset(ctx, j, first, p.view.Features)
 	if err != nil {
 		return nil, err
 	}
@@ -54,10 +56,14 @@ func (p *problem) split(ctx context.Context, b, steps, threads int) ([]float64, 
 		return nil, err
 	}
 	ids := chosen(sequence.Steps)
-	if half, err = p.subset(ctx, second, ids, threads); err != nil {
+	half, err = p.subset(ctx, j, second, ids)
+	if err != nil {
 		return nil, err
 	}
-	values := stepwise.Follow(half.view, half.null, ids)
+	values, err := stepwise.Follow(ctx, half.view, half.null, ids)
+	if err != nil {
+		return nil, err
+	}
 	for k, logP := range values {
 		values[k] = math.Exp(logP)
 	}

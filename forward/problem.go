@@ -7,10 +7,12 @@ import (
 	"slices"
 	"sync"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/stepwise"
-	"widesel/internal/engine/store"
 	"widesel/internal/engine/tail"
+	"widesel/internal/job"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/work"
 )
 
@@ -26,7 +28,8 @@ const (
 // problem is a selection to be made: on the data as given, or on a resample of them.
 type problem struct {
 	Settings
-	view    *store.View
+	job     job.Job
+	view    *design.View
 	null    *glm.Null
 	terms   *expansion
 	parents func(id int32) []int32
@@ -38,8 +41,8 @@ type problem struct {
 	unfit int
 }
 
-func newProblem(s Settings, view *store.View, null *glm.Null, terms *expansion) *problem {
-	p := &problem{Settings: s, view: view, null: null, terms: terms}
+func newProblem(s Settings, j job.Job, view *design.View, null *glm.Null, terms *expansion) *problem {
+	p := &problem{Settings: s, job: j, view: view, null: null, terms: terms}
 	if s.Hierarchy {
 		p.parents = func(id int32) []int32 { // one that is constant among these samples cannot be waited for
 			return slices.DeleteFunc(terms.parents(id), func(parent int32) bool {
@@ -52,7 +55,7 @@ func newProblem(s Settings, view *store.View, null *glm.Null, terms *expansion) 
 	var full *fullModel
 	var err error
 	p.full = func(ctx context.Context) (*fullModel, error) {
-		once.Do(func() { full, err = newFullModel(ctx, view, null.Basis.Frame, s.Threads) })
+		once.Do(func() { full, err = newFullModel(ctx, j.Threads, view, null.Basis.Frame) })
 		return full, err
 	}
 	return p
@@ -66,32 +69,32 @@ func (p *problem) roomy() bool { return p.candidates() <= 2000 && p.view.Samples
 
 // variance returns a gaussian trait's σ² if it is known apart from the sequence, and otherwise 0.
 func (p *problem) variance(ctx context.Context) (float64, error) {
-	if p.null.Outcome.Family != glm.Gaussian || p.Sigma > 0 || !p.roomy() {
+	if !p.null.Fit.Quadratic || p.Sigma > 0 || !p.roomy() {
 		return p.Sigma * p.Sigma, nil
 	}
 	full, err := p.full(ctx)
 	if err != nil {
 		return 0, err
 	}
-	return full.variance(ctx, p.view, p.null, p.Threads)
+	return full.variance(ctx, p.job.Threads, p.view, p.null)
 }
 
 func (p *problem) sequence(ctx context.Context, enough func([]stepwise.Step) bool) (*stepwise.Sequence, error) {
-	known, _ := work.Load[[]stepwise.Candidate](ctx, "sequence")
-	s := stepwise.Settings{Enough: enough, Parents: p.parents, Threads: p.Threads, Known: known, Progress: func(steps []stepwise.Step) {
+	known, _ := work.Load[[]stepwise.Candidate](p.job.Work, "sequence")
+	s := stepwise.Settings{Enough: enough, Parents: p.parents, Known: known, Progress: func(steps []stepwise.Step) {
 		if len(steps) > len(known) {
 			for _, step := range steps[len(known):] {
 				known = append(known, step.Candidate)
 			}
-			work.Save(ctx, "sequence", known)
+			work.Save(p.job.Work, "sequence", known)
 		}
 		if p.Progress != nil {
 			p.Progress("steps", len(steps), p.limit())
 		}
 	}}
-	sequence, err := stepwise.Run(ctx, p.view, p.null, s)
+	sequence, err := stepwise.Run(ctx, p.job, p.view, p.null, s)
 	if err == nil && p.resampled && sequence.End == stepwise.OutOfMemory {
-		err = errResampleMemory
+		err = memory.ErrRefit
 	}
 	return sequence, err
 }
@@ -106,8 +109,9 @@ func (p *problem) evidence(steps []stepwise.Step, variance float64) Evidence {
 		Samples: p.view.Samples(), MaxSteps: p.limit()}
 	before := p.null.Fit.Deviance
 	for k, step := range steps {
-		switch e.P[k] = math.Exp(step.LogP); {
-		case p.null.Outcome.Family != glm.Gaussian:
+		e.P[k] = math.Exp(step.LogP)
+		switch {
+		case !p.null.Fit.Quadratic:
 			e.Worth[k] = step.Statistic
 		case variance > 0:
 			e.Worth[k] = (before - step.Deviance) / variance
@@ -150,10 +154,11 @@ func (p *problem) decide(ctx context.Context, beyond int) (*Result, []stepwise.S
 			return nil, nil, err
 		}
 		if keep := r.Size + margin; !whole && keep < len(steps) {
-			r.Steps, r.Evidence.P, r.Evidence.Worth = r.Steps[:keep], r.Evidence.P[:keep], r.Evidence.Worth[:keep]
+			r.Steps = r.Steps[:keep]
+			r.Evidence.P, r.Evidence.Worth = r.Evidence.P[:keep], r.Evidence.Worth[:keep]
 			r.End, r.Evidence.Complete = Decided, false
 		}
-		if len(steps) < length || length >= p.limit() || r.Final || work.Partial(ctx) {
+		if len(steps) < length || length >= p.limit() || r.Final {
 			return r, steps, nil
 		}
 	}
@@ -201,7 +206,7 @@ func (p *problem) describe(sequence *stepwise.Sequence, variance float64) *Resul
 		step := Step{Term: p.terms.term(s.ID()), Statistic: s.Statistic, P: r.Evidence.P[k], MonotoneP: highest[k],
 			FSR: falseSelectionRate(highest[k], sizes[k], p.candidates()), Deviance: s.Deviance, Diverges: s.Diverges,
 			R2: nan, AdjustedR2: nan, FVR: nan, FVRSE: nan}
-		if left := s.Deviance / p.null.Empty; p.null.Outcome.Family == glm.Gaussian {
+		if left := s.Deviance / p.null.Empty; p.null.Fit.Quadratic {
 			step.R2, step.AdjustedR2 = 1-left, 1-left*(n-1)/float64(p.null.Freedom(k+1))
 		}
 		r.Steps = append(r.Steps, step)
@@ -218,12 +223,13 @@ func chosen(steps []stepwise.Step) []int32 {
 }
 
 // refit returns the unpenalised model of the covariates and the given features.
-func (p *problem) refit(ids []int32) (Model, *glm.State) {
-	n, columns := p.view.Samples(), slices.Clip(p.null.Covariates)
-	for _, id := range ids {
-		columns = append(columns, p.view.Column(id)[:n])
+func (p *problem) refit(ctx context.Context, ids []int32) (Model, *glm.State, error) {
+	columns, err := glm.WithFeatures(ctx, p.null.Covariates, p.view, ids)
+	if err != nil {
+		return Model{}, nil, err
 	}
-	basis, fit := glm.NewBasis(p.null.Outcome.Family, n, columns), glm.NewState(p.null.Outcome)
+	fit := glm.NewState(p.null.Loss)
+	basis := glm.NewBasis(fit.Shape, columns)
 	theta := make([]float64, len(basis.Columns))
 	fit.Maximise(basis.Columns, theta) // the sequence has shown that this converges
 	intercept, beta := basis.Coefficients(theta)
@@ -237,8 +243,8 @@ func (p *problem) refit(ids []int32) (Model, *glm.State) {
 	}
 	given, all := len(p.null.Covariates)-len(p.view.Forced), len(p.null.Covariates)
 	m := Model{Covariates: beta[:given:given], Forced: unscale(p.view.Forced, beta[given:]), Terms: unscale(ids, beta[all:])}
-	if fit.Family != glm.Cox {
-		m.Intercept = intercept + fit.Offset
+	if fit.HasIntercept {
+		m.Intercept = intercept + fit.NullIntercept
 	}
-	return m, fit
+	return m, fit, nil
 }

@@ -195,7 +195,8 @@ func (s Stopping) cost(k, m, n float64) float64 {
 func (s Stopping) weigh(e Evidence, cost func(k float64) float64) Decision {
 	size, sinceBest := 0, 0.0
 	for k, worth := range e.Worth {
-		switch sinceBest += cost(float64(k+1)) - worth; {
+		sinceBest += cost(float64(k+1)) - worth
+		switch {
 		case sinceBest <= 0:
 			size, sinceBest = k+1, 0
 		case !s.Global:

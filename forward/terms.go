@@ -10,7 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/store"
+	"widesel/internal/job"
 	"widesel/internal/job/parallel"
 )
 
@@ -55,7 +57,7 @@ func (e *expansion) parents(id int32) []int32 {
 
 // expand returns a view of the features with their squares and products. A feature with more than two
 // values is centred first; one with two has no square.
-func expand(ctx context.Context, view *store.View, threads int) (*store.View, *expansion, error) {
+func expand(ctx context.Context, j job.Job, view *design.View) (*design.View, *expansion, error) {
 	p := len(view.Features)
 	tooMany := fmt.Errorf("the squares and products of %d features are over %d terms: keep fewer than 200 features", p, maxTerms)
 	if p*(p+1)/2 > maxTerms {
@@ -63,10 +65,15 @@ func expand(ctx context.Context, view *store.View, threads int) (*store.View, *e
 	}
 	e, values := &expansion{column: map[int]int32{}, centres: map[int]float64{}}, map[int][]float64{}
 	for _, id := range view.Features {
-		feature, x := int(id), view.Raw(id)
+		feature := int(id)
+		x, err := view.Values(ctx, id)
+		if err != nil {
+			return nil, nil, err
+		}
 		mean, _ := view.Scaling(id)
 		if distinct := slices.Compact(slices.Sorted(slices.Values(slices.DeleteFunc(slices.Clone(x), math.IsNaN)))); len(distinct) > 2 {
-			e.centres[feature], e.terms = mean, append(e.terms, Term{feature, feature})
+			e.centres[feature] = mean
+			e.terms = append(e.terms, Term{feature, feature})
 		}
 		for i := range x {
 			if math.IsNaN(x[i]) {
@@ -88,24 +95,28 @@ func expand(ctx context.Context, view *store.View, threads int) (*store.View, *e
 	slices.SortFunc(e.terms, compareTerms)
 	m, factors := &store.Matrix{Samples: view.Samples(), Columns: make([]store.Column, len(e.terms))}, make([]float64, len(e.terms))
 	for id, t := range e.terms {
-		if factors[id] = 1; t.Times < 0 {
+		factors[id] = 1
+		if t.Times < 0 {
 			e.column[t.Feature], factors[id] = int32(id), view.Factor(int32(t.Feature))
 		}
 	}
-	arenas := make([]store.Arena, parallel.Threads(threads))
-	err := parallel.For(ctx, threads, len(e.terms), func(worker, id int) error {
+	arenas := slices.Repeat([]store.Arena{{Memory: j.Memory}}, j.Workers())
+	err := parallel.For(ctx, j.Threads, len(e.terms), func(worker, id int) error {
 		t := e.terms[id]
-		if t.Times < 0 {
-			m.Columns[id] = arenas[worker].Copy(view.Raw(int32(t.Feature)))
-		} else {
+		if t.Times >= 0 {
 			m.Columns[id] = arenas[worker].Copy(floats.MulTo(make([]float64, m.Samples), values[t.Feature], values[t.Times]))
+			return nil
 		}
-		return nil
+		x, err := view.Values(ctx, int32(t.Feature))
+		if err == nil {
+			m.Columns[id] = arenas[worker].Copy(x)
+		}
+		return err
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	expanded, err := store.NewView(ctx, m, store.Spec{Factors: factors}, threads)
+	expanded, err := store.NewView(ctx, j, m, store.Spec{Factors: factors})
 	if errors.As(err, new(*store.RangeError)) {
 		err = errors.New("a product of two features is too large to standardise: rescale them")
 	}

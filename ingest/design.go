@@ -47,7 +47,7 @@ type Design struct {
 	// not among its features.
 	X     *matrix.View
 	Trait family.Trait
-	named //nolint:unused // opaque.Get reaches it
+	named
 }
 
 type named = opaque.Field[*origin]

@@ -11,6 +11,7 @@ import (
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/source"
 	"widesel/internal/input/study"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -32,8 +33,8 @@ type Settings struct {
 	// Threads is the most to use. 0 means one for each processor.
 	Threads int
 	// Warn, if set, is told of what was guessed or skipped, such as a column of text.
-	Warn    func(message string)
-	request //nolint:unused // opaque.Get reaches it
+	Warn func(message string)
+	request
 }
 
 // request holds the command's input flags, which stand in for all the exported settings.
@@ -46,7 +47,7 @@ type Data struct {
 	Matrix *matrix.Matrix
 	// Samples are the IDs of the rows, or nil if the files have none.
 	Samples []string
-	opened  //nolint:unused // opaque.Get reaches it
+	opened
 }
 
 type opened = opaque.Field[*content]
@@ -92,7 +93,7 @@ func (s Settings) options(paths []string) study.Options {
 		Missing:    s.Missing,
 		SampleFile: s.SampleFile,
 		Dosage:     s.Dosage,
-		Threads:    s.Threads,
+		Job:        job.Job{Threads: s.Threads},
 		Warn:       s.Warn,
 	}
 	if s.FeaturesInRows {

@@ -7,6 +7,7 @@ import (
 	"widesel/family"
 	"widesel/internal/engine/store"
 	"widesel/internal/input/study"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -14,9 +15,9 @@ import (
 // traits are some traits that share their covariates and lists, matched with the samples of a matrix.
 // Every Design comes from here, for a Go program and for the command. It is not safe for concurrent use.
 type traits struct {
-	Study   *study.Study
-	family  family.Family
-	threads int
+	Study  *study.Study
+	family family.Family
+	job    job.Job
 	// digest asks each view for a hash of its values, by which the command knows its saved work.
 	digest bool
 	latest sharedView
@@ -37,7 +38,7 @@ func loadTraits(ctx context.Context, opt study.Options) (*traits, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &traits{Study: loaded, family: opt.Outcome, threads: opt.Read.Threads}, nil
+	return &traits{Study: loaded, family: opt.Outcome, job: opt.Read.Job}, nil
 }
 
 // Design joins one of the Study's traits to its view. Of the settings it heeds only the three limits on features.
@@ -64,7 +65,7 @@ func (t *traits) view(ctx context.Context, rows []int32, least limits) (*matrix.
 		Filter:   store.Filter{MinCount: least.count, MinFrequency: least.frequency, MinObserved: least.observed, HasAlleles: set.HasAlleles},
 		Digest:   t.digest,
 	}
-	view, err := store.NewView(ctx, &set.Matrix, spec, t.threads)
+	view, err := store.NewView(ctx, t.job, &set.Matrix, spec)
 	if err != nil {
 		return nil, err
 	}

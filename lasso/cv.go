@@ -13,9 +13,8 @@ import (
 	"widesel/family"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
-	"widesel/internal/engine/solver"
-	"widesel/internal/job/parallel"
-	"widesel/internal/job/work"
+	"widesel/internal/job"
+	"widesel/internal/job/memory"
 	"widesel/internal/opaque"
 )
 
@@ -27,7 +26,8 @@ func Folds(trait family.Trait, k int, seed uint64) ([]int, error) {
 		return nil, err
 	}
 	most, what := n, "samples"
-	switch marked := int(floats.Sum(outcome.Marks())); {
+	marked := int(floats.Sum(outcome.Marks()))
+	switch {
 	case trait.Family == family.Cox:
 		most, what = marked, "events"
 	case trait.Family == family.Binomial && 2*marked > n:
@@ -52,6 +52,8 @@ type CVSettings struct {
 	Threads int
 	// Progress, if set, is told how many folds are done.
 	Progress func(done, total int)
+
+	jobField
 }
 
 // CV is how well each step of a path predicts samples that it was not fitted to.
@@ -69,114 +71,75 @@ type CV struct {
 }
 
 // CrossValidate refits a path on its own grid without each fold in turn. A refit fills and standardises
-// the features from its training samples alone.
+// the features from its training samples alone. It returns the errors of all the folds together, or none.
 func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
-	fit := opaque.Get(path)
+	fit, j := opaque.Get(path), opaque.JobOf(&s, s.Threads)
 	labels := slices.Compact(slices.Sorted(slices.Values(s.Folds)))
 	if len(s.Folds) != fit.View.Samples() || len(labels) < 2 {
 		return nil, errors.New("cross-validation needs a fold for each sample, and at least 2 folds")
 	}
-	heldOut := make([][]float64, len(fit.Steps)) // linear predictors, less the offset of the whole
+	refit := func(j job.Job, i int) (savedFold, error) {
+		f := &fold{whole: fit}
+		f.train, f.test = resample.Split(s.Folds, labels[i])
+		saved, err := f.run(ctx, j)
+		if err != nil && ctx.Err() == nil && !errors.Is(err, memory.ErrRefit) {
+			err = fmt.Errorf("without fold %d of %d (try other folds): %w", i+1, len(labels), err)
+		}
+		return saved, err
+	}
+
+	cv := new(CV)
+	heldOut := make([][]float64, len(fit.Steps)) // each sample's η at each step, from the refit without it
 	for k := range heldOut {
 		heldOut[k] = fit.View.Vector()
 	}
-	const viewBytes = 80 // for each feature
-	cv, threads := new(CV), parallel.Threads(s.Threads)
-	err := work.Each(ctx, work.Series{Key: fmt.Sprintf("fold-%dsteps", len(heldOut)), Count: len(labels), Threads: threads,
-		Together: fit.Together(threads, viewBytes*int64(fit.View.Columns())+fit.View.ShadowSize()), Progress: s.Progress},
-		func(ctx context.Context, i, threads int) (savedFold, error) {
-			f := &fold{whole: fit}
-			f.train, f.test = resample.Split(s.Folds, labels[i])
-			saved, err := f.run(ctx, threads)
-			if err != nil && ctx.Err() == nil && !errors.Is(err, solver.ErrRefitMemory) {
-				err = fmt.Errorf("without fold %d of %d (try other folds): %w", i+1, len(labels), err)
+	pool := func(f savedFold) {
+		for k, eta := range f.Eta {
+			for at, i := range f.Samples {
+				heldOut[k][i] = eta[at]
 			}
-			return saved, err
-		}, func(f savedFold) {
-			for k, eta := range f.Eta {
-				for j, i := range f.Samples {
-					heldOut[k][i] = eta[j]
-				}
-			}
-			if f.Unconverged {
-				cv.Unconverged++
-			}
-		})
-	if err != nil {
+		}
+		if f.Unconverged {
+			cv.Unconverged++
+		}
+	}
+
+	folds := job.Series{Key: fmt.Sprintf("fold-%dsteps", len(fit.Steps)), Count: len(labels),
+		Bytes: fit.RefitBytes(j.Memory) + fit.View.SubsetBytes, Progress: s.Progress}
+	if err := job.Each(ctx, j, folds, refit, pool); err != nil {
 		return nil, err
 	}
-	cv.score(fit.Outcome, heldOut)
+	for _, eta := range heldOut {
+		mean, se := meanLoss(fit.Loss, eta)
+		cv.Error = append(cv.Error, mean)
+		cv.SE = append(cv.SE, se)
+	}
+	cv.choose()
 	return cv, nil
 }
 
-func (cv *CV) score(outcome glm.Outcome, heldOut [][]float64) {
-	state := glm.NewState(outcome)
-	for k, eta := range heldOut {
-		mean, se := math.NaN(), math.NaN()
-		state.Eta = eta
-		if state.Update(); state.Deviance < 1e150 {
-			losses := state.Losses()
-			mean, se = stat.MeanStdDev(losses, nil)
-			se /= math.Sqrt(float64(len(losses)))
-		}
-		if cv.Error, cv.SE = append(cv.Error, mean), append(cv.SE, se); mean < cv.Error[cv.Best] {
+// meanLoss returns the mean of the deviance's terms at η, and its standard error.
+func meanLoss(loss glm.Loss, eta []float64) (mean, se float64) {
+	state := glm.NewState(loss)
+	state.Eta = eta
+	state.Update()
+	if !(state.Deviance < 1e150) {
+		return math.NaN(), math.NaN()
+	}
+	terms := loss.Terms(state)
+	mean, sd := stat.MeanStdDev(terms, nil)
+	return mean, sd / math.Sqrt(float64(len(terms)))
+}
+
+// choose finds Best and OneSE.
+func (cv *CV) choose() {
+	for k, e := range cv.Error {
+		if e < cv.Error[cv.Best] {
 			cv.Best = k
 		}
 	}
-	for cv.OneSE < cv.Best && !(cv.Error[cv.OneSE] <= cv.Error[cv.Best]+cv.SE[cv.Best]) {
+	limit := cv.Error[cv.Best] + cv.SE[cv.Best]
+	for cv.OneSE < cv.Best && !(cv.Error[cv.OneSE] <= limit) {
 		cv.OneSE++
 	}
-}
-
-// fold is the refit of a path without some samples.
-type fold struct {
-	whole       *solver.Fitted
-	train, test []int
-	problem     *solver.Problem
-}
-
-// savedFold is the unit of work that holds a fold's linear predictors for its held-out samples, by step.
-type savedFold struct {
-	Samples     []int
-	Eta         [][]float64
-	Unconverged bool
-}
-
-func (f *fold) run(ctx context.Context, threads int) (out savedFold, err error) {
-	if f.problem, err = f.whole.Subset(ctx, f.train, threads); err != nil {
-		return out, err
-	}
-	last, count := solver.Step{Theta: f.problem.Theta}, len(f.whole.Steps)
-	rounds, end := newRounds(ctx, f.problem, f.whole.Refit(f.whole.Lambdas[:count]), threads), solver.Unfinished
-	for end == solver.Unfinished {
-		var steps []solver.Step
-		if steps, end, err = rounds.next(ctx); err != nil {
-			return out, err
-		}
-		for _, last = range steps {
-			out.Eta = append(out.Eta, f.predict(&last))
-		}
-	}
-	if end == solver.OutOfMemory {
-		return out, solver.ErrRefitMemory
-	}
-	return savedFold{f.test, append(out.Eta, slices.Repeat([][]float64{f.predict(&last)}, count-len(out.Eta))...), end == solver.NotConverged}, nil
-}
-
-// predict returns η for the held-out samples. Features and covariates are centred on their training means,
-// which is what makes the folds of a Cox model comparable.
-func (f *fold) predict(step *solver.Step) []float64 {
-	view := f.problem.View
-	intercept, covariates := f.problem.Basis.Coefficients(step.Theta)
-	given := len(covariates) - len(view.Forced)
-	features := view.Combine(slices.Concat(view.Forced, step.IDs), slices.Concat(covariates[given:], step.Beta))
-	intercept += f.problem.Fit.Offset - f.whole.Fit.Offset
-	eta := make([]float64, len(f.test))
-	for j, i := range f.test {
-		eta[j] = intercept + features[f.whole.View.Row(i)]
-		for c, beta := range covariates[:given] {
-			eta[j] += beta * f.whole.Covariates[c][i]
-		}
-	}
-	return eta
 }

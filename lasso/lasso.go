@@ -14,7 +14,7 @@ import (
 	"fmt"
 
 	"widesel/family"
-	"widesel/internal/engine/glm"
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/solver"
 	"widesel/internal/opaque"
 	"widesel/matrix"
@@ -79,7 +79,7 @@ func (e End) String() string {
 // Fit computes the path of a trait, whose values are those of the view's samples. A path that ends
 // before its first step is an error.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Path, error) {
-	problem, err := solver.NewProblem(opaque.Get(x), trait)
+	problem, err := solver.NewProblem(ctx, opaque.Get(x), trait)
 	if err != nil {
 		return nil, err
 	}
@@ -87,29 +87,28 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
+	rounds, err := newRounds(ctx, opaque.JobOf(&s, s.Threads), problem, settings)
+	if err != nil {
+		return nil, err
+	}
 	fit := &solver.Fitted{Problem: problem, Settings: settings}
-	path, rounds := opaque.With(new(Path), fit), newRounds(ctx, problem, settings, s.Threads)
+	path := opaque.With(new(Path), fit)
 	path.Null = unscale(problem, &solver.Step{Deviance: problem.Fit.Deviance, Theta: problem.Theta})
 	for path.End == Unfinished {
 		steps, end, err := rounds.next(ctx)
 		if err != nil {
 			return nil, err
 		}
-		path.LambdaMax, path.Null.Lambda, path.End = rounds.running.LambdaMax, rounds.running.LambdaMax, ends[end]
-		fit.Lambdas, fit.Settings.Scale = rounds.running.Lambdas, rounds.running.Scale
-		for i := range steps {
-			fit.Steps, path.Steps = append(fit.Steps, steps[i]), append(path.Steps, unscale(problem, &steps[i]))
-		}
-		if s.Stop == nil || len(path.Steps) == 0 || len(steps) == 0 && path.End == Unfinished {
+		path.grow(rounds.path, steps, end)
+		changed := len(steps) > 0 || path.End != Unfinished
+		if s.Stop == nil || !changed || len(path.Steps) == 0 {
 			continue
 		}
 		keep, err := s.Stop(ctx, path)
 		if err != nil {
 			return nil, err
 		}
-		if keep > 0 && keep < len(fit.Lambdas) {
-			fit.Steps, path.Steps, path.End = fit.Steps[:keep], path.Steps[:keep], Stopped
-		}
+		path.stopAt(keep)
 	}
 	if len(path.Steps) == 0 {
 		return nil, fmt.Errorf("the path has no steps: at lambda %.4g, %v; start from a larger lambda, up to %.4g",
@@ -118,23 +117,49 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	return path, nil
 }
 
+// grow adds the steps of one of the solver's rounds.
+func (p *Path) grow(from *solver.Path, steps []solver.Step, end solver.End) {
+	fit := opaque.Get(p)
+	fit.Lambdas = from.Lambdas
+	fit.Settings.Scale = from.Scale
+	fit.Steps = append(fit.Steps, steps...)
+	p.LambdaMax = from.LambdaMax
+	p.Null.Lambda = from.LambdaMax
+	p.End = ends[end]
+	for i := range steps {
+		p.Steps = append(p.Steps, unscale(fit.Problem, &steps[i]))
+	}
+}
+
+// stopAt ends the path after so many steps, if it has them and they are not the whole grid.
+func (p *Path) stopAt(keep int) {
+	fit := opaque.Get(p)
+	if keep <= 0 || keep > len(p.Steps) || keep == len(fit.Lambdas) {
+		return
+	}
+	fit.Steps = fit.Steps[:keep]
+	p.Steps = p.Steps[:keep]
+	p.End = Stopped
+}
+
 // unscale returns a step with its coefficients on the scale of the data.
 func unscale(p *solver.Problem, in *solver.Step) Step {
-	intercept, covariates := p.Basis.Coefficients(in.Theta)
-	features := func(ids []int32, beta []float64) []Coefficient {
-		out := make([]Coefficient, len(ids))
-		slopes, shift := p.View.Unscale(ids, beta)
-		for k, id := range ids {
-			out[k] = Coefficient{int(id), slopes[k]}
-		}
-		intercept += shift
-		return out
-	}
-	given := len(covariates) - len(p.View.Forced)
-	out := Step{Lambda: in.Lambda, Deviance: in.Deviance, KKT: in.KKT, Covariates: covariates[:given],
-		Selected: features(in.IDs, in.Beta), Forced: features(p.View.Forced, covariates[given:])}
-	if p.Outcome.Family != glm.Cox {
-		out.Intercept = intercept + p.Fit.Offset
+	intercept, unpenalised := p.Basis.Coefficients(in.Theta)
+	given := len(unpenalised) - len(p.View.Forced)
+	selected, selectedShift := unscaleFeatures(p.View, in.IDs, in.Beta)
+	forced, forcedShift := unscaleFeatures(p.View, p.View.Forced, unpenalised[given:])
+	out := Step{Lambda: in.Lambda, Deviance: in.Deviance, KKT: in.KKT, Covariates: unpenalised[:given], Selected: selected, Forced: forced}
+	if p.Fit.HasIntercept {
+		out.Intercept = intercept + selectedShift + forcedShift + p.Fit.NullIntercept
 	}
 	return out
+}
+
+func unscaleFeatures(view *design.View, ids []int32, beta []float64) (_ []Coefficient, shift float64) {
+	slopes, shift := view.Unscale(ids, beta)
+	out := make([]Coefficient, len(ids))
+	for k, id := range ids {
+		out[k] = Coefficient{int(id), slopes[k]}
+	}
+	return out, shift
 }

@@ -120,8 +120,29 @@ func TestEnds(t *testing.T) {
 	if path := d.mustFit(t, lasso.Settings{Stop: stop}); path.End != lasso.Stopped || !reflect.DeepEqual(path.Steps, full.Steps[:33]) {
 		t.Errorf("%d steps (%v), want the first 33", len(path.Steps), path.End)
 	}
-	if path, err := d.fit(lasso.Settings{Tol: 1e-30}); err == nil && path.End != lasso.NotConverged {
-		t.Errorf("an impossible tolerance ended with: %v", path.End)
+	// Without covariates the first step is exact, so only the second can fail.
+	d.trait.Covariates = nil
+	for i := range d.trait.Y {
+		d.trait.Y[i] = float64(i % 2)
+	}
+	if path, err := d.fit(lasso.Settings{Tol: 1e-30}); err != nil || path.End != lasso.NotConverged || len(path.Steps) > 5 {
+		t.Errorf("an impossible tolerance gave the error %v and the path %+v", err, path)
+	}
+}
+
+func TestStopMayNameAStepThatIsNotFittedYet(t *testing.T) {
+	d := newProblem(7, family.Gaussian, "packed", 100, 3000)
+	full := d.mustFit(t, lasso.Settings{})
+	for _, c := range []struct {
+		answer, maxFeatures int
+		end                 lasso.End
+	}{{70, 0, lasso.Stopped}, {99, 0, lasso.Stopped}, {100, 0, lasso.GridDone}, {5000, 0, lasso.GridDone}, {99, 20, lasso.TooManyFeatures}} {
+		stop := func(context.Context, *lasso.Path) (int, error) { return c.answer, nil }
+		path := d.mustFit(t, lasso.Settings{Stop: stop, MaxFeatures: c.maxFeatures})
+		steps := len(path.Steps)
+		if path.End != c.end || !reflect.DeepEqual(path.Steps, full.Steps[:steps]) || c.maxFeatures == 0 && steps != min(c.answer, 100) {
+			t.Errorf("%+v: %d steps (%v)", c, steps, path.End)
+		}
 	}
 }
 

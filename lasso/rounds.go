@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"widesel/internal/engine/solver"
+	"widesel/internal/job"
 	"widesel/internal/job/work"
 )
 
@@ -18,33 +19,37 @@ type savedPath struct {
 // rounds gives a path's steps a round at a time: first those that were saved, and then new ones. Whatever
 // follows the path thus sees the same rounds whether or not the run was interrupted.
 type rounds struct {
-	running *solver.Path
-	batch   solver.Batch
-	saved   savedPath
-	given   int
+	job   job.Job
+	path  *solver.Path
+	saved savedPath
+	given int // the number of rounds that next has returned
 }
 
-func newRounds(ctx context.Context, p *solver.Problem, s solver.Settings, threads int) *rounds {
-	r := &rounds{running: solver.NewPath(p, s), batch: solver.Batch{Threads: threads}}
-	if saved, ok := work.Load[savedPath](ctx, "path"); ok {
-		r.saved = saved
-		r.running.Restore(saved.State)
+func newRounds(ctx context.Context, j job.Job, p *solver.Problem, s solver.Settings) (*rounds, error) {
+	r := &rounds{job: j, path: solver.NewPath(p, s, j.Memory)}
+	saved, found := work.Load[savedPath](j.Work, "path")
+	if !found {
+		return r, nil
 	}
-	return r
+	r.saved = saved
+	return r, r.path.Restore(ctx, saved.State)
 }
 
+// next returns the steps of the next round, and how the path stands after them.
 func (r *rounds) next(ctx context.Context) ([]solver.Step, solver.End, error) {
 	if r.given == len(r.saved.Rounds) {
-		if _, err := r.batch.Advance(ctx, math.MaxInt, r.running); err != nil {
+		if _, err := solver.Advance(ctx, r.job.Threads, math.MaxInt, r.path); err != nil {
 			return nil, 0, err
 		}
-		r.saved = savedPath{append(r.saved.Rounds, r.running.Take()), r.running.Snapshot()}
-		if r.running.End != solver.OutOfMemory { // a run with more may go further
-			work.Save(ctx, "path", r.saved)
+		r.saved = savedPath{append(r.saved.Rounds, r.path.Take()), r.path.Snapshot()}
+		if r.path.End != solver.OutOfMemory { // a run with more may go further
+			work.Save(r.job.Work, "path", r.saved)
 		}
 	}
-	if r.given++; r.given < len(r.saved.Rounds) {
-		return r.saved.Rounds[r.given-1], solver.Unfinished, nil
+	steps := r.saved.Rounds[r.given]
+	r.given++
+	if r.given < len(r.saved.Rounds) {
+		return steps, solver.Unfinished, nil
 	}
-	return r.saved.Rounds[r.given-1], r.running.End, nil
+	return steps, r.path.End, nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"widesel/internal/engine/solver"
+	"widesel/internal/opaque"
 )
 
 // Penalty is the shape of the penalty on a coefficient.
@@ -44,9 +45,13 @@ type Settings struct {
 	Threads int
 
 	// Stop, if set, sees the path whenever it has grown or ended. It returns the number of steps at which to end
-	// the path, or 0 to go on.
+	// the path, or 0 to go on. If that is more than the path has, the path goes on, and Stop is asked again.
 	Stop func(ctx context.Context, path *Path) (steps int, err error)
+
+	jobField
 }
+
+type jobField = opaque.Job
 
 func (s *Settings) forSolver(p *solver.Problem) (solver.Settings, error) {
 	out := solver.Settings{

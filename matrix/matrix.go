@@ -11,7 +11,9 @@ import (
 	"math"
 	"slices"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/store"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 )
 
@@ -50,7 +52,7 @@ func (m *Matrix) Dims() (samples, features int) {
 // column numbers. A View is safe for concurrent use.
 type View struct{ viewed }
 
-type viewed = opaque.Field[*store.View]
+type viewed = opaque.Field[*design.View]
 
 // ViewSettings choose a view. The zero value shows the whole matrix.
 type ViewSettings struct {
@@ -84,7 +86,7 @@ func (m *Matrix) View(ctx context.Context, s ViewSettings) (*View, error) {
 	if j := slices.IndexFunc(spec.Factors, func(f float64) bool { return !(f >= 0) || math.IsInf(f, 0) }); j >= 0 {
 		return nil, fmt.Errorf("matrix: column %d has penalty factor %g; give a finite number, 0 or more", j, spec.Factors[j])
 	}
-	view, err := store.NewView(ctx, opaque.Get(m), spec, s.Threads)
+	view, err := store.NewView(ctx, job.Job{Threads: s.Threads}, opaque.Get(m), spec)
 	if err != nil {
 		return nil, err
 	}

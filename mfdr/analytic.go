@@ -8,17 +8,17 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/engine/glm"
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/solver"
-	"widesel/internal/engine/store"
+	"widesel/internal/job"
 	"widesel/internal/job/parallel"
-	"widesel/internal/job/work"
 )
 
 // analytic estimates EF = Σ_j 2 Φ(−√n λ α m_j / τ_j) for each step of a growing path, where τ_j² is the
 // variance of the score of feature j if it is noise.
 type analytic struct {
 	settings *Settings
+	job      job.Job
 	groups   []factorGroup
 	known    []Rate
 }
@@ -32,7 +32,7 @@ func (a *analytic) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error
 	scale := a.settings.scale(fit)
 	for steps := range slices.Chunk(fit.Steps[min(len(a.known), len(fit.Steps)):], stepsPerScan) {
 		key := fmt.Sprintf("tails-%d-%d", len(a.known)+1, len(a.known)+len(steps))
-		expected, err := work.Do(ctx, key, func(ctx context.Context) ([]float64, error) { return a.expected(ctx, fit, steps) })
+		expected, err := job.Do(a.job, key, func(job.Job) ([]float64, error) { return a.expected(ctx, fit, steps) })
 		if err != nil {
 			return nil, err
 		}
@@ -45,7 +45,7 @@ func (a *analytic) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error
 
 // expected returns the sum of tails at each step, or a part of it that is enough to cap the step's rate.
 func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []solver.Step) ([]float64, error) {
-	if fit.Outcome.Family == glm.Gaussian {
+	if fit.Fit.Identity {
 		expected := make([]float64, len(steps))
 		for k := range steps {
 			expected[k] = a.gaussian(fit, &steps[k])
@@ -53,10 +53,14 @@ func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []sol
 		return expected, nil
 	}
 	// τ_j² is the feature's curvature under weights of mean 1, times a scale that all features share.
-	view, threads, table := fit.View, a.settings.Path.Threads, tails()
+	view, threads, table := fit.View, a.job.Threads, tails()
 	weights, scales := make([][]float64, len(steps)), make([]float32, len(steps))
 	err := parallel.For(ctx, threads, len(steps), func(_, k int) error {
-		state, n := fit.State(&steps[k]), float64(view.Samples())
+		state, err := fit.State(ctx, &steps[k])
+		if err != nil {
+			return err
+		}
+		n := float64(view.Samples())
 		weights[k] = state.Variances()
 		mean, l1 := floats.Sum(weights[k])/n, steps[k].Lambda*fit.Settings.Alpha
 		floats.Scale(1/mean, weights[k])
@@ -66,9 +70,9 @@ func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []sol
 	if err != nil {
 		return nil, err
 	}
-	sums, open, p := make([]float64, len(steps)), store.Sequence(len(steps)), len(view.Features)
+	sums, open, p := make([]float64, len(steps)), design.Sequence(len(steps)), len(view.Features)
 	sumTails := func(k int, ids []int32, curvatures []float32) (sum float64) {
-		scale, hasFactors := scales[open[k]], view.HasFactors()
+		scale, hasFactors := scales[open[k]], view.Factors != nil
 		for j, v := range curvatures {
 			if hasFactors {
 				m := view.Factor(ids[j])
@@ -115,8 +119,8 @@ func (a *analytic) gaussian(fit *solver.Fitted, step *solver.Step) (expected flo
 
 // groupFactors pools the features whose factors agree to 1 part in 10,000. That changes no sum of tails
 // noticeably, and spares one evaluation for each feature and step.
-func groupFactors(view *store.View) []factorGroup {
-	if !view.HasFactors() {
+func groupFactors(view *design.View) []factorGroup {
+	if view.Factors == nil {
 		return []factorGroup{{1, float64(len(view.Features))}}
 	}
 	factors := make([]float64, len(view.Features))

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"widesel/internal/engine/solver"
-	"widesel/internal/job/work"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 )
 
@@ -28,16 +28,17 @@ func (r *Result) Local(ctx context.Context, index int) ([]Local, error) {
 		return nil, nil
 	}
 	key := fmt.Sprintf("local-%d-%08x", index+1, crc32.ChecksumIEEE(fmt.Append(nil, step.IDs)))
-	return work.Do(ctx, key, func(ctx context.Context) ([]Local, error) { return r.local(ctx, fit, index) })
+	return job.Do(r.job, key, func(job.Job) ([]Local, error) { return r.local(ctx, fit, index) })
 }
 
 func (r *Result) local(ctx context.Context, fit *solver.Fitted, index int) ([]Local, error) {
 	ids := fit.Steps[index].IDs
 	out := slices.Repeat([]Local{{math.NaN(), math.NaN()}}, len(ids))
-	z, err := fit.Scores(ctx, index, r.settings.Sigma, r.settings.Path.Threads)
+	z, err := fit.Scores(ctx, r.job.Threads, index, r.settings.Sigma)
 	if err != nil {
 		return nil, err
-	} else if z == nil {
+	}
+	if z == nil {
 		return out, nil
 	}
 	mix := fitMixture(z, float64(len(z))*(r.settings.scale(fit)-1))
@@ -103,7 +104,8 @@ func fitMixture(z []float64, unseen float64) mixture {
 		}
 		change := 0.0
 		for k, share := range m.shares {
-			if m.shares[k] = max(share*counts[k]/total, 1e-100); k == 0 {
+			m.shares[k] = max(share*counts[k]/total, 1e-100)
+			if k == 0 {
 				m.shares[k] += (prior + unseen) / total
 			}
 			change += math.Abs(m.shares[k] - share)

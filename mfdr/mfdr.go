@@ -14,7 +14,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/solver"
-	"widesel/internal/job/parallel"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/lasso"
 	"widesel/matrix"
@@ -78,6 +78,7 @@ type Result struct {
 	Chosen int
 
 	settings Settings
+	job      job.Job
 }
 
 // Rate is an estimate of the noise among one step's selections.
@@ -105,14 +106,16 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err := s.validate(trait.Family); err != nil {
 		return nil, err
 	}
-	analytic, permuter := &analytic{settings: &s}, &permuter{settings: &s, batches: make([]solver.Batch, parallel.Threads(s.Path.Threads))}
-	permuter.cached = opaque.Get(x).Samples()*len(opaque.Get(x).Features) < 1<<26
-	settings, guide := s.Path, func(ctx context.Context, path *lasso.Path) ([]Rate, error) {
+	j := opaque.JobOf(&s.Path, s.Path.Threads)
+	analytic := &analytic{settings: &s, job: j}
+	permuter := &permuter{settings: &s, job: j}
+	guide := func(ctx context.Context, path *lasso.Path) ([]Rate, error) {
 		if s.Permutations > 0 {
 			return permuter.pilotRates(ctx, opaque.Get(path), path.End != lasso.Unfinished)
 		}
 		return analytic.rates(ctx, opaque.Get(path))
 	}
+	settings := s.Path
 	if !s.FullPath && len(s.Path.Lambdas) == 0 {
 		settings.Stop = stopAtNoise(guide, s.Path.Stop)
 	}
@@ -120,14 +123,16 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
-	r, fit := &Result{Path: path, settings: s}, opaque.Get(path)
-	if r.Rates, err = analytic.rates(ctx, fit); err != nil {
-		return nil, err
+	r := &Result{Path: path, settings: s, job: j}
+	r.Rates, err = analytic.rates(ctx, opaque.Get(path))
+	if err == nil && s.Permutations > 0 {
+		r.Permuted, r.Unconverged, err = permuter.rates(ctx, opaque.Get(path))
 	}
-	if s.Permutations > 0 {
-		if r.Permuted, r.Unconverged, err = permuter.rates(ctx, fit); err != nil {
-			return nil, err
-		}
+	if errors.Is(err, job.ErrPartial) { // The shard may have folds of the path to do too.
+		return &Result{Path: path}, err
+	}
+	if err != nil {
+		return nil, err
 	}
 	r.choose(cmp.Or(s.Target, 0.1))
 	return r, nil
@@ -188,7 +193,8 @@ func endOfSignal(steps []solver.Step, rates []Rate) int {
 	const leastRate = 0.8
 	run := 0
 	for k, rate := range rates {
-		if run++; len(steps[k].IDs) < manySelected || rate.MFDR < leastRate {
+		run++
+		if len(steps[k].IDs) < manySelected || rate.MFDR < leastRate {
 			run = 0
 		}
 		if run == noiseRun {

@@ -7,9 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"widesel/family"
 	"widesel/internal/engine/solver"
-	"widesel/internal/job/work"
+	"widesel/internal/job"
 )
 
 // pilotSize shuffles decide where the path ends.
@@ -22,9 +21,8 @@ func batchSize(shuffles int) int { return min(max(shuffles/16*2, 2), 16) }
 // permuter estimates EF as the mean number of features that refits to shuffled data select.
 type permuter struct {
 	settings  *Settings
-	batches   []solver.Batch // one for each thread
-	residuals [][]float64    // of each step, when those are what is shuffled
-	cached    bool           // whether the matrix is small enough for the processor's cache
+	job       job.Job
+	residuals [][]float64 // of each step, when those are what is shuffled
 	pilot     []*refit
 	known     []Rate // from the pilot
 }
@@ -33,7 +31,9 @@ type permuter struct {
 // its signal if that comes first. Refits beyond there would be the costliest. They go in fixed stretches,
 // so that they are the same however the path grew.
 func (p *permuter) pilotRates(ctx context.Context, fit *solver.Fitted, ended bool) ([]Rate, error) {
-	p.catchUp(fit)
+	if err := p.catchUp(ctx, fit); err != nil {
+		return nil, err
+	}
 	size := min(pilotSize, p.settings.Permutations)
 	for endOfSignal(fit.Steps, p.known) == 0 {
 		first := len(p.known)
@@ -41,8 +41,8 @@ func (p *permuter) pilotRates(ctx context.Context, fit *solver.Fitted, ended boo
 		if count == 0 || count < noiseRun && !ended {
 			break
 		}
-		sums, err := work.Do(ctx, fmt.Sprintf("pilot-%d-%d", first+1, first+count), func(ctx context.Context) (savedBatch, error) {
-			return p.runPilot(ctx, fit, size, first, count)
+		sums, err := job.Do(p.job, fmt.Sprintf("pilot-%d-%d", first+1, first+count), func(j job.Job) (savedBatch, error) {
+			return p.runPilot(ctx, j, fit, size, first, count)
 		})
 		if err != nil {
 			return nil, err
@@ -54,24 +54,24 @@ func (p *permuter) pilotRates(ctx context.Context, fit *solver.Fitted, ended boo
 	return p.known, nil
 }
 
-func (p *permuter) runPilot(ctx context.Context, fit *solver.Fitted, size, first, count int) (out savedBatch, err error) {
+func (p *permuter) runPilot(ctx context.Context, j job.Job, fit *solver.Fitted, size, first, count int) (out savedBatch, err error) {
 	every := make([]int, len(fit.Lambdas))
 	for k := range every {
 		every[k] = k
 	}
-	if p.pilot == nil && fit.Together(size, 0) < size { // they cannot all be kept, so they start again each time
-		out, err = p.run(ctx, fit, 0, size, every[:first+count])
+	if p.pilot == nil && j.Memory.Together(size, fit.RefitBytes(j.Memory)) < size { // they cannot all be kept, so they start again each time
+		out, err = p.run(ctx, j, fit, 0, size, every[:first+count])
 		if err == nil {
 			out.Sums, out.Squares = out.Sums[first:], out.Squares[first:]
 		}
 		return out, err
 	}
 	if p.pilot == nil {
-		p.pilot, err = p.start(ctx, fit, 0, size, every)
+		p.pilot, err = p.start(ctx, j, fit, 0, size, every)
 	}
 	for steps := 0; steps < first+count && err == nil; {
 		steps = min(steps+noiseRun, first+count)
-		err = p.advance(ctx, p.pilot, steps)
+		err = advance(ctx, j, fit.View, p.pilot, steps)
 	}
 	if err == nil {
 		out.add(p.pilot, first, count)
@@ -85,55 +85,73 @@ func (p *permuter) runPilot(ctx context.Context, fit *solver.Fitted, size, first
 // step needs to get there, which lets shards skip the rest without hearing from each other. Any step that
 // turns out to need more gets them afterwards.
 func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []PermutedRate, unconverged int, err error) {
-	p.catchUp(fit)
+	if err := p.catchUp(ctx, fit); err != nil {
+		return nil, 0, err
+	}
 	p.pilot = nil
-	total, scale, tallies := p.settings.Permutations, p.settings.scale(fit), make([]tally, len(fit.Steps))
+	total, scale := p.settings.Permutations, p.settings.scale(fit)
 	size := batchSize(total)
-	batches, due := (total+size-1)/size, make([]int, len(tallies))
+	batches := (total + size - 1) / size
+	tallies := make([]tally, len(fit.Steps))
 	capped := func(k int) bool { return tallies[k].capped(total, scale, len(fit.Steps[k].IDs)) }
-	add := func(b int, wanted func(k int) bool) error {
+	addBatch := func(b int, wanted func(k int) bool) error {
 		steps := stepsToFit(fit, wanted)
 		if len(steps) == 0 {
 			return nil
 		}
 		key := fmt.Sprintf("shuffles-%d-%08x", b+1, crc32.ChecksumIEEE(fmt.Append(nil, steps)))
-		sums, err := work.Do(ctx, key, func(ctx context.Context) (savedBatch, error) {
-			return p.run(ctx, fit, b*size, min(size, total-b*size), steps)
+		sums, err := job.Do(p.job, key, func(j job.Job) (savedBatch, error) {
+			return p.run(ctx, j, fit, b*size, min(size, total-b*size), steps)
 		})
-		for i := 0; i < len(steps) && err == nil; i++ {
-			if k := steps[i]; wanted(k) {
-				tallies[k].sum, tallies[k].squares = tallies[k].sum+sums.Sums[i], tallies[k].squares+sums.Squares[i]
+		if err != nil {
+			return err
+		}
+		for i, k := range steps {
+			if wanted(k) {
+				tallies[k].sum += sums.Sums[i]
+				tallies[k].squares += sums.Squares[i]
 			}
 		}
 		unconverged += sums.Unconverged
-		return err
+		return nil
 	}
-	err = add(0, func(k int) bool { return !capped(k) })
+
+	err = addBatch(0, func(k int) bool { return !capped(k) })
+	due := make([]int, len(tallies)) // the batches that each step is expected to need
 	for k, t := range tallies {
 		due[k] = t.batchesToCap(min(size, total), float64(total*len(fit.Steps[k].IDs))/scale, batches)
 	}
+	whole := true
 	for b := 1; b < batches && err == nil; b++ {
-		if work.Mine(ctx, b) {
-			err = add(b, func(k int) bool { return b < due[k] })
+		if p.job.Work.Mine(b) {
+			err = addBatch(b, func(k int) bool { return b < due[k] })
+		} else {
+			whole = false
 		}
 		if p.settings.Progress != nil {
 			p.settings.Progress(min((b+1)*size, total), total)
 		}
 	}
-	for b := 1; b < batches && err == nil && !work.Partial(ctx); b++ {
-		err = add(b, func(k int) bool { return b >= due[k] && !capped(k) })
+	if err == nil && !whole {
+		err = job.ErrPartial
+	}
+	for b := 1; b < batches && err == nil; b++ {
+		err = addBatch(b, func(k int) bool { return b >= due[k] && !capped(k) })
+	}
+	if err != nil {
+		return nil, 0, err
 	}
 	for k, t := range tallies {
 		rates = append(rates, t.rate(total, scale, len(fit.Steps[k].IDs)))
 	}
-	return rates, unconverged, err
+	return rates, unconverged, nil
 }
 
 // stepsToFit returns the steps that a refit must take to reach those that are wanted. A gaussian lasso
 // cannot saturate, and its solution does not depend on the way to it, so it strides over the others.
 func stepsToFit(fit *solver.Fitted, wanted func(k int) bool) (steps []int) {
 	stride := 1
-	if fit.Outcome.Family == family.Gaussian && fit.Settings.Penalty == solver.Lasso {
+	if fit.Fit.Quadratic && fit.Settings.Penalty == solver.Lasso {
 		stride = 8
 	}
 	next := math.MaxInt

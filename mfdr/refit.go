@@ -4,9 +4,12 @@ import (
 	"context"
 	"fmt"
 
+	"widesel/internal/engine/design"
+	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/solver"
-	"widesel/internal/job/budget"
+	"widesel/internal/job"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 	"widesel/internal/job/work"
 )
@@ -33,72 +36,83 @@ func (r *refit) count(step int) int {
 }
 
 // catchUp computes the residuals of the steps that have none yet.
-func (p *permuter) catchUp(fit *solver.Fitted) {
+func (p *permuter) catchUp(ctx context.Context, fit *solver.Fitted) error {
 	for k := len(p.residuals); p.settings.PermuteResiduals && k < len(fit.Steps); k++ {
-		p.residuals = append(p.residuals, fit.State(&fit.Steps[k]).Score[:fit.View.Samples()])
+		state, err := fit.State(ctx, &fit.Steps[k])
+		if err != nil {
+			return err
+		}
+		p.residuals = append(p.residuals, state.Score[:state.Samples])
 	}
+	return nil
 }
 
 // start returns the refits of some consecutive shuffles, at the given steps of the grid.
-func (p *permuter) start(ctx context.Context, fit *solver.Fitted, first, count int, steps []int) ([]*refit, error) {
+func (p *permuter) start(ctx context.Context, j job.Job, fit *solver.Fitted, first, count int, steps []int) ([]*refit, error) {
 	refits := make([]*refit, count)
-	return refits, parallel.For(ctx, len(p.batches), count, func(_, i int) error {
-		order, y, settings := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples()), fit.Outcome.Y, fit.Refit(resample.Pick(fit.Lambdas, steps))
+	return refits, parallel.For(ctx, j.Threads, count, func(_, i int) error {
+		order := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples())
+		settings := fit.Refit(resample.Pick(fit.Lambdas, steps))
+		y := fit.Outcome.Y
 		if p.settings.PermuteResiduals {
 			// One order serves every step, so the outcome changes smoothly and each fit starts from the last.
 			y = p.residuals[steps[0]]
-			settings.Outcomes = func(k int) []float64 { return resample.Pick(p.residuals[steps[k]], order) }
+			settings.Losses = func(k int) glm.Loss { return glm.NewLoss(glm.Outcome{Y: resample.Pick(p.residuals[steps[k]], order)}) }
 		}
 		problem, err := fit.Shuffled(y, order)
 		if err != nil {
 			return err
 		}
-		r := &refit{Path: solver.NewPath(problem, settings), key: fmt.Sprint("refit-", first+i+1)}
-		if saved, ok := work.Load[savedRefit](ctx, r.key); ok {
-			r.counts = saved.Counts
-			r.Restore(saved.State)
-		}
+		r := &refit{Path: solver.NewPath(problem, settings, j.Memory), key: fmt.Sprint("refit-", first+i+1)}
 		refits[i] = r
-		return nil
+		saved, found := work.Load[savedRefit](j.Work, r.key)
+		if !found {
+			return nil
+		}
+		r.counts = saved.Counts
+		return r.Restore(ctx, saved.State)
 	})
 }
 
 // advance takes refits through the given number of steps. They go in a few teams, each with its own
 // threads and scans, so that threads seldom wait for each other.
-func (p *permuter) advance(ctx context.Context, refits []*refit, steps int) error {
+func advance(ctx context.Context, j job.Job, view *design.View, refits []*refit, steps int) error {
 	leastTeam := 4
-	if p.cached { // A pass costs too little to be worth sharing.
+	if view.Samples()*len(view.Features) < 1<<26 { // The matrix fits the cache, so a pass is not worth sharing.
 		leastTeam = 1
 	}
-	teams := max(1, min(len(p.batches), len(refits)/leastTeam))
-	if budget.Streaming() { // passes are dear
+	teams := max(1, min(j.Workers(), len(refits)/leastTeam))
+	if j.Memory.Streaming() { // passes are dear
 		teams = 1
 	}
-	return parallel.For(ctx, teams, teams, func(_, i int) (err error) {
-		batch, team := &p.batches[i], refits[i*len(refits)/teams:(i+1)*len(refits)/teams]
-		batch.Threads = (len(p.batches) + i) / teams
-		paths := make([]*solver.Path, len(team))
-		for j, r := range team {
-			paths[j] = r.Path
-		}
-		for more := true; more; {
-			if more, err = batch.Advance(ctx, steps, paths...); err != nil {
-				return err
-			}
-			for _, r := range team {
-				for _, step := range r.Take() {
-					r.counts = append(r.counts, len(step.IDs))
-				}
-				if r.End == solver.OutOfMemory {
-					return solver.ErrRefitMemory
-				}
-				if more && work.Due(ctx) {
-					work.Save(ctx, r.key, savedRefit{r.counts, r.Snapshot()})
-				}
-			}
-		}
-		return nil
+	return parallel.For(ctx, teams, teams, func(_, i int) error {
+		team := refits[i*len(refits)/teams : (i+1)*len(refits)/teams]
+		return advanceTeam(ctx, j.WithThreads((j.Workers()+i)/teams), team, steps)
 	})
+}
+
+func advanceTeam(ctx context.Context, j job.Job, team []*refit, steps int) error {
+	paths := make([]*solver.Path, len(team))
+	for i, r := range team {
+		paths[i] = r.Path
+	}
+	for {
+		advanced, err := solver.Advance(ctx, j.Threads, steps, paths...)
+		if err != nil || !advanced {
+			return err
+		}
+		for _, r := range team {
+			for _, step := range r.Take() {
+				r.counts = append(r.counts, len(step.IDs))
+			}
+			if r.End == solver.OutOfMemory {
+				return memory.ErrRefit
+			}
+			if j.Work.Due() {
+				work.Save(j.Work, r.key, savedRefit{r.counts, r.Snapshot()})
+			}
+		}
+	}
 }
 
 // savedBatch is the unit of work that holds the sums of some shuffles' counts, and of their squares, by step.
@@ -115,7 +129,8 @@ func (b *savedBatch) add(refits []*refit, first, count int) {
 	for _, r := range refits {
 		for k := range count {
 			selected := float64(r.count(first + k))
-			b.Sums[k], b.Squares[k] = b.Sums[k]+selected, b.Squares[k]+selected*selected
+			b.Sums[k] += selected
+			b.Squares[k] += selected * selected
 		}
 		if r.End == solver.NotConverged {
 			b.Unconverged++
@@ -124,11 +139,12 @@ func (b *savedBatch) add(refits []*refit, first, count int) {
 }
 
 // run fits some consecutive shuffles at the given steps, as many at a time as there is room for.
-func (p *permuter) run(ctx context.Context, fit *solver.Fitted, first, count int, steps []int) (out savedBatch, err error) {
-	for together := fit.Together(count, 0); count > 0; first, count = first+together, count-together {
-		refits, err := p.start(ctx, fit, first, min(together, count), steps)
+func (p *permuter) run(ctx context.Context, j job.Job, fit *solver.Fitted, first, count int, steps []int) (out savedBatch, err error) {
+	together := j.Memory.Together(count, fit.RefitBytes(j.Memory))
+	for done := 0; done < count; done += together {
+		refits, err := p.start(ctx, j, fit, first+done, min(together, count-done), steps)
 		if err == nil {
-			err = p.advance(ctx, refits, len(steps))
+			err = advance(ctx, j, fit.View, refits, len(steps))
 		}
 		if err != nil {
 			return out, err

@@ -21,8 +21,8 @@ type PredictSettings struct {
 	// KeepFile lists the only samples to predict, and RemoveFile samples to leave out.
 	KeepFile, RemoveFile string
 	// Warn, if set, is told of what needs a look, such as features that are absent or on the other strand.
-	Warn    func(message string)
-	request //nolint:unused // opaque.Get reaches it
+	Warn func(message string)
+	request
 }
 
 // request holds the command's input flags, which stand in for all the exported settings.
@@ -42,7 +42,7 @@ type Prediction struct {
 	// ScoreOnly reports that the model has covariates and none was given. Link is then Score, and a
 	// probability or count is NaN.
 	ScoreOnly bool
-	audited   //nolint:unused // opaque.Get reaches it
+	audited
 }
 
 type audited = opaque.Field[*audit]

@@ -8,7 +8,9 @@ import (
 	"slices"
 
 	"widesel/family"
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -17,7 +19,11 @@ import (
 type Settings struct {
 	// Threads is the most to use, by default one for each processor. Results do not depend on it.
 	Threads int
+
+	jobField
 }
+
+type jobField = opaque.Job
 
 // Test is the evidence for one feature. Every number is NaN if the feature is collinear with the covariates.
 type Test struct {
@@ -37,28 +43,40 @@ type Test struct {
 
 // Run tests the features of a view, other than those with penalty factor 0, and returns them in column order.
 func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([]Test, error) {
-	view := opaque.Get(x)
-	null, err := glm.NewNull(view, trait)
+	return job.Do(opaque.JobOf(&s, s.Threads), "tests", func(j job.Job) ([]Test, error) {
+		return test(ctx, j.Threads, opaque.Get(x), trait)
+	})
+}
+
+func test(ctx context.Context, threads int, view *design.View, trait family.Trait) ([]Test, error) {
+	null, err := glm.NewNull(ctx, view, trait)
 	if err != nil {
 		return nil, err
 	}
 	if err := null.NeedFreedom(); err != nil {
 		return nil, err
 	}
-	state, n, freedom := null.Fit, float64(view.Samples()), null.Freedom(0)
-	curvatures, err := state.Curvatures(ctx, view, s.Threads)
+	state := null.Fit
+	curvatures, err := state.Curvatures(ctx, threads, view)
 	if err != nil {
 		return nil, err
 	}
-	tests, dispersion, nan := make([]Test, len(view.Features)), state.Dispersion(freedom), math.NaN()
+	nan := math.NaN()
+	tests := make([]Test, len(view.Features))
 	for j, id := range view.Features {
 		tests[j] = Test{int(id), nan, nan, nan, nan, nan}
 	}
-	err = null.Marginals(ctx, view, s.Threads, curvatures, func(j int, g, variance float64) {
-		t, gain := &tests[j], n*g*g/variance
-		if t.Statistic, t.LogP = state.Test(gain/dispersion, freedom); trait.Family == family.Gaussian {
+	n, freedom := float64(view.Samples()), null.Freedom(0)
+	dispersion := state.Dispersion(freedom)
+	err = null.Marginals(ctx, threads, view, curvatures, func(j int, gradient, curvature float64) {
+		t := &tests[j]
+		gain := n * gradient * gradient / curvature
+		t.Statistic, t.LogP = state.Test(gain/dispersion, freedom)
+		if state.Quadratic {
 			_, sd := view.Scaling(view.Features[j])
-			t.Beta, t.SE = g/variance/sd, math.Sqrt(max(state.Deviance-gain, 0)/float64(freedom-1)/(n*variance))/sd
+			variance := max(state.Deviance-gain, 0) / float64(freedom-1) // σ², with the feature in the model
+			t.Beta = gradient / curvature / sd
+			t.SE = math.Sqrt(variance/(n*curvature)) / sd
 		}
 	})
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/job/budget"
+	"widesel/internal/run"
 )
 
 // Exit statuses. Pipelines depend on them.
@@ -30,16 +30,8 @@ func main() { os.Exit(execute(stopOnSignal(), os.Args[1:])) }
 func execute(ctx context.Context, args []string) (status int) {
 	debug.SetPanicOnFault(true)
 	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case budget.SpillError:
-			fmt.Fprintln(os.Stderr, "widesel:", cause)
-			status = exitFailed
-		case interface{ Addr() uintptr }:
-			fmt.Fprintln(os.Stderr, "widesel: a DATA file became unreadable while in use: it was changed, or its disk failed. Run the command again.")
-			status = exitFailed
-		default:
-			fmt.Fprintf(os.Stderr, "widesel: internal error: %v\nPlease report it, with the command that you ran.\n", cause)
+		if cause := recover(); cause != nil {
+			fmt.Fprintln(os.Stderr, "widesel:", run.Crashed(cause))
 			status = exitFailed
 		}
 	}()

@@ -6,15 +6,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"widesel/internal/job/allocation"
-	"widesel/internal/job/budget"
+	"widesel/internal/job"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/work"
 	"widesel/internal/run"
 )
 
 type resourceFlags struct {
 	threads *int
-	memory  budget.Size
+	memory  memory.Size
 	tmp     string
 }
 
@@ -22,7 +22,7 @@ type resourceFlags struct {
 func addResourceFlags(cmd *cobra.Command, threads *int) *resourceFlags {
 	r := &resourceFlags{threads: threads}
 	cmd.Flags().Var(&checked{"SIZE", "", func(text string) (err error) {
-		r.memory, err = budget.ParseSize(text)
+		r.memory, err = memory.ParseSize(text)
 		return err
 	}, nil}, "memory", "most memory to use, as 8G or 500M (default: the job's allocation)")
 	cmd.Flags().StringVar(&r.tmp, "tmp", "", "`FOLDER` for data that do not fit in memory (default: $TMPDIR)")
@@ -37,7 +37,7 @@ func (r *resourceFlags) resolve() run.Resources {
 func shard(s *work.Shard) *checked {
 	return &checked{"I/N|slurm", "", func(text string) (err error) {
 		if text == "slurm" {
-			s.Index, s.Count, err = allocation.Host().ArrayTask()
+			s.Index, s.Count, err = job.Host().ArrayTask()
 		} else if _, bad := fmt.Sscanf(text+"\n", "%d/%d\n", &s.Index, &s.Count); bad != nil || s.Index < 1 || s.Index > s.Count {
 			err = errors.New("give I/N with I from 1 to N, or slurm")
 		}

@@ -3,11 +3,13 @@ package run
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 
 	"widesel/ingest"
 	"widesel/internal/input/study"
+	"widesel/internal/job"
 	"widesel/internal/job/work"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
@@ -110,7 +112,7 @@ func (a *analysis) runTrait(ctx context.Context, i int, record *results.TraitRec
 		Counts:   a.study.Counts,
 		Record:   record,
 		Prefix:   prefix,
-		Threads:  a.threads,
+		Threads:  a.job.Threads,
 	}}
 	if err := a.fitAndPublish(ctx, t, shard); err != nil {
 		return fmt.Errorf("trait %s: %w", t.label(), t.explain(err))
@@ -124,7 +126,12 @@ func (a *analysis) fitAndPublish(ctx context.Context, t *trait, shard work.Shard
 	}
 	fingerprint := t.fingerprint()
 	a.fingerprints = append(a.fingerprints, fingerprint)
-	output, err := a.method.analyse(work.With(ctx, a.units, fingerprint, shard), t)
+	t.job = a.job
+	t.job.Work = a.units.Scope(fingerprint, shard)
+	output, err := a.method.analyse(ctx, t)
+	if errors.Is(err, job.ErrPartial) {
+		return nil
+	}
 	if err != nil || a.sharded() {
 		return err
 	}

@@ -31,12 +31,12 @@ func (c Conversion) Check() error {
 
 // Convert writes c.Out, and says what is in it.
 func Convert(ctx context.Context, c Conversion, stdout, stderr io.Writer) error {
-	ctx, release, err := c.Resources.claim(ctx)
+	ctx, j, release, err := c.Resources.claim(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
-	c.Read.Threads = int(c.Resources.Threads.Value)
+	c.Read.Job = j
 	c.Read.Warn = func(message string) { fmt.Fprintln(stderr, "warning:", message) }
 	samples, features, err := c.write(ctx)
 	if err != nil {
@@ -74,7 +74,7 @@ func (c Conversion) write(ctx context.Context) (samples, features int, err error
 	if len(kept.Rows) == whole.Matrix.Samples {
 		kept.Rows = nil // Nothing need be copied.
 	}
-	set, err := whole.Subset(ctx, kept.Rows, kept.Features, c.Read.Threads)
+	set, err := whole.Subset(ctx, kept.Rows, kept.Features, c.Read.Job)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -10,6 +10,7 @@
 //	engine.go     what the command asks of the engine beyond the public packages
 //	units.go      saved work, and its fingerprint
 //	resources.go  threads and memory
+//	crash.go      what is said and kept of a panic
 //
 // Code belongs here if it orders those steps. Statistics belong in the public packages and the engine, the look of
 // a result in output, and flags in cmd/widesel.

@@ -12,6 +12,7 @@ import (
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/store"
+	"widesel/internal/job/memory"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
 	"widesel/lasso"
@@ -22,34 +23,39 @@ func (t *trait) seed() uint64 { return resample.Seed(t.run.Seed, t.Name) }
 
 // examineCovariates finds the covariates that are neither constant nor collinear with earlier ones, counting
 // forced features after them. diverges reports that they fit a few samples perfectly.
-func examineCovariates(d *ingest.Design) (independent []int, diverges bool) {
-	all := glm.WithForced(opaque.Get(d.X), d.Trait.Covariates)
-	independent = glm.NewBasis(d.Trait.Family, len(d.Trait.Y), all).Kept
-	if d.Trait.Family == family.Gaussian || len(independent) == 0 {
-		return independent, false
+func examineCovariates(ctx context.Context, d *ingest.Design) (independent []int, diverges bool, err error) {
+	view, outcome := opaque.Get(d.X), glm.OutcomeOf(d.Trait)
+	all, err := glm.WithFeatures(ctx, d.Trait.Covariates, view, view.Forced)
+	if err != nil {
+		return nil, false, err
 	}
-	null, err := glm.FitNull(glm.OutcomeOf(d.Trait), all)
-	return independent, err == nil && null.Diverges // A failure here is reported by the fit itself.
+	shape := glm.NewLoss(outcome).Shape()
+	independent = glm.NewBasis(shape, all).Kept
+	if shape.Quadratic || len(independent) == 0 {
+		return independent, false, nil
+	}
+	null, failure := glm.FitNull(outcome, all) // A failure here is reported by the fit itself.
+	return independent, failure == nil && null.Diverges, nil
 }
 
 // pathScores returns the z of each candidate at a step, given the rest of the fit.
 func pathScores(ctx context.Context, path *lasso.Path, step int, sigma float64, threads int) ([]float64, error) {
-	return opaque.Get(path).Scores(ctx, step, sigma, threads)
+	return opaque.Get(path).Scores(ctx, threads, step, sigma)
 }
 
 // marginals weighs each candidate as the first step of forward selection does: by n g² / (v φ), for its
 // score g, its curvature v and the dispersion φ, all at the fit of the covariates alone.
 func marginals(ctx context.Context, d *ingest.Design, threads int) (results.Marginals, error) {
 	view := opaque.Get(d.X)
-	null, err := glm.NewNull(view, d.Trait)
+	null, err := glm.NewNull(ctx, view, d.Trait)
 	if err != nil {
 		return results.Marginals{}, err
 	}
 	var curvatures []float64
-	if null.Fit.Coupled() { // The information's diagonal is near enough for a plot, and far quicker.
-		curvatures, err = view.Products(ctx, threads, null.Fit.Variances(), true)
+	if null.Fit.Coupling != nil { // The information's diagonal is near enough for a plot, and far quicker.
+		curvatures, err = view.Curvatures(ctx, threads, null.Fit.Variances())
 	} else {
-		curvatures, err = null.Fit.Curvatures(ctx, view, threads)
+		curvatures, err = null.Fit.Curvatures(ctx, threads, view)
 	}
 	if err != nil {
 		return results.Marginals{}, err
@@ -57,7 +63,7 @@ func marginals(ctx context.Context, d *ingest.Design, threads int) (results.Marg
 	freedom := null.Freedom(0)
 	scale := float64(view.Samples()) / null.Fit.Dispersion(freedom)
 	gains := slices.Repeat([]float64{math.NaN()}, len(view.Features))
-	err = null.Marginals(ctx, view, threads, curvatures, func(j int, g, v float64) { gains[j] = scale * g * g / v })
+	err = null.Marginals(ctx, threads, view, curvatures, func(j int, g, v float64) { gains[j] = scale * g * g / v })
 	logP := func(gain float64) float64 {
 		_, logP := null.Fit.Test(gain, freedom)
 		return logP
@@ -65,11 +71,14 @@ func marginals(ctx context.Context, d *ingest.Design, threads int) (results.Marg
 	return results.Marginals{Gains: gains, LogP: logP}, err
 }
 
-// explain puts names in an error of the numerical packages, which know only numbers.
+// explain puts names in an error of the numerical packages, which know no names or flags.
 func (t *trait) explain(err error) error {
 	if large, ok := errors.AsType[*store.RangeError](err); ok {
 		return fmt.Errorf("feature %q has values too large to standardise: rescale it, or leave it out with --ignore",
 			t.Features.At(int(large.ID)).ID)
+	}
+	if errors.Is(err, memory.ErrRefit) {
+		return fmt.Errorf("%w: raise --memory, or shorten the fit with lasso's --max-features or forward's --steps", err)
 	}
 	perfect, ok := errors.AsType[*glm.PerfectFitError](err)
 	if !ok {

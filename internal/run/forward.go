@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"widesel/forward"
+	"widesel/internal/opaque"
 	"widesel/internal/output/results"
 	"widesel/model"
 )
@@ -42,6 +43,7 @@ func (f *Forward) fit(ctx context.Context, t *trait) (*forward.Result, error) {
 		return nil, err
 	}
 	s := f.Settings
+	opaque.With(&s, t.job)
 	s.Threads = t.Threads
 	s.Seed = t.seed()
 	s.Progress = func(task string, done, total int) { t.progress(task)(done, total) }

@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"widesel/internal/job/work"
+	"widesel/internal/job"
+	"widesel/internal/opaque"
 	"widesel/internal/output/results"
 	"widesel/lasso"
 	"widesel/mfdr"
@@ -56,18 +57,16 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 	if err != nil {
 		return err
 	}
+	var shard job.Tasks // A shard does its part of the folds even if the shuffles are not all its own.
 	fit.Result, err = mfdr.Fit(ctx, t.design.X, t.design.Trait, l.settingsFor(t, folds != nil))
-	if err != nil {
+	shard.Note(err)
+	if folds != nil && !shard.Failed() {
+		settings := lasso.CVSettings{Folds: folds, Threads: t.Threads, Progress: t.progress("folds")}
+		fit.CV, err = lasso.CrossValidate(ctx, fit.Path, *opaque.With(&settings, t.job))
+		shard.Note(err)
+	}
+	if err := shard.Err(); err != nil {
 		return err
-	}
-	if folds != nil {
-		fit.CV, err = lasso.CrossValidate(ctx, fit.Path, lasso.CVSettings{Folds: folds, Threads: t.Threads, Progress: t.progress("folds")})
-		if err != nil {
-			return err
-		}
-	}
-	if work.Partial(ctx) {
-		return nil
 	}
 	switch l.Select {
 	case "cv":
@@ -89,6 +88,7 @@ func (l *Lasso) settingsFor(t *trait, crossValidated bool) mfdr.Settings {
 	s.Seed = t.seed()
 	s.FullPath = s.FullPath || crossValidated
 	s.Progress = t.progress("shuffles")
+	opaque.With(&s.Path, t.job)
 	s.Path.Threads = t.Threads
 	s.Path.Penalty = lasso.Penalty(slices.Index(Penalties, l.Penalty))
 	s.Path.Stop = func(_ context.Context, path *lasso.Path) (int, error) { // It only shows progress.

@@ -5,28 +5,27 @@ import (
 	"fmt"
 	"runtime"
 
-	"widesel/internal/job/allocation"
-	"widesel/internal/job/budget"
-	"widesel/internal/job/hugeheap"
+	"widesel/internal/job"
+	"widesel/internal/job/memory"
 	"widesel/internal/output/words"
 )
 
 // Resources are what a command may use.
 type Resources struct {
 	// Memory has the value 0 if there is no known limit.
-	Threads, Memory allocation.Limit
+	Threads, Memory job.Limit
 	// Tmp is the folder for data that do not fit in memory.
 	Tmp string
 }
 
 // NewResources fills in from the job's allocation what the user left at 0.
-func NewResources(threads int, memory budget.Size, tmp string) Resources {
-	r := Resources{allocation.Limit{Value: int64(threads), From: "--threads"}, allocation.Limit{Value: int64(memory), From: "--memory"}, tmp}
+func NewResources(threads int, limit memory.Size, tmp string) Resources {
+	r := Resources{job.Limit{Value: int64(threads), From: "--threads"}, job.Limit{Value: int64(limit), From: "--memory"}, tmp}
 	if threads == 0 {
-		r.Threads = allocation.Host().Threads()
+		r.Threads = job.Host().Threads()
 	}
-	if memory == 0 {
-		r.Memory = allocation.Host().Memory()
+	if limit == 0 {
+		r.Memory = job.Host().Memory()
 	}
 	return r
 }
@@ -34,22 +33,25 @@ func NewResources(threads int, memory budget.Size, tmp string) Resources {
 func (r Resources) String() string {
 	text := fmt.Sprintf("Using %s (from %s)", words.Count(int(r.Threads.Value), "thread"), r.Threads.From)
 	if r.Memory.Value > 0 {
-		text += fmt.Sprintf(" and up to %s of memory (from %s)", budget.Size(r.Memory.Value), r.Memory.From)
+		text += fmt.Sprintf(" and up to %s of memory (from %s)", memory.Size(r.Memory.Value), r.Memory.From)
 	}
 	return text
 }
 
-// claim holds the process to the resources until release is called. See budget.Start for the context.
-func (r Resources) claim(ctx context.Context) (_ context.Context, release func(), err error) {
+// claim makes a job of the resources, and holds the process to them until release is called. The context is
+// cancelled if the process outgrows its memory.
+func (r Resources) claim(ctx context.Context) (_ context.Context, j job.Job, release func(), err error) {
+	j.Threads = int(r.Threads.Value)
 	// One more than the workers, so that the watch on memory and on signals never waits for them.
-	runtime.GOMAXPROCS(int(r.Threads.Value) + 1)
+	runtime.GOMAXPROCS(j.Threads + 1)
 	if r.Memory.Value == 0 || r.Memory.Value >= 1<<30 { // a small budget cannot spare their rounding
-		hugeheap.Advise()
+		memory.UseHugePages()
 	}
-	if r.Memory.Value == 0 {
-		return ctx, func() {}, nil
+	if r.Memory.Value > 0 {
+		j.Memory, err = memory.NewBudget(r.Memory.Value, r.Tmp)
 	}
-	return budget.Start(ctx, r.Memory.Value, r.Tmp)
+	ctx, release = j.Memory.Enforce(ctx)
+	return ctx, j, release, err
 }
 
 // planMemory refuses a budget that is too small to start, and decides whether to stream the matrix.
@@ -57,11 +59,11 @@ func (a *analysis) planMemory() error {
 	const vectors = 300 // that a fit and its scans hold at once
 	samples, features := a.data.Matrix.Dims()
 	n, p := int64(samples), int64(features)
-	held := min(p, 700+p/80) * n / 4 // the pool, and the first of the working set
-	if err := budget.Plan(p*a.method.featureBytes() + vectors*8*n + held); err != nil {
+	held := min(p, 700+p/80) * n / 4 // the strong set, and the first of the working set
+	if err := a.job.Memory.Plan(p*a.method.featureBytes(), vectors*8*n+held); err != nil {
 		return err
 	}
-	a.record.Streamed = budget.Streaming()
+	a.record.Streamed = a.job.Memory.Streaming()
 	if a.record.Streamed {
 		a.console.Log("The matrix does not fit in memory beside the fit, so it is streamed")
 	}

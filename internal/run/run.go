@@ -13,7 +13,9 @@ import (
 	"widesel/family"
 	"widesel/internal/engine/kernel"
 	"widesel/internal/input/study"
+	"widesel/internal/job"
 	"widesel/internal/job/atomicfile"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/work"
 	"widesel/internal/output/console"
 	"widesel/internal/output/results"
@@ -53,24 +55,32 @@ var Families = words.Families
 type run struct {
 	*Options
 	family  family.Family
-	threads int
+	job     job.Job
 	console *console.Console
 	record  results.Record
+	// logPath is set once the log is known to be writable, and none of the inputs.
+	logPath string
 }
 
 // withRun opens a run's console and claims its resources for as long as do takes.
-func withRun(ctx context.Context, opt Options, do func(context.Context, *run) error) error {
+func withRun(ctx context.Context, opt Options, do func(context.Context, *run) error) (err error) {
 	tier, err := kernel.Current()
 	if err != nil {
 		return err
 	}
 	r := newRun(&opt, tier)
 	defer r.console.Close()
-	ctx, release, err := opt.Resources.claim(ctx)
+	ctx, j, release, err := opt.Resources.claim(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
+	r.job = j
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = crashed(cause, r.logPath, r.console.Text())
+		}
+	}()
 	return do(ctx, r)
 }
 
@@ -78,7 +88,6 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 	r := &run{
 		Options: opt,
 		family:  family.Family(slices.Index(Families, opt.Family)),
-		threads: int(opt.Resources.Threads.Value),
 		console: console.New(opt.Stdout, opt.Stderr, opt.Quiet),
 	}
 	r.record = results.Record{
@@ -87,7 +96,7 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 		Command:  opt.Command,
 		Settings: opt.Settings,
 		Started:  time.Now(),
-		Threads:  r.threads,
+		Threads:  int(opt.Resources.Threads.Value),
 		Memory:   opt.Resources.Memory.Value,
 		SIMD:     tier.String(),
 		Seconds:  results.Phases{},
@@ -100,7 +109,7 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 // request returns the input flags as the packages ingest and model take them.
 func (r *run) request() *study.Options {
 	opt := r.Study
-	opt.Read.Threads = r.threads
+	opt.Read.Job = r.job
 	opt.Outcome = r.family
 	opt.Log, opt.Warn = r.console.Log, r.console.Warn
 	return &opt
@@ -116,7 +125,11 @@ func (r *run) checkOutput(inputs []string) error {
 	}
 	var trial atomicfile.Batch
 	defer trial.Discard()
-	return trial.Add(r.Out+".log", func(io.Writer) error { return nil })
+	if err := trial.Add(r.Out+".log", func(io.Writer) error { return nil }); err != nil {
+		return err
+	}
+	r.logPath = r.Out + ".log"
+	return nil
 }
 
 // finish writes the log and run.json.
@@ -128,7 +141,7 @@ func (r *run) finish() error {
 		}
 	}
 	rec.Seconds["total"] = time.Since(rec.Started).Seconds()
-	rec.PeakMemory = peakMemory()
+	rec.PeakMemory = memory.Peak()
 	r.console.Log(fmt.Sprintf("Finished in %.2f s (read %.2f, prepare %.2f, fit %.2f, write %.2f); peak memory %d MiB",
 		rec.Seconds["total"], rec.Seconds["read"], rec.Seconds["prepare"], rec.Seconds["fit"], rec.Seconds["write"], rec.PeakMemory>>20))
 	var files atomicfile.Batch

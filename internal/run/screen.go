@@ -3,7 +3,7 @@ package run
 import (
 	"context"
 
-	"widesel/internal/job/work"
+	"widesel/internal/opaque"
 	"widesel/internal/output/results"
 	"widesel/screen"
 )
@@ -20,9 +20,7 @@ func (*Screen) featureBytes() int64 { return 300 }
 
 func (s *Screen) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	stop := t.Record.Seconds.Time("fit")
-	tests, err := work.Do(ctx, "tests", func(ctx context.Context) ([]screen.Test, error) {
-		return screen.Run(ctx, t.design.X, t.design.Trait, screen.Settings{Threads: t.Threads})
-	})
+	tests, err := screen.Run(ctx, t.design.X, t.design.Trait, *opaque.With(&screen.Settings{Threads: t.Threads}, t.job))
 	stop()
 	if err != nil || t.run.sharded() {
 		return nil, err

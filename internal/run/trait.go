@@ -9,6 +9,7 @@ import (
 
 	"widesel/ingest"
 	"widesel/internal/input/study"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
 	"widesel/internal/output/words"
@@ -19,6 +20,8 @@ type trait struct {
 	results.Trait
 	run    *analysis
 	design *ingest.Design
+	// job is the run's, with the trait's own saved work.
+	job job.Job
 }
 
 func (t *trait) label() string { return words.Printable(t.Record.Name) }
@@ -45,7 +48,9 @@ func (t *trait) prepare(ctx context.Context) error {
 	}
 	t.design = design
 	t.View = opaque.Get(design.X)
-	t.dropCovariates()
+	if err := t.dropCovariates(ctx); err != nil {
+		return err
+	}
 
 	rec := t.Record
 	rec.Samples = len(t.Rows)
@@ -86,8 +91,11 @@ func (t *trait) minAlleleCount() float64 {
 }
 
 // dropCovariates takes those that add nothing out of the design, and so out of the tables and the model.
-func (t *trait) dropCovariates() {
-	independent, diverges := examineCovariates(t.design)
+func (t *trait) dropCovariates(ctx context.Context) error {
+	independent, diverges, err := examineCovariates(ctx, t.design)
+	if err != nil {
+		return err
+	}
 	var kept []study.Covariate
 	for k := range len(t.Covariates) + len(t.View.Forced) {
 		switch {
@@ -103,6 +111,7 @@ func (t *trait) dropCovariates() {
 	if diverges {
 		t.warnf("the covariates fit a few samples perfectly, so some coefficient has no finite estimate; look for a rare level")
 	}
+	return nil
 }
 
 // checkTotal checks --total-features.

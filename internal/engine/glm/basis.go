@@ -1,8 +1,7 @@
 package glm
 
 import (
-	"widesel/family"
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/vec"
 )
 
 // Basis spans the intercept and some covariates with orthogonal columns of mean square 1. Coordinate
@@ -20,22 +19,26 @@ type Basis struct {
 	loadings  [][]float64 // loadings[k][i] is the part of kept covariate k along the i-th non-constant column
 }
 
-// NewBasis orthogonalises covariates of n samples, in order.
-func NewBasis(f family.Family, n int, covariates [][]float64) *Basis {
-	b := &Basis{intercept: f != Cox, count: len(covariates), Frame: NewFrame(n)}
+// NewBasis orthogonalises the covariates of a loss with the given shape, in order.
+func NewBasis(shape Shape, covariates [][]float64) *Basis {
+	b := &Basis{intercept: shape.HasIntercept, count: len(covariates), Frame: NewFrame(shape.Samples)}
 	for k, values := range covariates {
-		x, centre := store.NewVector(n), mean(values)
+		centre := mean(values)
+		x := vec.New(shape.Samples)
 		for i, value := range values {
 			x[i] = value - centre
 		}
-		before := store.Dot(x, x)
+		before := vec.Dot(x, x)
 		loadings := b.Frame.Reduce(x)
-		if store.Dot(x, x) > Collinear*before {
-			b.Kept, b.means = append(b.Kept, k), append(b.means, centre+loadings[0])
-			b.loadings = append(b.loadings, append(loadings[1:], b.Frame.Add(x)))
+		if vec.Dot(x, x) > Collinear*before {
+			size := b.Frame.Add(x)
+			b.Kept = append(b.Kept, k)
+			b.means = append(b.means, centre+loadings[0])
+			b.loadings = append(b.loadings, append(loadings[1:], size))
 		}
 	}
-	if b.Columns = b.Frame.Z; !b.intercept {
+	b.Columns = b.Frame.Z
+	if !b.intercept {
 		b.Columns = b.Columns[1:]
 	}
 	return b

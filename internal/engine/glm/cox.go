@@ -1,27 +1,25 @@
 package glm
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
 
-// riskSets evaluates Cox's partial likelihood with Breslow's ties, in O(n) after one sort.
+// cox is the partial likelihood with Breslow's ties, evaluated in O(n) after one sort. Let d_k be the number of
+// events at the k-th event time, T_k the total of exp(η) over its risk set, and π_ik = exp(η_i)/T_k:
+//
+//	weight_i = Σ_k d_k π_ik      score_i = event_i − weight_i      deviance = 2 Σ_k d_k log T_k − 2 Σ_i event_i η_i
 //
 // Event times are numbered from the earliest, starting at 1. A sample's rank is the number of the last
 // event time at which it is at risk, or 0, so the risk set of time k is the samples with rank ≥ k.
-type riskSets struct {
+type cox struct {
+	plain
 	event  []float64
 	rank   []int32
-	deaths []float64 // by time
-
-	shift  float64   // the largest η of a sample at risk
-	hazard []float64 // by sample: exp(η − shift)
-	total  []float64 // by time: the hazard of the risk set
-	work   []float64 // by time
+	deaths []float64 // d_k
 }
 
-func newRiskSets(time, event []float64) *riskSets {
+func newCox(time, event []float64) *cox {
 	var times []float64
 	for i, t := range time {
 		if event[i] != 0 {
@@ -30,36 +28,81 @@ func newRiskSets(time, event []float64) *riskSets {
 	}
 	slices.Sort(times)
 	times = slices.Compact(times)
-	size := len(times) + 1
-	r := &riskSets{event: event, rank: make([]int32, len(time)), hazard: make([]float64, len(time)),
-		deaths: make([]float64, size), total: make([]float64, size), work: make([]float64, size)}
+	c := &cox{plain: plain{Shape{Samples: len(time)}}, event: event, rank: make([]int32, len(time)), deaths: make([]float64, len(times)+1)}
 	for i, t := range time {
-		k, found := slices.BinarySearchFunc(times, t, cmp.Compare)
+		k, found := slices.BinarySearch(times, t)
 		if found {
 			k++
 		}
-		r.rank[i] = int32(k)
-		r.deaths[k] += event[i]
+		c.rank[i] = int32(k)
+		c.deaths[k] += event[i]
 	}
-	return r
+	return c
 }
 
-// overRiskSets turns sums by rank into sums over risk sets.
-func overRiskSets(sums []float64) {
-	for k := len(sums) - 2; k > 0; k-- {
-		sums[k] += sums[k+1]
+func (c *cox) Evaluate(s *State) {
+	if s.Coupling == nil {
+		s.Coupling = newRiskSets(c.rank, c.deaths)
+	}
+	r := s.Coupling.(*riskSets)
+	r.setHazards(s.Eta)
+	if r.total[len(r.total)-1] < 1e-140 { // its square must not underflow
+		s.Deviance = math.Inf(1)
+		return
+	}
+	deviance := 0.0
+	for i, k := range c.rank {
+		if k > 0 {
+			deviance -= 2 * c.event[i] * (s.Eta[i] - r.shift)
+		}
+	}
+	for k := 1; k < len(r.total); k++ {
+		deviance += 2 * c.deaths[k] * math.Log(r.total[k])
+	}
+	s.Deviance = deviance
+	r.weigh(s.Weight)
+	for i, event := range c.event {
+		s.Score[i] = event - s.Weight[i]
 	}
 }
 
-// accumulate sets work[k] to the sum, over the events up to time k, of term(time) / total[time].
-func (r *riskSets) accumulate(term func(k int) float64) {
-	r.work[0] = 0
-	for k := 1; k < len(r.work); k++ {
-		r.work[k] = r.work[k-1] + r.deaths[k]*term(k)/r.total[k]
+// Terms has one for each event.
+func (c *cox) Terms(s *State) []float64 {
+	r := s.Coupling.(*riskSets)
+	var terms []float64
+	for i, event := range c.event {
+		if event != 0 {
+			terms = append(terms, 2*(math.Log(r.total[c.rank[i]])-(s.Eta[i]-r.shift)))
+		}
 	}
+	return terms
 }
 
-func (r *riskSets) update(eta, score, weight []float64) (deviance float64) {
+// riskSets is the hazards at one η, and their totals. It is Cox's Coupling: C = Σ_k d_k π_k π_kᵀ.
+type riskSets struct {
+	rank   []int32
+	deaths []float64
+
+	shift  float64   // the largest η of a sample at risk, taken off so that no hazard overflows
+	hazard []float64 // by sample: exp(η − shift)
+	total  []float64 // by time: T_k
+	work   []float64 // by time
+}
+
+func newRiskSets(rank []int32, deaths []float64) *riskSets {
+	return &riskSets{rank: rank, deaths: deaths, hazard: make([]float64, len(rank)),
+		total: make([]float64, len(deaths)), work: make([]float64, len(deaths))}
+}
+
+func (r *riskSets) Clone() Coupling {
+	c := newRiskSets(r.rank, r.deaths)
+	c.shift = r.shift
+	copy(c.hazard, r.hazard)
+	copy(c.total, r.total)
+	return c
+}
+
+func (r *riskSets) setHazards(eta []float64) {
 	r.shift = math.Inf(-1)
 	for i, k := range r.rank {
 		if k > 0 && eta[i] > r.shift {
@@ -69,21 +112,9 @@ func (r *riskSets) update(eta, score, weight []float64) (deviance float64) {
 	for i, k := range r.rank {
 		if k > 0 {
 			r.hazard[i] = math.Exp(eta[i] - r.shift)
-			deviance -= 2 * r.event[i] * (eta[i] - r.shift)
 		}
 	}
 	r.sumHazards()
-	if r.total[len(r.total)-1] < 1e-140 { // its square must not underflow
-		return math.Inf(1)
-	}
-	for k := 1; k < len(r.total); k++ {
-		deviance += 2 * r.deaths[k] * math.Log(r.total[k])
-	}
-	r.weigh(weight)
-	for i, event := range r.event {
-		score[i] = event - weight[i]
-	}
-	return deviance
 }
 
 func (r *riskSets) sumHazards() {
@@ -94,7 +125,22 @@ func (r *riskSets) sumHazards() {
 	overRiskSets(r.total)
 }
 
-// weigh sets each sample's weight to Σ π over the events.
+// overRiskSets turns sums by rank into sums over risk sets.
+func overRiskSets(sums []float64) {
+	for k := len(sums) - 2; k > 0; k-- {
+		sums[k] += sums[k+1]
+	}
+}
+
+// accumulate sets work[k] to the sum, over the times l ≤ k, of d_l term(l) / T_l.
+func (r *riskSets) accumulate(term func(k int) float64) {
+	r.work[0] = 0
+	for k := 1; k < len(r.work); k++ {
+		r.work[k] = r.work[k-1] + r.deaths[k]*term(k)/r.total[k]
+	}
+}
+
+// weigh sets each sample's weight to Σ_k d_k π_ik.
 func (r *riskSets) weigh(weight []float64) {
 	r.accumulate(func(int) float64 { return 1 })
 	for i, k := range r.rank {
@@ -102,8 +148,8 @@ func (r *riskSets) weigh(weight []float64) {
 	}
 }
 
-// coupling sets dst to Σ π πᵀ d over the events, π being the shares of the hazard in the risk set.
-func (r *riskSets) coupling(dst, d []float64) {
+// Multiply gives Σ_k d_k π_ik (π_kᵀd).
+func (r *riskSets) Multiply(dst, d []float64) {
 	clear(r.work)
 	for i, k := range r.rank {
 		r.work[k] += r.hazard[i] * d[i]
@@ -115,25 +161,52 @@ func (r *riskSets) coupling(dst, d []float64) {
 	}
 }
 
-// coupledSquare returns Σ (πᵀx)² over the events, using sums, which has room for each time. It changes
-// nothing else, so calls may overlap.
-func (r *riskSets) coupledSquare(x, sums []float64) (square float64) {
-	clear(sums)
+// Diagonal gives Σ_k d_k π_ik².
+func (r *riskSets) Diagonal() []float64 {
+	r.accumulate(func(k int) float64 { return 1 / r.total[k] })
+	diagonal := make([]float64, len(r.rank))
 	for i, k := range r.rank {
-		sums[k] += r.hazard[i] * x[i]
+		diagonal[i] = r.hazard[i] * r.hazard[i] * r.work[k]
 	}
-	for k, sum := len(sums)-1, 0.0; k > 0; k-- {
-		sum += sums[k]
-		mean := sum / r.total[k]
-		square += r.deaths[k] * mean * mean
-	}
-	return square
+	return diagonal
 }
 
-// lessSquares turns the weights Σ π into Σ π (1 − π).
-func (r *riskSets) lessSquares(weights []float64) {
-	r.accumulate(func(k int) float64 { return 1 / r.total[k] })
-	for i, k := range r.rank {
-		weights[i] = max(0, weights[i]-r.hazard[i]*r.hazard[i]*r.work[k])
+// Squarer gives Σ_k d_k (π_kᵀx)².
+func (r *riskSets) Squarer() func(x []float64) float64 {
+	byRank := make([]float64, len(r.total))
+	return func(x []float64) (square float64) {
+		clear(byRank)
+		for i, k := range r.rank {
+			byRank[k] += r.hazard[i] * x[i]
+		}
+		overRiskSet := 0.0
+		for k := len(byRank) - 1; k > 0; k-- {
+			overRiskSet += byRank[k]
+			mean := overRiskSet / r.total[k]
+			square += r.deaths[k] * mean * mean
+		}
+		return square
 	}
+}
+
+// Lower rests on this: each event adds to the information a variance under the shares π = hazard/total, and in
+// every state those are at least the least hazard over the largest total.
+func (r *riskSets) Lower(weight []float64, states []*State) {
+	largest := make([]float64, len(r.total))
+	for _, s := range states {
+		other := s.Coupling.(*riskSets)
+		scale := r.total[1] / other.total[1] // Hazards have no scale of their own.
+		for i, hazard := range other.hazard {
+			r.hazard[i] = min(r.hazard[i], scale*hazard)
+		}
+		for k, total := range other.total {
+			largest[k] = max(largest[k], scale*total)
+		}
+	}
+	r.sumHazards()
+	r.deaths = slices.Clone(r.deaths)
+	for k := 1; k < len(largest); k++ {
+		r.deaths[k] *= r.total[k] / largest[k]
+	}
+	r.weigh(weight)
 }

@@ -4,34 +4,30 @@ import (
 	"math"
 	"slices"
 
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/vec"
 )
 
 // Collinear is the share of a column's variance, left after the columns before it, below which it adds nothing.
 const Collinear = 1e-9
 
 // Frame is columns Z that are orthonormal under an information matrix H: ZᵀHZ/n is the identity. The part
-// of a column x that lies in their span then has xᵀHx/n equal to the sum of the squares of Aᵀx/n.
+// of a column x that lies in their span then has xᵀHx/n equal to the sum of the squares of (HZ)ᵀx/n.
 type Frame struct {
-	// A is H Z.
-	Z, A  [][]float64
+	Z, HZ [][]float64
 	n     float64
 	state *State // nil for the identity
 }
 
 // NewFrame returns a frame of n samples under the identity, with the constant as its one column.
 func NewFrame(n int) *Frame {
-	ones := store.NewVector(n)
-	for i := range n {
-		ones[i] = 1
-	}
-	return &Frame{Z: [][]float64{ones}, A: [][]float64{ones}, n: float64(n)}
+	ones := vec.Ones(n)
+	return &Frame{Z: [][]float64{ones}, HZ: [][]float64{ones}, n: float64(n)}
 }
 
 // Under returns a frame with the same span, under the information of a state that must not change
 // afterwards. It leaves out directions that have no information.
 func (f *Frame) Under(s *State) *Frame {
-	if s.Family == Gaussian {
+	if s.Identity {
 		return f.Head(len(f.Z))
 	}
 	out := &Frame{n: f.n, state: s}
@@ -43,16 +39,17 @@ func (f *Frame) Under(s *State) *Frame {
 
 // Head returns a frame of the first columns, which can grow apart from f.
 func (f *Frame) Head(count int) *Frame {
-	return &Frame{slices.Clip(f.Z[:count]), slices.Clip(f.A[:count]), f.n, f.state}
+	return &Frame{slices.Clip(f.Z[:count]), slices.Clip(f.HZ[:count]), f.n, f.state}
 }
 
-// Reduce takes from x its part in the frame's span, and returns the coefficients of that part.
+// Reduce takes from x its part in the frame's span, and returns the coefficients of that part. It is
+// the Gram-Schmidt step.
 func (f *Frame) Reduce(x []float64) []float64 {
 	parts := make([]float64, len(f.Z))
 	for range 2 { // the second pass removes what rounding left of the first
 		for i, z := range f.Z {
-			part := store.Dot(f.A[i], x) / f.n
-			store.Add(x, -part, z)
+			part := vec.Dot(f.HZ[i], x) / f.n
+			vec.Add(x, -part, z)
 			parts[i] += part
 		}
 	}
@@ -60,25 +57,27 @@ func (f *Frame) Reduce(x []float64) []float64 {
 }
 
 // Square returns xᵀHx/n, and H x.
-func (f *Frame) Square(x []float64) (float64, []float64) {
-	a := x
+func (f *Frame) Square(x []float64) (square float64, hx []float64) {
+	hx = x
 	if f.state != nil {
-		a = make([]float64, len(x))
-		f.state.Information(a, x)
+		hx = make([]float64, len(x))
+		f.state.Information(hx, x)
 	}
-	return store.Dot(x, a) / f.n, a
+	return vec.Dot(x, hx) / f.n, hx
 }
 
 // Add appends a reduced column, which it keeps and scales, and returns the size that it had.
 func (f *Frame) Add(x []float64) float64 {
-	square, a := f.Square(x)
+	square, hx := f.Square(x)
 	size := math.Sqrt(square)
 	for i := range x {
-		if x[i] /= size; f.state != nil {
-			a[i] /= size
+		x[i] /= size
+		if f.state != nil {
+			hx[i] /= size
 		}
 	}
-	f.Z, f.A = append(f.Z, x), append(f.A, a)
+	f.Z = append(f.Z, x)
+	f.HZ = append(f.HZ, hx)
 	return size
 }
 

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/vec"
 )
 
 // Ending is how an unpenalised fit ended.
@@ -22,61 +22,81 @@ const (
 // Maximise fits the columns without penalty by Newton's method. theta holds the coefficients that give
 // the state's Eta, and both are updated.
 func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
-	const maxSteps, maxHalvings, longestStep = 100, 40, 5
+	const maxSteps, longestStep = 100, 5
 	if len(columns) == 0 {
 		return Converged
 	}
-	info, score := mat.NewSymDense(len(columns), nil), make([]float64, len(columns))
-	work, start := make([]float64, len(s.Eta)), make([]float64, len(s.Eta))
+	direction := make([]float64, len(s.Eta)) // the step in η
 	for range maxSteps {
-		for j, x := range columns {
-			score[j] = store.Dot(x, s.Score)
-			s.Information(work, x)
-			for k := range j + 1 {
-				info.SetSym(k, j, store.Dot(columns[k], work))
-			}
-		}
-		step := Solve(info, score)
+		step := s.newtonStep(columns)
 		if step == nil {
 			return Failed
 		}
-		clear(work)
+		clear(direction)
 		for j, x := range columns {
-			store.Add(work, step[j], x)
+			vec.Add(direction, step[j], x)
 		}
-		before, size, overflowed := s.Deviance, 1.0, false
 		// Where a sample has almost no weight, a full step would throw it to where it has none at all.
-		change := floats.Norm(work, math.Inf(1))
-		if s.Family != Gaussian {
+		change := floats.Norm(direction, math.Inf(1))
+		size := 1.0
+		if !s.Quadratic {
 			size = min(1, max(longestStep, floats.Norm(s.Eta, math.Inf(1))/2)/change)
 		}
-		copy(start, s.Eta)
-		for halvings := 0; ; halvings++ {
-			store.Add(s.Eta, size, work)
-			if s.Update(); s.Deviance <= before*(1+1e-12) {
-				break
-			}
-			copy(s.Eta, start)
-			overflowed = math.IsInf(s.Deviance, 1)
-			if size /= 2; halvings == maxHalvings {
-				s.Update()
-				return Failed
-			}
+		before := s.Deviance
+		size, overflowed := s.backtrack(direction, size)
+		if size == 0 {
+			return Failed
 		}
 		for j := range theta {
 			theta[j] += size * step[j]
 		}
+		if math.Abs(before-s.Deviance) > 1e-10*s.Deviance {
+			continue
+		}
 		switch {
-		case math.Abs(before-s.Deviance) > 1e-10*s.Deviance:
 		case overflowed:
 			return Failed
-		case s.Family != Gaussian && change > 0.1:
+		case !s.Quadratic && change > 0.1:
 			return Diverging
-		default:
-			return Converged
 		}
+		return Converged
 	}
 	return Failed
+}
+
+// newtonStep returns (XᵀHX)⁻¹ Xᵀs, or nil if there is no such step.
+func (s *State) newtonStep(columns [][]float64) []float64 {
+	information := mat.NewSymDense(len(columns), nil)
+	score := make([]float64, len(columns))
+	hx := make([]float64, len(s.Eta))
+	for j, x := range columns {
+		score[j] = vec.Dot(x, s.Score)
+		s.Information(hx, x)
+		for k := range j + 1 {
+			information.SetSym(k, j, vec.Dot(columns[k], hx))
+		}
+	}
+	return Solve(information, score)
+}
+
+// backtrack moves Eta along a direction, halving the step's size until the deviance does not rise. It returns the
+// size taken, or 0 if none would do, and whether the last size that it refused made the deviance overflow.
+func (s *State) backtrack(direction []float64, size float64) (taken float64, overflowed bool) {
+	const maxHalvings = 40
+	ceiling := s.Deviance * (1 + 1e-12)
+	start := append([]float64(nil), s.Eta...)
+	for range maxHalvings + 1 {
+		vec.Add(s.Eta, size, direction)
+		s.Update()
+		if s.Deviance <= ceiling {
+			return size, overflowed
+		}
+		overflowed = math.IsInf(s.Deviance, 1)
+		copy(s.Eta, start)
+		size /= 2
+	}
+	s.Update()
+	return 0, overflowed
 }
 
 // Solve returns x with a x = b for a positive semi-definite a, or nil if a is not. It adds a trace to

@@ -4,93 +4,89 @@ import (
 	"context"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/tail"
+	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
 
-// Curvature returns xᵀHx/n for one standardised column, H being the information matrix.
-func (s *State) Curvature(x *store.Predictor) float64 {
-	if s.Family == Gaussian {
+// Curvature returns xᵀHx/n for one standardised column.
+func (s *State) Curvature(x *design.Column) float64 {
+	if s.Identity {
 		return 1
 	}
 	work := make([]float64, len(s.Weight))
 	square := x.Square(s.Weight, work)
-	if s.Coupled() {
+	if s.Coupling != nil {
 		clear(work)
 		x.AddTo(work, 1)
-		square -= s.risk.coupledSquare(work, make([]float64, len(s.risk.total)))
+		square -= s.Coupling.Squarer()(work)
 	}
-	return square / float64(len(s.Y))
+	return square / float64(s.Samples)
 }
 
 // Curvatures is Curvature for each of a view's Features.
-func (s *State) Curvatures(ctx context.Context, view *store.View, threads int) ([]float64, error) {
-	if s.Family == Gaussian {
+func (s *State) Curvatures(ctx context.Context, threads int, view *design.View) ([]float64, error) {
+	if s.Identity {
 		return slices.Repeat([]float64{1}, len(view.Features)), nil
 	}
-	out, err := view.Products(ctx, threads, s.Weight, true)
-	if err != nil || !s.Coupled() {
-		return out, err
+	curvatures, err := view.Curvatures(ctx, threads, s.Weight)
+	if err != nil || s.Coupling == nil {
+		return curvatures, err
 	}
-	return out, parallel.Blocks(ctx, threads, len(out), 256, func(_, lo, hi int) error {
-		x, sums := view.Vector(), make([]float64, len(s.risk.total))
-		for j := lo; j < hi; j++ {
-			feature := view.Predictor(view.Features[j])
-			clear(x)
-			feature.AddTo(x, 1)
-			out[j] -= s.risk.coupledSquare(x, sums) / float64(len(s.Y))
+	return curvatures, parallel.Blocks(ctx, threads, len(curvatures), 256, func(_, lo, hi int) error {
+		const together = 4 // features in memory
+		x, coupled := view.Vector(), s.Coupling.Squarer()
+		for ; lo < hi; lo += together {
+			columns, err := view.Fetch(ctx, view.Features[lo:min(lo+together, hi)])
+			if err != nil {
+				return err
+			}
+			for k := range columns {
+				clear(x)
+				columns[k].AddTo(x, 1)
+				curvatures[lo+k] -= coupled(x) / float64(s.Samples)
+			}
 		}
 		return nil
 	})
 }
 
-// Negligible returns the xᵀHx/n below which a column of mean square 1 has no information.
-func (s *State) Negligible() float64 { return 1e-12 * floats.Sum(s.Weight) / float64(len(s.Y)) }
-
-// Floor returns a state, good only for its information matrix, whose information is at most that of each
-// of the given states of one outcome.
-func Floor(states []*State) *State {
-	floor := states[0].Clone()
-	if !floor.Coupled() {
-		for _, s := range states {
-			for i, w := range s.Weight {
-				floor.Weight[i] = min(floor.Weight[i], w)
-			}
-		}
-		return floor
+// Marginals adjusts each of a view's Features for the covariates, and calls visit, from several goroutines,
+// with the j-th one's xᵀs/n and xᵀHx/n. It passes over those that are collinear with the covariates.
+// curvatures are those before the adjustment.
+func (m *Null) Marginals(ctx context.Context, threads int, view *design.View, curvatures []float64, visit func(j int, gradient, curvature float64)) error {
+	// Taking the covariates out of the score once spares adjusting each feature's product with it.
+	frame := m.Basis.Frame.Under(m.Fit)
+	score := slices.Clone(m.Fit.Score)
+	for k, z := range frame.Z {
+		vec.Add(score, -vec.Dot(z, score)/float64(view.Samples()), frame.HZ[k])
 	}
-	// Each event adds a variance under the shares hazard/total, and those are at least the least hazard over
-	// the largest total. Hazards have no scale of their own, so they are first put on that of the first total.
-	r, largest := floor.risk, make([]float64, len(floor.risk.total))
-	for _, s := range states {
-		scale := states[0].risk.total[1] / s.risk.total[1]
-		for i, hazard := range s.risk.hazard {
-			r.hazard[i] = min(r.hazard[i], scale*hazard)
+	measurement := design.Measurement{IDs: view.Features, Vectors: append([][]float64{score}, frame.HZ...)}
+	return view.Measure(ctx, threads, measurement, func(j int, products []float64) {
+		adjusted := curvatures[j]
+		for _, explained := range products[1:] {
+			adjusted -= explained * explained
 		}
-		for k, total := range s.risk.total {
-			largest[k] = max(largest[k], scale*total)
+		if adjusted > Collinear*curvatures[j] {
+			visit(j, products[0], adjusted)
 		}
-	}
-	r.sumHazards()
-	r.deaths = slices.Clone(r.deaths)
-	for k := 1; k < len(largest); k++ {
-		r.deaths[k] *= r.total[k] / largest[k]
-	}
-	r.weigh(floor.Weight)
-	return floor
+	})
 }
 
-// Test judges a feature by its gain: (xᵀs)²/xᵀHx over the dispersion, once x is adjusted for the
-// model, which is at this state. It returns the F statistic for the gaussian family, Rao's score
-// statistic for the others, and the logarithm of the p-value. freedom is that of the model without it.
+// Test judges a feature by its gain, (xᵀs)²/xᵀHx over the dispersion, once x is adjusted for the model that is at
+// this state. freedom is that of the model without it. It returns the statistic and the logarithm of its p-value.
+// For least squares the gain is the fall in the RSS, and the statistic is
+//
+//	F = gain / ((RSS − gain) / (freedom − 1))
+//
+// Otherwise the gain is itself Rao's score statistic.
 func (s *State) Test(gain float64, freedom int) (statistic, logP float64) {
-	if s.Family == Gaussian {
-		df := float64(freedom - 1)
-		statistic = gain / (max(s.Deviance-gain, 1e-15*s.Deviance) / df) // finite even for a perfect fit
-		return statistic, tail.F(statistic, df)
+	if !s.Quadratic {
+		return gain, tail.ChiSquare(gain)
 	}
-	return gain, tail.ChiSquare(gain)
+	df := float64(freedom - 1)
+	rss := max(s.Deviance-gain, 1e-15*s.Deviance) // so that F is finite even for a perfect fit
+	statistic = gain / (rss / df)
+	return statistic, tail.F(statistic, df)
 }

@@ -119,3 +119,18 @@ func addCodes32Go(codes *byte, table *[4]float32, a float32, w, v *float32, n in
 		x[3][at] += t[b>>6] * y[3][at]
 	}
 }
+
+// CodeAt returns the i-th code.
+func CodeAt(codes []byte, i int) byte { return codes[i>>2] >> (i & 3 * 2) & 3 }
+
+// GatherCodes makes the i-th code of dst, which must be zeroed, the rows[i]-th of src. A negative row gives the
+// code 1, which stands for a missing value.
+func GatherCodes(dst, src []byte, rows []int32) {
+	for i, row := range rows {
+		code := byte(1)
+		if row >= 0 {
+			code = CodeAt(src, int(row))
+		}
+		dst[i>>2] |= code << (i & 3 * 2)
+	}
+}

@@ -39,7 +39,8 @@ func Centre[T float32 | float64](dst []float64, src []T, shift, scale float64) (
 
 func centreGo[T float32 | float64](dst []float64, src []T, shift, scale float64) (missing bool) {
 	for i, x := range src {
-		if dst[i] = (float64(x) - shift) * scale; math.IsNaN(float64(x)) {
+		dst[i] = (float64(x) - shift) * scale
+		if math.IsNaN(float64(x)) {
 			dst[i], missing = 0, true
 		}
 	}

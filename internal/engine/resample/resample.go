@@ -60,7 +60,7 @@ func Bootstrap(seed uint64, b, n int) []int {
 }
 
 // Pick returns the values at the given positions, or nil if values is.
-func Pick[T any](values []T, positions []int) []T {
+func Pick[T any, Index int | int32](values []T, positions []Index) []T {
 	if values == nil {
 		return nil
 	}

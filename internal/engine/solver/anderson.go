@@ -3,134 +3,141 @@ package solver
 import (
 	"math"
 
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/vec"
 )
 
-// ring is the number of sweeps that an extrapolation draws on.
-const ring = 4
+// history is the number of sweeps that an extrapolation draws on.
+const history = 4
 
-// anderson speeds up coordinate descent by Anderson's method: after each sweep it moves to the blend of
-// the last few results whose changes most nearly cancel.
+// anderson speeds up coordinate descent by Anderson's method. Let r_k be the result of sweep k, and d_k what that
+// sweep changed. After each sweep it moves to Σ a_k r_k, with the weights that minimise ‖Σ a_k d_k‖ and add up to 1.
 type anderson struct {
-	// results and qs hold the descent's whole state after each sweep, and changes what the sweep did to the
-	// coefficients. All are rings.
-	results, changes [ring][]float64
-	qs               [ring][]float32
-	gram             [ring][ring]float64 // of changes
+	// Sweep k is kept at k mod history. A result is the descent's whole state: results has the coefficients and
+	// what is coupled, and qs has q.
+	results, changes [history][]float64
+	qs               [history][]float32
+	gram             [history][history]float64 // of the changes
 	count            int
 	blend            []float64
 	objective        float64 // at the latest result
 }
 
-func sized(v []float64, n int) []float64 {
-	if padded := store.Pad(n); cap(v) >= padded {
-		clear(v[n:padded])
-		return v[:padded]
+// resized returns a padded vector of length n, in the memory of v if that has room.
+func resized(v []float64, n int) []float64 {
+	padded := vec.Pad(n)
+	if cap(v) < padded {
+		return vec.New(n + n/4)[:padded]
 	}
-	return store.NewVector(n + n/4)[:store.Pad(n)]
+	clear(v[n:padded])
+	return v[:padded]
 }
 
 // beforeSweep notes where a sweep starts.
-func (a *anderson) beforeSweep(m *model) {
-	at := a.count % ring
-	a.changes[at] = sized(a.changes[at], len(m.live))
-	for j, t := range m.live {
-		a.changes[at][j] = t.next
+func (a *anderson) beforeSweep(w *workingSet) {
+	at := a.count % history
+	a.changes[at] = resized(a.changes[at], len(w.active))
+	for j, c := range w.active {
+		a.changes[at][j] = c.proposed
 	}
 }
 
 // afterSweep records a sweep's result. If the extrapolation before it did harm, it undoes both, starts
 // afresh and returns false.
-func (a *anderson) afterSweep(m *model) bool {
-	objective := m.modelObjective()
+func (a *anderson) afterSweep(w *workingSet) bool {
+	objective := w.approximateObjective()
 	if a.count > 1 && objective > a.objective {
-		m.load(a.results[(a.count-1)%ring])
-		copy(m.descent.q, a.qs[(a.count-1)%ring])
+		latest := (a.count - 1) % history
+		w.loadProposal(a.results[latest])
+		copy(w.descent.q, a.qs[latest])
 		a.count = 0
 		return false
 	}
-	at := a.count % ring
-	a.count, a.objective, a.results[at] = a.count+1, objective, m.save(a.results[at])
-	a.qs[at] = append(a.qs[at][:0], m.descent.q...)
-	for j, t := range m.live {
-		a.changes[at][j] = t.next - a.changes[at][j]
+	at := a.count % history
+	a.count++
+	a.objective = objective
+	a.results[at] = w.saveProposal(a.results[at])
+	a.qs[at] = append(a.qs[at][:0], w.descent.q...)
+	for j, c := range w.active {
+		a.changes[at][j] = c.proposed - a.changes[at][j]
 	}
-	for k := range min(a.count, ring) {
-		product := store.Dot(a.changes[at], a.changes[k])
+	for k := range min(a.count, history) {
+		product := vec.Dot(a.changes[at], a.changes[k])
 		a.gram[at][k], a.gram[k][at] = product, product
 	}
 	return true
 }
 
 // extrapolate moves the descent to the best blend of the recorded results.
-func (a *anderson) extrapolate(m *model) {
-	at, held := (a.count-1)%ring, min(a.count, ring)
+func (a *anderson) extrapolate(w *workingSet) {
+	d := &w.descent
+	latest := a.results[(a.count-1)%history]
+	held := min(a.count, history)
 	weights, ok := a.weights(held)
 	if !ok {
 		return
 	}
-	a.blend = sized(a.blend, len(a.results[at]))
+	a.blend = resized(a.blend, len(latest))
 	clear(a.blend)
-	clear(m.descent.q)
+	clear(d.q)
 	for k := range held {
-		store.Add(a.blend, weights[k], a.results[k])
-		store.Add32(m.descent.q, float32(weights[k]), a.qs[k], m.descent.unweighted)
+		vec.Add(a.blend, weights[k], a.results[k])
+		vec.Add32(d.q, float32(weights[k]), a.qs[k], d.ones)
 	}
-	m.load(a.blend)
+	w.loadProposal(a.blend)
 	// The blend knows nothing of the penalty's corner, so no coefficient may pass or leave zero.
-	for j, t := range m.live {
-		if t.factor > 0 && t.next != 0 && t.next*a.results[at][j] <= 0 {
-			t.x.AddTo32(m.descent.q, float32(-t.next/m.descent.unit), m.descent.w)
-			t.next = 0
+	for j, c := range w.active {
+		if c.factor > 0 && c.proposed != 0 && c.proposed*latest[j] <= 0 {
+			c.x.AddTo32(d.q, float32(-c.proposed/d.unit), &d.weights)
+			c.proposed = 0
 		}
 	}
 }
 
-// weights returns those that add up to 1 and give the shortest blend of the changes.
-func (a *anderson) weights(held int) (w [ring]float64, ok bool) {
+// weights returns G⁻¹1, scaled to add up to 1, for the Gram matrix G of the changes.
+func (a *anderson) weights(held int) (weights [history]float64, ok bool) {
 	g := a.gram
 	for k := range held {
 		g[k][k] *= 1 + 1e-8
-		w[k] = 1
+		weights[k] = 1
 	}
 	for k := range held { // Gauss-Jordan elimination, which needs no pivoting on a Gram matrix
 		for i := range held {
-			if f := g[i][k] / g[k][k]; i != k {
-				for j := k; j < held; j++ {
-					g[i][j] -= f * g[k][j]
-				}
-				w[i] -= f * w[k]
+			if i == k {
+				continue
 			}
+			multiple := g[i][k] / g[k][k]
+			for j := k; j < held; j++ {
+				g[i][j] -= multiple * g[k][j]
+			}
+			weights[i] -= multiple * weights[k]
 		}
 	}
 	total := 0.0
 	for k := range held {
-		w[k] /= g[k][k]
-		total += w[k]
+		weights[k] /= g[k][k]
+		total += weights[k]
 	}
 	size := 0.0
 	for k := range held {
-		w[k] /= total
-		size += math.Abs(w[k])
+		weights[k] /= total
+		size += math.Abs(weights[k])
 	}
-	return w, held > 1 && size < 100 // larger weights would magnify the rounding of single precision
+	return weights, held > 1 && size < 100 // larger weights would magnify the rounding of single precision
 }
 
-// save returns the descent's state apart from q, in the memory of dst. All of it is linear in the coefficients.
-func (m *model) save(dst []float64) []float64 {
-	d := &m.descent
-	dst = sized(dst, len(m.live)+len(d.coupling))
-	for j, t := range m.live {
-		dst[j] = t.next
+// saveProposal returns the descent's state apart from q, in the memory of dst. All of it is linear in the coefficients.
+func (w *workingSet) saveProposal(dst []float64) []float64 {
+	dst = resized(dst, len(w.active)+len(w.descent.coupled))
+	for j, c := range w.active {
+		dst[j] = c.proposed
 	}
-	copy(dst[len(m.live):], d.coupling)
+	copy(dst[len(w.active):], w.descent.coupled)
 	return dst
 }
 
-func (m *model) load(src []float64) {
-	d := &m.descent
-	for j, t := range m.live {
-		t.next = src[j]
+func (w *workingSet) loadProposal(src []float64) {
+	for j, c := range w.active {
+		c.proposed = src[j]
 	}
-	copy(d.coupling, src[len(m.live):])
+	copy(w.descent.coupled, src[len(w.active):])
 }

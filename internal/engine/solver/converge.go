@@ -3,142 +3,157 @@ package solver
 import (
 	"context"
 	"math"
-
-	"widesel/internal/engine/glm"
-	"widesel/internal/job/budget"
 )
 
-// converge solves the current step on the terms that are awake, whose gradients must be current.
+// converge solves the current step on the active set, whose gradients must be current.
 //
-// Each round lowers a quadratic model of the loss, and then measures the result in double precision.
-// For the gaussian family the model is exact, and further rounds only refine the precision.
-func (m *model) converge(ctx context.Context) End {
-	advance, maxRounds := m.minimiser(), 500
-	if !m.convex() && m.Outcome.Family != glm.Gaussian {
-		advance, maxRounds = m.follower(), 4000
+// Each iteration lowers a quadratic approximation of the loss, and then evaluates the result in double precision.
+// For least squares the approximation is exact, and further iterations only refine the precision.
+func (w *workingSet) converge(ctx context.Context) End {
+	if !w.fits(0) {
+		return OutOfMemory
 	}
-	for range maxRounds {
-		if m.convex() {
-			m.wake()
+	iterate, maxIterations := w.minimiser(), 500
+	if !w.convex() && !w.state.Quadratic {
+		iterate, maxIterations = w.fixedPointIteration(), 4000
+	}
+	for range maxIterations {
+		if w.convex() {
+			w.updateActiveSet()
 		} else {
-			m.listLive()
+			w.listActive()
 		}
-		m.weigh()
-		worst, _ := m.worst()
+		w.updateCurvatures()
+		worst, _ := w.worstViolations()
 		switch {
-		case worst <= m.tol:
+		case worst <= w.tol:
 			return Unfinished
-		case !m.convex() && m.saturated(m.state.Deviance): // nothing holds such a fit back
+		case !w.convex() && w.saturated(w.state.Deviance): // nothing holds such a fit back
 			return Saturated
+		case ctx.Err() != nil:
+			return NotConverged
 		}
-		for _, t := range m.live {
-			t.next = t.beta
+		for _, c := range w.active {
+			c.proposed = c.beta
 		}
-		if ctx.Err() != nil || !advance(worst) {
-			break
+		if end := iterate(worst); end != Unfinished {
+			return end
 		}
-		m.measure()
+		w.updateGradients()
 	}
 	return NotConverged
 }
 
-// A strategy moves the fit one round on from the given violation, and reports whether it could.
-type strategy func(worst float64) bool
+// An iteration moves the fit on from the given violation. It returns Unfinished, or why it could not.
+type iteration func(worst float64) End
 
-// minimiser solves each round's model closely, by coordinate descent or, if that crawls, directly.
-func (m *model) minimiser() strategy {
-	sweeps := 0
-	return func(worst float64) bool {
-		const rounding = 1e-12
-		ceiling, allowed := m.objective()*(1+rounding), m.newtonCost()
-		if sweeps >= allowed {
-			sweeps = 0
-			if matrices := int64(3 * 8 * len(m.live) * len(m.live)); budget.Room(matrices) >= matrices {
-				m.newton()
-			}
-			m.move(ceiling) // if this fails, descent carries on
-			return true
+// minimiser solves each approximation closely: by coordinate descent or, if that crawls, by Newton's method.
+// Which of them runs depends on the problem alone. If there is no memory for it, the path ends.
+func (w *workingSet) minimiser() iteration {
+	const rounding = 1e-12
+	sweeps := 0 // since Newton's method last ran
+	return func(worst float64) End {
+		ceiling := w.objective() * (1 + rounding)
+		allowed := w.newtonCost()
+		if sweeps < allowed {
+			sweeps += w.descend(worst, allowed-sweeps)
+			return w.move(ceiling)
 		}
-		sweeps += m.descend(worst, allowed-sweeps)
-		return m.move(ceiling)
+		if !w.fits(w.newtonBytes()) {
+			return OutOfMemory
+		}
+		sweeps = 0
+		w.newton()
+		w.move(ceiling) // if this fails, descent carries on
+		return Unfinished
 	}
 }
 
-// follower is for MCP and SCAD outside the gaussian family. There the penalty changes with the weights,
-// so no objective is minimised, and solving each round's model closely overshoots back and forth. It
-// renews the weights after every sweep instead, as Breheny and Huang do. After a stretch of rounds that gains
-// little, it solves one model closely if the fit was drifting, and shortens its steps if it was swinging.
-func (m *model) follower() strategy {
-	const stretch, leastStride, patience = 50, 1.0 / 32, 1000
-	stride, best := 1.0, math.Inf(1)
-	var rounds, bestRound int
-	var firstWorst, firstDeviance, travelled float64
-	return func(worst float64) bool {
+// fixedPointIteration is for MCP and SCAD with a loss that is not quadratic. There the penalty changes with the
+// weights, so no objective is minimised, and solving each approximation closely overshoots back and forth. It
+// renews the weights after every sweep instead, as Breheny and Huang do.
+//
+// After a stretch of iterations that gains little it looks at how the deviance moved. If that drifted one way, it
+// solves one approximation closely. If it swung back and forth, it damps the steps from then on.
+func (w *workingSet) fixedPointIteration() iteration {
+	const (
+		stretch      = 50
+		leastDamping = 1.0 / 32
+		patience     = 1000 // iterations in which the violation must halve
+	)
+	damping := 1.0
+	done, bestAt := 0, 0
+	best := math.Inf(1)
+	var startWorst, startDeviance, travelled float64 // of the current stretch
+	return func(worst float64) End {
 		if worst < best/2 {
-			best, bestRound = worst, rounds
-		} else if rounds > bestRound+patience {
-			return false
+			best, bestAt = worst, done
+		} else if done > bestAt+patience {
+			return NotConverged
 		}
-		deviance := m.state.Deviance
+		deviance := w.state.Deviance
 		sweeps := 1
-		if rounds%stretch == 0 {
-			switch {
-			case rounds == 0 || worst < 0.7*firstWorst:
-			case math.Abs(deviance-firstDeviance) > travelled/2:
+		if done%stretch == 0 {
+			stalled := done > 0 && !(worst < 0.7*startWorst)
+			drifted := math.Abs(deviance-startDeviance) > travelled/2
+			if stalled && drifted {
 				sweeps = 200
-			default:
-				stride = max(stride/2, leastStride)
+			} else if stalled {
+				damping = max(damping/2, leastDamping)
 			}
-			firstWorst, firstDeviance, travelled = worst, deviance, 0
+			startWorst, startDeviance = worst, deviance
+			travelled = 0
 		}
-		ceiling := 1.2 * m.objective() // only a guard against flying off
-		m.descend(worst, sweeps)
-		for _, t := range m.live {
-			if t.next != 0 {
-				t.next = t.beta + stride*(t.next-t.beta)
+		ceiling := 1.2 * w.objective() // only a guard against flying off
+		w.descend(worst, sweeps)
+		for _, c := range w.active {
+			if c.proposed != 0 {
+				c.proposed = c.beta + damping*(c.proposed-c.beta)
 			}
 		}
-		moved := m.move(ceiling)
-		rounds, travelled = rounds+1, travelled+math.Abs(m.state.Deviance-deviance)
-		return moved
+		end := w.move(ceiling)
+		done++
+		travelled += math.Abs(w.state.Deviance - deviance)
+		return end
 	}
 }
 
-// objective is the penalised loss at the proposed coefficients, whose state must be current.
-func (m *model) objective() float64 {
-	total := m.state.Deviance / float64(2*m.View.Samples())
-	for _, t := range m.live {
-		total += m.penalty.cost(t.next, t.v, t.factor)
+// objective is deviance/(2n) plus the penalty, at the proposed coefficients, whose state must be current.
+func (w *workingSet) objective() float64 {
+	total := w.state.Deviance / float64(2*w.View.Samples())
+	for _, c := range w.active {
+		total += w.penalty.cost(c.proposed, c.v, c.factor)
 	}
 	return total
 }
 
-// move goes toward the proposed coefficients, as far as keeps the objective under the ceiling, and
-// reports whether it could.
-func (m *model) move(ceiling float64) bool {
+// move goes toward the proposed coefficients, halving the step until the objective is under the ceiling. If it
+// never is, the fit stays where it was.
+func (w *workingSet) move(ceiling float64) End {
 	const maxHalvings = 30
-	eta := m.state.Eta
-	copy(m.before, eta)
-	for _, t := range m.live {
-		if t.next != t.beta {
-			t.x.AddTo(eta, t.next-t.beta)
+	eta := w.state.Eta
+	copy(w.etaWas, eta)
+	for _, c := range w.active {
+		if c.proposed != c.beta {
+			c.x.AddTo(eta, c.proposed-c.beta)
 		}
 	}
 	for range maxHalvings {
-		if m.state.Update(); m.objective() <= ceiling {
-			for _, t := range m.live {
-				t.beta = t.next
+		w.state.Update()
+		if w.objective() <= ceiling {
+			for _, c := range w.active {
+				c.beta = c.proposed
 			}
-			return true
+			return Unfinished
 		}
 		for i := range eta {
-			eta[i] = (eta[i] + m.before[i]) / 2
+			eta[i] = (eta[i] + w.etaWas[i]) / 2
 		}
-		for _, t := range m.live {
-			t.next = (t.next + t.beta) / 2
+		for _, c := range w.active {
+			c.proposed = (c.proposed + c.beta) / 2
 		}
 	}
-	copy(eta, m.before)
-	m.state.Update()
-	return false
+	copy(eta, w.etaWas)
+	w.state.Update()
+	return NotConverged
 }

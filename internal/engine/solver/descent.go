@@ -4,158 +4,199 @@ import (
 	"math"
 	"slices"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/vec"
 )
 
-// descent is the memory of coordinate descent. It tracks only the change from the current fit, so
-// single precision is enough at any tolerance. Its vectors are in the order of store.Slot32.
+// descent is the memory of coordinate descent.
+//
+// Let Δη be the change in η that the proposed coefficients would make. In the quadratic approximation the score
+// is then s − H Δη. Descent tracks only that change, so single precision is enough at any tolerance. Its vectors
+// are in the order of vec.Slot32.
 type descent struct {
-	// q is the information matrix times the change in η, over unit: the violation at the start.
-	q, w       []float32
-	ones       int // the leading weights that are known to be 1
-	unit       float64
-	perWeight  []float32 // 1/w, or 0
-	unweighted []float32 // all 1
-	scratch    []float32
-	// coupling is the part that has been taken off q for a coupled family, and otherwise empty.
-	coupling []float64
-	// change and taken are the change in η and its coupling, in the samples' own order.
-	change, taken []float64
-	anderson      anderson
+	// q is H Δη / unit. unit is the violation at the start, which keeps q near 1.
+	q    []float32
+	unit float64
+
+	weights  design.Weights32
+	inverses []float32 // 1/w, or 0
+	ones     []float32
+	scratch  []float32
+
+	// H = W − C. A sweep adds only W's part to q. coupled is C's part as it was last taken off, or empty if C = 0.
+	coupled []float64
+	// deltaEta and product are Δη and C Δη, over unit, in the samples' own order.
+	deltaEta, product []float64
+
+	anderson anderson
 }
 
-// descend runs coordinate descent on the quadratic model of the loss, from a fit whose worst violation
-// is given. It leaves its proposal in the terms and returns the number of sweeps.
-func (m *model) descend(worst float64, maxSweeps int) int {
-	d := &m.descent
-	d.reset(m.state, worst)
-	m.overlap()
-	// There is no use in solving the model more closely than it fits the loss, or than the precision allows.
+// descend runs coordinate descent on the quadratic approximation of the loss, from a fit whose worst violation
+// is given. It leaves its proposal in the coordinates, and returns the number of sweeps.
+func (w *workingSet) descend(worst float64, maxSweeps int) int {
+	d := &w.descent
+	d.reset(w.state, worst)
+	w.updateGram()
+	// There is no use in solving the approximation more closely than it fits the loss, or than the precision allows.
 	share := 0.01
-	if m.Outcome.Family == glm.Gaussian {
+	if w.state.Quadratic {
 		share = 1e-4
 	}
 	// What is left after a sweep is usually less than its largest change, hence a target above the tolerance.
-	target := max(min(1.1*m.tol, 0.7*worst), share*worst)
-	for sweep := 1; ; sweep++ {
+	target := max(min(1.1*w.tol, 0.7*worst), share*worst)
+	for sweeps := 1; ; sweeps++ {
 		// Extrapolation heads for the nearest stationary point, which is the wanted one only if it is the only one.
-		hurry := m.convex() && sweep > 1
-		if hurry {
-			d.anderson.beforeSweep(m)
+		accelerate := w.convex() && sweeps > 1
+		if accelerate {
+			d.anderson.beforeSweep(w)
 		}
-		m.effort += float64(len(m.live) * len(d.q))
-		if m.sweep() <= target {
-			return sweep
+		w.products += float64(len(w.active) * len(d.q))
+		if w.sweep() <= target {
+			return sweeps
 		}
-		if m.state.Coupled() {
-			m.couple()
+		if w.state.Coupling != nil {
+			d.couple(w.state.Coupling)
 		}
-		hurry = hurry && d.anderson.afterSweep(m)
-		if sweep == maxSweeps {
-			return sweep
+		accelerate = accelerate && d.anderson.afterSweep(w)
+		if sweeps == maxSweeps {
+			return sweeps
 		}
-		if hurry {
-			d.anderson.extrapolate(m)
-		}
-	}
-}
-
-func (d *descent) reset(state *glm.State, unit float64) {
-	if n := len(state.Weight); d.q == nil {
-		d.q, d.w, d.perWeight = make([]float32, n), make([]float32, n), make([]float32, n)
-		d.unweighted, d.scratch = slices.Repeat([]float32{1}, n), make([]float32, n)
-		if state.Family == glm.Gaussian {
-			d.ones = n - store.Pad(1)
-		}
-		if state.Coupled() {
-			d.coupling, d.change, d.taken = make([]float64, n), make([]float64, n), make([]float64, n)
-		}
-	}
-	d.unit, d.anderson.count = unit, 0
-	clear(d.coupling)
-	for sample, w := range state.Weight {
-		if i, w32 := store.Slot32(sample), float32(w); w32 != d.w[i] {
-			d.w[i], d.perWeight[i] = w32, 0
-			if w32 > 1e-30 {
-				d.perWeight[i] = 1 / w32
-			}
+		if accelerate {
+			d.anderson.extrapolate(w)
 		}
 	}
 }
 
-// modelObjective returns the quadratic model with a convex penalty, at the proposal, less a constant.
-func (m *model) modelObjective() (total float64) {
-	d := &m.descent
-	clear(d.scratch)
-	store.Add32(d.scratch, 1, d.q, d.perWeight)
-	total = float64(store.Dot32(d.scratch, d.q))
-	for i, c := range d.coupling {
-		total += float64(d.q[i]) * c * float64(d.perWeight[i])
-	}
-	total *= d.unit * d.unit / float64(2*m.View.Samples())
-	for _, t := range m.live {
-		total += m.penalty.convexCost(t.next, t.v, t.factor) - t.g*(t.next-t.beta)
-	}
-	return total
-}
-
-// overlap finds each live term's weighted product with the one before it. Gaussian weights never change,
-// so there it is kept for as long as the two are neighbours.
-func (m *model) overlap() {
-	d := &m.descent
-	for i := 1; i < len(m.live); i++ {
-		if t, before := m.live[i], m.live[i-1]; m.Outcome.Family != glm.Gaussian || t.neighbour != before.id+1 {
-			clear(d.q)
-			t.overlap, t.neighbour = t.x.Step32(d.q, &before.x, 1, d.w, d.ones, &m.live[min(i+1, len(m.live)-1)].x), before.id+1
-		}
-	}
-	clear(d.q)
-}
-
-// sweep updates each live term once, and returns the largest change in the units of the gradient.
+// sweep updates each active coordinate once, and returns the largest change, in the units of the gradient.
+// With T the penalty's threshold function, the update is
 //
-// A term's product with q is taken before the change of the term before it is known, and corrected by
-// their overlap afterwards. The vector loops then never wait for the arithmetic between them.
-func (m *model) sweep() (largest float64) {
-	q, w, ones, unit, live, last := m.descent.q, m.descent.w, m.descent.ones, m.descent.unit, m.live, len(m.live)-1
-	toGradient, fromBeta := unit/float64(m.View.Samples()), 1/unit
-	plain, l1 := m.plain(), m.penalty.l1
-	before, pending := live[0], float32(0) // a change that q does not have yet
-	coming := before.x.Step32(q, nil, 0, w, ones, &live[min(1, last)].x)
-	for i, t := range live {
-		product := coming + pending*t.overlap
-		coming = live[min(i+1, last)].x.Step32(q, &before.x, pending, w, ones, &live[min(i+2, last)].x)
-		current := t.v * t.next
-		u := t.g + current - float64(product)*toGradient
-		var wanted, change float64
+//	u = xᵀ(s − H Δη)/n + v β        β ← T(u)/v
+//
+// The change in one coordinate reaches q only while the product for the next but one is taken. So each product
+// lacks the change just before it, which is made up from their entry in the Gram matrix. The vector loops then
+// never wait for the arithmetic between them.
+func (w *workingSet) sweep() (largest float64) {
+	d, active := &w.descent, w.active
+	last := len(active) - 1
+	toGradient := d.unit / float64(w.View.Samples())
+	toUnits := 1 / d.unit
+	plain, l1 := w.penalty.plain(), w.penalty.l1
+
+	previous := active[0]
+	var delta float32 // the change in the previous coefficient, over unit, which q does not have yet
+	product := active[0].x.DotAfterAdding(d.q, 0, &d.weights, nil, &active[min(1, last)].x)
+	for j, c := range active {
+		xq := product + delta*c.gram
+		following, after := active[min(j+1, last)], active[min(j+2, last)]
+		product = following.x.DotAfterAdding(d.q, delta, &d.weights, &previous.x, &after.x)
+
+		vBeta := c.v * c.proposed
+		u := c.g + vBeta - float64(xq)*toGradient
+		var thresholded, change float64
 		if plain {
-			wanted = soft(u, l1*t.factor)
-			change = math.Abs(wanted - current)
+			thresholded = soft(u, l1*c.factor)
+			change = math.Abs(thresholded - vBeta)
 		} else {
-			wanted = m.penalty.threshold(u, t.factor)
-			change = math.Abs(wanted-current) * m.penalty.ridge(t.factor)
+			thresholded = w.penalty.threshold(u, c.factor)
+			change = math.Abs(thresholded-vBeta) * w.penalty.ridge(c.factor)
 		}
-		perV := 1 / t.v
-		before, pending, t.next = t, float32((wanted-current)*(perV*fromBeta)), wanted*perV
+		inverseV := 1 / c.v
+		c.proposed = thresholded * inverseV
+
+		delta = float32((thresholded - vBeta) * (inverseV * toUnits))
+		previous = c
 		if change > largest {
 			largest = change
 		}
 	}
-	before.x.AddTo32(q, pending, w)
+	previous.x.AddTo32(d.q, delta, &d.weights)
 	return largest
 }
 
-// couple corrects q for the part of the information matrix that a sweep leaves out.
-func (m *model) couple() {
-	d := &m.descent
-	for sample := range d.change {
-		i := store.Slot32(sample)
-		d.change[sample] = (float64(d.q[i]) + d.coupling[i]) * float64(d.perWeight[i])
+// updateGram finds xᵀWz for each active coordinate x and the one before it, z. The weights of a quadratic loss
+// never change, so there it is kept for as long as the two are neighbours.
+func (w *workingSet) updateGram() {
+	d := &w.descent
+	for j := 1; j < len(w.active); j++ {
+		c, previous := w.active[j], w.active[j-1]
+		if w.state.Quadratic && c.gramWith == previous.id {
+			continue
+		}
+		following := w.active[min(j+1, len(w.active)-1)]
+		clear(d.q)
+		c.gram = c.x.DotAfterAdding(d.q, 1, &d.weights, &previous.x, &following.x)
+		c.gramWith = previous.id
 	}
-	m.state.Coupling(d.taken, d.change)
-	for sample, taken := range d.taken {
-		i := store.Slot32(sample)
-		d.q[i], d.coupling[i] = float32(float64(d.w[i])*d.change[sample]-taken), taken
+	clear(d.q)
+}
+
+// reset starts a descent under a state's weights.
+func (d *descent) reset(state *glm.State, unit float64) {
+	if d.q == nil {
+		d.allocate(state)
 	}
+	d.unit = unit
+	d.anderson.count = 0
+	clear(d.coupled)
+	for sample, weight := range state.Weight {
+		i, w := vec.Slot32(sample), float32(weight)
+		if w == d.weights.W[i] {
+			continue
+		}
+		d.weights.W[i] = w
+		d.inverses[i] = 0
+		if w > 1e-30 {
+			d.inverses[i] = 1 / w
+		}
+	}
+}
+
+func (d *descent) allocate(state *glm.State) {
+	n := len(state.Weight)
+	d.q = make([]float32, n)
+	d.weights.W = make([]float32, n)
+	d.inverses = make([]float32, n)
+	d.scratch = make([]float32, n)
+	d.ones = slices.Repeat([]float32{1}, n)
+	if state.Identity { // Only the last group of lanes has padding, whose weights are 0.
+		d.weights.Ones = n - vec.Pad(1)
+	}
+	if state.Coupling != nil {
+		d.coupled = make([]float64, n)
+		d.deltaEta = make([]float64, n)
+		d.product = make([]float64, n)
+	}
+}
+
+// couple makes q equal to (W − C) Δη again after a sweep. It recovers Δη from q + coupled = W Δη.
+func (d *descent) couple(coupling glm.Coupling) {
+	for sample := range d.deltaEta {
+		i := vec.Slot32(sample)
+		d.deltaEta[sample] = (float64(d.q[i]) + d.coupled[i]) * float64(d.inverses[i])
+	}
+	coupling.Multiply(d.product, d.deltaEta)
+	for sample, product := range d.product {
+		i := vec.Slot32(sample)
+		d.q[i] = float32(float64(d.weights.W[i])*d.deltaEta[sample] - product)
+		d.coupled[i] = product
+	}
+}
+
+// approximateObjective returns the quadratic approximation with a convex penalty, at the proposal, less a constant:
+//
+//	Δηᵀ H Δη/(2n) − Σ g Δβ + Σ penalty(β)
+func (w *workingSet) approximateObjective() (total float64) {
+	d := &w.descent
+	clear(d.scratch)
+	vec.Add32(d.scratch, 1, d.q, d.inverses)
+	total = float64(vec.Dot32(d.scratch, d.q))
+	for i, coupled := range d.coupled {
+		total += float64(d.q[i]) * coupled * float64(d.inverses[i])
+	}
+	total *= d.unit * d.unit / float64(2*w.View.Samples())
+	for _, c := range w.active {
+		total += w.penalty.convexCost(c.proposed, c.v, c.factor) - c.g*(c.proposed-c.beta)
+	}
+	return total
 }

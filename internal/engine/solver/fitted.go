@@ -1,10 +1,9 @@
 package solver
 
 import (
-	"errors"
 	"math"
 
-	"widesel/internal/job/budget"
+	"widesel/internal/job/memory"
 )
 
 // Fitted is a path with all that is needed to examine or repeat it.
@@ -17,19 +16,18 @@ type Fitted struct {
 	scores scoreCache
 }
 
-// ErrRefitMemory reports a refit that ran out of memory. Unlike a path, it cannot simply end there.
-var ErrRefitMemory = errors.New("a refit outgrew the memory: raise --memory, or shorten the path with --max-features")
-
-// Together returns how many of some refits there is room for at once, if each takes some further bytes.
-func (f *Fitted) Together(refits int, further int64) int {
-	each := Footprint(f.View, 2*len(f.Steps[len(f.Steps)-1].IDs)) + further
-	return int(max(1, min(int64(refits), budget.Room(int64(refits)*each)/each)))
+// RefitBytes returns about how much memory it takes to repeat the path on other data, allowing for twice as many
+// selections, and a working set of twice those.
+func (f *Fitted) RefitBytes(budget *memory.Budget) int64 {
+	features := 4 * len(f.Steps[len(f.Steps)-1].IDs)
+	return footprint(f.View, budget, len(f.Steps), features, int64(features)*f.View.ColumnBytes)
 }
 
 // Refit returns the settings that repeat the path on other data: at the given values of λ, however many
 // features enter.
 func (f *Fitted) Refit(lambdas []float64) Settings {
 	s := f.Settings
-	s.MaxFeatures, s.Grid = math.MaxInt, func(float64) []float64 { return lambdas }
+	s.MaxFeatures = math.MaxInt
+	s.Grid = func(float64) []float64 { return lambdas }
 	return s
 }

@@ -6,83 +6,98 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 )
 
 // newtonCost is about how many sweeps take as long as one call of newton. Trying it only after that
 // many at most doubles the time of a step, and rescues those where coordinate descent crawls.
-func (m *model) newtonCost() int {
-	k := len(m.live)
-	return 10 + k/2 + 2*k*k/m.View.Samples()
+func (w *workingSet) newtonCost() int {
+	k := len(w.active)
+	return 10 + k/2 + 2*k*k/w.View.Samples()
 }
 
-// newton solves the quadratic model directly for the terms that are not zero, keeping their signs. It
-// leaves its proposal in the terms. A term that would change sign stops at zero, and the rest go on.
-func (m *model) newton() {
+// newtonBytes is the memory of newton's three matrices.
+func (w *workingSet) newtonBytes() int64 {
+	k := int64(len(w.active))
+	return 3 * 8 * k * k
+}
+
+// newton solves the quadratic approximation directly for the coefficients that are not 0, keeping their signs. It
+// leaves its proposal in the coordinates. A coefficient that would change sign stops at 0, and the rest go on.
+func (w *workingSet) newton() {
 	const maxSolves = 8
-	var support []*term
-	for _, t := range m.live {
-		if t.beta != 0 || t.factor == 0 {
-			support = append(support, t)
+	var support []*coordinate
+	var gradient []float64
+	for _, c := range w.active {
+		if c.beta != 0 || c.factor == 0 {
+			support = append(support, c)
+			gradient = append(gradient, c.g)
 		}
 	}
 	if len(support) == 0 {
 		return
 	}
-	info, gradient := m.information(support), make([]float64, len(support))
-	moving := make([]int, len(support))
-	for j, t := range support {
-		moving[j], gradient[j] = j, t.g
-	}
+	information := w.information(support)
+	moving := design.Sequence(len(support)) // positions in the support
 	for solves := 0; solves < maxSolves && len(moving) > 0; solves++ {
-		a, b := mat.NewSymDense(len(moving), nil), make([]float64, len(moving))
-		for r, j := range moving {
-			t := support[j]
-			_, slope, bend := m.penalty.shape(t.v*math.Abs(t.next), t.factor)
-			ridge := m.penalty.l2 * t.factor * t.v
-			b[r] = gradient[j] - math.Copysign(slope, t.next) - ridge*t.next
-			for c, k := range moving[:r] {
-				a.SetSym(c, r, info.At(k, j))
-			}
-			if t.factor == 0 {
-				bend = 0
-			}
-			a.SetSym(r, r, info.At(j, j)+bend*t.v+ridge)
-		}
-		step := glm.Solve(a, b)
+		step := w.newtonStep(support, moving, information, gradient)
 		if step == nil {
 			return
 		}
 		size, stopped := 1.0, -1
 		for r, j := range moving {
-			if t := support[j]; t.factor*m.penalty.l1 > 0 && t.next*(t.next+size*step[r]) < 0 {
-				size, stopped = -t.next/step[r], r
+			c := support[j]
+			changesSign := c.proposed*(c.proposed+size*step[r]) < 0
+			if changesSign && c.factor*w.penalty.l1 > 0 {
+				size, stopped = -c.proposed/step[r], r
 			}
 		}
 		for r, j := range moving {
-			support[j].next += size * step[r]
+			support[j].proposed += size * step[r]
 			for _, k := range moving {
-				gradient[k] -= info.At(j, k) * size * step[r]
+				gradient[k] -= information.At(int(j), int(k)) * size * step[r]
 			}
 		}
 		if stopped < 0 {
 			return
 		}
-		support[moving[stopped]].next = 0
+		support[moving[stopped]].proposed = 0
 		moving = slices.Delete(moving, stopped, stopped+1)
 	}
 }
 
-// information returns the information matrix of the terms, over n.
-func (m *model) information(terms []*term) *mat.SymDense {
-	info, x := mat.NewSymDense(len(terms), nil), m.View.Vector()
-	for j, t := range terms {
+// newtonStep solves (XᵀHX/n + P″) Δβ = g − P′ for the moving coordinates, where P is the penalty at the proposal.
+func (w *workingSet) newtonStep(support []*coordinate, moving []int32, information *mat.SymDense, gradient []float64) []float64 {
+	a := mat.NewSymDense(len(moving), nil)
+	b := make([]float64, len(moving))
+	for r, j := range moving {
+		c := support[j]
+		_, slope, bend := w.penalty.shape(c.v*math.Abs(c.proposed), c.factor)
+		if c.factor == 0 {
+			bend = 0
+		}
+		ridge := w.penalty.l2 * c.factor * c.v
+		b[r] = gradient[j] - math.Copysign(slope, c.proposed) - ridge*c.proposed
+		for s, k := range moving[:r] {
+			a.SetSym(s, r, information.At(int(k), int(j)))
+		}
+		a.SetSym(r, r, information.At(int(j), int(j))+bend*c.v+ridge)
+	}
+	return glm.Solve(a, b)
+}
+
+// information returns XᵀHX/n for some coordinates.
+func (w *workingSet) information(coordinates []*coordinate) *mat.SymDense {
+	information := mat.NewSymDense(len(coordinates), nil)
+	x, hx := w.View.Vector(), w.scratch
+	for j, c := range coordinates {
 		clear(x)
-		t.x.AddTo(x, 1/float64(m.View.Samples()))
-		m.state.Information(m.scratch, x)
-		for k, other := range terms[:j+1] {
-			info.SetSym(k, j, other.x.Dot(m.scratch, &terms[min(k+1, j)].x))
+		c.x.AddTo(x, 1/float64(w.View.Samples()))
+		w.state.Information(hx, x)
+		for k, other := range coordinates[:j+1] {
+			information.SetSym(k, j, other.x.Dot(hx, &coordinates[min(k+1, j)].x))
 		}
 	}
-	return info
+	return information
 }

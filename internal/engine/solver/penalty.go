@@ -22,30 +22,37 @@ type penalty struct {
 	l1, l2 float64
 }
 
-// threshold returns v β for the β that minimises v (β − u/v)²/2 plus the penalty.
+// plain reports whether the penalty is the lasso alone. Its threshold is soft, which the inner loops call directly.
+func (p *penalty) plain() bool { return p.kind == Lasso && p.l2 == 0 }
+
+// threshold is T(u): it returns v β for the β that minimises v (β − u/v)²/2 plus the penalty.
 func (p *penalty) threshold(u, factor float64) float64 {
-	l1, ridge, size := p.l1*factor, p.ridge(factor), math.Abs(u)
+	l1, ridge := p.l1*factor, p.ridge(factor)
+	size := math.Abs(u)
+	var shrinkage, divisor float64 // T(u) = soft(u, shrinkage)/divisor
 	switch {
 	case size <= l1:
 		return 0
 	case p.kind == Lasso || p.kind == SCAD && size <= l1*(1+ridge):
-		size -= l1
-	case size > p.gamma*l1*ridge:
+		shrinkage, divisor = l1, ridge
+	case size > p.gamma*l1*ridge: // The penalty is flat here.
+		shrinkage, divisor = 0, ridge
 	case p.kind == MCP:
-		size, ridge = size-l1, ridge-1/p.gamma
+		shrinkage, divisor = l1, ridge-1/p.gamma
 	default:
-		size, ridge = size-p.gamma*l1/(p.gamma-1), ridge-1/(p.gamma-1)
+		shrinkage, divisor = p.gamma*l1/(p.gamma-1), ridge-1/(p.gamma-1)
 	}
-	if ridge != 1 {
-		size /= ridge
+	size -= shrinkage
+	if divisor != 1 {
+		size /= divisor
 	}
 	return math.Copysign(size, u)
 }
 
-// violation measures how far a coefficient with gradient g, given as v β, is from its fixed point. It is
-// in the units of the gradient: the distance itself shrinks under a strong ridge until 0 would pass.
-func (p *penalty) violation(g, scaled, factor float64) float64 {
-	return math.Abs(p.threshold(g+scaled, factor)-scaled) * p.ridge(factor)
+// violation measures how far a coefficient with gradient g is from its fixed point: |T(g + v β) − v β| (1 + l2).
+// Without the last factor it would shrink under a strong ridge, until 0 would pass.
+func (p *penalty) violation(g, vBeta, factor float64) float64 {
+	return math.Abs(p.threshold(g+vBeta, factor)-vBeta) * p.ridge(factor)
 }
 
 func (p *penalty) ridge(factor float64) float64 { return 1 + p.l2*factor }

@@ -9,6 +9,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/store"
+	"widesel/internal/job"
 	"widesel/internal/testkit/reference"
 )
 
@@ -21,11 +22,11 @@ func testProblem(t *testing.T, seed uint64, f family.Family) *Problem {
 	for _, values := range columns {
 		m.Columns = append(m.Columns, arena.Copy(values))
 	}
-	view, err := store.NewView(t.Context(), m, store.Spec{}, 1)
+	view, err := store.NewView(t.Context(), job.Job{Threads: 1}, m, store.Spec{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := NewProblem(view, trait)
+	p, err := NewProblem(t.Context(), view, trait)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,34 +44,33 @@ func testSettings(penalty Penalty) Settings {
 
 // finish runs the paths to their ends, and counts the rounds in which the first had to go back.
 func finish(t *testing.T, threads int, paths ...*Path) (rollbacks int) {
-	batch := Batch{Threads: threads}
 	for more := true; more; {
 		var err error
-		if more, err = batch.Advance(t.Context(), math.MaxInt, paths...); err != nil {
+		if more, err = Advance(t.Context(), threads, math.MaxInt, paths...); err != nil {
 			t.Fatal(err)
 		}
-		if p := paths[0]; p.End == Unfinished && p.Lambdas != nil && p.Done > 0 && p.model.step >= p.Done {
+		if p := paths[0]; p.End == Unfinished && p.Lambdas != nil && p.Done > 0 && p.working.step >= p.Done {
 			rollbacks++
 		}
 	}
 	return rollbacks
 }
 
-func withPoolSize(t *testing.T, size int) {
-	usual := poolSize
-	poolSize = func(_, _ int) int { return size }
-	t.Cleanup(func() { poolSize = usual })
+func withStrongSize(t *testing.T, size int) {
+	usual := strongSize
+	strongSize = func(_, _ int) int { return size }
+	t.Cleanup(func() { strongSize = usual })
 }
 
-// A pool of every feature needs no scan, so it gives the path without any guessing.
-func TestAStarvedPoolGivesTheSamePath(t *testing.T) {
+// A strong set of every feature needs no scan, so it gives the path without any guessing.
+func TestAStarvedStrongSetGivesTheSamePath(t *testing.T) {
 	for f := family.Gaussian; f <= family.Cox; f++ {
 		for penalty := Lasso; penalty <= SCAD; penalty++ {
 			problem := testProblem(t, 1, f)
-			plain, starved := NewPath(problem, testSettings(penalty)), NewPath(problem, testSettings(penalty))
-			withPoolSize(t, 800)
+			plain, starved := NewPath(problem, testSettings(penalty), nil), NewPath(problem, testSettings(penalty), nil)
+			withStrongSize(t, 800)
 			finish(t, 1, plain)
-			withPoolSize(t, 1)
+			withStrongSize(t, 1)
 			if finish(t, 1, starved) == 0 {
 				t.Errorf("family %d, penalty %d: no step was undone", f, penalty)
 			}
@@ -85,38 +85,40 @@ func TestAStarvedPoolGivesTheSamePath(t *testing.T) {
 }
 
 func TestCompanyChangesNothing(t *testing.T) {
-	withPoolSize(t, 20)
+	withStrongSize(t, 20)
 	problem := testProblem(t, 2, family.Gaussian)
-	alone, among := NewPath(problem, testSettings(Lasso)), NewPath(problem, testSettings(Lasso))
+	alone, among := NewPath(problem, testSettings(Lasso), nil), NewPath(problem, testSettings(Lasso), nil)
 	finish(t, 1, alone)
-	finish(t, 4, NewPath(problem, testSettings(SCAD)), among, NewPath(testProblem(t, 3, family.Cox), testSettings(Lasso)))
+	cox := testProblem(t, 3, family.Cox)
+	cox.View = problem.View
+	finish(t, 4, NewPath(problem, testSettings(SCAD), nil), among, NewPath(cox, testSettings(Lasso), nil))
 	if want := alone.Take(); len(want) != 25 || !reflect.DeepEqual(among.Take(), want) {
 		t.Error("the steps differ")
 	}
 }
 
 func TestARestoredPathGoesOnExactly(t *testing.T) {
-	for _, pool := range []int{2, 30, 800} {
-		withPoolSize(t, pool)
+	for _, strong := range []int{2, 30, 800} {
+		withStrongSize(t, strong)
 		for f := family.Gaussian; f <= family.Cox; f++ {
 			for penalty := Lasso; penalty <= MCP; penalty++ {
 				problem, settings := testProblem(t, 4, f), testSettings(penalty)
 				settings.Tol = 1e-4 // so that any difference in the state shows
-				whole, broken := NewPath(problem, settings), NewPath(problem, settings)
+				whole, broken := NewPath(problem, settings, nil), NewPath(problem, settings, nil)
 				finish(t, 1, whole)
 				var steps []Step
 				for broken.End == Unfinished {
-					if _, err := new(Batch).Advance(t.Context(), math.MaxInt, broken); err != nil {
+					if _, err := Advance(t.Context(), 1, math.MaxInt, broken); err != nil {
 						t.Fatal(err)
 					}
 					snapshot := broken.Snapshot()
-					steps, broken = append(steps, broken.Take()...), NewPath(problem, settings)
-					if broken.Restore(snapshot); broken.Snapshot().Done != snapshot.Done {
+					steps, broken = append(steps, broken.Take()...), NewPath(problem, settings, nil)
+					if broken.Restore(t.Context(), snapshot) != nil || broken.Snapshot().Done != snapshot.Done {
 						t.Fatal("a restored path has another snapshot")
 					}
 				}
 				if !reflect.DeepEqual(steps, whole.Take()) {
-					t.Errorf("pool %d, family %d, penalty %d: the steps differ", pool, f, penalty)
+					t.Errorf("strong %d, family %d, penalty %d: the steps differ", strong, f, penalty)
 				}
 			}
 		}

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 	"sync"
-
-	"widesel/internal/engine/glm"
 )
 
 // scoreCache keeps the latest Scores, which take a pass over the matrix.
@@ -17,56 +15,73 @@ type scoreCache struct {
 	z     []float64
 }
 
-// Sigma returns the standard deviation of a gaussian step's noise: the given one if that is positive, and
-// +Inf if nothing is left to estimate it from.
+// Sigma returns the standard deviation of the noise at a step of least squares: the given one if that is positive,
+// or else √(RSS/(n − S − c − 1)). It is +Inf if nothing is left to estimate it from.
 func (f *Fitted) Sigma(step *Step, given float64) float64 {
-	switch df := f.Freedom(len(step.IDs)); {
+	freedom := f.Freedom(len(step.IDs))
+	switch {
 	case given > 0:
 		return given
-	case df > 0:
-		return math.Sqrt(step.Deviance / float64(df))
+	case freedom > 0:
+		return math.Sqrt(step.Deviance / float64(freedom))
 	}
 	return math.Inf(1)
 }
 
 // Scores returns z_j = √n u_j / τ_j for each of the view's Features at a step, which is standard normal
 // for noise. It returns nil if σ is neither given nor can be estimated. The caller must not change them.
-func (f *Fitted) Scores(ctx context.Context, index int, sigma float64, threads int) (_ []float64, err error) {
+func (f *Fitted) Scores(ctx context.Context, threads, index int, sigma float64) (_ []float64, err error) {
 	c := &f.scores
 	c.Lock()
 	defer c.Unlock()
 	if c.z == nil || c.index != index || c.sigma != sigma {
 		c.index, c.sigma = index, sigma
-		c.z, err = f.score(ctx, &f.Steps[index], sigma, threads)
+		c.z, err = f.computeScores(ctx, threads, &f.Steps[index], sigma)
 	}
 	return c.z, err
 }
 
-func (f *Fitted) score(ctx context.Context, step *Step, sigma float64, threads int) ([]float64, error) {
-	view, state := f.View, f.State(step)
-	dispersion := state.Dispersion(f.Freedom(len(step.IDs)))
-	var variances, curvatures []float64
-	if f.Outcome.Family != glm.Gaussian {
-		variances = state.Variances()
-	} else if dispersion = math.Pow(f.Sigma(step, sigma), 2); math.IsInf(dispersion, 1) {
-		return nil, nil
-	}
-	z, err := view.Products(ctx, threads, state.Score, false)
-	if err == nil && variances != nil {
-		curvatures, err = view.Products(ctx, threads, variances, true)
-	}
+func (f *Fitted) computeScores(ctx context.Context, threads int, step *Step, sigma float64) ([]float64, error) {
+	view, n := f.View, float64(f.View.Samples())
+	state, err := f.State(ctx, step)
 	if err != nil {
 		return nil, err
 	}
-	n, scratch := float64(view.Samples()), view.Vector()
-	for k, id := range step.IDs {
-		x := view.Predictor(id)
-		j, _ := slices.BinarySearch(view.Features, id)
-		z[j] += x.Square(state.Weight, scratch) / n * step.Beta[k]
+	dispersion := state.Dispersion(f.Freedom(len(step.IDs)))
+	if state.Quadratic {
+		dispersion = math.Pow(f.Sigma(step, sigma), 2)
 	}
+	if math.IsInf(dispersion, 1) {
+		return nil, nil
+	}
+
+	// u = xᵀs/n + v β
+	u, err := view.Products(ctx, threads, state.Score)
+	if err != nil {
+		return nil, err
+	}
+	scratch := view.Vector()
+	for k := range step.IDs {
+		x, err := view.Fetch(ctx, step.IDs[k:k+1])
+		if err != nil {
+			return nil, err
+		}
+		j, _ := slices.BinarySearch(view.Features, step.IDs[k])
+		u[j] += x[0].Square(state.Weight, scratch) / n * step.Beta[k]
+	}
+
+	// τ² = dispersion × xᵀWx/n
+	var curvatures []float64
+	if !state.Identity {
+		curvatures, err = view.Curvatures(ctx, threads, state.Variances())
+		if err != nil {
+			return nil, err
+		}
+	}
+	z := u
 	for j := range z {
 		variance := dispersion
-		if variances != nil {
+		if curvatures != nil {
 			variance *= curvatures[j]
 		}
 		z[j] *= math.Sqrt(n / max(variance, 1e-250))

@@ -3,8 +3,9 @@ package stepwise
 import (
 	"slices"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/vec"
 )
 
 // model is an unpenalised fit. Adding to it changes nothing that a copy of it refers to, so a copy is a
@@ -35,31 +36,35 @@ func (m *model) frame() *glm.Frame {
 
 // trial is a candidate adjusted for a model.
 type trial struct {
-	// rest is its part outside the span, or nil if it has none.
-	rest []float64
-	gain float64
+	// residual is its part outside the span, or nil if it has none.
+	residual []float64
+	gain     float64
 }
 
-func (t trial) collinear() bool { return t.rest == nil }
+func (t trial) collinear() bool { return t.residual == nil }
 
 // try computes a candidate's gain by orthogonalising it, which stays accurate when little of it is left.
-func (m *model) try(x *store.Predictor) trial {
-	n, rest := float64(len(m.state.Y)), make([]float64, len(m.state.Eta))
-	x.AddTo(rest, 1)
-	m.span.Reduce(rest)
-	variance, adjusted := store.Dot(rest, rest)/n, rest
-	if variance <= glm.Collinear {
+func (m *model) try(x *design.Column) trial {
+	n := float64(m.state.Samples)
+	residual := vec.New(m.state.Samples)
+	x.AddTo(residual, 1)
+	m.span.Reduce(residual)
+	square := vec.Dot(residual, residual)
+	if square/n <= glm.Collinear {
 		return trial{}
 	}
-	if m.state.Family != glm.Gaussian {
-		adjusted = slices.Clone(rest)
+	// adjusted is x less its regression on the model under H, and curvature its xᵀHx/n.
+	adjusted, curvature := residual, square/n
+	if !m.state.Identity {
+		adjusted = slices.Clone(residual)
 		m.frame().Reduce(adjusted)
-		if variance, _ = m.frame().Square(adjusted); !(variance > m.state.Negligible()*store.Dot(rest, rest)/n) {
-			return trial{rest, 0} // it varies only among samples that are fitted perfectly
+		curvature, _ = m.frame().Square(adjusted)
+		if !(curvature > m.state.Negligible()*square/n) {
+			return trial{residual, 0} // it varies only among samples that are fitted perfectly
 		}
 	}
-	score := store.Dot(adjusted, m.state.Score)
-	return trial{rest, score * score / (n * variance)}
+	score := vec.Dot(adjusted, m.state.Score)
+	return trial{residual, score * score / (n * curvature)}
 }
 
 // add enters a candidate and refits. It returns Enough unless the sequence must end; after Separated the
@@ -67,24 +72,29 @@ func (m *model) try(x *store.Predictor) trial {
 func (m *model) add(t trial) (step Step, end End) {
 	freedom := m.null.Freedom(m.size())
 	step.Statistic, step.LogP = m.state.Test(t.gain/m.state.Dispersion(freedom), freedom)
-	next := model{null: m.null, span: m.span.Head(len(m.span.Z)), state: m.state.Clone(), theta: append(slices.Clone(m.theta), 0)}
-	next.span.Add(t.rest)
-	state, ending := next.state, glm.Converged
-	if state.Family == glm.Gaussian {
-		store.Add(state.Eta, store.Dot(t.rest, state.Score)/float64(len(state.Y)), t.rest)
+
+	state := m.state.Clone()
+	next := model{null: m.null, span: m.span.Head(len(m.span.Z)), state: state, theta: append(slices.Clone(m.theta), 0)}
+	next.span.Add(t.residual) // which scales it to mean square 1
+	ending := glm.Converged
+	if state.Identity { // The new column is orthogonal to the others, so only its own coefficient changes.
+		vec.Add(state.Eta, vec.Dot(t.residual, state.Score)/float64(state.Samples), t.residual)
 		state.Update()
 	} else {
 		ending = state.Maximise(next.span.Z[len(next.span.Z)-len(next.theta):], next.theta)
 	}
-	switch left := state.Deviance / m.null.Fit.Deviance; {
-	case state.Family == glm.Gaussian && left < 1e-20, state.Family == glm.Poisson && left < 1e-10:
+
+	unexplained := state.Deviance / m.null.Fit.Deviance
+	switch {
+	case state.Perfect > 0 && unexplained < state.Perfect:
 		end = PerfectFit
-	case ending == glm.Failed, state.Family != glm.Gaussian && left < 1e-6 && ending == glm.Diverging:
+	case ending == glm.Failed, ending == glm.Diverging && unexplained < 1e-6:
 		return step, Separated
 	case freedom <= 2:
 		end = NoFreedom
 	}
 	*m = next
-	step.Deviance, step.Diverges = max(state.Deviance, 0), ending == glm.Diverging
+	step.Deviance = max(state.Deviance, 0)
+	step.Diverges = ending == glm.Diverging
 	return step, end
 }

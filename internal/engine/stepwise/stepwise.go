@@ -1,21 +1,27 @@
 // Package stepwise computes the forward selection sequence, exactly, in few passes over the features.
 //
-// It takes a block of steps among a pool of promising candidates. One pass then bounds every other
-// candidate's gain at each of those steps, the few that might have won are computed exactly, and the
-// steps are kept up to the first that an outsider did win, which becomes that outsider's.
+// Each step enters the candidate with the largest gain, (xᵀs)²/xᵀHx, once x is adjusted for the model. Here s is
+// the score and H the information matrix. Like the penalised path, the sequence grows in rounds:
 //
-// A candidate's gain is (xᵀs)²/xᵀHx, once x is adjusted for the model and H is the information matrix.
-// The bound needs a floor on the denominator. That is tracked under a reference H₀, where a step only takes
-// one squared product off it. For the gaussian family H₀ is H. For the others H changes at each step, and
-// H₀ is made for each block so that it is below them all.
+//	screen   choose a strong set of promising candidates
+//	fit      take some steps among those
+//	verify   bound every other candidate's gain at each of the steps, and compute exactly the few that might
+//	         have won. Keep the steps up to the first that one of them did win, which then becomes its step.
+//
+// One pass serves to verify a round and to screen for the next.
+//
+// An upper bound on a gain needs a floor on xᵀHx. That is tracked under a fixed H₀, where each step only takes one
+// squared product off it. For a quadratic loss H₀ is H. For the others H changes at each step, and H₀ is made for
+// each round so that it is below them all.
 package stepwise
 
 import (
 	"context"
 	"slices"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
-	"widesel/internal/engine/store"
+	"widesel/internal/job"
 )
 
 // End is why a sequence stopped.
@@ -28,7 +34,7 @@ const (
 	NoFreedom              // one residual degree of freedom is left
 	PerfectFit             // nothing is left to explain
 	Separated              // the next feature has no finite estimate, because it separates the outcomes
-	OutOfMemory            // the next block would pass the memory budget
+	OutOfMemory            // the next round would pass the memory budget
 )
 
 // Candidate is a feature of the view, or its shuffled copy. Candidates are ordered by value, which puts copies last.
@@ -71,127 +77,148 @@ type Settings struct {
 	Parents func(id int32) []int32
 	// Shuffle, if not nil, adds a copy of each feature with its samples in this order.
 	Shuffle []int
-	Threads int
 	// Known are the first steps, from an earlier run.
 	Known []Candidate
 	// Progress, if not nil, is shown the steps that are final.
 	Progress func(steps []Step)
 }
 
-// limits are the most steps in a block, and the size of the pool among some number of candidates. They are
-// variables so that tests can force roll-backs.
+// The most steps in a round, and the size of the strong set among some number of candidates. They are variables
+// so that tests can force steps to be undone.
 var (
-	maxBlock = 32 // a doubt has a bit for each
-	poolSize = func(candidates int) int { return 400 + candidates/200 }
+	maxRound   = 32 // source.contested has a bit for each
+	strongSize = func(candidates int) int { return 400 + candidates/200 }
 )
 
-// run is a sequence in the making.
-type run struct {
+// selection is a sequence in the making.
+type selection struct {
 	Settings
 	Sequence
 	*model
+	job     job.Job
 	sources []*source
-	pool    []*member
-	// spent gives, for each candidate that is in the model or collinear with it, the steps after which it was.
-	spent map[Candidate]int
-	// whole is set if the pool is every candidate, so that no pass is needed.
-	whole bool
+	strong  []*contender
+	// complete is set if the strong set is every candidate, so that there is nothing to verify or screen.
+	complete bool
+	// used gives, for each candidate that is in the model or collinear with it, the steps after which it was.
+	used map[Candidate]int
 }
 
 // Run computes the sequence of a view's features.
-func Run(ctx context.Context, view *store.View, null *glm.Null, s Settings) (*Sequence, error) {
-	r := &run{Settings: s, model: newModel(null), spent: map[Candidate]int{}}
-	r.addSources(view)
-	if r.replay() {
-		return &r.Sequence, nil
+func Run(ctx context.Context, j job.Job, view *design.View, null *glm.Null, settings Settings) (*Sequence, error) {
+	s := &selection{Settings: settings, model: newModel(null), job: j, used: map[Candidate]int{}}
+	if err := s.addSources(ctx, view); err != nil {
+		return nil, err
 	}
-	for size := min(4, maxBlock); ; { // a first block with an empty pool is only a pass that fills it
-		b := r.newBlock()
-		for more := true; more && len(b.stages) < size && !b.ended && ctx.Err() == nil; {
-			more = r.extend(b)
-		}
-		failed, err := r.verify(ctx, b)
-		switch {
-		case err != nil:
-			return nil, err
-		case failed >= 0 && !b.ended:
-			size = min(max(2, failed+1), maxBlock)
-		case b.ended || len(r.pool) == 0:
-			if !b.ended {
-				r.End = Exhausted
-			}
-			if s.Progress != nil {
-				s.Progress(r.Steps)
-			}
-			return &r.Sequence, nil
-		default:
-			size = min(2*size, maxBlock)
-		}
-		if s.Progress != nil {
-			s.Progress(r.Steps)
+	ended, err := s.replay(ctx)
+	// The first round has an empty strong set, and so only screens.
+	for length := min(4, maxRound); !ended && err == nil; {
+		length, ended, err = s.runRound(ctx, length)
+		if err == nil && s.Progress != nil {
+			s.Progress(s.Steps)
 		}
 	}
+	if err != nil {
+		return nil, err
+	}
+	return &s.Sequence, nil
+}
+
+// runRound takes up to so many steps. It returns the length of the next round, and whether the sequence has ended.
+func (s *selection) runRound(ctx context.Context, length int) (next int, ended bool, err error) {
+	r := s.fit(ctx, length)
+	if err := ctx.Err(); err != nil {
+		return 0, false, err
+	}
+	failed, rivals, err := s.verify(ctx, r)
+	if err == nil && !r.ended && !s.complete {
+		err = s.screen(ctx, rivals)
+	}
+	switch {
+	case err != nil || r.ended:
+		return 0, true, err
+	case failed >= 0:
+		return min(max(2, failed+1), maxRound), false, nil
+	case len(s.strong) == 0:
+		s.End = Exhausted
+		return 0, true, nil
+	}
+	return min(2*length, maxRound), false, nil
 }
 
 // replay takes the known steps, and reports whether the last of them ends the sequence for good.
-func (r *run) replay() bool {
-	if r.Parents != nil { // who may enter depends on what earlier steps found to be collinear
-		return false
+func (s *selection) replay(ctx context.Context) (ended bool, err error) {
+	if s.Parents != nil { // who may enter depends on what earlier steps found to be collinear
+		return false, nil
 	}
-	for _, c := range r.Known {
-		if r.Enough(r.Steps) {
+	for _, known := range s.Known {
+		if s.Enough(s.Steps) {
 			break
 		}
-		if r.take(c, r.try(&r.newMember(c).x)) {
-			return true
+		c, err := s.fetch(ctx, known)
+		if err != nil {
+			return false, err
+		}
+		if s.take(known, s.try(&c.x)) {
+			return true, nil
 		}
 	}
-	return false
+	return false, nil
 }
 
-func (r *run) addSources(view *store.View) {
-	// A feature loses every tie with an earlier twin, unless that one must wait for its parents.
-	list := view.Distinct
-	if r.Parents != nil {
-		list = view.All
+func (s *selection) addSources(ctx context.Context, view *design.View) error {
+	views := []*design.View{view}
+	if s.Shuffle != nil {
+		views = append(views, view.Shuffled(s.Shuffle))
 	}
-	r.sources = []*source{{view: view, list: list()}}
-	if r.Shuffle != nil {
-		r.sources = append(r.sources, &source{view: view.Shuffled(r.Shuffle), list: list()})
-	}
-	count := len(r.sources) * list().Len()
-	if r.whole = r.Parents != nil || 2*poolSize(count) >= count; r.whole {
-		var all []Candidate
-		for k := range r.sources {
-			for _, id := range list().IDs() {
-				all = append(all, candidate(k, id))
-			}
+	count := 0
+	for _, v := range views {
+		// A feature loses every tie with an earlier twin, unless that one must wait for its parents.
+		list := v.Distinct
+		if s.Parents != nil {
+			list = v.All
 		}
-		r.setPool(all)
+		s.sources = append(s.sources, &source{view: v, list: list()})
+		count += list().Len()
 	}
+	s.complete = s.Parents != nil || 2*strongSize(count) >= count
+	if !s.complete {
+		return nil
+	}
+	var all []Candidate
+	for k, source := range s.sources {
+		for _, id := range source.list.IDs() {
+			all = append(all, candidate(k, id))
+		}
+	}
+	return s.setStrong(ctx, all)
 }
 
 // Follow tests the given features in order, each given those before it. One that is not among the view's
 // Features, or is collinear with the model, gets a p-value of 1.
-func Follow(view *store.View, null *glm.Null, ids []int32) (logP []float64) {
+func Follow(ctx context.Context, view *design.View, null *glm.Null, ids []int32) (logP []float64, err error) {
 	m := newModel(null)
-	for _, id := range ids {
+	for k, id := range ids {
 		if m.null.Freedom(m.size()) < 2 {
 			break
 		}
-		var trial trial
+		var t trial
 		if _, varies := slices.BinarySearch(view.Features, id); varies {
-			x := view.Predictor(id)
-			trial = m.try(&x)
+			x, err := view.Fetch(ctx, ids[k:k+1])
+			if err != nil {
+				return nil, err
+			}
+			t = m.try(&x[0])
 		}
-		if trial.collinear() {
+		if t.collinear() {
 			logP = append(logP, 0)
 			continue
 		}
-		step, end := m.add(trial)
-		if logP = append(logP, step.LogP); end != Enough {
+		step, end := m.add(t)
+		logP = append(logP, step.LogP)
+		if end != Enough {
 			break
 		}
 	}
-	return logP
+	return logP, nil
 }

@@ -12,9 +12,11 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/family"
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/store"
+	"widesel/internal/job"
 	"widesel/internal/testkit/kerneltest"
 	"widesel/internal/testkit/reference"
 	_ "widesel/internal/testkit/seeded"
@@ -22,10 +24,11 @@ import (
 
 // example is a view with its standardised columns, computed apart. A dropped column is nil.
 type example struct {
-	view  *store.View
+	view  *design.View
 	null  *glm.Null
 	trait family.Trait
 	x     [][]float64
+	job   job.Job
 }
 
 func newExample(t rapid.TB, columns [][]float64, rows []int, trait family.Trait) example {
@@ -39,8 +42,8 @@ func newExample(t rapid.TB, columns [][]float64, rows []int, trait family.Trait)
 		spec.Rows = append(spec.Rows, int32(row))
 	}
 	var err error
-	if e.view, err = store.NewView(context.Background(), m, spec, 1); err == nil {
-		e.null, err = glm.NewNull(e.view, trait)
+	if e.view, err = store.NewView(context.Background(), job.Job{Threads: 1}, m, spec); err == nil {
+		e.null, err = glm.NewNull(context.Background(), e.view, trait)
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -58,7 +61,7 @@ func (e example) run(t rapid.TB, steps int, s Settings) (sequence *Sequence, rol
 		longest = len(s)
 		return len(s) >= steps
 	}
-	sequence, err := Run(context.Background(), e.view, e.null, s)
+	sequence, err := Run(context.Background(), e.job, e.view, e.null, s)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -66,9 +69,9 @@ func (e example) run(t rapid.TB, steps int, s Settings) (sequence *Sequence, rol
 }
 
 func withLimits(t *testing.T, block, pool int) {
-	usualBlock, usualPool := maxBlock, poolSize
-	maxBlock, poolSize = block, func(int) int { return pool }
-	t.Cleanup(func() { maxBlock, poolSize = usualBlock, usualPool })
+	usualBlock, usualPool := maxRound, strongSize
+	maxRound, strongSize = block, func(int) int { return pool }
+	t.Cleanup(func() { maxRound, strongSize = usualBlock, usualPool })
 }
 
 // check refits everything at each step, and requires the step to be the earliest of the best.
@@ -165,11 +168,13 @@ func TestHundredsOfStepsAmongNearlyCollinearVariants(t *testing.T) {
 	}
 	withLimits(t, 32, 40)
 	kerneltest.EachTier(t, func(t *testing.T) {
-		one, rollbacks := e.run(t, steps, Settings{Threads: 1})
+		e.job.Threads = 1
+		one, rollbacks := e.run(t, steps, Settings{})
 		if rollbacks == 0 || !slices.EqualFunc(one.Steps, want.Steps, func(a, b Step) bool { return a.Candidate == b.Candidate }) {
 			t.Errorf("another sequence than from a pool of all, after %d roll-backs", rollbacks)
 		}
-		if several, _ := e.run(t, steps, Settings{Threads: 3}); !reflect.DeepEqual(several, one) {
+		e.job.Threads = 3
+		if several, _ := e.run(t, steps, Settings{}); !reflect.DeepEqual(several, one) {
 			t.Error("the threads change the sequence")
 		}
 	})

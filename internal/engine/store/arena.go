@@ -6,12 +6,15 @@ import (
 	"unsafe"
 
 	"widesel/internal/engine/kernel"
-	"widesel/internal/job/budget"
+	"widesel/internal/job/memory"
 )
 
 // Arena makes columns, and owns the memory of those that cannot be used where they lie. It allocates
 // in slabs, not once a column. The zero value is ready; use one Arena per goroutine.
 type Arena struct {
+	// Memory decides where the columns lie. It may be nil.
+	Memory *memory.Budget
+
 	free    []byte
 	slab    int
 	touched int    // values borrowed since the last trim
@@ -28,8 +31,9 @@ func (a *Arena) alloc(size int) []byte {
 	step := (size + 7) &^ 7
 	if len(a.free) < step+slack {
 		a.slab = min(max(2*a.slab, firstSlab), maxSlab)
-		a.free = budget.Slab(max(a.slab/max(step, 1), 1)*step + slack)
+		a.free = a.Memory.Slab(max(a.slab/max(step, 1), 1)*step + slack)
 	}
+	a.Memory.Count(size)
 	block := a.free[:size]
 	a.free = a.free[step:]
 	return block
@@ -74,9 +78,10 @@ func (a *Arena) BorrowCodes(codes []byte) Column {
 
 // BorrowFloats uses values where they lie, NaN for missing, unless they can be packed.
 func BorrowFloats[T float32 | float64](a *Arena, values []T) Column {
-	if a.touched += len(values); a.touched > 1<<17 {
+	a.touched += len(values)
+	if a.touched > 1<<17 {
 		a.touched = 0
-		budget.Trim()
+		a.Memory.Trim()
 	}
 	if isGenotype(values) {
 		return pack(a, values)
@@ -94,8 +99,15 @@ func BorrowFloats[T float32 | float64](a *Arena, values []T) Column {
 
 // mayBorrow reports whether a column can stay where it is: in a mapped file, or on the heap while that has room.
 func (a *Arena) mayBorrow(data *byte, size int) bool {
-	a.file = budget.Mapping(data, a.file)
-	return a.file != nil || budget.Hold(size)
+	a.file = a.Memory.Mapping(data, a.file)
+	if a.file != nil {
+		return true
+	}
+	if !a.Memory.Hold(size) {
+		return false
+	}
+	a.Memory.Count(size)
+	return true
 }
 
 // Reorder returns a copy of c, a column of n samples, whose i-th value is the rows[i]-th of c, or
@@ -105,7 +117,7 @@ func (a *Arena) Reorder(c Column, n int, rows []int32) Column {
 	switch c.kind {
 	case Packed:
 		dst := a.alloc(PackedSize(len(rows)))
-		gatherCodes(dst, c.Codes(n), rows)
+		kernel.GatherCodes(dst, c.Codes(n), rows)
 		out.data = unsafe.SliceData(dst)
 	case Float32:
 		out.data = unsafe.SliceData(a.alloc(4 * len(rows)))
@@ -124,17 +136,6 @@ func gather[From, To float32 | float64](dst []To, src []From, rows []int32) {
 		} else {
 			dst[i] = To(src[row])
 		}
-	}
-}
-
-// gatherCodes is gather for packed codes; dst must be zeroed.
-func gatherCodes(dst, src []byte, rows []int32) {
-	for i, row := range rows {
-		code := CodeMissing
-		if row >= 0 {
-			code = codeAt(src, int(row))
-		}
-		dst[i>>2] |= code << (i & 3 * 2)
 	}
 }
 

@@ -4,70 +4,85 @@ import (
 	"math"
 
 	"widesel/internal/engine/kernel"
+	"widesel/internal/engine/vec"
 )
 
-// maxChain is the most links in one chain. It bounds the rounding of their running sum.
+// maxChain is the most links in one running sum. It bounds the rounding of that sum.
 const maxChain = 64
 
-// chain approximates a series of vectors by running sums of vectors of signed bytes. Each link holds
-// the difference between a vector and the sum so far. Neighbouring steps of a path have nearly the same
-// residuals, so one byte a sample gives each of them more precision than two would from scratch.
+// chain quantises a series of vectors r₁, r₂, … for the integer kernels. A link is a vector of signed bytes
+// times a step, and each r is approximated by the sum of the links so far. So a new link need hold only the
+// difference between r and that sum. Neighbouring steps of a path have nearly the same residuals, and one byte
+// a sample then gives each of them more precision than two would from scratch.
 //
-// By the Cauchy-Schwarz inequality, the error in xᵀr/n for a standardised x is at most ‖r − sum‖/√n.
+// By the Cauchy-Schwarz inequality, the error in xᵀr/n for a standardised x is at most the root mean square of
+// r − sum. That is the link's margin.
 type chain struct {
 	links  []kernel.Link
-	digits []int8 // a row of stride for each link, in the order of kernel.Slot
+	digits []int8 // stride of them for each link, in the order of kernel.Slot
 	stride int
+	n      float64 // samples in the view
 
-	n      float64   // samples in the view
-	latest []float64 // the vector last added
-	rest   []float64 // latest less the sum of the current chain's links
-	unit   float64   // links are in this unit, which keeps them within the range of single precision
-	norm   float64   // the total of the root mean squares of the current chain's links
-	length int
+	// These describe the current running sum.
+	latest    []float64 // the vector last added
+	remainder []float64 // latest less the sum
+	length    int       // the number of its links
+	unit      float64   // its links are in this unit, which keeps them within the range of single precision
+	norm      float64   // a bound on the total of its links' root mean squares
 }
 
-func (c *chain) reset(v *View) {
-	c.links, c.digits, c.stride, c.n = c.links[:0], c.digits[:0], kernel.Pad(v.matrix.Samples), float64(v.n)
-	c.rest, c.length = extended(c.rest, c.stride), 0
+func (c *chain) reset(x *standardised) {
+	c.links = c.links[:0]
+	c.digits = c.digits[:0]
+	c.stride = vec.Pad(x.matrix.Samples)
+	c.n = float64(x.n)
+	c.remainder = extended(c.remainder, c.stride)
+	c.restart()
 }
 
-// restart makes the next vector begin a new chain.
+// restart makes the next vector begin a new running sum.
 func (c *chain) restart() { c.length = 0 }
 
-func (c *chain) rms(x []float64) float64 { return math.Sqrt(kernel.Dot(x, x) / c.n) }
+func (c *chain) rms(r []float64) float64 { return math.Sqrt(vec.Dot(r, r) / c.n) }
 
-// add appends links until their sum is near enough to x, given the root mean squares of x and of what
-// is left, or until more would be lost in rounding. It returns the last link, which is never a hit
-// until the caller gives it a threshold, in units of c.unit. x must not change before the next is added.
-func (c *chain) add(x []float64, enough func(size, margin float64) bool) *kernel.Link {
-	const maxDigits = 3
-	size, left := c.rms(x), math.Inf(1)
-	if c.length > 0 && c.length+maxDigits <= maxChain {
-		kernel.Add(x, 1, c.rest)
-		kernel.Add(c.latest, -1, c.rest)
-		left = c.rms(c.rest)
+// add appends links until their sum is near enough to r, or until more would be lost in rounding. enough is given
+// the root mean square of r, and the margin. r must not change before the next vector is added.
+//
+// It returns the last link, which has no hits until the caller gives it a threshold, in units of c.unit.
+func (c *chain) add(r []float64, enough func(size, margin float64) bool) *kernel.Link {
+	const maxLinks = 3
+	size := c.rms(r)
+	margin := math.Inf(1)
+	if c.length > 0 && c.length+maxLinks <= maxChain {
+		vec.Add(c.remainder, 1, r)
+		vec.Add(c.remainder, -1, c.latest)
+		margin = c.rms(c.remainder)
 	}
-	if c.latest = x; left > size/2 {
-		copy(c.rest, x)
-		c.length, c.norm, c.unit, left = 0, 0, max(size, 0x1p-500), size
+	c.latest = r
+	if margin > size/2 { // The sum so far is no help, so a new one begins.
+		copy(c.remainder, r)
+		margin = size
+		c.length, c.norm = 0, 0
+		c.unit = max(size, 0x1p-500)
 	}
-	for digit := 1; ; digit++ {
-		if left = c.link(size, left); digit == maxDigits || enough(size, left) {
-			return &c.links[len(c.links)-1]
+	for range maxLinks {
+		margin = c.addLink(size, margin)
+		if enough(size, margin) {
+			break
 		}
 	}
+	return &c.links[len(c.links)-1]
 }
 
-// link moves what one digit can hold from the rest to the sum. It is given the root mean squares of the
-// whole vector and of the rest, and returns that of the new rest.
-func (c *chain) link(size, left float64) float64 {
-	low, high := kernel.Extremes(c.rest)
+// addLink rounds the remainder to signed bytes, and moves those to the sum. It is given the root mean square of
+// the whole vector and the margin so far, and returns the new margin.
+func (c *chain) addLink(size, before float64) (margin float64) {
+	low, high := kernel.Extremes(c.remainder)
 	step := max(-low, high, 0x1p-100*c.unit) / 127
 	c.digits = extended(c.digits, len(c.digits)+c.stride)
-	total := kernel.Round(c.rest, c.digits[len(c.digits)-c.stride:], 0, step)
-	margin := c.rms(c.rest)
-	c.norm += left + margin
+	total := kernel.Round(c.remainder, c.digits[len(c.digits)-c.stride:], 0, step)
+	margin = c.rms(c.remainder)
+	c.norm += before + margin
 	c.links = append(c.links, kernel.Link{
 		Keep:      float32(min(c.length, 1)),
 		Step:      float32(step / c.unit / c.n),
@@ -80,12 +95,14 @@ func (c *chain) link(size, left float64) float64 {
 	return margin
 }
 
-// A column's own error meets only the running sum, but rounding meets every link. A link's Norm bounds
-// the first, and a normSlack-th of the second.
+// A product has two errors that grow with the vector. The column's quantisation is multiplied by the norm of
+// the running sum. Rounding in single precision is multiplied by the total of the links' norms, which is
+// larger. A link's Norm serves both: it is at least the first, and at least the second over normSlack.
 const normSlack = 2
 
-// rounding returns a column's share of Error, for each unit of its range, from keeping sums in single
-// precision from one panel to the next and along a chain.
-func (v *View) rounding() float64 {
-	return normSlack * 2 * 0x1p-24 * float64(v.matrix.Samples/kernel.Depth+maxChain+8)
+// rounding bounds the relative error from keeping a product in single precision, from one panel to the next and
+// along a chain. It adds this much to a column's error for each unit of the column's range.
+func (x *standardised) rounding() float64 {
+	additions := x.matrix.Samples/kernel.Depth + maxChain + 8
+	return normSlack * 2 * 0x1p-24 * float64(additions)
 }

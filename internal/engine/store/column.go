@@ -1,10 +1,14 @@
-// Package store holds the feature matrix. It alone knows how a column is laid out and which kernels
-// multiply it: solvers see views of standardised columns and a few whole-column products.
+// Package store holds a feature matrix in memory or in mapped files, and implements design.Columns for it.
+//
+// Genotypes stay at two bits a sample. Nothing is copied to fill, standardise or subset them: the first two are
+// a table of four values for each column, and a subset of samples is zeros in the vector that they multiply.
 package store
 
 import (
 	"math"
 	"unsafe"
+
+	"widesel/internal/engine/kernel"
 )
 
 // Kind is how a column's values are stored.
@@ -65,7 +69,7 @@ func (c Column) Values(dst []float64) {
 	case Packed:
 		codes := c.Codes(len(dst))
 		for i := range dst {
-			dst[i] = codeValues[codeAt(codes, i)]
+			dst[i] = codeValues[kernel.CodeAt(codes, i)]
 		}
 	case Float32:
 		for i, x := range c.float32s(len(dst)) {
@@ -76,7 +80,20 @@ func (c Column) Values(dst []float64) {
 	}
 }
 
-func codeAt(codes []byte, i int) byte { return codes[i>>2] >> (i & 3 * 2) & 3 }
+// AppendCodes appends the codes of a Packed column of n samples to dst, with the unused bits of the
+// last byte cleared, so that equal columns give equal bytes.
+func (c Column) AppendCodes(dst []byte, n int) []byte {
+	dst = append(dst, c.Codes(n)...)
+	if used := n % 4 * 2; used > 0 {
+		dst[len(dst)-1] &= 1<<used - 1
+	}
+	return dst
+}
+
+// bytes returns the memory of a column of n samples.
+func (c Column) bytes(n int) []byte {
+	return unsafe.Slice(c.data, [...]int{PackedSize(n), 4 * n, 8 * n}[c.kind])
+}
 
 // Matrix is a list of columns of the same samples. It is never changed once built. Columns that lie
 // in a mapped file are valid for as long as the mapping is.

@@ -4,66 +4,83 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/kernel"
+	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
 
-// SumCurvatures computes xᵀWx/n for each of the given features and each vector of weights, and returns
-// for each vector the total of what sum makes of them. sum is given a few features at a time, and is
-// called concurrently. The weights have mean 1, and are cheapest when each vector is near the one before.
+// SumCurvatures implements design.Columns. A standardised feature has Σx² = n, so
 //
-// For packed columns the curvatures come from the integer scan, and are good to about 1 part in 10,000.
-func (v *View) SumCurvatures(ctx context.Context, threads int, features []int32, weights [][]float64,
-	sum func(k int, ids []int32, curvatures []float32) float64,
-) ([]float64, error) {
-	// Σx² is n, so only the weights' departures from 1 need multiplying.
-	var c chain
-	c.reset(v)
-	departures, links, units := make([][]float64, len(weights)), make([]int, len(weights)), make([]float32, len(weights))
-	for k, w := range weights {
-		d := v.Vector()
-		for i := range v.n {
-			d[i] = w[i] - 1
-		}
-		departures[k] = v.scatter(nil, d)
-		c.add(departures[k], func(_, margin float64) bool { return margin < 3e-4 })
-		links[k], units[k] = len(c.links)-1, float32(c.unit)
-	}
-	size := v.matrix.passBlock(features)
-	totals := make([][]float64, (len(features)+size-1)/size)
+//	xᵀWx/n = 1 + Σ x² (w − 1)/n
+//
+// and only the weights' departures from 1 need multiplying. For packed features that is done in integers.
+func (x *standardised) SumCurvatures(ctx context.Context, threads int, ids []int32, weights [][]float64, sum design.CurvatureSum) ([]float64, error) {
+	d := x.newDepartures(weights)
+	size := x.blockSize(ids)
+	byBlock := make([][]float64, (len(ids)+size-1)/size)
 	spaces := make([]curvatureSpace, parallel.Threads(threads))
-	err := v.matrix.pass(ctx, threads, features, func(worker, lo, hi int) error {
-		s, total := &spaces[worker], make([]float64, len(weights))
-		totals[lo/size] = total
-		s.packed, s.dense = v.partition(s.packed[:0], s.dense[:0], features[lo:hi])
-		for ids := range slices.Chunk(s.packed, kernel.Width) {
-			s.multiplySquares(v, ids, &c)
-			for k, link := range links {
-				high, low := &s.high.sums[link], &s.low.sums[link]
+	err := x.inBlocks(ctx, threads, ids, func(worker, lo, hi int) error {
+		totals := make([]float64, len(weights))
+		byBlock[lo/size] = totals
+		s := &spaces[worker]
+		s.packed, s.dense = x.partition(s.packed[:0], s.dense[:0], ids[lo:hi])
+		for tile := range slices.Chunk(s.packed, kernel.Width) {
+			s.multiplySquares(x, tile, &d.chain)
+			for k, link := range d.links {
+				high, low, unit := &s.high.sums[link], &s.low.sums[link], d.units[k]
 				for j := range s.out {
-					s.out[j] = 1 + units[k]*(high[j]+low[j])
+					s.out[j] = 1 + unit*(high[j]+low[j])
 				}
-				total[k] += sum(k, ids, s.out[:len(ids)])
+				totals[k] += sum(k, tile, s.out[:len(tile)])
 			}
 		}
-		for ids := range slices.Chunk(s.dense, 4) {
-			s.high.multiplyDense(v, ids, departures, true)
+		for four := range slices.Chunk(s.dense, 4) {
+			s.high.multiplyDense(x, four, d.vectors, true)
 			for k := range weights {
-				for j := range ids {
-					s.out[j] = float32(1 + s.high.dense[k][j]/float64(v.n))
+				for j := range four {
+					s.out[j] = float32(1 + s.high.dense[k][j]/float64(x.n))
 				}
-				total[k] += sum(k, ids, s.out[:len(ids)])
+				totals[k] += sum(k, four, s.out[:len(four)])
 			}
 		}
 		return nil
 	})
-	out := make([]float64, len(weights))
-	for _, total := range totals {
-		for k, part := range total {
-			out[k] += part
-		}
+	if err != nil {
+		return nil, err
 	}
-	return out, err
+	out := make([]float64, len(weights))
+	for _, totals := range byBlock {
+		floats.Add(out, totals)
+	}
+	return out, nil
+}
+
+// departures are some vectors of w − 1, over the matrix's rows, with the link and unit of each in a chain.
+type departures struct {
+	vectors [][]float64
+	chain   chain
+	links   []int
+	units   []float32
+}
+
+func (x *standardised) newDepartures(weights [][]float64) *departures {
+	d := new(departures)
+	d.chain.reset(x)
+	for _, w := range weights {
+		departure := vec.New(x.n)
+		for i := range x.n {
+			departure[i] = w[i] - 1
+		}
+		departure = x.scatter(nil, departure)
+		d.chain.add(departure, func(_, margin float64) bool { return margin < 3e-4 })
+		d.vectors = append(d.vectors, departure)
+		d.links = append(d.links, len(d.chain.links)-1)
+		d.units = append(d.units, float32(d.chain.unit))
+	}
+	return d
 }
 
 type curvatureSpace struct {
@@ -74,19 +91,22 @@ type curvatureSpace struct {
 }
 
 // multiplySquares multiplies the squares of up to a tile of packed features by a chain. Squares are not
-// multiples of one level, so they take two digits: one would put a rare variant's 2% out.
-func (s *curvatureSpace) multiplySquares(v *View, ids []int32, c *chain) {
+// multiples of one level, so each takes a high and a low digit: one alone would put a rare variant's 2% out.
+func (s *curvatureSpace) multiplySquares(x *standardised, ids []int32, c *chain) {
 	high, low := &s.highTile, &s.lowTile
 	for j := range kernel.Width {
 		id := ids[min(j, len(ids)-1)]
-		table := v.moments[id].table()
-		level := max(table[0]*table[0], table[3]*table[3]) / kernel.Top
-		for code, x := range table {
-			levels := x * x / level
-			high.Levels[j][code] = uint8(levels)
-			low.Levels[j][code] = uint8((levels-float64(uint8(levels)))*kernel.Top + 0.5)
+		table := x.table(id)
+		level := max(table[CodeTwo]*table[CodeTwo], table[CodeZero]*table[CodeZero]) / kernel.Top
+		for code, value := range table {
+			levels := value * value / level
+			whole := uint8(levels)
+			high.Levels[j][code] = whole
+			low.Levels[j][code] = uint8((levels-float64(whole))*kernel.Top + 0.5)
 		}
-		high.Slope[j], low.Slope[j], high.Codes[j] = float32(level), float32(level/kernel.Top), v.matrix.Columns[id].data
+		high.Slope[j] = float32(level)
+		low.Slope[j] = float32(level / kernel.Top)
+		high.Codes[j] = x.matrix.Columns[id].data
 	}
 	low.Codes = high.Codes
 	s.high.multiplyTile(high, low, c)

@@ -5,74 +5,83 @@ import (
 	"math"
 	"slices"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/kernel"
-	"widesel/internal/job/budget"
+	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
 
-// List is some features of a view, arranged for scanning.
-type List struct {
-	view          *View
+// list implements design.List. It arranges its features in tiles, which the integer kernels multiply whole.
+type list struct {
+	x             *standardised
+	factors       []float64
 	packed, dense []int32
-	tiles         []kernel.Tile // of packed, in order
-	copies        []byte        // see Hold
-	// shadows and their tiles are those of dense, in order, if it has any.
-	shadows     []shadow
-	shadowTiles []kernel.Tile
-	shadowRows  [][kernel.Width][4]uint8
-	// scattered is set if each dense column may bring in pages of its own.
+	packedTiles   []kernel.Tile
+	// denseTiles and quantised describe the dense features, if they are worth quantising.
+	denseTiles    []kernel.Tile
+	quantised     []quantised
+	quantisedRows [][kernel.Width][4]uint8
+
+	// copies holds the packed features of a resident list, when the matrix is streamed.
+	copies []byte
+	// scattered is set if each dense feature may bring in pages of its own.
 	scattered bool
 }
 
-// List arranges the given features, which must be among the view's Features and must not change.
-func (v *View) List(ids []int32) *List {
-	l := new(List)
-	l.reset(v, ids, v.threads)
-	return l
-}
-
-// Reset makes l the given features of v, reusing its memory.
-func (l *List) Reset(v *View, ids []int32) { l.reset(v, ids, 1) }
-
-func (l *List) reset(v *View, ids []int32, threads int) {
-	if l.view = v; v.dense > 0 {
-		l.packed, l.dense = v.partition(nil, l.dense[:0], ids)
-	} else {
-		l.packed, l.dense = ids, nil
+// List implements design.Columns.
+func (x *standardised) List(spec design.ListSpec) design.List {
+	l, reused := spec.Reuse.(*list)
+	if !reused {
+		l = new(list)
 	}
-	tiles := func(ids []int32) int { return (len(ids) + kernel.Width - 1) / kernel.Width }
-	l.tiles = extended(l.tiles, tiles(l.packed))
-	_ = parallel.Blocks(context.Background(), threads, len(l.tiles), 256, func(_, lo, hi int) error { // No task fails.
+	l.x, l.factors = x, spec.Factors
+	if x.dense > 0 {
+		l.packed, l.dense = x.partition(nil, l.dense[:0], spec.IDs)
+	} else {
+		l.packed, l.dense = spec.IDs, nil
+	}
+	l.packedTiles = extended(l.packedTiles, tileCount(len(l.packed)))
+	_ = parallel.Blocks(context.Background(), spec.Threads, len(l.packedTiles), 256, func(_, lo, hi int) error { // No task fails.
 		for t := lo; t < hi; t++ {
-			v.describe(&l.tiles[t], l.packed[t*kernel.Width:min((t+1)*kernel.Width, len(l.packed))])
+			l.describe(&l.packedTiles[t], tileOf(l.packed, t))
 		}
 		return nil
 	})
-	count, rows := tiles(l.dense), kernel.Pad(v.matrix.Samples)/4
-	if v.ShadowSize() == 0 {
-		count = 0
+	l.reserveQuantised()
+	if spec.Resident && x.memory.Streaming() {
+		l.copyPacked()
 	}
-	l.shadows, l.shadowTiles, l.shadowRows = make([]shadow, count), extended(l.shadowTiles, count), extended(l.shadowRows, count*rows)
-	for t := range l.shadows {
-		l.shadows[t].rows = l.shadowRows[t*rows : (t+1)*rows]
-	}
+	return l
 }
 
-// describe makes a tile of some packed features.
-func (v *View) describe(tile *kernel.Tile, ids []int32) {
-	rounding := 2 * v.rounding()
+func tileCount(features int) int { return (features + kernel.Width - 1) / kernel.Width }
+
+// tileOf returns the features of the t-th tile.
+func tileOf(ids []int32, t int) []int32 {
+	return ids[t*kernel.Width : min((t+1)*kernel.Width, len(ids))]
+}
+
+func (l *list) factor(id int32) float64 { return design.FactorOf(l.factors, id) }
+
+// describe makes a tile of some packed features. A call of 0, 1 or 2 is an exact multiple of a level, so the only
+// error is that of the rounded mean which fills a missing call.
+func (l *list) describe(tile *kernel.Tile, ids []int32) {
+	const one = kernel.Top / 2 // the level of one allele
+	rounding := 2 * l.x.rounding()
 	for j, id := range ids {
-		// Calls are exact multiples of a level; the mean that fills a missing one is rounded.
-		const one = kernel.Top / 2
-		m := &v.moments[id]
-		fill := uint8(m.mean*one + 0.5)
-		tile.Codes[j], tile.Levels[j] = v.matrix.Columns[id].data, [4]uint8{2 * one, fill, one, 0}
-		tile.Slope[j], tile.Offset[j] = float32(m.inv*(1.0/one)), float32(m.mean*m.inv)
-		tile.Error[j] = float32((math.Abs(float64(fill)*(1.0/one)-m.mean)*math.Sqrt(m.missing) + rounding) * m.inv)
-		tile.Factor[j] = roundDown(v.Factor(id))
+		m := &l.x.moments[id]
+		fill := uint8(m.Mean*one + 0.5)
+		fillError := math.Abs(float64(fill)*(1.0/one) - m.Mean)
+		tile.Codes[j] = l.x.matrix.Columns[id].data
+		tile.Levels[j] = [4]uint8{CodeTwo: 2 * one, CodeMissing: fill, CodeOne: one}
+		tile.Slope[j] = float32(m.InverseSD * (1.0 / one))
+		tile.Offset[j] = float32(m.Mean * m.InverseSD)
+		tile.Error[j] = float32((fillError*math.Sqrt(m.Missing) + rounding) * m.InverseSD)
+		tile.Factor[j] = roundDown(l.factor(id))
 	}
 	for j := len(ids); j < kernel.Width; j++ { // an empty lane needs memory to read, and must never be a hit
-		tile.Codes[j], tile.Factor[j] = tile.Codes[0], float32(math.NaN())
+		tile.Codes[j] = tile.Codes[0]
+		tile.Factor[j] = float32(math.NaN())
 	}
 }
 
@@ -84,64 +93,65 @@ func roundDown(x float64) float32 {
 	return float32(min(x, 0x1p100) * (1 - 0x1p-20))
 }
 
-// Hold readies a short list for many scans: if the matrix is streamed, it copies the packed columns.
-func (l *List) Hold() {
-	if !budget.Streaming() {
-		return
-	}
-	m := l.view.matrix
+// copyPacked points the tiles at copies of their columns, so that scanning them reads nothing from the disk.
+func (l *list) copyPacked() {
+	m := l.x.matrix
+	size := vec.Pad(m.Samples) / 4
 	l.scattered = true
-	size := kernel.Pad(m.Samples) / 4
 	l.copies = zeroed(l.copies, len(l.packed)*size)
 	for i, id := range l.packed {
-		budget.Trim()
+		l.x.memory.Trim()
 		copy(l.copies[i*size:], m.Columns[id].Codes(m.Samples))
-		l.tiles[i/kernel.Width].Codes[i%kernel.Width] = &l.copies[i*size]
+		l.packedTiles[i/kernel.Width].Codes[i%kernel.Width] = &l.copies[i*size]
 	}
 }
 
-// partition appends each feature to the packed ones or the dense ones.
-func (v *View) partition(packed, dense, ids []int32) (_, _ []int32) {
-	for _, id := range ids {
-		if v.matrix.Columns[id].kind == Packed {
-			packed = append(packed, id)
-		} else {
-			dense = append(dense, id)
-		}
-	}
-	return packed, dense
-}
+// IDs implements design.List.
+func (l *list) IDs() []int32 { return slices.Concat(l.packed, l.dense) }
 
-// IDs returns the features, in no particular order.
-func (l *List) IDs() []int32 { return slices.Concat(l.packed, l.dense) }
+// Len implements design.List.
+func (l *list) Len() int { return len(l.packed) + len(l.dense) }
 
-// Len returns the number of features.
-func (l *List) Len() int { return len(l.packed) + len(l.dense) }
-
-// block is one parallel task's share of a list: some features, with their tiles if they are packed or have shadows.
+// block is one parallel task's share of a list. It has tiles if its features are packed or quantised.
 type block struct {
-	ids     []int32
-	tiles   []kernel.Tile
-	shadows []shadow
+	ids       []int32
+	tiles     []kernel.Tile
+	quantised []quantised
 }
 
 // blocks divides the list in a way that does not depend on the number of threads.
-func (l *List) blocks(useShadows bool) []block {
-	size := blockSize(l.view.matrix.Samples)
+func (l *list) blocks(useQuantised bool) []block {
+	useQuantised = useQuantised && len(l.quantised) > 0
 	var blocks []block
+	size := l.x.packedBlock()
 	for lo := 0; lo < len(l.packed); lo += size {
 		hi := min(lo+size, len(l.packed))
-		blocks = append(blocks, block{ids: l.packed[lo:hi], tiles: l.tiles[lo/kernel.Width : (hi+kernel.Width-1)/kernel.Width]})
+		blocks = append(blocks, block{ids: l.packed[lo:hi], tiles: l.packedTiles[tileCount(lo):tileCount(hi)]})
 	}
-	if size /= denseCost; useShadows && len(l.shadows) > 0 {
-		size = kernel.Pad(size)
+	size /= denseCost
+	if useQuantised {
+		size = tileCount(size) * kernel.Width
 	}
 	for lo := 0; lo < len(l.dense); lo += size {
-		b := block{ids: l.dense[lo:min(lo+size, len(l.dense))]}
-		if first, end := lo/kernel.Width, (lo+len(b.ids)+kernel.Width-1)/kernel.Width; useShadows && len(l.shadows) > 0 {
-			b.tiles, b.shadows = l.shadowTiles[first:end], l.shadows[first:end]
+		hi := min(lo+size, len(l.dense))
+		b := block{ids: l.dense[lo:hi]}
+		if useQuantised {
+			b.tiles = l.denseTiles[tileCount(lo):tileCount(hi)]
+			b.quantised = l.quantised[tileCount(lo):tileCount(hi)]
 		}
 		blocks = append(blocks, b)
 	}
 	return blocks
 }
+
+// eachBlock makes a pass over some blocks, within the memory budget.
+func (l *list) eachBlock(ctx context.Context, threads int, blocks []block, task func(worker, i int)) error {
+	return parallel.For(ctx, threads, len(blocks), func(worker, i int) error {
+		l.x.stream(blocks[min(i+blocksAhead, len(blocks)-1)].ids)
+		task(worker, i)
+		return nil
+	})
+}
+
+// nextTile returns the tile after the t-th, or the last.
+func (b *block) nextTile(t int) *kernel.Tile { return &b.tiles[min(t+1, len(b.tiles)-1)] }

@@ -9,7 +9,10 @@ import (
 
 	"pgregory.net/rapid"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/store"
+	"widesel/internal/engine/vec"
+	"widesel/internal/job"
 	"widesel/internal/testkit/kerneltest"
 	"widesel/internal/testkit/reference"
 	_ "widesel/internal/testkit/seeded"
@@ -27,7 +30,7 @@ func build(columns [][]float64) *store.Matrix {
 // example is a view with its standardised columns, computed apart. A dropped column is nil.
 type example struct {
 	rng  *rand.Rand
-	view *store.View
+	view *design.View
 	x    [][]float64
 }
 
@@ -44,7 +47,7 @@ func drawExample(t *rapid.T) example {
 		e.x, spec.Factors = append(e.x, x), append(spec.Factors, []float64{1, 1, 0.3, 2}[e.rng.IntN(4)])
 	}
 	var err error
-	if e.view, err = store.NewView(t.Context(), build(columns), spec, 2); err != nil {
+	if e.view, err = store.NewView(t.Context(), job.Job{Threads: 2}, build(columns), spec); err != nil {
 		t.Fatal(err)
 	}
 	return e
@@ -81,7 +84,7 @@ func TestScanFindsExactlyTheLargeProducts(t *testing.T) {
 		rapid.Check(t, func(t *rapid.T) {
 			e := drawExample(t)
 			vectors, scale := e.walk(rapid.SampledFrom([]int{1, 2, 3, 7, 70}).Draw(t, "vectors"))
-			query := store.Query{List: e.view.All(), Skip: e.view.NewSet()}
+			query := design.Query{Skip: e.view.NewSet()}
 			query.Skip.Add(0)
 			// A path's vectors lie near a line, and its thresholds fall.
 			isPath, bend := rapid.Bool().Draw(t, "path"), math.Pow(10, -3*e.rng.Float64())
@@ -99,9 +102,9 @@ func TestScanFindsExactlyTheLargeProducts(t *testing.T) {
 				if isPath { // A feature passes it at some steps and not at others.
 					threshold = e.largest(vectors[0]) * (1 - 0.01*float64(k))
 				}
-				query.Probes = append(query.Probes, store.Probe{Vector: v, Threshold: threshold})
+				query.Probes = append(query.Probes, design.Probe{Vector: v, Threshold: threshold})
 			}
-			if err := new(store.Scanner).Scan(t.Context(), 3, query); err != nil {
+			if err := e.view.All().Scan(t.Context(), 3, query); err != nil {
 				t.Fatal(err)
 			}
 			for k, probe := range query.Probes {
@@ -130,21 +133,20 @@ func TestScanFindsExactlyTheLargeProducts(t *testing.T) {
 
 func TestScanDoesNotDependOnThreadsOrCompany(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	view, err := store.NewView(t.Context(), build(reference.Columns(rng, "mixed", 2100, 7000)), store.Spec{}, 0)
+	view, err := store.NewView(t.Context(), job.Job{}, build(reference.Columns(rng, "mixed", 2100, 7000)), store.Spec{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	vectors, scale := example{rng: rng, view: view}.walk(6)
-	query := func(vectors [][]float64) store.Query {
-		q := store.Query{List: view.All()}
+	query := func(vectors [][]float64) design.Query {
+		q := design.Query{}
 		for k, v := range vectors {
-			q.Probes = append(q.Probes, store.Probe{Vector: v, Threshold: 0.05 * scale, Rough: k == 2})
+			q.Probes = append(q.Probes, design.Probe{Vector: v, Threshold: 0.05 * scale, Approximate: k == 2})
 		}
 		return q
 	}
-	var scanner store.Scanner
 	alone, shared := query(vectors[3:]), query(vectors[3:])
-	if scanner.Scan(t.Context(), 1, alone) != nil || scanner.Scan(t.Context(), 4, query(vectors[:3]), shared) != nil {
+	if view.All().Scan(t.Context(), 1, alone) != nil || view.All().Scan(t.Context(), 4, query(vectors[:3]), shared) != nil {
 		t.Fatal("a scan failed")
 	}
 	if len(alone.Probes[2].Hits) == 0 || !reflect.DeepEqual(alone.Probes, shared.Probes) {
@@ -152,14 +154,14 @@ func TestScanDoesNotDependOnThreadsOrCompany(t *testing.T) {
 	}
 }
 
-func TestPredictorsAndTwins(t *testing.T) {
+func TestFetchedColumnsAndTwins(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		e := drawExample(t)
 		vectors, scale := e.walk(1)
 		v, n := vectors[0], float64(e.view.Samples())
 		standsFor := map[int32]int32{}
 		for _, id := range e.view.Features {
-			for _, proxy := range e.view.Proxies(id) {
+			for _, proxy := range e.view.Twins[id] {
 				standsFor[proxy] = id
 			}
 		}
@@ -174,9 +176,13 @@ func TestPredictorsAndTwins(t *testing.T) {
 			if x == nil {
 				continue
 			}
-			p, sum := e.view.Predictor(id), e.view.Vector()
+			fetched, err := e.view.Fetch(t.Context(), []int32{id})
+			if err != nil {
+				t.Fatal(err)
+			}
+			p, sum := fetched[0], e.view.Vector()
 			p.AddTo(sum, 2)
-			if math.Abs(p.Dot(v, &p)/n-reference.Mean(x, v)) > 1e-12*scale || math.Abs(store.Dot(sum, sum)/n-4) > 1e-12 ||
+			if math.Abs(p.Dot(v, &p)/n-reference.Mean(x, v)) > 1e-12*scale || math.Abs(vec.Dot(sum, sum)/n-4) > 1e-12 ||
 				math.Abs(p.Square(v, sum)/n-reference.Mean(x, x, v)) > 1e-11*scale {
 				t.Fatalf("feature %d has wrong products", j)
 			}
@@ -187,8 +193,8 @@ func TestPredictorsAndTwins(t *testing.T) {
 					first = int32(k)
 				}
 			}
-			if got, shadowed := standsFor[id]; shadowed != (first != id) || shadowed && got != first {
-				t.Fatalf("feature %d: shadowed %v by %d, but its first twin is %d", j, shadowed, got, first)
+			if got, isRepeat := standsFor[id]; isRepeat != (first != id) || isRepeat && got != first {
+				t.Fatalf("feature %d: isRepeat %v by %d, but its first twin is %d", j, isRepeat, got, first)
 			}
 		}
 	})
@@ -207,8 +213,8 @@ func TestFilter(t *testing.T) {
 		{0, 0, 0, 0, 0, 0, 1, 0}, // rare, but a covariate
 		{0, 0, 0, 0, 0, 1, 1, 0}, // frequency 1/7
 	})
-	view, err := store.NewView(t.Context(), m, store.Spec{Rows: store.Sequence(7), Factors: []float64{1, 1, 1, 1, 1, 1, 1, 0, 1},
-		Filter: store.Filter{MinCount: 2, MinFrequency: 0.2, MinObserved: 0.6, HasAlleles: func(id int32) bool { return id == 2 }}}, 1)
+	view, err := store.NewView(t.Context(), job.Job{}, m, store.Spec{Rows: design.Sequence(7), Factors: []float64{1, 1, 1, 1, 1, 1, 1, 0, 1},
+		Filter: store.Filter{MinCount: 2, MinFrequency: 0.2, MinObserved: 0.6, HasAlleles: func(id int32) bool { return id == 2 }}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -237,15 +243,15 @@ func TestSignalInTheLastOfBillionsOfValues(t *testing.T) {
 		m.Columns = append(m.Columns, arena.BorrowCodes(codes[j:j+store.PackedSize(n)]))
 	}
 	m.Columns = append(m.Columns, arena.Copy(signal))
-	view, err := store.NewView(t.Context(), m, store.Spec{}, 0)
+	view, err := store.NewView(t.Context(), job.Job{}, m, store.Spec{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	probes := []store.Probe{{Vector: view.Vector(), Threshold: 0.999}}
+	probes := []design.Probe{{Vector: view.Vector(), Threshold: 0.999}}
 	for i, x := range signal {
 		probes[0].Vector[i] = x - 1
 	}
-	if err := new(store.Scanner).Scan(t.Context(), 0, store.Query{List: view.All(), Probes: probes}); err != nil {
+	if err := view.All().Scan(t.Context(), 0, design.Query{Probes: probes}); err != nil {
 		t.Fatal(err)
 	}
 	if hits := probes[0].Hits; len(hits) != 1 || hits[0].ID != p-1 || math.Abs(hits[0].Product-1) > 1e-9 {
@@ -261,13 +267,14 @@ func TestExtremeValuesAndFactorsHideNothing(t *testing.T) {
 			columns[j%p] = append(columns[j%p], rng.NormFloat64())
 		}
 		columns[3][n-1] = extreme.value // in the row that is left out
-		view, err := store.NewView(t.Context(), build(columns), store.Spec{Rows: store.Sequence(n - 1), Factors: slices.Repeat([]float64{extreme.factor}, p)}, 1)
+		view, err := store.NewView(t.Context(), job.Job{}, build(columns), store.Spec{Rows: design.Sequence(n - 1), Factors: slices.Repeat([]float64{extreme.factor}, p)})
 		if err != nil {
 			t.Fatal(err)
 		}
 		for _, id := range []int32{3, 3 + 64} {
-			probes := []store.Probe{{Vector: view.Column(id), Threshold: 0.99 / extreme.factor}}
-			if err := new(store.Scanner).Scan(t.Context(), 1, store.Query{List: view.All(), Probes: probes}); err != nil || len(probes[0].Hits) != 1 {
+			x, _ := view.Standardised(t.Context(), []int32{id})
+			probes := []design.Probe{{Vector: x[0], Threshold: 0.99 / extreme.factor}}
+			if err := view.All().Scan(t.Context(), 1, design.Query{Probes: probes}); err != nil || len(probes[0].Hits) != 1 {
 				t.Errorf("%+v: feature %d times itself gives the hits %v (%v)", extreme, id, probes[0].Hits, err)
 			}
 		}

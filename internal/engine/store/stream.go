@@ -4,56 +4,54 @@ import (
 	"context"
 	"unsafe"
 
-	"widesel/internal/job/budget"
+	"widesel/internal/engine/kernel"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 )
 
-// blocksAhead is how far reading runs ahead of a pass over a matrix that is streamed.
-const blocksAhead = 32
+const (
+	// blocksAhead is how far reading runs ahead of a pass over a matrix that is streamed.
+	blocksAhead = 32
+	// denseCost is how much more a value costs if it is not packed.
+	denseCost = 16
+)
 
-// bytes returns the memory of a column of n samples.
-func (c Column) bytes(n int) []byte {
-	return unsafe.Slice(c.data, [...]int{PackedSize(n), 4 * n, 8 * n}[c.kind])
+// packedBlock returns the number of packed columns in one parallel task: about four million values, in whole tiles.
+func (x *standardised) packedBlock() int {
+	return max(1, 1<<16/kernel.Pad(x.matrix.Samples)) * kernel.Width
 }
 
-// stream keeps a pass within the memory budget, and has the given columns, which it will need soon, read meanwhile.
-func (m *Matrix) stream(coming []int32) {
-	if !budget.Streaming() {
-		return
+// blockSize returns the number of columns in one block of a pass over the given ones.
+func (x *standardised) blockSize(ids []int32) int {
+	if len(ids) > 0 && !x.isPacked(ids[0]) {
+		return x.packedBlock() / denseCost
 	}
-	if budget.Trim(); len(coming) == 0 {
-		return
-	}
-	first, last := m.Columns[coming[0]], m.Columns[coming[len(coming)-1]]
-	size := len(last.bytes(m.Samples))
-	span := int(uintptr(unsafe.Pointer(last.data))-uintptr(unsafe.Pointer(first.data))) + size
-	if span > 0 && span <= 4*size*len(coming) { // they lie together
-		budget.ReadAhead(first.data, span)
-	}
+	return x.packedBlock()
 }
 
-// pass is parallel.Blocks over some columns.
-func (m *Matrix) pass(ctx context.Context, threads int, ids []int32, task func(worker, lo, hi int) error) error {
-	size := m.passBlock(ids)
+// inBlocks makes a pass over some columns. It is parallel.Blocks, within the memory budget.
+func (x *standardised) inBlocks(ctx context.Context, threads int, ids []int32, task func(worker, lo, hi int) error) error {
+	size := x.blockSize(ids)
 	return parallel.Blocks(ctx, threads, len(ids), size, func(worker, lo, hi int) error {
-		m.stream(ids[min(lo+blocksAhead*size, len(ids)):min(hi+blocksAhead*size, len(ids))])
+		ahead := blocksAhead * size
+		x.stream(ids[min(lo+ahead, len(ids)):min(hi+ahead, len(ids))])
 		return task(worker, lo, hi)
 	})
 }
 
-// passBlock returns the number of columns in one block of a pass.
-func (m *Matrix) passBlock(ids []int32) int {
-	if len(ids) > 0 && m.Columns[ids[0]].kind != Packed {
-		return blockSize(m.Samples) / denseCost
+// stream keeps a pass within the memory budget, and has the given columns, which it will need soon, read meanwhile.
+func (x *standardised) stream(coming []int32) {
+	if !x.memory.Streaming() {
+		return
 	}
-	return blockSize(m.Samples)
-}
-
-// PredictorSize returns about how many bytes a Predictor of the view takes.
-func (v *View) PredictorSize() int64 {
-	const own = 256
-	if v.dense > 0 {
-		return own + 12*int64(Pad(v.n))
+	x.memory.Trim()
+	if len(coming) == 0 {
+		return
 	}
-	return own + int64(Pad(v.n)/4)
+	first, last := x.matrix.Columns[coming[0]], x.matrix.Columns[coming[len(coming)-1]]
+	size := len(last.bytes(x.matrix.Samples))
+	span := int(uintptr(unsafe.Pointer(last.data))-uintptr(unsafe.Pointer(first.data))) + size
+	if span > 0 && span <= 4*size*len(coming) { // they lie together
+		memory.ReadAhead(first.data, span)
+	}
 }

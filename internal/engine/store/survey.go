@@ -1,139 +1,179 @@
 package store
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
+	"sync"
 
+	"github.com/zeebo/xxh3"
+
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/kernel"
+	"widesel/internal/engine/vec"
+	"widesel/internal/job/parallel"
 )
 
-// moments standardise a column: x becomes (x − mean) inv, and a missing value becomes 0.
-type moments struct {
-	mean, inv float64
-	missing   float64 // the share of missing values
-}
-
-// table returns the standardised value of each 2-bit code.
-func (m *moments) table() [4]float64 {
-	return [4]float64{(2 - m.mean) * m.inv, 0, (1 - m.mean) * m.inv, -m.mean * m.inv}
-}
-
-// survey measures columns over the samples of a view.
+// survey is the one pass that makes a view: it finds each candidate's moments, and whether to keep it.
 type survey struct {
-	view   *View
-	counts []float64 // see rowCounts
-	// planes holds bit b of each count in both bits of that row's code.
-	planes [][]byte
-	// A column's prints are its products with the probes: random vectors that tell columns apart.
-	probes, prints [][]float64
+	x    *standardised
+	spec *Spec
+	// masks[b] has both bits of a row's code set if bit b of the row's count is. Counting codes under each
+	// mask then counts a row as often as it is a sample.
+	masks [][]byte
+	// directions are random vectors of norm about 1. A feature's projections on them tell it from others.
+	directions, projections [][]float64
+
+	reasons []design.Reason // by column
+	digest  [2]uint64
 }
 
+// moments are the sums of one feature over the samples in which it is observed.
+type moments struct {
+	observed, sum, mean float64
+	squares             float64 // about the mean
+}
+
+// surveyBuffers is one goroutine's scratch memory. centred holds the dense feature that was last measured.
 type surveyBuffers struct{ centred, weighted []float64 }
 
-func newSurvey(v *View) *survey {
-	s := &survey{view: v, counts: v.rowCounts()}
-	for row, count := range s.counts {
-		for b, left := 0, int(count); left > 0; b, left = b+1, left>>1 {
-			if b == len(s.planes) {
-				s.planes = append(s.planes, make([]byte, kernel.Pad(PackedSize(v.matrix.Samples))))
+func newSurvey(x *standardised, spec *Spec) *survey {
+	s := &survey{x: x, spec: spec, reasons: make([]design.Reason, len(x.matrix.Columns))}
+	for row, count := range x.counts {
+		for b := 0; int(count)>>b > 0; b++ {
+			if b == len(s.masks) {
+				s.masks = append(s.masks, make([]byte, vec.Pad(PackedSize(x.matrix.Samples))))
 			}
-			s.planes[b][row/4] |= byte(left&1*3) << (row % 4 * 2)
+			s.masks[b][row/4] |= byte(int(count)>>b&1*3) << (row % 4 * 2)
 		}
 	}
-	probes := 1
-	if v.dense > 0 {
-		probes = 2
+	directions := 1
+	if x.dense > 0 { // See findTwins.
+		directions = 2
 	}
 	rng := rand.New(rand.NewPCG(1, 2))
-	for range probes {
-		probe := v.Vector()
-		for i := range v.n {
-			probe[i] = (rng.Float64() - 0.5) * math.Sqrt(12/float64(v.n))
+	for range directions {
+		direction := vec.New(x.n)
+		for i := range x.n {
+			direction[i] = (rng.Float64() - 0.5) * math.Sqrt(12/float64(x.n))
 		}
-		s.probes = append(s.probes, v.scatter(nil, probe))
-		s.prints = append(s.prints, make([]float64, len(v.matrix.Columns)))
+		s.directions = append(s.directions, x.scatter(nil, direction))
+		s.projections = append(s.projections, make([]float64, len(x.matrix.Columns)))
 	}
 	return s
 }
 
-// measure records a column's moments and prints, and says whether to keep it.
-func (s *survey) measure(id int32, next Column, buffers *surveyBuffers, filter *Filter) Reason {
-	c, n := s.view.matrix.Columns[id], float64(s.view.n)
-	var observed, sum, mean, squares float64
+func (s *survey) run(ctx context.Context, threads int) error {
+	var mu sync.Mutex
+	m, candidates := s.x.matrix, s.spec.Features
+	buffers := make([]surveyBuffers, parallel.Threads(threads))
+	return s.x.inBlocks(ctx, threads, candidates, func(worker, lo, hi int) error {
+		var digest [2]uint64
+		for i := lo; i < hi; i++ {
+			id := candidates[i]
+			s.reasons[id] = s.measure(id, &buffers[worker])
+			if s.reasons[id] != design.Kept {
+				continue
+			}
+			s.project(id, candidates[min(i+2, hi-1)], &buffers[worker])
+			if s.spec.Digest {
+				hash := xxh3.Hash128Seed(m.Columns[id].bytes(m.Samples), uint64(id))
+				digest[0] += hash.Hi
+				digest[1] += hash.Lo
+			}
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		s.digest[0] += digest[0]
+		s.digest[1] += digest[1]
+		return nil
+	})
+}
+
+// measure says whether to keep a feature, and if so records its moments.
+func (s *survey) measure(id int32, buffers *surveyBuffers) design.Reason {
+	c := s.x.matrix.Columns[id]
+	var m moments
 	switch c.kind {
 	case Packed:
-		observed, sum, squares = s.sumCodes(c)
-		mean = sum / observed
+		m = s.sumCodes(c)
 	case Float32:
-		observed, mean, squares = sumFloats(s, c.float32s(s.view.matrix.Samples), buffers)
-		sum = mean * observed
+		m = sumFloats(s.x, c.float32s(s.x.matrix.Samples), buffers)
 	case Float64:
-		observed, mean, squares = sumFloats(s, c.float64s(s.view.matrix.Samples), buffers)
-		sum = mean * observed
+		m = sumFloats(s.x, c.float64s(s.x.matrix.Samples), buffers)
 	}
 	const roundoff = 2e-16 // a spread this small beside the mean is rounding, not data
-	sd := math.Sqrt(squares / n)
+	n := float64(s.x.n)
+	sd := math.Sqrt(m.squares / n)
 	switch {
-	case observed == 0:
-		return allMissing
+	case m.observed == 0:
+		return design.AllMissing
 	case math.IsInf(sd, 0) || math.IsNaN(sd):
-		return tooLarge
-	case sd <= roundoff*math.Abs(mean):
-		return constant
+		return design.TooLarge
+	case sd <= roundoff*math.Abs(m.mean):
+		return design.Constant
 	}
-	if reason := filter.judge(id, c.kind, sum, observed, n); reason != kept && s.view.Factor(id) != 0 {
+	reason := s.spec.Filter.judge(id, c.kind, m.sum, m.observed, n)
+	if reason != design.Kept && design.FactorOf(s.spec.Factors, id) != 0 {
 		return reason
 	}
-	m := &s.view.moments[id]
-	*m = moments{mean, 1 / sd, 1 - observed/n}
-	for k, probe := range s.probes {
-		if c.kind == Packed {
-			table := m.table()
-			s.prints[k][id] = kernel.DotCodes(c.data, next.data, &table, probe)
-		} else {
-			s.prints[k][id] = kernel.Dot(buffers.centred, probe) * m.inv
-		}
-	}
-	return kept
+	s.x.moments[id] = design.Moments{Mean: m.mean, InverseSD: 1 / sd, Missing: 1 - m.observed/n}
+	return design.Kept
 }
 
-// sumCodes returns the number of observed calls, their sum, and their sum of squares about the mean.
-func (s *survey) sumCodes(c Column) (observed, sum, squares float64) {
-	calls, ones, zeros := s.view.n, 0, 0
-	for b, plane := range s.planes {
-		missing, one, zero := kernel.CountCodes(c.data, plane)
-		calls, ones, zeros = calls-missing<<b, ones+one<<b, zeros+zero<<b
+// project records the projections of the feature just measured. soon is one to fetch into the cache meanwhile.
+func (s *survey) project(id, soon int32, buffers *surveyBuffers) {
+	for k, direction := range s.directions {
+		if s.x.isPacked(id) {
+			s.projections[k][id] = s.x.dot(id, soon, direction, nil)
+		} else {
+			s.projections[k][id] = vec.Dot(buffers.centred, direction) * s.x.moments[id].InverseSD
+		}
+	}
+}
+
+// sumCodes finds a genotype's moments from its counts, in integers.
+func (s *survey) sumCodes(c Column) moments {
+	calls, ones, zeros := s.x.n, 0, 0
+	for b, mask := range s.masks {
+		missing, one, zero := kernel.CountCodes(c.data, mask)
+		calls -= missing << b
+		ones += one << b
+		zeros += zero << b
 	}
 	twos := calls - ones - zeros
-	total := ones + 2*twos
-	return float64(calls), float64(total), float64((ones+4*twos)*calls-total*total) / float64(calls)
+	sum := ones + 2*twos
+	return moments{
+		observed: float64(calls),
+		sum:      float64(sum),
+		mean:     float64(sum) / float64(calls),
+		squares:  float64((ones+4*twos)*calls-sum*sum) / float64(calls),
+	}
 }
 
-// sumFloats returns the number of observed values, their mean, and their sum of squares about it. It
-// leaves the centred column in the buffers.
-func sumFloats[T float32 | float64](s *survey, values []T, b *surveyBuffers) (observed, mean, squares float64) {
+// sumFloats finds a dense feature's moments, and leaves it centred in the buffers.
+func sumFloats[T float32 | float64](x *standardised, values []T, b *surveyBuffers) moments {
 	if b.centred == nil {
-		b.centred, b.weighted = NewVector(len(values)), NewVector(len(values))
+		b.centred, b.weighted = vec.New(len(values)), vec.New(len(values))
 	}
-	inView := func(row int) bool { return s.counts[row] > 0 && !math.IsNaN(float64(values[row])) }
 	first := 0
-	for !inView(first) {
-		if first++; first == len(values) {
-			return 0, 0, 0
-		}
+	for first < len(values) && (x.counts[first] == 0 || math.IsNaN(float64(values[first]))) {
+		first++
+	}
+	if first == len(values) {
+		return moments{}
 	}
 	// Summing differences from one of the values keeps the digits of a small spread about a large mean.
 	shift := float64(values[first])
-	observed = float64(s.view.n)
-	if kernel.Centre(b.centred, values, shift, 1) {
-		for row, x := range values {
-			if math.IsNaN(float64(x)) {
-				observed -= s.counts[row]
-			}
+	observed := float64(x.n)
+	anyMissing := kernel.Centre(b.centred, values, shift, 1)
+	for row := 0; anyMissing && row < len(values); row++ {
+		if math.IsNaN(float64(values[row])) {
+			observed -= x.counts[row]
 		}
 	}
-	mean = shift + kernel.Dot(b.centred, s.counts)/observed
+	mean := shift + vec.Dot(b.centred, x.counts)/observed
 	kernel.Centre(b.centred, values, mean, 1)
-	kernel.Multiply(b.weighted, b.centred, s.counts)
-	return observed, mean, kernel.Dot(b.weighted, b.centred)
+	kernel.Multiply(b.weighted, b.centred, x.counts)
+	return moments{observed: observed, sum: mean * observed, mean: mean, squares: vec.Dot(b.weighted, b.centred)}
 }

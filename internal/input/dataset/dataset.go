@@ -2,7 +2,10 @@
 // names, or a small table of text.
 package dataset
 
-import "widesel/internal/engine/store"
+import (
+	"widesel/internal/engine/store"
+	"widesel/internal/job"
+)
 
 // The largest data that widesel accepts.
 const (
@@ -99,8 +102,8 @@ type Options struct {
 	NotIDs []string
 	// Wanted, if set, chooses the features to read. It must be safe for concurrent use, and keep nothing of
 	// its argument. A format's reader may return the others too, with columns that must not be used.
-	Wanted  func(Feature) bool
-	Threads int // 0 means every processor
+	Wanted func(Feature) bool
+	job.Job
 	// Warn receives warnings. It may be nil.
 	Warn func(message string)
 }

@@ -2,14 +2,16 @@ package dataset
 
 import (
 	"context"
+	"slices"
 
 	"widesel/internal/engine/store"
+	"widesel/internal/job"
 	"widesel/internal/job/parallel"
 )
 
 // Subset returns the given samples and features of s, in the order given; nil stands for all. The result
 // may share memory with s, and is valid until s is closed.
-func (s *Set) Subset(ctx context.Context, rows, features []int32, threads int) (*Set, error) {
+func (s *Set) Subset(ctx context.Context, rows, features []int32, j job.Job) (*Set, error) {
 	out := &Set{Matrix: s.Matrix, Features: s.Features, Samples: Samples{pick(s.Samples.FID, rows), pick(s.Samples.IID, rows)}}
 	for _, column := range s.Text {
 		column.Cells = pick(column.Cells, rows)
@@ -21,9 +23,10 @@ func (s *Set) Subset(ctx context.Context, rows, features []int32, threads int) (
 	if rows == nil {
 		return out, nil
 	}
-	whole, arenas := out.Matrix.Columns, make([]store.Arena, parallel.Threads(threads))
+	whole := out.Matrix.Columns
+	arenas := slices.Repeat([]store.Arena{{Memory: j.Memory}}, j.Workers())
 	out.Matrix = store.Matrix{Samples: len(rows), Columns: make([]store.Column, len(whole))}
-	return out, parallel.Blocks(ctx, threads, len(whole), 256, func(worker, lo, hi int) error {
+	return out, parallel.Blocks(ctx, j.Threads, len(whole), 256, func(worker, lo, hi int) error {
 		for j := lo; j < hi; j++ {
 			out.Matrix.Columns[j] = arenas[worker].Reorder(whole[j], s.Matrix.Samples, rows)
 		}

@@ -7,11 +7,11 @@ import (
 	"widesel/internal/input/format/arrowfile"
 	"widesel/internal/input/format/columnar"
 	"widesel/internal/input/format/parquetfile"
-	"widesel/internal/job/mapped"
+	"widesel/internal/job/memory"
 )
 
 // mappings are the files that a table lies in.
-type mappings []*mapped.File
+type mappings []*memory.File
 
 func (m mappings) close() {
 	for _, file := range m {
@@ -20,8 +20,8 @@ func (m mappings) close() {
 }
 
 // open maps one more file, and returns its table.
-func (m *mappings) open(ctx context.Context, path string, f format) (*columnar.Table, error) {
-	file, err := mapped.Open(path)
+func (m *mappings) open(ctx context.Context, path string, f format, budget *memory.Budget) (*columnar.Table, error) {
+	file, err := memory.Map(path, budget)
 	if err != nil {
 		return nil, err
 	}
@@ -33,15 +33,15 @@ func (m *mappings) open(ctx context.Context, path string, f format) (*columnar.T
 
 // openColumnar opens a Parquet or Arrow file, or a folder of Parquet parts. The caller closes files once
 // done with the table, and after an error too.
-func (in input) openColumnar(ctx context.Context) (table *columnar.Table, files mappings, err error) {
+func (in input) openColumnar(ctx context.Context, budget *memory.Budget) (table *columnar.Table, files mappings, err error) {
 	if in.parts == nil {
-		table, err = files.open(ctx, in.path, in.format)
+		table, err = files.open(ctx, in.path, in.format, budget)
 		return table, files, err
 	}
 	parts := make([]columnar.Part, len(in.parts))
 	for i, p := range in.parts {
 		parts[i].Keys = p.keys
-		if parts[i].Table, err = files.open(ctx, p.path, formatParquet); err != nil {
+		if parts[i].Table, err = files.open(ctx, p.path, formatParquet, budget); err != nil {
 			return nil, files, err
 		}
 	}
@@ -50,7 +50,7 @@ func (in input) openColumnar(ctx context.Context) (table *columnar.Table, files 
 }
 
 func (in input) readColumnar(ctx context.Context, opt dataset.Options, samples int) (*dataset.Set, error) {
-	table, files, err := in.openColumnar(ctx)
+	table, files, err := in.openColumnar(ctx, opt.Memory)
 	if err != nil {
 		files.close()
 		return nil, err
@@ -65,7 +65,7 @@ func (in input) readColumnar(ctx context.Context, opt dataset.Options, samples i
 }
 
 func (in input) readColumnarTable(ctx context.Context) (*dataset.Table, error) {
-	table, files, err := in.openColumnar(ctx)
+	table, files, err := in.openColumnar(ctx, nil)
 	defer files.close()
 	if err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 	"widesel/internal/input/format/arrowfile"
 	"widesel/internal/input/format/columnar"
 	"widesel/internal/input/format/parquetfile"
+	"widesel/internal/job"
 )
 
 // decode reads the bytes of a Parquet or Arrow file as DATA, and touches all of the result.
@@ -28,7 +29,7 @@ func decode(ctx context.Context, extension string, data []byte) (err error) {
 }
 
 func touch(ctx context.Context, table *columnar.Table) error {
-	set, err := columnar.Read(ctx, table, dataset.Options{Threads: 1}, 0)
+	set, err := columnar.Read(ctx, table, dataset.Options{Job: job.Job{Threads: 1}}, 0)
 	if err == nil && set.Matrix.Samples < 1000 {
 		show(set)
 	}

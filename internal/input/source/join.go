@@ -41,7 +41,7 @@ func join(ctx context.Context, parts []part, opt dataset.Options) (*dataset.Set,
 		if err != nil {
 			return nil, err
 		}
-		aligned, err := p.Subset(ctx, rows, nil, opt.Threads)
+		aligned, err := p.Subset(ctx, rows, nil, opt.Job)
 		if err != nil {
 			return nil, err
 		}

@@ -15,6 +15,7 @@ import (
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/export"
 	"widesel/internal/input/simulate"
+	"widesel/internal/job"
 	"widesel/internal/job/atomicfile"
 	_ "widesel/internal/testkit/seeded"
 )
@@ -104,7 +105,7 @@ func TestLargeSetsReadBackWithFewAllocations(t *testing.T) {
 			if settings.Features > 1000 && allocations > 2000 {
 				t.Errorf("%s: %v allocations", name, allocations)
 			}
-			set, err := Open(t.Context(), []string{path}, dataset.Options{Threads: 3})
+			set, err := Open(t.Context(), []string{path}, dataset.Options{Job: job.Job{Threads: 3}})
 			must(t, err)
 			got, want := make([]float64, settings.Samples), make([]float64, settings.Samples)
 			for j, column := range cohort.Set.Matrix.Columns {

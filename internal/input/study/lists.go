@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/design"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/text"
 )
@@ -121,7 +121,7 @@ func indexFeatures(features dataset.Features, lines [][]string) featureIndex {
 
 // addLongNames looks up the names that results give to features whose IDs are repeated or missing.
 func (index featureIndex) addLongNames(features dataset.Features) {
-	for j, name := range dataset.UniqueIDs(features, store.Sequence(features.Len())) {
+	for j, name := range dataset.UniqueIDs(features, design.Sequence(features.Len())) {
 		if columns, wanted := index[name]; wanted && columns == nil {
 			index[name] = []int32{int32(j)}
 		}

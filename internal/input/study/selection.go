@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 )
@@ -26,7 +27,7 @@ func (sel Selection) Apply(set *dataset.Set, log, warn func(message string)) (*K
 
 // apply is Apply that also leaves out the columns whose names have a role.
 func (sel Selection) apply(set *dataset.Set, taken roles, m messages) (*Kept, error) {
-	k := &Kept{Rows: store.Sequence(set.Matrix.Samples)}
+	k := &Kept{Rows: design.Sequence(set.Matrix.Samples)}
 	c := &k.Counts
 	c.Samples, c.Features = len(k.Rows), len(set.Matrix.Columns)
 	if err := sel.dropNamed(k, set, taken, m); err != nil {
@@ -81,7 +82,7 @@ func (sel Selection) dropNamed(k *Kept, set *dataset.Set, taken roles, m message
 		k.Text = append(k.Text, c)
 	}
 	p := len(set.Matrix.Columns)
-	k.Features = store.Sequence(p)
+	k.Features = design.Sequence(p)
 	if p == 0 || len(ignored)+len(taken.names) == 0 {
 		return nil
 	}

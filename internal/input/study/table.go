@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/design"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/source"
 )
@@ -148,7 +148,7 @@ func (t *table) pairInOrder(set *dataset.Set, idGiven bool, m messages) error {
 			"name the samples with --id-column or --sample-file, or if the rows of DATA are features, use --features-in rows", n, t.size, t.Path)
 	}
 	m.warnf("DATA has no sample names, so its rows are paired in order with those of %s%s", t.Path, unused)
-	t.rows = store.Sequence(t.size)
+	t.rows = design.Sequence(t.size)
 	return nil
 }
 

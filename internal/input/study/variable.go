@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/design"
 	"widesel/internal/input/dataset"
 )
 
@@ -122,7 +122,7 @@ func (v *variable) requireNumbers(rows []int32) error {
 	switch {
 	case i < 0:
 		return nil
-	case v.Err != nil && first(store.Sequence(int(i)), func(k int32) bool { return v.words[k] != "" }) < 0:
+	case v.Err != nil && first(design.Sequence(int(i)), func(k int32) bool { return v.words[k] != "" }) < 0:
 		return v.Err // the reader's account of the same cell, which has its line
 	}
 	return v.unexpected(i, "a finite number or a missing value such as NA")

@@ -22,14 +22,14 @@ func Threads(n int) int {
 //
 // Tasks start in order, and none starts after one has failed or ctx is done. The error returned is
 // that of the lowest failing task, so it does not depend on the number of threads. A task's panic is
-// raised again on the caller's goroutine.
+// raised again on the caller's goroutine, as a *Panic if it came from another.
 func For(ctx context.Context, threads, count int, task func(worker, i int) error) error {
 	var (
 		next     atomic.Int64
 		mu       sync.Mutex
 		first    error
 		firstAt  = count
-		repanic  func()
+		crash    *Panic
 		finished sync.WaitGroup
 	)
 	work := func(worker int) {
@@ -59,7 +59,7 @@ func For(ctx context.Context, threads, count int, task func(worker, i int) error
 				if cause := recover(); cause != nil {
 					next.Store(int64(count))
 					mu.Lock()
-					repanic = func() { panic(cause) }
+					crash = Recovered(cause)
 					mu.Unlock()
 				}
 			}()
@@ -68,8 +68,8 @@ func For(ctx context.Context, threads, count int, task func(worker, i int) error
 		})
 	}
 	finished.Wait()
-	if repanic != nil {
-		repanic()
+	if crash != nil {
+		panic(crash)
 	}
 	return first
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -42,9 +43,12 @@ func TestCancelAndPanic(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	defer func() {
-		if cause := recover(); cause != "fault" {
-			t.Errorf("recovered %v", cause)
+		crash := Recovered(recover())
+		if crash.Cause != "fault" || !strings.Contains(string(crash.Stack), "parallel.faultyTask") {
+			t.Errorf("recovered %v", crash)
 		}
 	}()
-	_ = For(t.Context(), 2, 5, func(_, _ int) error { panic("fault") })
+	_ = For(t.Context(), 2, 5, func(_, _ int) error { return For(t.Context(), 2, 5, faultyTask) })
 }
+
+func faultyTask(_, _ int) error { panic("fault") }

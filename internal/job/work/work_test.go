@@ -1,7 +1,6 @@
 package work
 
 import (
-	"context"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,7 +19,7 @@ func TestShardsCoverEachUnitOnce(t *testing.T) {
 					if shard, mine := (Shard{index, shards}).OfTrait(trait, traits); mine {
 						idle = 0
 						for unit := range 20 {
-							if Mine(With(t.Context(), nil, "", shard), unit) {
+							if new(Folder).Scope("", shard).Mine(unit) {
 								owners[20*trait+unit]++
 							}
 						}
@@ -41,15 +40,18 @@ func TestUnitsAreUsedOnlyWhole(t *testing.T) {
 	dir, warnings := filepath.Join(t.TempDir(), "run.work"), 0
 	f := Open(dir, time.Hour, func(string) { warnings++ })
 	defer f.Close()
-	ctx := With(t.Context(), f, "aa", Shard{})
-	do := func(ctx context.Context, key string, fresh float64) float64 {
-		value, _ := Do(ctx, key, func(context.Context) ([]float64, error) { return []float64{fresh}, nil })
-		return value[0]
+	scope := f.Scope("aa", Shard{})
+	do := func(scope *Scope, key string, fresh float64) float64 {
+		if value, ok := Load[[]float64](scope, key); ok {
+			return value[0]
+		}
+		Save(scope, key, []float64{fresh})
+		return fresh
 	}
-	if do(ctx, "one", 1); f.names() != nil || f.Flush() != nil {
+	if do(scope, "one", 1); f.names() != nil || f.Flush() != nil {
 		t.Fatal("a unit was written early, or not at all")
 	}
-	if do(ctx, "one", 2) != 1 || do(t.Context(), "one", 3) != 3 || do(With(ctx, f, "bb", Shard{}), "one", 4) != 4 {
+	if do(scope, "one", 2) != 1 || do(nil, "one", 3) != 3 || do(f.Scope("bb", Shard{}), "one", 4) != 4 {
 		t.Fatal("a unit was not used, or was used outside its scope")
 	}
 	path := filepath.Join(dir, "aa-one.unit")
@@ -59,37 +61,16 @@ func TestUnitsAreUsedOnlyWhole(t *testing.T) {
 		flipped[i] ^= 4
 		for _, damaged := range [][]byte{whole[:i], flipped} {
 			before := warnings
-			if err := os.WriteFile(path, damaged, 0o600); err != nil || do(ctx, "one", 5) != 5 || warnings != before+1 {
+			if err := os.WriteFile(path, damaged, 0o600); err != nil || do(scope, "one", 5) != 5 || warnings != before+1 {
 				t.Fatalf("damage at byte %d went unnoticed", i)
 			}
 		}
 	}
-	if err := os.WriteFile(filepath.Join(dir, "aa-two.unit"), whole, 0o600); err != nil || do(ctx, "two", 6) != 6 {
+	if err := os.WriteFile(filepath.Join(dir, "aa-two.unit"), whole, 0o600); err != nil || do(scope, "two", 6) != 6 {
 		t.Error("a renamed unit was used")
 	}
 	if f.Remove([]string{"aa"}); f.Flush() != nil || !slices.Equal(f.names(), []string{"bb-one.unit"}) {
 		t.Errorf("left %v", f.names())
-	}
-}
-
-func TestAUnitResumesFromItsOwnProgress(t *testing.T) {
-	f := Open(t.TempDir(), time.Hour, nil)
-	defer f.Close()
-	ctx := With(t.Context(), f, "aa", Shard{1, 2})
-	count := func(ctx context.Context) (int, error) {
-		done, _ := Load[int](ctx, "progress")
-		if Save(ctx, "progress", done+1); done < 2 || !Mine(ctx, 0) {
-			return 0, context.Canceled
-		}
-		return done, nil
-	}
-	for _, want := range []int{0, 0, 2} {
-		if got, _ := Do(ctx, "fold", count); got != want || f.Flush() != nil {
-			t.Fatalf("got %d, want %d", got, want)
-		}
-	}
-	if got, _ := Do(ctx, "other", count); got != 0 {
-		t.Error("one unit took another's progress")
 	}
 }
 
@@ -99,8 +80,8 @@ func TestAFailedWriteLosesNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	f := Open(dir, time.Millisecond, func(message string) { warned <- message })
-	ctx := With(t.Context(), f, "aa", Shard{})
-	Save(ctx, "one", 7)
+	scope := f.Scope("aa", Shard{})
+	Save(scope, "one", 7)
 	if message := <-warned; !strings.Contains(message, "cannot be saved") {
 		t.Error(message)
 	}
@@ -108,7 +89,7 @@ func TestAFailedWriteLosesNothing(t *testing.T) {
 	if os.Remove(dir) != nil || f.Flush() != nil {
 		t.Fatal("the second try failed")
 	}
-	if value, _ := Load[int](ctx, "one"); value != 7 {
+	if value, _ := Load[int](scope, "one"); value != 7 {
 		t.Errorf("got %d", value)
 	}
 }

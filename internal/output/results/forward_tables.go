@@ -28,7 +28,7 @@ func (r *forwardResult) files() []File {
 func (r *forwardResult) selectedRows(out *table.Writer) {
 	for _, c := range r.Model.Terms {
 		if id := alone(c.Term); id >= 0 {
-			r.selectedCells(out, r.names, id, c.Beta, r.View.Proxies(id))
+			r.selectedCells(out, r.names, id, c.Beta, r.View.Twins[id])
 		} else {
 			out.Text(r.name(c.Term)).Text("").Float(c.Beta).Text("").Text("").Text("").Text("")
 		}

@@ -31,7 +31,7 @@ func (r *lassoResult) selectedRows(out *table.Writer) {
 	for k, c := range r.Step.Selected {
 		var proxies []int32
 		if r.Settings.Path.Alpha == 1 { // otherwise each has a row of its own
-			proxies = r.View.Proxies(int32(c.Feature))
+			proxies = r.View.Twins[int32(c.Feature)]
 		}
 		r.selectedCells(out, r.names, int32(c.Feature), c.Beta, proxies)
 		out.Float(r.Locals[k].Z).Float(r.Locals[k].MFDR).End()

@@ -100,7 +100,7 @@ func (t *Trait) selection(title, caption string, count int, further []string, ro
 
 // proxyCell names the first of the features that are identical to one.
 func (t *Trait) proxyCell(n names, id int32) string {
-	switch proxies := t.View.Proxies(id); len(proxies) {
+	switch proxies := t.View.Twins[id]; len(proxies) {
 	case 0:
 		return ""
 	case 1:

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"widesel/family"
-	"widesel/internal/engine/store"
+	"widesel/internal/engine/design"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/study"
 	"widesel/internal/output/words"
@@ -14,7 +14,7 @@ import (
 type Trait struct {
 	*study.Trait
 	Family family.Family
-	View   *store.View
+	View   *design.View
 	// Features describe the columns of the matrix.
 	Features dataset.Features
 	// Counts are those of the run's inputs.
@@ -48,7 +48,7 @@ func (t *Trait) nameFeatures(ids []int32) names {
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
 	for _, id := range ids {
-		ids = append(ids, t.View.Proxies(id)...)
+		ids = append(ids, t.View.Twins[id]...)
 	}
 	for _, d := range t.View.Dropped {
 		ids = append(ids, d.ID)

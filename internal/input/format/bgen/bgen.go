@@ -8,9 +8,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/variant"
-	"widesel/internal/job/mapped"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 )
 
@@ -44,7 +45,7 @@ func Files(path string) []string { return []string{path, samplePath(path)} }
 // The samples are named by opt.SampleFile if that is an Oxford .sample file, or else by the file itself,
 // or else by the .sample beside it. An opt.SampleFile of another kind is left to the caller.
 func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, error) {
-	file, err := mapped.Open(path)
+	file, err := memory.Map(path, opt.Memory)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +71,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	}()
 	err = parallel.Blocks(ctx, opt.Threads, h.variants, size, func(worker, lo, hi int) error {
 		if decoders[worker] == nil {
-			decoders[worker] = &decoder{n: h.samples, compression: h.compression}
+			decoders[worker] = &decoder{n: h.samples, compression: h.compression, arena: store.Arena{Memory: opt.Memory}}
 		}
 		c, b := variant.Cursor{Rest: runs[lo/size]}, variant.Batch{}
 		for v := lo; v < hi; v++ {

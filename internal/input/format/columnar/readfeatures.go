@@ -43,6 +43,7 @@ func readFeatureRows(ctx context.Context, t *Table, field int, opt dataset.Optio
 	}
 	// The labels have been decoded, so the number of rows is more than a claim.
 	columns := make([]store.Column, features.Len())
+	shape.arena.Memory = opt.Memory
 	readers := slices.Repeat([]vectorReader{shape}, parallel.Threads(opt.Threads))
 	err = parallel.For(ctx, opt.Threads, len(t.Batches), func(worker, batch int) error {
 		if !opt.WantsAny(features, features.starts[batch], features.starts[batch+1]) {

@@ -74,7 +74,7 @@ func readSampleRows(ctx context.Context, t *Table, opt dataset.Options) (*datase
 		return nil, err
 	}
 	columns, texts := make([]store.Column, len(names)), make([]*dataset.TextColumn, len(names))
-	readers := make([]columnReader, parallel.Threads(opt.Threads))
+	readers := slices.Repeat([]columnReader{{arena: store.Arena{Memory: opt.Memory}}}, opt.Workers())
 	missing := dataset.NewMissing(opt.Missing)
 	err = parallel.Blocks(ctx, opt.Threads, len(names), max(1, min(64, 1<<16/n)), func(worker, lo, hi int) (err error) {
 		for j := lo; j < hi && err == nil; j++ {

@@ -8,7 +8,7 @@ import (
 	"widesel/internal/engine/store"
 	"widesel/internal/input/format/plink"
 	"widesel/internal/input/format/variant"
-	"widesel/internal/job/mapped"
+	"widesel/internal/job/memory"
 )
 
 // The storage modes, in a file's third byte.
@@ -67,7 +67,7 @@ func (x *index) read(path string, want shape) error {
 		x.bed = true
 		return x.readFixed(c, modeCalls, want)
 	case mode&^modeExtended == modeSplit:
-		file, err := mapped.Open(indexPath(path))
+		file, err := memory.Map(indexPath(path), nil)
 		if err != nil {
 			return fmt.Errorf("its index is kept apart, and must be beside it: %w", err)
 		}

@@ -13,7 +13,7 @@ import (
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/variant"
-	"widesel/internal/job/mapped"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 )
 
@@ -58,7 +58,7 @@ func firstPresent(names []string) (string, error) {
 // Read reads the set whose .pgen is at path. It gives one feature for each ALT allele: its dosage where
 // one is stored, and otherwise its count.
 func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, error) {
-	file, err := mapped.Open(path)
+	file, err := memory.Map(path, opt.Memory)
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +92,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	err = parallel.Blocks(ctx, opt.Threads, count, min(max(taskBytes/store.PackedSize(n), 16), 4096), func(worker, lo, hi int) error {
 		if decoders[worker] == nil {
 			decoders[worker] = newDecoder(records, n)
+			decoders[worker].arena.Memory = opt.Memory
 		}
 		for v := lo; v < hi; v++ {
 			if !opt.WantsAny(features, int(firsts[v]), int(firsts[v+1])) {

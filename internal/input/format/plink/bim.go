@@ -12,7 +12,8 @@ import (
 	"unsafe"
 
 	"widesel/internal/input/dataset"
-	"widesel/internal/job/mapped"
+	"widesel/internal/job"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 )
 
@@ -35,13 +36,13 @@ type piece struct {
 	first  int      // the index of its first variant
 }
 
-func readBim(ctx context.Context, path string, threads int) (*bim, error) {
-	file, err := mapped.Open(path)
+func readBim(ctx context.Context, path string, opt job.Job) (*bim, error) {
+	file, err := memory.Map(path, opt.Memory)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	variants, err := parseBim(ctx, file.Data, pieceSize, threads)
+	variants, err := parseBim(ctx, file.Data, pieceSize, opt.Threads)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

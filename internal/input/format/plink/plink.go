@@ -11,7 +11,7 @@ import (
 
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
-	"widesel/internal/job/mapped"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 )
 
@@ -37,7 +37,7 @@ func Files(path string) (bed, bim, fam string) {
 // the mapped .bed. They count the allele in the .bim's fifth column.
 func Read(ctx context.Context, path string, opt dataset.Options) (_ *dataset.Set, err error) {
 	bedPath, bimPath, famPath := Files(path)
-	bed, err := mapped.Open(bedPath)
+	bed, err := memory.Map(bedPath, opt.Memory)
 	if err != nil {
 		return nil, explainAbsent(err)
 	}
@@ -53,7 +53,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (_ *dataset.Set
 	if err != nil {
 		return nil, explainAbsent(err)
 	}
-	variants, err := readBim(ctx, bimPath, opt.Threads)
+	variants, err := readBim(ctx, bimPath, opt.Job)
 	if err != nil {
 		return nil, explainAbsent(err)
 	}
@@ -70,7 +70,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (_ *dataset.Set
 	}
 	columns := make([]store.Column, p)
 	err = parallel.Blocks(ctx, opt.Threads, p, 1<<16, func(_, lo, hi int) error {
-		var arena store.Arena
+		arena := store.Arena{Memory: opt.Memory}
 		for j := lo; j < hi; j++ {
 			columns[j] = arena.BorrowCodes(calls[j*size : (j+1)*size])
 		}

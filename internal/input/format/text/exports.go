@@ -43,7 +43,7 @@ func readRaw(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, 
 	if err != nil {
 		return nil, err
 	}
-	set, err := s.set(ctx, ids, opt.Threads)
+	set, err := s.set(ctx, ids, opt.Job)
 	if err != nil {
 		return nil, err
 	}

@@ -123,7 +123,7 @@ func readRows(ctx context.Context, t *table, at span, opt dataset.Options, label
 		return nil, t.errorAt(t.header, "sample ID %q is repeated in columns %d and %d; remove or rename one",
 			samples.IID[a], at.first+a+1, at.first+b+1)
 	}
-	parsers := slices.Repeat([]featureParser{{table: t, span: at, label: label, opt: &opt}}, parallel.Threads(opt.Threads))
+	parsers := slices.Repeat([]featureParser{{table: t, span: at, label: label, opt: &opt, arena: store.Arena{Memory: opt.Memory}}}, parallel.Threads(opt.Threads))
 	batches, err := parseRows(ctx, t, opt.Threads, dataset.MaxFeatures, "features", func(worker int, rows []line) (featureBatch, error) {
 		b := featureBatch{labels: make(dataset.FeatureList, 0, len(rows)), columns: make([]store.Column, 0, len(rows))}
 		for _, l := range rows {

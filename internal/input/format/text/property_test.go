@@ -14,6 +14,7 @@ import (
 
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
+	"widesel/internal/job"
 	_ "widesel/internal/testkit/seeded"
 )
 
@@ -32,7 +33,7 @@ func TestRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n, p := rapid.IntRange(1, 70).Draw(t, "n"), rapid.SampledFrom([]int{1, 2, 7, 63, 130}).Draw(t, "p")
 		opt := dataset.Options{
-			Threads:    rapid.IntRange(1, 3).Draw(t, "threads"),
+			Job:        job.Job{Threads: rapid.IntRange(1, 3).Draw(t, "threads")},
 			FeaturesIn: rapid.SampledFrom([]string{"rows", "columns"}).Draw(t, "layout"),
 		}
 		sep := rapid.SampledFrom([]rune{',', '\t', ';'}).Draw(t, "separator")
@@ -96,7 +97,7 @@ func TestLateFaultsDoNotDependOnThreads(t *testing.T) {
 	smallBatches(t)
 	rows := strings.Repeat("0,1.5\n", 300)
 	for threads := 1; threads <= 4; threads++ {
-		opt := dataset.Options{Threads: threads}
+		opt := dataset.Options{Job: job.Job{Threads: threads}}
 		if _, err := Read(t.Context(), write(t, "a,b\n"+rows+"1\n"+rows[:60]+"\"2"), opt); err == nil || !strings.Contains(err.Error(), "line 302:") {
 			t.Errorf("%d threads: %v", threads, err)
 		}
@@ -125,7 +126,7 @@ func FuzzRead(f *testing.F) {
 		}
 		_, _ = ReadList(path)
 		table, tableErr := ReadTable(t.Context(), path)
-		opt := dataset.Options{Threads: 1}
+		opt := dataset.Options{Job: job.Job{Threads: 1}}
 		if inRows {
 			opt.FeaturesIn = "rows"
 		}

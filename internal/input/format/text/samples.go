@@ -9,6 +9,7 @@ import (
 
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
+	"widesel/internal/job"
 	"widesel/internal/job/parallel"
 )
 
@@ -29,7 +30,7 @@ func readSamples(ctx context.Context, t *table, opt dataset.Options) (*dataset.S
 	if err != nil {
 		return nil, err
 	}
-	return s.set(ctx, ids, opt.Threads)
+	return s.set(ctx, ids, opt.Job)
 }
 
 // readStripes parses every row, and keeps the columns of ids as text.
@@ -56,7 +57,7 @@ func readStripes(ctx context.Context, t *table, ids dataset.IDs, threads int) (s
 }
 
 // set puts the stripes together, without the columns of ids.
-func (s stripes) set(ctx context.Context, ids dataset.IDs, threads int) (_ *dataset.Set, err error) {
+func (s stripes) set(ctx context.Context, ids dataset.IDs, j job.Job) (_ *dataset.Set, err error) {
 	t := s.table
 	hasWords := make([]bool, len(t.names))
 	for _, part := range s.all {
@@ -68,7 +69,7 @@ func (s stripes) set(ctx context.Context, ids dataset.IDs, threads int) (_ *data
 	if set.Samples, err = s.samples(ids); err != nil {
 		return nil, err
 	}
-	columns, err := s.columns(ctx, threads)
+	columns, err := s.columns(ctx, j)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +144,7 @@ func (s stripes) samples(ids dataset.IDs) (dataset.Samples, error) {
 }
 
 // columns puts every column together, with text as missing values.
-func (s stripes) columns(ctx context.Context, threads int) ([]store.Column, error) {
+func (s stripes) columns(ctx context.Context, j job.Job) ([]store.Column, error) {
 	const block = 64 // a cache line of each stripe's codes
 	type scratch struct {
 		arena  store.Arena
@@ -160,8 +161,8 @@ func (s stripes) columns(ctx context.Context, threads int) ([]store.Column, erro
 		}
 	}
 	columns := make([]store.Column, width)
-	workers := make([]scratch, parallel.Threads(threads))
-	return columns, parallel.Blocks(ctx, threads, width, block, func(worker, lo, hi int) error {
+	workers := slices.Repeat([]scratch{{arena: store.Arena{Memory: j.Memory}}}, j.Workers())
+	return columns, parallel.Blocks(ctx, j.Threads, width, block, func(worker, lo, hi int) error {
 		w := &workers[worker]
 		if w.codes == nil {
 			w.codes, w.values, w.next = make([]byte, min(block, width)*size), make([]float64, n), make([]int, len(s.all))

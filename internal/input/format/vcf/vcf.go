@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/variant"
 	"widesel/internal/job/parallel"
@@ -38,7 +39,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	parsers := make([]*parser, parallel.Threads(opt.Threads))
 	batches, err := lines.Parse(ctx, len(samples.IID), func(worker int, b *variant.Batch, line string) error {
 		if parsers[worker] == nil {
-			parsers[worker] = &parser{samples: samples.IID, opt: &opt}
+			parsers[worker] = &parser{samples: samples.IID, opt: &opt, arena: store.Arena{Memory: opt.Memory}}
 		}
 		return parsers[worker].parse(b, line)
 	})

@@ -1,0 +1,127 @@
+package design
+
+import (
+	"unsafe"
+
+	"widesel/internal/engine/kernel"
+	"widesel/internal/engine/vec"
+)
+
+// Column is one standardised feature x, held in the form that is fastest to use again and again. Its methods
+// are the inner loops of the solvers, so it is a concrete type, and they cannot fail.
+//
+// Several take the column that will be used next, whose values they fetch into the cache meanwhile. That may
+// be the column itself.
+type Column struct {
+	// A genotype is 2-bit codes, and the value of each code. codes is nil for any other feature.
+	codes   *byte
+	table   [4]float64
+	table32 [4]float32
+	x       []float64
+	x32     []float32
+	n       int
+}
+
+// NewPacked wraps the 2-bit codes of n samples, which take vec.Pad(n)/4 bytes and must not change afterwards.
+func NewPacked(codes []byte, values [4]float64, n int) Column {
+	c := Column{codes: &codes[0], table: values, n: n}
+	for code, value := range values {
+		c.table32[code] = float32(value)
+	}
+	return c
+}
+
+// NewDense wraps a padded vector of n values, which must not change afterwards.
+func NewDense(x []float64, n int) Column {
+	c := Column{x: x, x32: make([]float32, len(x)), n: n}
+	for i, value := range x {
+		c.x32[vec.Slot32(i)] = float32(value)
+	}
+	return c
+}
+
+// ColumnBytes returns about how much memory a packed or a dense column of n samples takes.
+func ColumnBytes(packed bool, n int) int64 {
+	const overhead = 256
+	if packed {
+		return overhead + int64(vec.Pad(n)/4)
+	}
+	return overhead + 12*int64(vec.Pad(n))
+}
+
+// Bytes returns about how much memory the column takes.
+func (c *Column) Bytes() int64 { return ColumnBytes(c.codes != nil, c.n) }
+
+// Dot returns xᵀv.
+func (c *Column) Dot(v []float64, next *Column) float64 {
+	if c.codes != nil {
+		return kernel.DotCodes(c.codes, next.codes, &c.table, v)
+	}
+	return kernel.Dot(c.x, v)
+}
+
+// Square returns xᵀWx for the diagonal w. scratch is as long as w.
+func (c *Column) Square(w, scratch []float64) float64 {
+	if c.codes != nil {
+		t := &c.table
+		return kernel.DotCodes(c.codes, nil, &[4]float64{t[0] * t[0], t[1] * t[1], t[2] * t[2], t[3] * t[3]}, w)
+	}
+	kernel.Multiply(scratch, c.x, w)
+	return kernel.Dot(c.x, scratch)
+}
+
+// AddTo adds a x to v.
+func (c *Column) AddTo(v []float64, a float64) {
+	if c.codes != nil {
+		kernel.AddCodes(c.codes, &c.table, a, v)
+		clear(v[c.n:])
+	} else {
+		kernel.Add(c.x, a, v)
+	}
+}
+
+// Weights32 is the diagonal of W in single precision, in the order of vec.Slot32.
+type Weights32 struct {
+	W []float32
+	// Ones is the length of a leading part of W that is all 1, which the kernels need not read. It is a
+	// multiple of 64, and less than len(W).
+	Ones int
+}
+
+// AddTo32 adds a W x to v, in single precision.
+func (c *Column) AddTo32(v []float32, a float32, w *Weights32) {
+	if c.codes != nil {
+		kernel.AddCodes32(c.codes, &c.table32, a, w.W, v)
+	} else {
+		kernel.Add32(c.x32, a, w.W, v)
+	}
+}
+
+// DotAfterAdding adds a W z to v and then returns xᵀv, in single precision. Where it can, it reads v only once.
+// z is not used if a is 0.
+func (c *Column) DotAfterAdding(v []float32, a float32, w *Weights32, z, next *Column) float32 {
+	if a != 0 {
+		if c.codes != nil && z.codes != nil {
+			return kernel.StepCodes32(z.codes, &z.table32, a, w.W[w.Ones:], c.codes, next.codes, &c.table32, v)
+		}
+		z.AddTo32(v, a, w)
+	}
+	if c.codes != nil {
+		return kernel.DotCodes32(c.codes, next.codes, &c.table32, v)
+	}
+	return kernel.Dot32(c.x32, v)
+}
+
+// reordered returns the column whose i-th value is the order[i]-th of c.
+func (c *Column) reordered(order []int32) Column {
+	if c.codes != nil {
+		codes := make([]byte, vec.Pad(c.n)/4)
+		kernel.GatherCodes(codes, unsafe.Slice(c.codes, len(codes)), order)
+		return NewPacked(codes, c.table, c.n)
+	}
+	x := vec.New(c.n)
+	for i, from := range order {
+		x[i] = c.x[from]
+	}
+	return NewDense(x, c.n)
+}

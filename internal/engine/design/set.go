@@ -1,0 +1,25 @@
+package design
+
+// Set is a set of feature IDs. nil is an empty set that cannot be added to.
+type Set []uint64
+
+// NewSet returns an empty set with room for the IDs below a limit.
+func NewSet(limit int) Set { return make(Set, (limit+63)/64) }
+
+// Has reports whether id is in the set.
+func (s Set) Has(id int32) bool { return s != nil && s[id>>6]>>(id&63)&1 != 0 }
+
+// Add puts id in the set.
+func (s Set) Add(id int32) { s[id>>6] |= 1 << (id & 63) }
+
+// Remove takes id out of the set.
+func (s Set) Remove(id int32) { s[id>>6] &^= 1 << (id & 63) }
+
+// Sequence returns 0, 1, … n − 1.
+func Sequence(n int) []int32 {
+	s := make([]int32, n)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
+}

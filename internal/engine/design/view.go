@@ -1,0 +1,169 @@
+package design
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"widesel/internal/engine/vec"
+)
+
+// View is a set of samples, and the features that vary among them. It never changes, and is safe for
+// concurrent use.
+type View struct {
+	Summary
+	Columns
+	all, distinct func() List
+}
+
+// Summary is all that is known of a view without its values.
+type Summary struct {
+	// Rows has each sample's row of the matrix. A row may repeat.
+	Rows []int32
+	// Features are those kept that have a positive penalty factor, and Forced those kept with factor 0. Both ascend.
+	Features, Forced []int32
+	// Dropped are the other candidates, ascending.
+	Dropped []Drop
+	// Moments and Factors have an entry for each column of the matrix. Factors is nil if all are 1.
+	Moments []Moments
+	Factors []float64
+	// Twins maps a feature to the others that are identical to it, up to sign. It is the first of them, among
+	// those with the least penalty factor.
+	Twins map[int32][]int32
+	// Digest, if it was asked for, is a hash of the IDs and stored values of the features that were kept.
+	Digest [2]uint64
+	// ColumnBytes is the mean memory of a fetched feature, and SubsetBytes about that of a Subset of them all.
+	ColumnBytes, SubsetBytes int64
+}
+
+// Moments standardise a feature: x becomes (x − Mean) × InverseSD, and a missing value becomes 0.
+type Moments struct {
+	Mean, InverseSD float64
+	// Missing is the share of missing values.
+	Missing float64
+}
+
+// Drop is a feature that a view leaves out.
+type Drop struct {
+	ID     int32
+	Reason Reason
+}
+
+// Reason is why a feature was dropped.
+type Reason uint8
+
+// The reasons.
+const (
+	Kept Reason = iota
+	AllMissing
+	Constant
+	OftenMissing
+	LowCount
+	LowFrequency
+	TooLarge
+)
+
+func (r Reason) String() string {
+	return [...]string{"kept", "all missing", "constant", "missing share", "minor allele count",
+		"minor allele frequency", "too large"}[r]
+}
+
+// NewView joins a summary to its columns. threads are used to prepare its lists.
+func NewView(summary Summary, columns Columns, threads int) *View {
+	v := &View{Summary: summary, Columns: columns}
+	list := func(ids []int32) List { return columns.List(ListSpec{IDs: ids, Factors: v.Factors, Threads: threads}) }
+	v.all = sync.OnceValue(func() List { return list(v.Features) })
+	v.distinct = sync.OnceValue(func() List {
+		if len(v.Twins) == 0 {
+			return v.all()
+		}
+		repeats := v.NewSet()
+		for _, twins := range v.Twins {
+			for _, id := range twins {
+				repeats.Add(id)
+			}
+		}
+		return list(slices.DeleteFunc(slices.Clone(v.Features), repeats.Has))
+	})
+	return v
+}
+
+// All returns the Features, ready to scan.
+func (v *View) All() List { return v.all() }
+
+// Distinct is All with only the first of each set of twins.
+func (v *View) Distinct() List { return v.distinct() }
+
+// Samples returns n.
+func (v *View) Samples() int { return len(v.Rows) }
+
+// MatrixColumns returns the number of columns of the matrix, which is above any ID.
+func (v *View) MatrixColumns() int { return len(v.Moments) }
+
+// Vector returns a zero for each sample, padded.
+func (v *View) Vector() []float64 { return vec.New(v.Samples()) }
+
+// NewSet returns an empty set with room for any feature of the view.
+func (v *View) NewSet() Set { return NewSet(v.MatrixColumns()) }
+
+// Factor returns a feature's penalty factor.
+func (s *Summary) Factor(id int32) float64 { return FactorOf(s.Factors, id) }
+
+// FactorOf returns a feature's entry among penalty factors that are nil if all are 1.
+func FactorOf(factors []float64, id int32) float64 {
+	if factors == nil {
+		return 1
+	}
+	return factors[id]
+}
+
+// Scaling returns the mean that fills and centres a feature, and the standard deviation that scales it.
+func (v *View) Scaling(id int32) (mean, sd float64) {
+	return v.Moments[id].Mean, 1 / v.Moments[id].InverseSD
+}
+
+// Unscale puts the coefficients of standardised features on the scale of the data. It also returns what
+// that adds to the intercept.
+func (v *View) Unscale(ids []int32, beta []float64) (slopes []float64, shift float64) {
+	slopes = make([]float64, len(ids))
+	for k, id := range ids {
+		mean, sd := v.Scaling(id)
+		slopes[k] = beta[k] / sd
+		shift -= mean * slopes[k]
+	}
+	return slopes, shift
+}
+
+// Resample returns a view of some of the samples, with those of the given features and of the Forced ones that
+// vary among them.
+func (v *View) Resample(ctx context.Context, threads int, samples []int, features []int32) (*View, error) {
+	ids := append(append([]int32{}, features...), v.Forced...)
+	slices.Sort(ids)
+	return v.Subset(ctx, threads, samples, ids, v.Factors)
+}
+
+// Standardised returns the values of some features, each as a padded vector.
+func (v *View) Standardised(ctx context.Context, ids []int32) ([][]float64, error) {
+	columns, err := v.Fetch(ctx, ids)
+	values := make([][]float64, len(columns))
+	for k := range columns {
+		values[k] = v.Vector()
+		columns[k].AddTo(values[k], 1)
+	}
+	return values, err
+}
+
+// Products returns xᵀr/n for each of the Features.
+func (v *View) Products(ctx context.Context, threads int, r []float64) ([]float64, error) {
+	return v.measureAll(ctx, threads, Measurement{IDs: v.Features, Vectors: [][]float64{r}})
+}
+
+// Curvatures returns xᵀWx/n for each of the Features, W having the given diagonal.
+func (v *View) Curvatures(ctx context.Context, threads int, w []float64) ([]float64, error) {
+	return v.measureAll(ctx, threads, Measurement{IDs: v.Features, Vectors: [][]float64{w}, Squared: true})
+}
+
+func (v *View) measureAll(ctx context.Context, threads int, m Measurement) ([]float64, error) {
+	out := make([]float64, len(m.IDs))
+	return out, v.Measure(ctx, threads, m, func(j int, products []float64) { out[j] = products[0] })
+}

@@ -1,0 +1,59 @@
+package glm
+
+import "math"
+
+// poisson is regression of counts, with μ = exp(η):
+//
+//	score = y − μ      weight = μ      deviance = 2 Σ (y log(y/μ) − (y − μ))
+type poisson struct {
+	plain
+	y []float64
+}
+
+func newPoisson(y []float64) *poisson {
+	return &poisson{plain{Shape{Samples: len(y), HasIntercept: true, NullIntercept: math.Log(mean(y)), Perfect: 1e-10}}, y}
+}
+
+func (p *poisson) Evaluate(s *State) {
+	s.Deviance = 0
+	for i, y := range p.y {
+		mu := math.Exp(p.shape.NullIntercept + s.Eta[i])
+		s.Score[i] = y - mu
+		s.Weight[i] = mu
+		s.Deviance += poissonDeviance(y, mu)
+	}
+}
+
+func (p *poisson) Terms(s *State) []float64 {
+	terms := make([]float64, len(p.y))
+	for i, y := range p.y {
+		terms[i] = poissonDeviance(y, s.Weight[i])
+	}
+	return terms
+}
+
+func poissonDeviance(y, mu float64) float64 {
+	if y == 0 {
+		return 2 * mu
+	}
+	return 2 * (y*math.Log(y/mu) - (y - mu))
+}
+
+// Dispersion is Pearson's χ² over its degrees of freedom, and at least 1.
+func (p *poisson) Dispersion(s *State, freedom int) float64 {
+	pearson := 0.0
+	for i := range p.y {
+		if s.Score[i] != 0 {
+			pearson += s.Score[i] * s.Score[i] / s.Weight[i]
+		}
+	}
+	return max(1, pearson/float64(max(freedom, 1)))
+}
+
+// Saturation allows for an exposure, which may well explain nearly all of large counts and leave plenty to find.
+func (p *poisson) Saturation(empty, adjusted float64) (limit float64, perfect bool) {
+	if adjusted < saturatedShare*empty {
+		return saturatedShare * adjusted, adjusted < 1e-12*empty
+	}
+	return p.plain.Saturation(empty, adjusted)
+}

@@ -1,0 +1,93 @@
+package glm
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/vec"
+)
+
+// State is a loss at one linear predictor.
+type State struct {
+	Loss Loss
+	Shape
+	// Eta is the linear predictor less NullIntercept. Call Update after changing it.
+	Eta []float64
+	// Score is the gradient of the log-likelihood in η.
+	Score []float64
+	// Weight and Coupling make up the information matrix in η: H = diag(Weight) − C. Coupling is nil if the samples
+	// are independent.
+	Weight   []float64
+	Coupling Coupling
+	Deviance float64
+}
+
+// NewState returns a loss at the model with at most an intercept.
+func NewState(loss Loss) *State {
+	shape := loss.Shape()
+	n := shape.Samples
+	s := &State{Loss: loss, Shape: shape, Eta: vec.New(n), Score: vec.New(n), Weight: vec.New(n)}
+	s.Update()
+	return s
+}
+
+// Clone returns a copy that can change apart from s.
+func (s *State) Clone() *State {
+	c := *s
+	c.Eta = slices.Clone(s.Eta)
+	c.Score = slices.Clone(s.Score)
+	c.Weight = slices.Clone(s.Weight)
+	if s.Coupling != nil {
+		c.Coupling = s.Coupling.Clone()
+	}
+	return &c
+}
+
+// Update evaluates the loss at Eta.
+func (s *State) Update() { s.Loss.Evaluate(s) }
+
+// Dispersion is that of the loss, at this state.
+func (s *State) Dispersion(freedom int) float64 { return s.Loss.Dispersion(s, freedom) }
+
+// Information sets dst, which is not d, to H d.
+func (s *State) Information(dst, d []float64) {
+	if s.Coupling != nil {
+		s.Coupling.Multiply(dst, d)
+	} else {
+		clear(dst)
+	}
+	for i, w := range s.Weight {
+		dst[i] = w*d[i] - dst[i]
+	}
+}
+
+// Variances returns the diagonal of H, which is the variance of each sample's score.
+func (s *State) Variances() []float64 {
+	variances := slices.Clone(s.Weight)
+	if s.Coupling != nil {
+		for i, c := range s.Coupling.Diagonal() {
+			variances[i] = max(0, variances[i]-c)
+		}
+	}
+	return variances
+}
+
+// Negligible returns the xᵀHx/n below which a column of mean square 1 has no information.
+func (s *State) Negligible() float64 { return 1e-12 * floats.Sum(s.Weight) / float64(s.Samples) }
+
+// Floor returns a state, good only for its information matrix, whose information is at most that of each
+// of the given states of one loss.
+func Floor(states []*State) *State {
+	floor := states[0].Clone()
+	if floor.Coupling != nil {
+		floor.Coupling.Lower(floor.Weight, states)
+		return floor
+	}
+	for _, s := range states {
+		for i, w := range s.Weight {
+			floor.Weight[i] = min(floor.Weight[i], w)
+		}
+	}
+	return floor
+}

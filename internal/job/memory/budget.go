@@ -1,0 +1,124 @@
+// Package memory keeps a job within a limit, and maps files.
+//
+// The heap may take 70% of the limit. A matrix that does not fit beside it lies in mapped files: the input
+// itself, or scratch files that it was spilled to. Whenever the process nears the limit, all their pages are
+// given back, and those still needed are faulted in again from the system's cache or the disk.
+//
+// What a fit may do is decided by arithmetic on the limit and the size of the data, never by the state of the
+// heap. So the same command always ends at the same step.
+package memory
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"sync"
+	"sync/atomic"
+)
+
+// Shares of the limit.
+const (
+	heapShare    = 0.7
+	trimShare    = 0.85 // resident memory at which mapped pages are given back
+	columnsShare = 0.25 // for columns on the heap; any more are spilled
+)
+
+// base is the heap that the program needs before it has read anything, with slack for the collector.
+const base = 24 << 20
+
+// ErrRefit reports a fit to resampled data that needs more than the budget. Unlike a path, it cannot simply end there.
+var ErrRefit = errors.New("a fit to resampled data outgrew the memory")
+
+// Budget is one job's memory. nil has no limit. It is safe for concurrent use.
+type Budget struct {
+	limit int64
+	tmp   string
+
+	// columns counts the bytes of the columns that do not lie in an input file, and onHeap the heap given to them.
+	columns, onHeap atomic.Int64
+	// plan is nil while the data are being read.
+	plan atomic.Pointer[plan]
+
+	mapping  sync.Mutex
+	mappings map[*byte][]byte
+
+	spilling sync.Mutex
+	scratch  []byte // the unused end of the latest scratch file
+}
+
+type plan struct {
+	spare     int64 // for the fits
+	streaming bool
+}
+
+// NewBudget returns a budget of some bytes, with a folder for scratch files, or "" for the system's.
+func NewBudget(limit int64, tmp string) (*Budget, error) {
+	b := &Budget{limit: limit, tmp: cmp.Or(tmp, os.TempDir()), mappings: map[*byte][]byte{}}
+	if err := b.check(base); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+func (b *Budget) heapLimit() int64 { return int64(heapShare * float64(b.limit)) }
+
+func (b *Budget) check(need int64) error {
+	if need <= b.heapLimit() {
+		return nil
+	}
+	least := Size(math.Ceil(float64(need)/heapShare/(1<<20))) << 20
+	return fmt.Errorf("%s of memory is too little: this run needs at least --memory %s", Size(b.limit), least)
+}
+
+// Plan divides the budget once the data are read. fixed is the heap that the run holds throughout, besides its
+// matrix, and fit what its smallest fit takes. If the limit is too small, the error gives the least that would do.
+func (b *Budget) Plan(fixed, fit int64) error {
+	if b == nil {
+		return nil
+	}
+	columns := min(b.columns.Load(), int64(columnsShare*float64(b.limit)))
+	need := base + fixed + fit
+	if need+columns > b.heapLimit() {
+		// Under a larger limit the columns take their share of it, unless they all fit in less.
+		return b.check(min(need+b.columns.Load(), int64(float64(need)*heapShare/(heapShare-columnsShare))+1))
+	}
+	mapped := b.mappedBytes()
+	b.plan.Store(&plan{
+		spare:     b.heapLimit() - base - fixed - columns,
+		streaming: mapped > 0 && float64(mapped+columns+2*need) > trimShare*float64(b.limit),
+	})
+	return nil
+}
+
+func (b *Budget) planned() *plan {
+	if b == nil {
+		return nil
+	}
+	return b.plan.Load()
+}
+
+// Streaming reports whether the matrix is too large to stay resident. What is used again and again should then be copied.
+func (b *Budget) Streaming() bool {
+	p := b.planned()
+	return p != nil && p.streaming
+}
+
+// Affords reports whether so much may be spent on speed alone.
+func (b *Budget) Affords(bytes int64) bool { return b == nil || !b.Streaming() && bytes <= b.limit/8 }
+
+// Fits reports whether a fit may take so much in all.
+func (b *Budget) Fits(bytes int64) bool {
+	p := b.planned()
+	return p == nil || bytes <= p.spare
+}
+
+// Together returns how many of some fits may run at once, if each takes so much. It is at least 1.
+func (b *Budget) Together(fits int, each int64) int {
+	p := b.planned()
+	if p == nil {
+		return max(1, fits)
+	}
+	return int(max(1, min(int64(fits), p.spare/max(each, 1))))
+}
