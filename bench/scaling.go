@@ -18,6 +18,10 @@ import (
 // scalingFigures compare widesel with itself.
 func scalingFigures() []figure {
 	const gaussian = fullPath + "--pheno-name gaussian"
+	const usual = "lasso --pheno-name gaussian"
+	// Counts fitted as a measurement are a skewed trait.
+	const counts, screen = "lasso --pheno-name poisson", "screen --pheno-name poisson"
+	const normal, saddlepoint = " --tails normal", " --tails saddlepoint"
 	all := []figure{
 		{name: "scan", unit: "of a bare loop", least: 0.7, measure: scanShare},
 		{name: "report-wide", unit: "s", most: 0.1, measure: reportTime},
@@ -29,10 +33,12 @@ func scalingFigures() []figure {
 		}
 		all = append(all, threads,
 			figure{name: "avx2-" + w.name, unit: "× the time", most: 2.5, measure: slowdown(w, gaussian, w, gaussian, "WIDESEL_SIMD=avx2")},
-			figure{name: "default-path-" + w.name, unit: "× the time", measure: slowdown(w, gaussian, w, "lasso --pheno-name gaussian")})
+			figure{name: "default-path-" + w.name, unit: "× the time", measure: slowdown(w, gaussian, w, usual)},
+			figure{name: "tails-auto-" + w.name, unit: "× the time", most: 1.05, measure: slowdown(w, usual+normal, w, usual)},
+			figure{name: "tails-saddlepoint-" + w.name, unit: "× the time", most: 1.3, measure: slowdown(w, counts+normal, w, counts+saddlepoint)},
+			figure{name: "tails-screen-" + w.name, unit: "× the time", measure: slowdown(w, screen+normal, w, screen+saddlepoint)})
 	}
 	// Growth is of the default path, whose length follows the signal rather than the samples.
-	const usual = "lasso --pheno-name gaussian"
 	taller, broader := cohort, cohort
 	taller.name, taller.samples, broader.name, broader.features = "taller", 4*cohort.samples, "broader", 4*cohort.features
 	return append(all, figure{name: "4x-samples", unit: "× the time", measure: slowdown(cohort, usual, taller, usual)},

@@ -23,3 +23,34 @@ type Trait struct {
 	// with those before it, gets the coefficient 0.
 	Covariates [][]float64
 }
+
+// Tails says which distribution the score of a noise feature is taken to have. Every error rate rests on its tails.
+type Tails int
+
+// The choices of tails.
+const (
+	// AutoTails is SaddlepointTails if normal ones would be too light for the trait and features at hand, and
+	// otherwise NormalTails.
+	AutoTails Tails = iota
+	// SaddlepointTails are each feature's own: those of its score when its samples are shuffled. They hold for a
+	// skewed trait, few cases and rare variants.
+	SaddlepointTails
+	// NormalTails are those of the normal, χ² and F distributions, as in ncvreg and the papers.
+	NormalTails
+)
+
+func (t Tails) String() string {
+	if t < AutoTails || t > NormalTails {
+		return "unknown"
+	}
+	return [...]string{"auto", "saddlepoint", "normal"}[t]
+}
+
+// TailChoice says which tails were used, and why.
+type TailChoice struct {
+	// Tails is SaddlepointTails or NormalTails.
+	Tails Tails
+	// Excess is how many times as often noise reaches the level of a discovery as normal tails say. It is 0 unless
+	// AutoTails made the choice.
+	Excess float64
+}

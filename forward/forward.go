@@ -2,6 +2,7 @@
 //
 // Each step adds the candidate with the largest statistic given those already in: F for the gaussian
 // family, and Rao's score statistic for the others. Ties, to a relative 1e-9, go to the earlier column.
+// Where normal tails do not hold, the statistics are balanced and the p-values corrected: see [Settings.Tails].
 // The sequence is the exact greedy one, however many candidates there are.
 package forward
 
@@ -13,6 +14,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/noise"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/matrix"
@@ -31,6 +33,9 @@ type Settings struct {
 	// TotalFeatures is the number of candidates from which the view's were chosen, if that was done by
 	// looking at the trait.
 	TotalFeatures int
+	// Tails are those of the p-values. With SaddlepointTails, candidates are also ranked by their statistics over
+	// factors that make all as likely to come first as noise.
+	Tails family.Tails
 
 	// Quadratic adds the squares of the features and their products in pairs, up to 20,000 candidates.
 	// With Hierarchy such a term may enter only after its features.
@@ -67,6 +72,8 @@ type Result struct {
 	End   End
 	// Separator is the term that ended the sequence as Separated.
 	Separator Term
+	// TailChoice gives the tails of the p-values.
+	family.TailChoice
 	// Evidence lets other rules judge the same sequence.
 	Evidence Evidence
 	Decision
@@ -90,6 +97,8 @@ type Result struct {
 type Step struct {
 	Term
 	Statistic, P float64
+	// NormalP is the p-value under normal tails, whichever P is from.
+	NormalP float64
 	// MonotoneP is the largest P so far, and FSR the false selection rate with that as the p-to-enter.
 	MonotoneP, FSR float64
 	// Deviance is that of the model with this step. R2 and AdjustedR2 are NaN outside the gaussian family.
@@ -184,6 +193,7 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 	}
 	r.Model, r.Bag = model, bag
 	r.Unfit = p.unfit
+	r.TailChoice = p.tails
 	if p.terms != nil {
 		r.Centres = p.terms.centres
 	}
@@ -228,5 +238,21 @@ func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trai
 	if err != nil {
 		return nil, err
 	}
-	return newProblem(s, j, view, null, terms), nil
+	p := newProblem(s, j, view, null, terms)
+	return p, p.chooseTails(ctx)
+}
+
+// chooseTails fills in the problem's tails, and the divisors that go with them.
+func (p *problem) chooseTails(ctx context.Context) (err error) {
+	p.tails, err = noise.Choose(ctx, p.job.Threads, p.view, p.null, p.TotalFeatures, p.Tails)
+	if err != nil || p.tails.Tails == family.NormalTails {
+		return err
+	}
+	features, err := noise.NewFeatures(ctx, p.job.Threads, p.view, p.null)
+	if err != nil {
+		return err
+	}
+	p.job.Work = p.job.Work.Variant("balanced")
+	p.divisors, err = features.GainDivisors(ctx, p.job.Threads, p.TotalFeatures)
+	return err
 }

@@ -166,8 +166,20 @@ func TestOneCarrierWhoDiesFirstIsNoSeparation(t *testing.T) {
 	d := newStudy(11, family.Cox, 1000, 6)
 	d.columns[2] = make([]float64, 1000)
 	d.columns[2][0], d.trait.Y[0], d.trait.Event[0] = 1, 0.001, 1
-	r := d.fit(t, forward.Settings{})
+	r := d.fit(t, forward.Settings{Tails: family.NormalTails})
 	if first := r.Steps[0]; r.End != forward.Exhausted || first.Feature != 2 || !first.Diverges || r.Size < 3 || r.Model.Terms[0].Beta > 40 {
 		t.Errorf("%v after %+v", r.End, r.Model)
+	}
+}
+
+// The one carrier has the first of about 750 events. Its statistic is huge, but 1 sample in 1,000 must be first.
+func TestOneCarrierIsWorthItsOwnChance(t *testing.T) {
+	d := newStudy(11, family.Cox, 1000, 6)
+	d.columns[2] = make([]float64, 1000)
+	d.columns[2][0], d.trait.Y[0], d.trait.Event[0] = 1, 0.001, 1
+	r := d.fit(t, forward.Settings{Tails: family.SaddlepointTails})
+	k := slices.IndexFunc(r.Steps, func(s forward.Step) bool { return s.Feature == 2 })
+	if k < 1 || r.Steps[k].P < 1e-3 || r.Steps[k].NormalP > 1e-20 || r.Evidence.Worth[k] > 11 {
+		t.Errorf("the steps are %+v", r.Steps)
 	}
 }

@@ -78,7 +78,7 @@ func (p *problem) pseudoFSR(ctx context.Context, e Evidence) (size int, err erro
 		if steps == 0 {
 			return nil, nil
 		}
-		sequence, err := stepwise.Run(ctx, j, p.view, p.null, stepwise.Settings{Parents: p.parents,
+		sequence, err := stepwise.Run(ctx, j, p.view, p.null, stepwise.Settings{Parents: p.parents, Divisors: p.divisors,
 			Shuffle: resample.Shuffle(p.Seed, b, p.view.Samples()),
 			Enough: func(s []stepwise.Step) bool {
 				return len(s) >= 2*max(maxSteps, len(highest)) || len(s) > 0 && math.Exp(s[len(s)-1].LogP) > highest[steps-1]

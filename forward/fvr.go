@@ -60,7 +60,7 @@ func (p *problem) split(ctx context.Context, j job.Job, b, steps int) ([]float64
 	if err != nil {
 		return nil, err
 	}
-	values, err := stepwise.Follow(ctx, half.view, half.null, ids)
+	values, err := stepwise.Follow(ctx, half.view, half.null, ids, p.divisors != nil)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"widesel/family"
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/stepwise"
@@ -33,6 +34,9 @@ type problem struct {
 	null    *glm.Null
 	terms   *expansion
 	parents func(id int32) []int32
+	tails   family.TailChoice
+	// divisors balance the candidates. They are nil under normal tails. Resamples have those of the data as given.
+	divisors []float64
 	// full gives the full model. Problems with the same features and covariates may share it.
 	full func(context.Context) (*fullModel, error)
 	// resampled is set unless the data are as given.
@@ -81,7 +85,7 @@ func (p *problem) variance(ctx context.Context) (float64, error) {
 
 func (p *problem) sequence(ctx context.Context, enough func([]stepwise.Step) bool) (*stepwise.Sequence, error) {
 	known, _ := work.Load[[]stepwise.Candidate](p.job.Work, "sequence")
-	s := stepwise.Settings{Enough: enough, Parents: p.parents, Known: known, Progress: func(steps []stepwise.Step) {
+	s := stepwise.Settings{Enough: enough, Parents: p.parents, Divisors: p.divisors, Known: known, Progress: func(steps []stepwise.Step) {
 		if len(steps) > len(known) {
 			for _, step := range steps[len(known):] {
 				known = append(known, step.Candidate)
@@ -116,7 +120,10 @@ func (p *problem) evidence(steps []stepwise.Step, variance float64) Evidence {
 		case variance > 0:
 			e.Worth[k] = (before - step.Deviance) / variance
 		default:
-			e.Worth[k] = tail.ChiSquareQuantile(step.LogP)
+			e.Worth[k] = tail.ChiSquareQuantile(step.NormalLogP)
+		}
+		if step.LogP != step.NormalLogP { // The worth shrinks as the χ² quantile of the p-value does.
+			e.Worth[k] *= tail.ChiSquareQuantile(step.LogP) / tail.ChiSquareQuantile(step.NormalLogP)
 		}
 		before = step.Deviance
 	}
@@ -203,7 +210,7 @@ func (p *problem) describe(sequence *stepwise.Sequence, variance float64) *Resul
 	highest, sizes := monotone(r.Evidence.P)
 	nan, n := math.NaN(), float64(p.view.Samples())
 	for k, s := range sequence.Steps {
-		step := Step{Term: p.terms.term(s.ID()), Statistic: s.Statistic, P: r.Evidence.P[k], MonotoneP: highest[k],
+		step := Step{Term: p.terms.term(s.ID()), Statistic: s.Statistic, P: r.Evidence.P[k], NormalP: math.Exp(s.NormalLogP), MonotoneP: highest[k],
 			FSR: falseSelectionRate(highest[k], sizes[k], p.candidates()), Deviance: s.Deviance, Diverges: s.Diverges,
 			R2: nan, AdjustedR2: nan, FVR: nan, FVRSE: nan}
 		if left := s.Deviance / p.null.Empty; p.null.Fit.Quadratic {

@@ -57,6 +57,7 @@ func (p *problem) with(j job.Job, view *design.View, null *glm.Null) *problem {
 	s.Progress = nil
 	other := newProblem(s, j, view, null, p.terms)
 	other.resampled = true
+	other.divisors = p.divisors
 	return other
 }
 

@@ -74,6 +74,7 @@ type CV struct {
 // the features from its training samples alone. It returns the errors of all the folds together, or none.
 func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
 	fit, j := opaque.Get(path), opaque.JobOf(&s, s.Threads)
+	j.Work = j.Work.Variant(fit.Variant)
 	labels := slices.Compact(slices.Sorted(slices.Values(s.Folds)))
 	if len(s.Folds) != fit.View.Samples() || len(labels) < 2 {
 		return nil, errors.New("cross-validation needs a fold for each sample, and at least 2 folds")

@@ -47,21 +47,23 @@ func TestANullTraitWithFewCasesRarelySelects(t *testing.T) {
 		}
 		d.columns = append(d.columns, x)
 	}
-	var permuted, analytic int
+	var permuted, normal, auto int
 	for replicate := range uint64(replicates) {
 		d.trait = family.Trait{Family: family.Binomial, Y: make([]float64, n)}
 		for _, i := range rng.Perm(n)[:n/20] {
 			d.trait.Y[i] = 1
 		}
-		count := func(shuffles int) int {
-			r := d.fit(t, mfdr.Settings{Permutations: shuffles, Seed: replicate})
+		count := func(shuffles int, tails family.Tails) int {
+			r := d.fit(t, mfdr.Settings{Permutations: shuffles, Tails: tails, Seed: replicate})
 			return min(1, len(r.Path.Steps[r.Chosen].Selected))
 		}
-		permuted, analytic = permuted+count(100), analytic+count(0)
+		permuted += count(100, family.NormalTails)
+		normal += count(0, family.NormalTails)
+		auto += count(0, family.AutoTails)
 	}
-	t.Logf("of %d null traits, %d select something by permutation and %d by the analytic rate", replicates, permuted, analytic)
-	if permuted > replicates/5 || analytic < replicates/2 {
-		t.Error("want about a tenth by permutation, and most by the analytic rate")
+	t.Logf("of %d null traits, %d select something by permutation, %d by default and %d under normal tails", replicates, permuted, auto, normal)
+	if max(permuted, auto) > replicates/5 || normal < replicates/2 {
+		t.Error("want about a tenth by permutation and by default, and most under normal tails")
 	}
 }
 
@@ -107,7 +109,7 @@ func TestLocalRatesAreCalibrated(t *testing.T) {
 
 func TestZ(t *testing.T) {
 	eachFamily(t, func(t *testing.T, d study, s lasso.Settings) {
-		r := d.fit(t, mfdr.Settings{Path: s})
+		r := d.fit(t, mfdr.Settings{Path: s, Tails: family.NormalTails})
 		index := len(r.Rates) - 1
 		step := r.Path.Steps[index]
 		local, err := r.Local(t.Context(), index)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"widesel/family"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
@@ -14,7 +15,8 @@ import (
 
 // Local is the evidence for one selected feature. Both numbers are NaN if nothing is left to estimate σ from.
 type Local struct {
-	// Z is the feature's score given the rest of the fit. It is standard normal for a noise feature.
+	// Z is the feature's score given the rest of the fit. It is standard normal for a noise feature: under
+	// saddlepoint tails it is the normal deviate with the same tail.
 	Z float64
 	// MFDR is the chance that a feature with such a Z is noise, judged from the Z of all features.
 	MFDR float64
@@ -28,13 +30,16 @@ func (r *Result) Local(ctx context.Context, index int) ([]Local, error) {
 		return nil, nil
 	}
 	key := fmt.Sprintf("local-%d-%08x", index+1, crc32.ChecksumIEEE(fmt.Append(nil, step.IDs)))
+	if r.Tails == family.SaddlepointTails {
+		key += "-saddlepoint"
+	}
 	return job.Do(r.job, key, func(job.Job) ([]Local, error) { return r.local(ctx, fit, index) })
 }
 
 func (r *Result) local(ctx context.Context, fit *solver.Fitted, index int) ([]Local, error) {
 	ids := fit.Steps[index].IDs
 	out := slices.Repeat([]Local{{math.NaN(), math.NaN()}}, len(ids))
-	z, err := fit.Scores(ctx, r.job.Threads, index, r.settings.Sigma)
+	z, err := opaque.Get(r).Scores(ctx, index)
 	if err != nil {
 		return nil, err
 	}

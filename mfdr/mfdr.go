@@ -13,6 +13,8 @@ import (
 	"math"
 
 	"widesel/family"
+	"widesel/internal/engine/design"
+	"widesel/internal/engine/noise"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
@@ -36,8 +38,13 @@ type Settings struct {
 	// looking at the trait.
 	TotalFeatures int
 
+	// Tails are those that the analytic estimate gives a noise feature's score. With SaddlepointTails the path is
+	// also balanced: each feature's penalty is raised until all are as likely to enter as noise. Otherwise rare
+	// noise would fill the path first. AutoTails does not balance a path that has FullPath or Path.Lambdas.
+	Tails family.Tails
+
 	// Permutations is the number of refits to shuffled data. If there are any, they decide the selection
-	// and where the path ends. They are the better guide when features are strongly correlated, or a class is rare.
+	// and where the path ends. They are the better guide when features are strongly correlated.
 	Permutations int
 	// PermuteResiduals shuffles each step's residuals rather than the outcome, which counts the signal as
 	// noise and so is cautious. It is for the gaussian family.
@@ -46,7 +53,12 @@ type Settings struct {
 	Seed uint64
 	// Progress, if set, is told how many shuffles are done.
 	Progress func(done, total int)
+
+	forFolds
 }
+
+// forFolds is set if the path must follow the whole grid only so that it can be cross-validated.
+type forFolds = opaque.Field[bool]
 
 // scale is the number of candidates that each fitted feature stands for.
 func (s *Settings) scale(fit *solver.Fitted) float64 {
@@ -71,6 +83,11 @@ type Result struct {
 	// Rates has the analytic estimate for each step, and Permuted that from the shuffles, if there were any.
 	Rates    []Rate
 	Permuted []PermutedRate
+	// TailChoice gives the tails of Rates. Under saddlepoint tails, NormalRates has what normal ones say of the same path.
+	family.TailChoice
+	NormalRates []Rate
+	// Balanced reports that the path has raised penalty factors, which its folds and shuffles have too.
+	Balanced bool
 	// Unconverged counts the refits that ended at a step that did not converge. Like those that saturate,
 	// they keep their last count for the remaining steps.
 	Unconverged int
@@ -79,6 +96,7 @@ type Result struct {
 
 	settings Settings
 	job      job.Job
+	scored
 }
 
 // Rate is an estimate of the noise among one step's selections.
@@ -106,36 +124,85 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err := s.validate(trait.Family); err != nil {
 		return nil, err
 	}
-	j := opaque.JobOf(&s.Path, s.Path.Threads)
-	analytic := &analytic{settings: &s, job: j}
-	permuter := &permuter{settings: &s, job: j}
+	r := &Result{settings: s, job: opaque.JobOf(&s.Path, s.Path.Threads)}
+	view, features, err := r.chooseTails(ctx, opaque.Get(x), trait)
+	if err != nil {
+		return nil, err
+	}
+	variant := ""
+	if r.Balanced {
+		variant = "balanced"
+	}
+	r.job.Work = r.job.Work.Variant(variant)
+
+	normal := &normal{settings: &s, job: r.job}
+	analytic := normal.rates
+	if features != nil {
+		analytic = (&saddlepoint{settings: &s, threads: r.job.Threads, features: features}).rates
+	}
+	permuter := &permuter{settings: &s, job: r.job}
 	guide := func(ctx context.Context, path *lasso.Path) ([]Rate, error) {
 		if s.Permutations > 0 {
 			return permuter.pilotRates(ctx, opaque.Get(path), path.End != lasso.Unfinished)
 		}
-		return analytic.rates(ctx, opaque.Get(path))
+		return analytic(ctx, opaque.Get(path))
 	}
+
 	settings := s.Path
-	if !s.FullPath && len(s.Path.Lambdas) == 0 {
+	opaque.With(&settings, r.job)
+	if !s.fixesPath() && !opaque.Get(&s) {
 		settings.Stop = stopAtNoise(guide, s.Path.Stop)
 	}
-	path, err := lasso.Fit(ctx, x, trait, settings)
+	r.Path, err = lasso.Fit(ctx, opaque.With(new(matrix.View), view), trait, settings)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Path: path, settings: s, job: j}
-	r.Rates, err = analytic.rates(ctx, opaque.Get(path))
+	fit := opaque.Get(r.Path)
+	fit.Variant = variant
+	opaque.With(r, &scorer{fit: fit, sigma: s.Sigma, threads: r.job.Threads, features: features})
+
+	r.Rates, err = analytic(ctx, fit)
+	if err == nil && features != nil {
+		r.NormalRates, err = normal.rates(ctx, fit)
+	}
 	if err == nil && s.Permutations > 0 {
-		r.Permuted, r.Unconverged, err = permuter.rates(ctx, opaque.Get(path))
+		r.Permuted, r.Unconverged, err = permuter.rates(ctx, fit)
 	}
 	if errors.Is(err, job.ErrPartial) { // The shard may have folds of the path to do too.
-		return &Result{Path: path}, err
+		return &Result{Path: r.Path}, err
 	}
 	if err != nil {
 		return nil, err
 	}
 	r.choose(cmp.Or(s.Target, 0.1))
 	return r, nil
+}
+
+// fixesPath reports whether the caller asks for a particular path, rather than only for a selection.
+func (s *Settings) fixesPath() bool { return s.FullPath || len(s.Path.Lambdas) > 0 }
+
+// chooseTails fills in TailChoice and Balanced, and returns the view to fit. features is nil under normal tails.
+func (r *Result) chooseTails(ctx context.Context, view *design.View, trait family.Trait) (_ *design.View, features *noise.Features, err error) {
+	s, threads := &r.settings, r.job.Threads
+	r.Tails = family.NormalTails
+	if s.Tails == family.NormalTails {
+		return view, nil, nil
+	}
+	problem, err := solver.NewProblem(ctx, view, trait)
+	if err != nil {
+		return nil, nil, err
+	}
+	r.TailChoice, err = noise.Choose(ctx, threads, view, problem.Null, s.TotalFeatures, s.Tails)
+	if err != nil || r.Tails == family.NormalTails {
+		return view, nil, err
+	}
+	features, err = noise.NewFeatures(ctx, threads, view, problem.Null)
+	r.Balanced = s.Tails == family.SaddlepointTails || !s.fixesPath()
+	if err != nil || !r.Balanced {
+		return view, features, err
+	}
+	factors, err := features.PenaltyFactors(ctx, threads, s.TotalFeatures)
+	return view.WithFactors(factors), features, err
 }
 
 // choose takes the last step that meets the target. Rates are not monotone, so it may follow some that do not.

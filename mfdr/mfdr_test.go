@@ -111,6 +111,7 @@ func (d study) noise(step lasso.Step) (l reference.Likelihood, dispersion float6
 // checkAnalytic recomputes each step's rate from its coefficients, one feature at a time.
 func (d study) checkAnalytic(t *testing.T, s mfdr.Settings, tolerance float64) {
 	t.Helper()
+	s.Tails = family.NormalTails
 	r := d.fit(t, s)
 	x, factors := d.standardised()
 	uncapped := 0

@@ -56,7 +56,7 @@ func TestPathsAndRatesAreThoseOfNcvreg(t *testing.T) {
 		alpha, index, lambda, ef, beta := want[0], int(want[1])-1, want[2], want[3], want[4:]
 
 		d := study{columns: columns[5:], trait: family.Trait{Family: family.Family(f), Y: columns[f], Event: columns[4]}}
-		r := d.fit(t, mfdr.Settings{FullPath: true,
+		r := d.fit(t, mfdr.Settings{FullPath: true, Tails: family.NormalTails,
 			Path: lasso.Settings{Penalty: lasso.Penalty(penalty), Gamma: 8, Alpha: alpha, Steps: 7, MinRatio: 0.25, Tol: 1e-10}})
 		step := r.Path.Steps[index]
 		for _, c := range step.Selected {

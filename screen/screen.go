@@ -10,7 +10,9 @@ import (
 	"widesel/family"
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/noise"
 	"widesel/internal/job"
+	"widesel/internal/job/parallel"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -19,6 +21,8 @@ import (
 type Settings struct {
 	// Threads is the most to use, by default one for each processor. Results do not depend on it.
 	Threads int
+	// Tails are those of the p-values.
+	Tails family.Tails
 
 	jobField
 }
@@ -37,18 +41,31 @@ type Test struct {
 	Statistic float64
 	// LogP is the natural logarithm of the p-value, which stays finite where that underflows.
 	LogP float64
+	// NormalLogP is the same under normal tails, whichever LogP is from.
+	NormalLogP float64
 	// Q is the q-value of Benjamini and Hochberg: the least false discovery rate at which the feature is selected.
 	Q float64
 }
 
-// Run tests the features of a view, other than those with penalty factor 0, and returns them in column order.
-func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([]Test, error) {
-	return job.Do(opaque.JobOf(&s, s.Threads), "tests", func(j job.Job) ([]Test, error) {
-		return test(ctx, j.Threads, opaque.Get(x), trait)
-	})
+// Result is the tests of a view's features, other than those with penalty factor 0, in column order.
+type Result struct {
+	Tests []Test
+	// TailChoice gives the tails of the p-values.
+	family.TailChoice
 }
 
-func test(ctx context.Context, threads int, view *design.View, trait family.Trait) ([]Test, error) {
+// Run is Fit for the tests alone.
+func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([]Test, error) {
+	r, err := Fit(ctx, x, trait, s)
+	if err != nil {
+		return nil, err
+	}
+	return r.Tests, nil
+}
+
+// Fit tests each feature against a trait, whose values are those of the view's samples.
+func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
+	view, j := opaque.Get(x), opaque.JobOf(&s, s.Threads)
 	null, err := glm.NewNull(ctx, view, trait)
 	if err != nil {
 		return nil, err
@@ -56,22 +73,51 @@ func test(ctx context.Context, threads int, view *design.View, trait family.Trai
 	if err := null.NeedFreedom(); err != nil {
 		return nil, err
 	}
-	state := null.Fit
-	curvatures, err := state.Curvatures(ctx, threads, view)
+	r := new(Result)
+	r.TailChoice, err = noise.Choose(ctx, j.Threads, view, null, 0, s.Tails)
 	if err != nil {
 		return nil, err
 	}
-	nan := math.NaN()
-	tests := make([]Test, len(view.Features))
-	for j, id := range view.Features {
-		tests[j] = Test{int(id), nan, nan, nan, nan, nan}
+	ownTails := r.Tails == family.SaddlepointTails
+	if ownTails {
+		j.Work = j.Work.Variant("saddlepoint")
 	}
+	r.Tests, err = job.Do(j, "tests", func(j job.Job) ([]Test, error) {
+		tests, left, err := scoreTests(ctx, j.Threads, view, null)
+		if err == nil && ownTails {
+			err = correct(ctx, j.Threads, view, null, tests, left)
+		}
+		adjust(tests)
+		return tests, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// scoreTests gives each feature its statistic and normal p-value. It also returns the share of each feature's
+// information that the covariates leave.
+func scoreTests(ctx context.Context, threads int, view *design.View, null *glm.Null) (tests []Test, left []float64, err error) {
+	state := null.Fit
+	curvatures, err := state.Curvatures(ctx, threads, view)
+	if err != nil {
+		return nil, nil, err
+	}
+	nan := math.NaN()
+	tests = make([]Test, len(view.Features))
+	for j, id := range view.Features {
+		tests[j] = Test{int(id), nan, nan, nan, nan, nan, nan}
+	}
+	left = make([]float64, len(tests))
 	n, freedom := float64(view.Samples()), null.Freedom(0)
 	dispersion := state.Dispersion(freedom)
-	err = null.Marginals(ctx, threads, view, curvatures, func(j int, gradient, curvature float64) {
+	return tests, left, null.Marginals(ctx, threads, view, curvatures, func(j int, gradient, curvature float64) {
 		t := &tests[j]
 		gain := n * gradient * gradient / curvature
 		t.Statistic, t.LogP = state.Test(gain/dispersion, freedom)
+		t.NormalLogP = t.LogP
+		left[j] = curvature / curvatures[j]
 		if state.Quadratic {
 			_, sd := view.Scaling(view.Features[j])
 			variance := max(state.Deviance-gain, 0) / float64(freedom-1) // σ², with the feature in the model
@@ -79,11 +125,25 @@ func test(ctx context.Context, threads int, view *design.View, trait family.Trai
 			t.SE = math.Sqrt(variance/(n*curvature)) / sd
 		}
 	})
-	if err != nil {
-		return nil, err
-	}
-	adjust(tests)
-	return tests, nil
+}
+
+// correct gives the features with large statistics the p-values of their own tails.
+func correct(ctx context.Context, threads int, view *design.View, null *glm.Null, tests []Test, left []float64) error {
+	tester := noise.NewTester(null.Fit, null.Basis.Frame)
+	return parallel.Blocks(ctx, threads, len(tests), 1024, func(_, lo, hi int) error {
+		scratch := view.Vector()
+		for j := lo; j < hi; j++ {
+			if !noise.Needed(tests[j].Statistic) {
+				continue
+			}
+			x, err := view.Fetch(ctx, view.Features[j:j+1])
+			if err != nil {
+				return err
+			}
+			tests[j].LogP = tester.LogP(&x[0], left[j], scratch)
+		}
+		return nil
+	})
 }
 
 // adjust fills in the q-values.

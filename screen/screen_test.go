@@ -59,7 +59,7 @@ func TestAgainstPlainFits(t *testing.T) {
 				want.LogP, want.Q = math.Log(distuv.ChiSquared{K: 1}.Survival(want.Statistic)), qValue(tests, test)
 			}
 			if !near(test.Beta, want.Beta) || !near(test.SE, want.SE) || !near(test.Statistic, want.Statistic) ||
-				!near(math.Exp(test.LogP), math.Exp(want.LogP)) || !near(test.Q, want.Q) {
+				!near(math.Exp(test.NormalLogP), math.Exp(want.LogP)) || !near(test.Q, want.Q) {
 				t.Fatalf("got %+v, want %+v", test, want)
 			}
 		}

@@ -29,7 +29,7 @@ func grid(first, last float64, marked ...float64) []float64 {
 }
 
 func (l *lab) mfdr(x *matrix.View, y family.Trait, s mfdr.Settings) *mfdr.Result {
-	s.Path.Threads = 1
+	s.Path.Threads, s.Tails = 1, family.NormalTails
 	return must(mfdr.Fit(l.ctx, x, y, s))
 }
 
@@ -101,7 +101,7 @@ func (l *lab) independentTrial(rng *rand.Rand, o outcome, effects []float64, siz
 	judgePath(o, r, len(x))
 	cv := must(lasso.CrossValidate(l.ctx, r.Path, lasso.CVSettings{Folds: must(lasso.Folds(y, 10, rng.Uint64())), Threads: 1}))
 	chosen := map[string][]int{"mFDR": features(r.Path.Steps[r.Chosen].Selected), "cross-validation": features(r.Path.Steps[cv.Best].Selected), "marginal tests": nil}
-	for _, test := range must(screen.Run(l.ctx, view, y, screen.Settings{Threads: 1})) {
+	for _, test := range must(screen.Run(l.ctx, view, y, screen.Settings{Threads: 1, Tails: family.NormalTails})) {
 		if test.Q <= 0.1 {
 			chosen["marginal tests"] = append(chosen["marginal tests"], test.Feature)
 		}

@@ -83,9 +83,9 @@ func (l *lab) view(x columns) *matrix.View {
 	return must(must(matrix.FromColumns(x)).View(l.ctx, matrix.ViewSettings{Threads: 1}))
 }
 
-// forward fits on one thread, since replicates run side by side.
+// forward fits on one thread, since replicates run side by side, and with the papers' normal tails.
 func (l *lab) forward(x *matrix.View, y family.Trait, s forward.Settings) *forward.Result {
-	s.Threads = 1
+	s.Threads, s.Tails = 1, family.NormalTails
 	return must(forward.Fit(l.ctx, x, y, s))
 }
 

@@ -1,122 +1,114 @@
 package main
 
 import (
-	"math"
+	"fmt"
 	"math/rand/v2"
-	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"widesel/family"
 	"widesel/forward"
+	"widesel/lasso"
 	"widesel/matrix"
 	"widesel/mfdr"
+	"widesel/screen"
 )
 
-// The cohort has far more variants than samples, in independent blocks of linkage. A selection is false if its
-// block has no cause, and a cause is found if anything in its block is selected.
-const (
-	cohortSamples, cohortBlocks, blockSize = 1000, 400, 25
-	causes, heritability                   = 10, 0.3
-)
-
-// genotypes draws each block's allele frequency from a range, evenly in its logarithm. Along a block each
-// haplotype keeps its allele or draws anew, so that neighbours correlate at 0.84.
-func genotypes(rng *rand.Rand, least, most float64) (x columns) {
-	haplotypes := make([]float64, 2*cohortSamples)
-	for range cohortBlocks {
-		frequency := least * math.Pow(most/least, rng.Float64())
-		for j := range blockSize {
-			column := make([]float64, cohortSamples)
-			for h := range haplotypes {
-				if j == 0 || rng.Float64() > 0.84 {
-					haplotypes[h] = math.Floor(rng.Float64() + frequency)
-				}
-				column[h/2] += haplotypes[h]
-			}
-			x = append(x, column)
-		}
-	}
-	return x
-}
-
-// drawTrait makes a trait of the given kind from a genetic score and noise, which add up to a variance of 1.
-func drawTrait(rng *rand.Rand, kind string, score []float64) family.Trait {
-	t := noisy(rng, score, math.Sqrt(1-stat.PopVariance(score, nil)))
-	switch kind {
-	case "binomial", "5% cases":
-		share := map[string]float64{"binomial": 0.5, "5% cases": 0.95}[kind]
-		limit := stat.Quantile(share, stat.Empirical, slices.Sorted(slices.Values(t.Y)), nil)
-		for i, liability := range t.Y {
-			t.Family, t.Y[i] = family.Binomial, min(1, max(0, math.Ceil(liability-limit)))
-		}
-	case "skewed":
-		for i, y := range t.Y {
-			t.Y[i] = math.Exp(y)
-		}
-	case "poisson":
-		for i := range t.Y {
-			t.Family, t.Y[i] = family.Poisson, distuv.Poisson{Lambda: math.Exp(0.5 + score[i]), Src: rng}.Rand()
-		}
-	case "cox":
-		t.Family, t.Event = family.Cox, make([]float64, len(score))
-		for i := range t.Y {
-			failure, censoring := rng.ExpFloat64()/math.Exp(1.5*score[i]), 3*rng.ExpFloat64()
-			if t.Y[i] = min(failure, censoring); failure < censoring {
-				t.Event[i] = 1
-			}
-		}
-	}
-	return t
-}
-
-// scan is one row of the study.
+// scan is a kind of trait in a cohort, with the least minor allele count.
 type scan struct {
-	trait string
-	// rare has frequencies from 0.001 rather than 0.05. filter is the least minor allele count.
-	rare    bool
-	filter  float64
-	methods []string
+	cohort string
+	mac    float64
+	trait  string
 }
 
-func genotypeRates(l *lab) {
-	usual, mended := []string{"mfdr", "msfdr", "fsr, 30 steps"}, []string{"mfdr", "shuffles", "msfdr"}
-	cohorts := map[bool]columns{false: genotypes(source("common", 0), 0.05, 0.5), true: genotypes(source("rare", 0), 0.001, 0.5)}
-	var rows [][]string
-	for _, s := range []scan{
-		{"gaussian", false, 0, append(usual, "fsr", "shuffles")}, {"binomial", false, 0, usual}, {"poisson", false, 0, usual}, {"cox", false, 0, usual},
-		{"skewed", false, 0, mended}, {"5% cases", false, 0, mended},
-		{"gaussian", true, 0, usual[:2]}, {"skewed", true, 0, mended}, {"skewed", true, 20, mended}, {"5% cases", true, 0, mended}, {"5% cases", true, 20, mended},
-	} {
-		x, variants := cohorts[s.rare], map[bool]string{false: "common", true: "rare too"}[s.rare]
-		if s.filter > 0 {
-			variants += ", `--mac 20`"
+func (s scan) features() string {
+	name := map[string]string{"common": "common", "rare": "rare too", "covariate": "rare too, strong covariate",
+		"ancestries": "rare too, two ancestries", "expression": "skewed expression"}[s.cohort]
+	if s.mac > 0 {
+		name += ", `--mac 20`"
+	}
+	return name
+}
+
+// scansOf returns the scans of each of some traits, which are parted by commas.
+func scansOf(cohort string, mac float64, traits string) (scans []scan) {
+	for trait := range strings.SplitSeq(traits, ", ") {
+		scans = append(scans, scan{cohort, mac, trait})
+	}
+	return scans
+}
+
+// defaultRates returns the study of each method, with its default settings, on some scans.
+func defaultRates(scans ...[]scan) func(*lab) {
+	return func(l *lab) {
+		var rows [][]string
+		for _, group := range scans {
+			for _, s := range group {
+				trial := l.prepareScan(s)
+				row := []string{s.features(), s.trait}
+				var nulls, shares, powers []string
+				for _, method := range []string{"lasso", "forward", "screen"} {
+					null, caused := trial.run(method, 0, 1000), trial.run(method, causes, 300)
+					if method == "lasso" {
+						row = append(row, fmt.Sprintf("%.0f", 100*null.mean("saddlepoint").value))
+					}
+					nulls = append(nulls, fmt.Sprintf("%.1f", 100*null.mean("false share").value))
+					shares = append(shares, caused.mean("false share").percent())
+					powers = append(powers, fmt.Sprintf("%.0f", 100*caused.mean("power").value))
+				}
+				rows = append(rows, append(row, strings.Join(nulls, " · "), strings.Join(shares, " · "), strings.Join(powers, " · ")))
+			}
 		}
-		view := must(must(matrix.FromColumns(x)).View(l.ctx, matrix.ViewSettings{MinAlleleCount: s.filter}))
-		for _, method := range s.methods {
-			null, caused := l.scanTrial(s.trait, method, x, view, 0), l.scanTrial(s.trait, method, x, view, causes)
-			rows = append(rows, []string{s.trait, variants, method, null.mean("false share").percent(), null.mean("selected").show(1),
+		l.table("1,000 samples and 10,000 features; every target is 10%; each cell has lasso · forward · screen",
+			"features|trait|saddlepoint %|no causes: selects any %|10 causes: false %|found %", rows)
+	}
+}
+
+// otherRates sets normal tails, shuffles and the rule fsr beside the defaults.
+func otherRates(l *lab) {
+	var rows [][]string
+	for _, c := range []struct {
+		scan
+		methods string
+	}{
+		{scan{"common", 0, "normal"}, "lasso; lasso, normal tails; lasso, shuffles; forward; forward, normal tails; fsr"},
+		{scan{"rare", 0, "normal"}, "lasso, normal tails; forward, normal tails"},
+		{scan{"rare", 0, "log-normal"}, "lasso, normal tails; lasso, shuffles; lasso, MCP; lasso, SCAD; lasso, elastic net; lasso, unbalanced; forward, normal tails; screen, normal tails"},
+		{scan{"rare", 20, "log-normal"}, "lasso, normal tails; forward, normal tails; screen, normal tails"},
+		{scan{"rare", 20, "5% cases"}, "lasso, normal tails; lasso, shuffles; lasso, MCP; forward, normal tails; screen, normal tails"},
+	} {
+		trial := l.prepareScan(c.scan)
+		for method := range strings.SplitSeq(c.methods, "; ") {
+			replicates := 300
+			if method == "fsr" || strings.Contains(method, "shuffles") {
+				replicates = 100
+			}
+			null, caused := trial.run(method, 0, replicates), trial.run(method, causes, replicates)
+			rows = append(rows, []string{c.features(), c.trait, method, null.mean("false share").percent(),
 				caused.mean("false share").percent(), caused.mean("power").percent()})
 		}
 	}
-	l.table("1,000 samples and 10,000 variants; every target is 10%", "trait|variants|method|no causes: selects any %|selected|10 causes: false %|found %", rows)
+	l.table("Other methods on the same cohorts", "features|trait|method|no causes: selects any %|10 causes: false %|found %", rows)
 }
 
-func (l *lab) scanTrial(kind, method string, x columns, view *matrix.View, count int) outcomes {
-	replicates := map[string]int{"mfdr": 400, "msfdr": 150, "fsr, 30 steps": 100, "fsr": 30, "shuffles": 100}[method]
-	return l.replicate(key(kind, count), replicates, func(rng *rand.Rand, o outcome) {
-		score, causal := make([]float64, cohortSamples), map[int]bool{}
-		for len(causal) < count {
-			// Causes are common, so that power is that of the method rather than of the frequency.
-			if j := rng.IntN(len(x)); !causal[j/blockSize] && stat.Mean(x[j], nil) >= 0.1 {
-				causal[j/blockSize] = true
-				floats.AddScaled(score, float64(2*rng.IntN(2)-1)*math.Sqrt(heritability/causes)/stat.StdDev(x[j], nil), centred(x[j]))
-			}
-		}
-		selected, found, wrong := l.selectBy(method, view, drawTrait(rng, kind, score), rng.Uint64()), map[int]bool{}, 0.0
+// scanTrial is a scan that is ready to be replicated.
+type scanTrial struct {
+	*lab
+	scan
+	data cohort
+	view *matrix.View
+}
+
+func (l *lab) prepareScan(s scan) *scanTrial {
+	data := newCohort(s.cohort)
+	return &scanTrial{l, s, data, must(must(matrix.FromColumns(data.x)).View(l.ctx, matrix.ViewSettings{MinAlleleCount: s.mac}))}
+}
+
+// run replicates a method on traits with so many causes. Every method gets the same traits.
+func (t *scanTrial) run(method string, count, replicates int) outcomes {
+	return t.replicate(key(t.trait, count), replicates, func(rng *rand.Rand, o outcome) {
+		score, causal := t.data.drawScore(rng, count)
+		selected, tails := t.selectBy(method, count == 0, t.data.drawTrait(rng, t.trait, score), rng.Uint64())
+		found, wrong := map[int]bool{}, 0.0
 		for _, j := range selected {
 			if causal[j/blockSize] {
 				found[j/blockSize] = true
@@ -124,22 +116,58 @@ func (l *lab) scanTrial(kind, method string, x columns, view *matrix.View, count
 				wrong++
 			}
 		}
-		o["selected"], o["false share"], o["power"] = float64(len(selected)), wrong/float64(max(1, len(selected))), float64(len(found))/causes
+		o["false share"] = wrong / float64(max(1, len(selected)))
+		o["power"] = float64(len(found)) / causes
+		o["saddlepoint"] = 0
+		if tails == family.SaddlepointTails {
+			o["saddlepoint"] = 1
+		}
 	})
 }
 
-func (l *lab) selectBy(method string, x *matrix.View, y family.Trait, seed uint64) (selected []int) {
-	if method == "mfdr" || method == "shuffles" {
-		r := l.mfdr(x, y, mfdr.Settings{Permutations: map[string]int{"shuffles": 50}[method], Seed: seed})
-		return features(r.Path.Steps[r.Chosen].Selected)
+// selectBy returns a method's selection. Of a null trait only whether it is empty matters, which msfdr's first step decides.
+func (t *scanTrial) selectBy(method string, isNull bool, y family.Trait, seed uint64) (selected []int, used family.Tails) {
+	const target = 0.1
+	command, variant, _ := strings.Cut(method, ", ")
+	tails := family.AutoTails
+	if variant == "normal tails" {
+		tails = family.NormalTails
 	}
-	rule, _, short := strings.Cut(method, ",")
-	s := forward.Settings{Stopping: forward.Stopping{Rule: forward.Rule(rule), Target: 0.1}}
-	if short {
-		s.Steps = 30
+	switch command {
+	case "lasso":
+		s := mfdr.Settings{Path: lasso.Settings{Threads: 1}, Tails: tails, Seed: seed}
+		switch variant {
+		case "shuffles":
+			s.Permutations = 50
+		case "MCP":
+			s.Path.Penalty = lasso.MCP
+		case "SCAD":
+			s.Path.Penalty = lasso.SCAD
+		case "elastic net":
+			s.Path.Alpha = 0.5
+		case "unbalanced":
+			s.FullPath, s.Path.MaxFeatures = true, 200
+		}
+		r := must(mfdr.Fit(t.ctx, t.view, y, s))
+		return features(r.Path.Steps[r.Chosen].Selected), r.Tails
+	case "screen":
+		r := must(screen.Fit(t.ctx, t.view, y, screen.Settings{Tails: tails, Threads: 1}))
+		for _, test := range r.Tests {
+			if test.Q <= target {
+				selected = append(selected, test.Feature)
+			}
+		}
+		return selected, r.Tails
 	}
-	for _, c := range l.forward(x, y, s).Model.Terms {
+	s := forward.Settings{Stopping: forward.Stopping{Rule: forward.MSFDR, Target: target}, Tails: tails, Threads: 1}
+	if command == "fsr" {
+		s.Rule, s.Steps = forward.FSR, 30
+	} else if isNull {
+		s.Steps = 1
+	}
+	r := must(forward.Fit(t.ctx, t.view, y, s))
+	for _, c := range r.Model.Terms {
 		selected = append(selected, c.Feature)
 	}
-	return selected
+	return selected, r.Tails
 }

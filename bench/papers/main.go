@@ -32,6 +32,8 @@ type lab struct {
 	signal float64
 }
 
+const everyTrait = "normal, log-normal, t(3), zero-inflated, 50% cases, 5% cases, 1% cases, counts, overdispersed, survival, 5% events"
+
 var studies = []struct {
 	name string
 	run  func(*lab)
@@ -40,12 +42,18 @@ var studies = []struct {
 	{"boos-rates", fixedDesign}, {"boos-bagging", randomDesign}, {"boos-trial", treatmentEffect},
 	{"gsell-definitions", definitions}, {"gsell-estimator", fvrEstimator},
 	{"breheny-independent", independentNoise}, {"breheny-correlated", correlatedNoise},
-	{"genotypes", genotypeRates},
+	{"genotypes-rare", defaultRates(scansOf("rare", 0, everyTrait))},
+	{"genotypes-filtered", defaultRates(scansOf("rare", 20, everyTrait))},
+	{"genotypes-covariate", defaultRates(scansOf("covariate", 0, "log-normal, 5% cases, 1% cases, overdispersed, 5% events"))},
+	{"genotypes-ancestries", defaultRates(scansOf("ancestries", 0, "50% cases, 5% cases, 1% cases, overdispersed, 5% events"))},
+	{"genotypes-expression", defaultRates(scansOf("expression", 0, "log-normal, 5% cases, 1% cases"))},
+	{"genotypes-other", otherRates},
 }
 
 func main() {
 	l := &lab{ctx: context.Background(), out: os.Stdout, share: 1}
 	quick := flag.Bool("quick", false, "run a fiftieth of the replicates")
+	share := flag.Float64("share", 1, "run this share of the replicates")
 	only := flag.String("only", "", "run the studies whose name matches this `regexp`")
 	flag.StringVar(&l.actg, "actg", "", "`file` of ACTG 175, with the columns of R's speff2trial (default: a simulated trial)")
 	flag.StringVar(&l.plots, "plots", "", "`folder` for the plots (default: none are drawn)")
@@ -54,6 +62,7 @@ func main() {
 	debug.SetGCPercent(1000) // The heap is small, and the fits are many.
 	log.SetFlags(0)
 	log.SetPrefix("papers: ")
+	l.share = *share
 	if *quick {
 		l.share = 0.02
 	}

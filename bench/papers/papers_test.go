@@ -75,3 +75,23 @@ func TestAdjustmentFindsTheEffectAndNarrowsIt(t *testing.T) {
 		t.Errorf("the effect is %v with %v terms, and %v without them", effect, sizes, plain)
 	}
 }
+
+// A small part of the study of genotypes. Normal tails select from nearly all of these null traits.
+func TestDefaultRatesHoldInHardCases(t *testing.T) {
+	l := testLab(t, 1)
+	for _, s := range []scan{{"rare", 0, "log-normal"}, {"rare", 0, "1% cases"}, {"ancestries", 0, "overdispersed"}} {
+		trial := l.prepareScan(s)
+		for _, method := range []string{"lasso", "forward", "screen"} {
+			if got := trial.run(method, 0, 100).mean("false share"); got.value > 0.16 {
+				t.Errorf("%v: %s selects from %s%% of null traits", s, method, got.percent())
+			}
+			if got := trial.run(method+", normal tails", 0, 10).mean("false share"); got.value < 0.5 {
+				t.Errorf("%v is no hard case: under normal tails %s selects from %s%%", s, method, got.percent())
+			}
+		}
+	}
+	caused := l.prepareScan(scan{"rare", 0, "log-normal"}).run("lasso", causes, 60)
+	if wrong, found := caused.mean("false share"), caused.mean("power"); wrong.value > 0.12 || found.value < 0.4 {
+		t.Errorf("%s%% are false, and %s%% of the causes found", wrong.percent(), found.percent())
+	}
+}

@@ -16,13 +16,14 @@ import (
 type sharedFlags struct {
 	run.Options
 	resources *resourceFlags
-	// names are the flags that are no part of the recipe, because the data as read stand for them.
+	// names are the flags that are no part of the recipe, because the data as read, or the names of the
+	// saved units, stand for them.
 	names map[string]bool
 }
 
 // analysisFlags adds the shared flags. It must come before any others are added.
 func analysisFlags(cmd *cobra.Command) *sharedFlags {
-	opt := &sharedFlags{Options: run.Options{Family: "gaussian", MAC: -1, Geno: 1}, names: map[string]bool{}}
+	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, names: map[string]bool{}}
 	f, s := cmd.Flags(), &opt.Study
 	f.StringVar(&s.Pheno, "pheno", "", "`FILE` of traits (default: columns of DATA, or a .fam's PHENO1)")
 	f.StringSliceVar(&s.PhenoNames, "pheno-name", nil, "`NAMES` of the traits, with commas (default: all in --pheno)")
@@ -34,6 +35,7 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	f.Var(unset(number(&opt.MAC, notNegative)), "mac", "least minor allele count (default: min(20, n/10) if DATA has over 1,000 features)")
 	f.Var(number(&opt.MAF, interval{"from 0 to 0.5", func(x float64) bool { return x >= 0 && x <= 0.5 }}), "maf", "least minor allele frequency")
 	f.Var(number(&opt.Geno, share), "geno", "largest share of missing values in a feature")
+	f.Var(choice(&opt.Tails, run.Tails...), "tails", "the tails of noise; auto takes the saddlepoint for a skewed trait, few cases or rare variants")
 	readFlags(cmd, &s.Read)
 	opt.resources = addResourceFlags(cmd, &s.Read.Threads)
 	f.Var(shard(&opt.Shard), "shard", "do only the I-th of N parts of the work, and save it for a run without --shard")

@@ -58,6 +58,7 @@ var analyses = map[string]string{
 	"residuals":          "lasso" + inputs + "gaussian --perm 60 --permute residuals",
 	"cox":                "lasso" + inputs + "time --family cox --event event --penalty mcp --gamma 8",
 	"splits and bags":    "forward" + inputs + "binomial --family binomial --rule fvr --fvr 12 --bag 6",
+	"balanced":           "lasso" + inputs + "poisson --perm 20 --cv 3 --nlambda 30 --mac 0 --tails saddlepoint",
 	"copies":             "forward" + inputs + "gaussian --rule pseudo-fsr --perm 12 --steps 60",
 	"traits":             "screen" + inputs + "gaussian,time,poisson,age",
 }

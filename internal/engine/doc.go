@@ -4,6 +4,7 @@
 //   - design is the standardised matrix X as a method sees it: a view, and the [design.Columns] interface.
 //   - store implements that for columns in memory or in mapped files.
 //   - glm has the [glm.Loss] interface, a loss for each family, and unpenalised fits.
+//   - noise is the distribution of a noise feature's score, when that is not normal.
 //   - solver computes penalised paths, and stepwise the forward sequence.
 //   - tail computes tail probabilities, and resample draws shuffles, folds and bootstrap samples.
 //

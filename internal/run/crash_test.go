@@ -30,7 +30,7 @@ func TestABugIsOneLineAndItsStackIsInTheLog(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	err := Analyse(t.Context(), Options{Study: study.Options{Data: []string{data}, PhenoNames: []string{"y"}}, Family: "gaussian", Geno: 1,
+	err := Analyse(t.Context(), Options{Study: study.Options{Data: []string{data}, PhenoNames: []string{"y"}}, Family: "gaussian", Tails: "auto", Geno: 1,
 		Out: out, Resources: NewResources(2, 0, ""), SaveEvery: time.Hour, Stdout: io.Discard, Stderr: io.Discard}, new(buggy))
 	if err == nil || !strings.Contains(err.Error(), "a bug in widesel") || !strings.HasSuffix(err.Error(), "run.log") || strings.Contains(err.Error(), "\n") {
 		t.Errorf("got %v", err)

@@ -7,15 +7,19 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"widesel/family"
 	"widesel/ingest"
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/noise"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/store"
+	"widesel/internal/engine/tail"
 	"widesel/internal/job/memory"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
-	"widesel/lasso"
 )
 
 // seed depends on the trait's name, so its results do not depend on which other traits are run.
@@ -38,14 +42,10 @@ func examineCovariates(ctx context.Context, d *ingest.Design) (independent []int
 	return independent, failure == nil && null.Diverges, nil
 }
 
-// pathScores returns the z of each candidate at a step, given the rest of the fit.
-func pathScores(ctx context.Context, path *lasso.Path, step int, sigma float64, threads int) ([]float64, error) {
-	return opaque.Get(path).Scores(ctx, threads, step, sigma)
-}
-
 // marginals weighs each candidate as the first step of forward selection does: by n g² / (v φ), for its
-// score g, its curvature v and the dispersion φ, all at the fit of the covariates alone.
-func marginals(ctx context.Context, d *ingest.Design, threads int) (results.Marginals, error) {
+// score g, its curvature v and the dispersion φ, all at the fit of the covariates alone. Under saddlepoint tails
+// it gives the square of the normal deviate with the same tail.
+func marginals(ctx context.Context, d *ingest.Design, threads int, tails family.Tails) (results.Marginals, error) {
 	view := opaque.Get(d.X)
 	null, err := glm.NewNull(ctx, view, d.Trait)
 	if err != nil {
@@ -60,6 +60,9 @@ func marginals(ctx context.Context, d *ingest.Design, threads int) (results.Marg
 	if err != nil {
 		return results.Marginals{}, err
 	}
+	if tails == family.SaddlepointTails {
+		return correctedMarginals(ctx, view, null, curvatures, threads)
+	}
 	freedom := null.Freedom(0)
 	scale := float64(view.Samples()) / null.Fit.Dispersion(freedom)
 	gains := slices.Repeat([]float64{math.NaN()}, len(view.Features))
@@ -69,6 +72,24 @@ func marginals(ctx context.Context, d *ingest.Design, threads int) (results.Marg
 		return logP
 	}
 	return results.Marginals{Gains: gains, LogP: logP}, err
+}
+
+// correctedMarginals takes each feature's tail from its class, which is near enough for a plot.
+func correctedMarginals(ctx context.Context, view *design.View, null *glm.Null, curvatures []float64, threads int) (results.Marginals, error) {
+	features, err := noise.NewFeatures(ctx, threads, view, null)
+	if err != nil {
+		return results.Marginals{}, err
+	}
+	n, residuals := float64(view.Samples()), noise.ResidualsOf(null.Fit)
+	z := slices.Repeat([]float64{math.NaN()}, len(view.Features))
+	err = null.Marginals(ctx, threads, view, curvatures, func(j int, g, v float64) {
+		z[j] = n * g / math.Sqrt(residuals.Squares*v/curvatures[j])
+	})
+	if err == nil {
+		err = features.Correct(ctx, threads, residuals, z)
+	}
+	floats.Mul(z, z)
+	return results.Marginals{Gains: z, LogP: tail.ChiSquare}, err
 }
 
 // explain puts names in an error of the numerical packages, which know no names or flags.

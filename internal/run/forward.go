@@ -33,7 +33,9 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error
 			return nil, err
 		}
 	}
-	fit.Marginals = func(ctx context.Context) (results.Marginals, error) { return marginals(ctx, t.design, t.Threads) }
+	fit.Marginals = func(ctx context.Context) (results.Marginals, error) {
+		return marginals(ctx, t.design, t.Threads, sequence.Tails)
+	}
 	return results.ForForward(&t.Trait, fit), nil
 }
 
@@ -46,6 +48,7 @@ func (f *Forward) fit(ctx context.Context, t *trait) (*forward.Result, error) {
 	opaque.With(&s, t.job)
 	s.Threads = t.Threads
 	s.Seed = t.seed()
+	s.Tails = t.run.tails
 	s.Progress = func(task string, done, total int) { t.progress(task)(done, total) }
 	sequence, err := forward.Fit(ctx, t.design.X, t.design.Trait, s)
 	switch {

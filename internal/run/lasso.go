@@ -45,7 +45,7 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 		return nil, err
 	}
 	fit.Scores = func(ctx context.Context) ([]float64, error) {
-		return pathScores(ctx, fit.Path, max(fit.Chosen, 0), l.Sigma, t.Threads)
+		return opaque.Get(fit.Result).Scores(ctx, max(fit.Chosen, 0))
 	}
 	return results.ForLasso(&t.Trait, fit), nil
 }
@@ -86,7 +86,9 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 func (l *Lasso) settingsFor(t *trait, crossValidated bool) mfdr.Settings {
 	s := l.Settings
 	s.Seed = t.seed()
-	s.FullPath = s.FullPath || crossValidated
+	s.Tails = t.run.tails
+	s.FullPath = s.FullPath || l.Select != "mfdr"
+	opaque.With(&s, crossValidated)
 	s.Progress = t.progress("shuffles")
 	opaque.With(&s.Path, t.job)
 	s.Path.Threads = t.Threads

@@ -27,6 +27,8 @@ type Options struct {
 	Study study.Options
 	// Family is one of Families.
 	Family string
+	// Tails is one of Tails.
+	Tails string
 	// MAC is the least minor allele count; a negative value chooses the default. MAF is the least minor
 	// allele frequency, and Geno the largest share of missing values.
 	MAC, MAF, Geno float64
@@ -51,10 +53,14 @@ type Options struct {
 // Families are the names of the families, in the order of their values.
 var Families = words.Families
 
+// Tails are the names of the tails, in the order of their values.
+var Tails = []string{family.AutoTails.String(), family.SaddlepointTails.String(), family.NormalTails.String()}
+
 // run is a command that keeps a log and a run.json.
 type run struct {
 	*Options
 	family  family.Family
+	tails   family.Tails
 	job     job.Job
 	console *console.Console
 	record  results.Record
@@ -88,6 +94,7 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 	r := &run{
 		Options: opt,
 		family:  family.Family(slices.Index(Families, opt.Family)),
+		tails:   family.Tails(slices.Index(Tails, opt.Tails)),
 		console: console.New(opt.Stdout, opt.Stderr, opt.Quiet),
 	}
 	r.record = results.Record{
@@ -111,6 +118,7 @@ func (r *run) request() *study.Options {
 	opt := r.Study
 	opt.Read.Job = r.job
 	opt.Outcome = r.family
+	opt.NormalTails = r.tails == family.NormalTails
 	opt.Log, opt.Warn = r.console.Log, r.console.Warn
 	return &opt
 }

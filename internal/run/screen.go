@@ -20,11 +20,11 @@ func (*Screen) featureBytes() int64 { return 300 }
 
 func (s *Screen) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	stop := t.Record.Seconds.Time("fit")
-	tests, err := screen.Run(ctx, t.design.X, t.design.Trait, *opaque.With(&screen.Settings{Threads: t.Threads}, t.job))
+	fit, err := screen.Fit(ctx, t.design.X, t.design.Trait, *opaque.With(&screen.Settings{Threads: t.Threads, Tails: t.run.tails}, t.job))
 	stop()
 	if err != nil || t.run.sharded() {
 		return nil, err
 	}
 	defer t.Record.Seconds.Time("write")()
-	return results.ForScreen(&t.Trait, results.Screen{Tests: tests, Target: s.Target, Top: s.Top}), nil
+	return results.ForScreen(&t.Trait, results.Screen{Result: fit, Target: s.Target, Top: s.Top}), nil
 }

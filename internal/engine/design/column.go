@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"widesel/internal/engine/kernel"
+	"widesel/internal/engine/tail"
 	"widesel/internal/engine/vec"
 )
 
@@ -78,6 +79,20 @@ func (c *Column) AddTo(v []float64, a float64) {
 	} else {
 		kernel.Add(c.x, a, v)
 	}
+}
+
+// Histogram summarises the column's values. ones is a padded vector of n ones.
+func (c *Column) Histogram(ones []float64) tail.Histogram {
+	if c.codes == nil {
+		return tail.Summarise(c.x[:c.n], tail.FeatureLevels)
+	}
+	var counts [4]int
+	for code := range counts {
+		var isCode [4]float64
+		isCode[code] = 1
+		counts[code] = int(kernel.DotCodes(c.codes, nil, &isCode, ones))
+	}
+	return tail.FromCounts(c.table[:], counts[:])
 }
 
 // Weights32 is the diagonal of W in single precision, in the order of vec.Slot32.

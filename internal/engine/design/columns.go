@@ -6,7 +6,11 @@
 // A feature's ID is its column in the matrix. Vectors have a value for each sample, padded as from vec.New.
 package design
 
-import "context"
+import (
+	"context"
+
+	"widesel/internal/engine/tail"
+)
 
 // Columns gives the values of a view's features. It is safe for concurrent use, and no answer depends on the
 // number of threads.
@@ -25,6 +29,9 @@ type Columns interface {
 	// weights. It returns for each vector the total of what sum makes of them. The weights have mean 1, and are
 	// cheapest when each vector is near the one before.
 	SumCurvatures(ctx context.Context, threads int, ids []int32, weights [][]float64, sum CurvatureSum) ([]float64, error)
+
+	// Shapes returns the third and fourth moments of each of the given features.
+	Shapes(ctx context.Context, threads int, ids []int32) ([]tail.Shape, error)
 
 	// List prepares some features for scanning.
 	List(spec ListSpec) List

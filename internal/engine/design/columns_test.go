@@ -59,6 +59,7 @@ func checkColumns(t *testing.T, v *design.View, columns [][]float64, rows []int)
 	fetched, err1 := v.Standardised(ctx, v.Features)
 	products, err2 := v.Products(ctx, 2, r)
 	curvatures, err3 := v.Curvatures(ctx, 2, w)
+	shapes, err6 := v.Shapes(ctx, 2, v.Features)
 	probes := []design.Probe{{Vector: r, Threshold: 0.05}}
 	rough, upper := make([]float64, len(columns)), make([]float64, len(columns))
 	_, err4 := v.SumCurvatures(ctx, 2, v.Features, [][]float64{w}, func(_ int, ids []int32, values []float32) float64 {
@@ -74,7 +75,7 @@ func checkColumns(t *testing.T, v *design.View, columns [][]float64, rows []int)
 			upper[id] = out[j]
 		}
 	})
-	if err := errors.Join(err1, err2, err3, err4, err5, v.All().Scan(ctx, 2, design.Query{Probes: probes})); err != nil {
+	if err := errors.Join(err1, err2, err3, err4, err5, err6, v.All().Scan(ctx, 2, design.Query{Probes: probes})); err != nil {
 		t.Fatal(err)
 	}
 	for j, id := range v.Features {
@@ -90,6 +91,7 @@ func checkColumns(t *testing.T, v *design.View, columns [][]float64, rows []int)
 			"Measure":       math.Abs(products[j]-product) < 1e-12 && math.Abs(curvatures[j]-curvature) < 1e-12,
 			"SumCurvatures": math.Abs(rough[id]-curvature) < 2e-3,
 			"Bound":         upper[id] >= math.Abs(product)-1e-12 && upper[id] < math.Abs(product)+0.02,
+			"Shapes":        math.Abs(shapes[j].Skewness-reference.Mean(x, x, x)) < 1e-9 && math.Abs(shapes[j].Kurtosis-reference.Mean(x, x, x, x)) < 1e-9,
 			"Scan":          isHit == (math.Abs(product) >= 0.05),
 		} {
 			if !right {

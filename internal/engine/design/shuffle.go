@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/tail"
 )
 
 // Shuffled returns the view whose i-th sample is the order[i]-th of v. It copies nothing: for a permutation P,
@@ -62,6 +63,10 @@ func (s *shuffle) Measure(ctx context.Context, threads int, m Measurement, visit
 
 func (s *shuffle) SumCurvatures(ctx context.Context, threads int, ids []int32, weights [][]float64, sum CurvatureSum) ([]float64, error) {
 	return s.columns.SumCurvatures(ctx, threads, ids, s.undo(weights...), sum)
+}
+
+func (s *shuffle) Shapes(ctx context.Context, threads int, ids []int32) ([]tail.Shape, error) {
+	return s.columns.Shapes(ctx, threads, ids)
 }
 
 func (s *shuffle) List(spec ListSpec) List {

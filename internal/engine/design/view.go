@@ -13,6 +13,7 @@ import (
 type View struct {
 	Summary
 	Columns
+	threads       int
 	all, distinct func() List
 }
 
@@ -70,7 +71,7 @@ func (r Reason) String() string {
 
 // NewView joins a summary to its columns. threads are used to prepare its lists.
 func NewView(summary Summary, columns Columns, threads int) *View {
-	v := &View{Summary: summary, Columns: columns}
+	v := &View{Summary: summary, Columns: columns, threads: threads}
 	list := func(ids []int32) List { return columns.List(ListSpec{IDs: ids, Factors: v.Factors, Threads: threads}) }
 	v.all = sync.OnceValue(func() List { return list(v.Features) })
 	v.distinct = sync.OnceValue(func() List {
@@ -86,6 +87,14 @@ func NewView(summary Summary, columns Columns, threads int) *View {
 		return list(slices.DeleteFunc(slices.Clone(v.Features), repeats.Has))
 	})
 	return v
+}
+
+// WithFactors returns the view with other penalty factors. They must be 0 for the same features, and keep the
+// first of each set of twins the least.
+func (v *View) WithFactors(factors []float64) *View {
+	summary := v.Summary
+	summary.Factors = factors
+	return NewView(summary, v.Columns, v.threads)
 }
 
 // All returns the Features, ready to scan.

@@ -3,6 +3,8 @@ package glm
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // cox is the partial likelihood with Breslow's ties, evaluated in O(n) after one sort. Let d_k be the number of
@@ -76,6 +78,29 @@ func (c *cox) Terms(s *State) []float64 {
 		}
 	}
 	return terms
+}
+
+// ScoreVariances gives each sample's chance of an event. Its weight estimates that, but depends on its own time. So
+// the chance is taken to be 1 − exp(−c exp(η)), as if all were followed equally long, plus what the model's columns
+// explain of the weight's departure from that. The second part allows for groups that are followed for longer.
+func (c *cox) ScoreVariances(s *State, span *Frame) []float64 {
+	n, events := s.Samples, floats.Sum(c.event)
+	chances := make([]float64, len(s.Eta))
+	shift := floats.Max(s.Eta[:n])
+	for i := range n {
+		chances[i] = math.Exp(s.Eta[i] - shift)
+	}
+	scale := events / floats.Sum(chances)
+	for i := range n {
+		chances[i] = -math.Expm1(-scale * chances[i])
+	}
+	floats.Scale(events/floats.Sum(chances), chances)
+	unexplained := floats.SubTo(make([]float64, len(chances)), s.Weight, chances)
+	span.Reduce(unexplained)
+	for i := range n {
+		chances[i] = max(s.Weight[i]-unexplained[i], 0.1*chances[i])
+	}
+	return chances
 }
 
 // riskSets is the hazards at one η, and their totals. It is Cox's Coupling: C = Σ_k d_k π_k π_kᵀ.

@@ -18,6 +18,9 @@ type Loss interface {
 	// Dispersion returns the factor by which the scores of a fit with so many residual degrees of freedom vary
 	// more than the information says. A Quadratic loss returns 1, since its σ² is estimated apart.
 	Dispersion(s *State, freedom int) float64
+	// ScoreVariances returns the variance of each sample's score, up to a common factor, given the model's columns
+	// but not the sample's own outcome. span is an orthonormal basis of those columns.
+	ScoreVariances(s *State, span *Frame) []float64
 	// Saturation is given the deviance with no covariates, and that with them. It returns the deviance below which
 	// a fit is saturated, and whether the covariates alone leave nothing to explain.
 	Saturation(empty, adjusted float64) (limit float64, perfect bool)
@@ -77,6 +80,8 @@ type plain struct{ shape Shape }
 func (p plain) Shape() Shape { return p.shape }
 
 func (plain) Dispersion(*State, int) float64 { return 1 }
+
+func (plain) ScoreVariances(s *State, _ *Frame) []float64 { return s.Variances() }
 
 func (plain) Saturation(empty, adjusted float64) (limit float64, perfect bool) {
 	return saturatedShare * empty, adjusted < saturatedShare*empty

@@ -50,6 +50,22 @@ func (p *poisson) Dispersion(s *State, freedom int) float64 {
 	return max(1, pearson/float64(max(freedom, 1)))
 }
 
+// ScoreVariances gives μ + κ μ², as for negative binomial counts. κ is estimated by moments, and is at least 0.
+// Taking the variance to be a multiple of μ would understate it among the samples with large counts.
+func (p *poisson) ScoreVariances(s *State, _ *Frame) []float64 {
+	var excess, squares float64
+	for i := range p.y {
+		excess += s.Score[i]*s.Score[i] - s.Weight[i]
+		squares += s.Weight[i] * s.Weight[i]
+	}
+	kappa := max(0, excess/squares)
+	variances := make([]float64, len(s.Weight))
+	for i, mu := range s.Weight {
+		variances[i] = mu + kappa*mu*mu
+	}
+	return variances
+}
+
 // Saturation allows for an exposure, which may well explain nearly all of large counts and leave plenty to find.
 func (p *poisson) Saturation(empty, adjusted float64) (limit float64, perfect bool) {
 	if adjusted < saturatedShare*empty {

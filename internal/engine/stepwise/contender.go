@@ -16,7 +16,8 @@ const rounding = 1e-12
 // contender is a candidate in memory, whose gain is bounded in double precision.
 type contender struct {
 	Candidate
-	x design.Column
+	x       design.Column
+	divisor float64
 	adjustment
 	bound float64
 }
@@ -32,7 +33,7 @@ func (s *selection) fetch(ctx context.Context, c Candidate) (*contender, error) 
 	if err != nil {
 		return nil, err
 	}
-	return &contender{Candidate: c, x: x[0]}, nil
+	return &contender{Candidate: c, x: x[0], divisor: design.FactorOf(s.Divisors, c.ID())}, nil
 }
 
 // measure bounds the contender's gain at a model, which extends any that it was measured at before. For a frame Z
@@ -50,7 +51,7 @@ func (c *contender) measure(at *model, next *contender) {
 		explained := c.x.Dot(frame.HZ[c.columns], &next.x) / n
 		c.curvature -= explained * explained
 	}
-	c.bound = gainBound(c.x.Dot(at.state.Score, &next.x)/n, c.curvature, n)
+	c.bound = gainBound(c.x.Dot(at.state.Score, &next.x)/n, c.curvature, n) / c.divisor
 }
 
 // gainBound returns the most that a gain can be, given the size of xᵀs/n and a floor on xᵀHx/n.

@@ -3,8 +3,8 @@ package stepwise
 import (
 	"slices"
 
-	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/noise"
 	"widesel/internal/engine/vec"
 )
 
@@ -18,10 +18,12 @@ type model struct {
 	weighted *glm.Frame
 	state    *glm.State
 	theta    []float64
+	// ownTails gives each step the p-value of its own tail.
+	ownTails bool
 }
 
-func newModel(null *glm.Null) *model {
-	return &model{null: null, span: null.Basis.Frame, state: null.Fit.Clone(), theta: null.Theta}
+func newModel(null *glm.Null, ownTails bool) *model {
+	return &model{null: null, span: null.Basis.Frame, state: null.Fit.Clone(), theta: null.Theta, ownTails: ownTails}
 }
 
 // size returns the number of features.
@@ -36,18 +38,20 @@ func (m *model) frame() *glm.Frame {
 
 // trial is a candidate adjusted for a model.
 type trial struct {
+	of *contender
 	// residual is its part outside the span, or nil if it has none.
 	residual []float64
-	gain     float64
+	// gain is already over the candidate's divisor.
+	gain float64
 }
 
 func (t trial) collinear() bool { return t.residual == nil }
 
 // try computes a candidate's gain by orthogonalising it, which stays accurate when little of it is left.
-func (m *model) try(x *design.Column) trial {
+func (m *model) try(c *contender) trial {
 	n := float64(m.state.Samples)
 	residual := vec.New(m.state.Samples)
-	x.AddTo(residual, 1)
+	c.x.AddTo(residual, 1)
 	m.span.Reduce(residual)
 	square := vec.Dot(residual, residual)
 	if square/n <= glm.Collinear {
@@ -60,21 +64,26 @@ func (m *model) try(x *design.Column) trial {
 		m.frame().Reduce(adjusted)
 		curvature, _ = m.frame().Square(adjusted)
 		if !(curvature > m.state.Negligible()*square/n) {
-			return trial{residual, 0} // it varies only among samples that are fitted perfectly
+			return trial{c, residual, 0} // it varies only among samples that are fitted perfectly
 		}
 	}
 	score := vec.Dot(adjusted, m.state.Score)
-	return trial{residual, score * score / (n * curvature)}
+	return trial{c, residual, score * score / (n * curvature) / c.divisor}
 }
 
 // add enters a candidate and refits. It returns Enough unless the sequence must end; after Separated the
 // model is as it was.
 func (m *model) add(t trial) (step Step, end End) {
 	freedom := m.null.Freedom(m.size())
-	step.Statistic, step.LogP = m.state.Test(t.gain/m.state.Dispersion(freedom), freedom)
+	step.Statistic, step.NormalLogP = m.state.Test(t.gain*t.of.divisor/m.state.Dispersion(freedom), freedom)
+	step.LogP = step.NormalLogP
+	if m.ownTails && noise.Needed(step.Statistic) {
+		left := vec.Dot(t.residual, t.residual) / float64(m.state.Samples)
+		step.LogP = noise.NewTester(m.state, m.span).LogP(&t.of.x, left, vec.New(m.state.Samples))
+	}
 
 	state := m.state.Clone()
-	next := model{null: m.null, span: m.span.Head(len(m.span.Z)), state: state, theta: append(slices.Clone(m.theta), 0)}
+	next := model{null: m.null, span: m.span.Head(len(m.span.Z)), state: state, theta: append(slices.Clone(m.theta), 0), ownTails: m.ownTails}
 	next.span.Add(t.residual) // which scales it to mean square 1
 	ending := glm.Converged
 	if state.Identity { // The new column is orthogonal to the others, so only its own coefficient changes.

@@ -106,7 +106,7 @@ func (s *selection) best() (winner entry, found bool) {
 	var contest contest
 	for len(left) > 0 {
 		top := slices.MaxFunc(left, func(a, b *contender) int { return cmp.Compare(a.bound, b.bound) })
-		if t := s.try(&top.x); t.collinear() {
+		if t := s.try(top); t.collinear() {
 			s.used[top.Candidate] = len(s.Steps)
 		} else {
 			contest.enter(entry{top.Candidate, t})

@@ -10,8 +10,9 @@ import (
 
 // source is a view's features as candidates, with bounds on the gains of them all. Its slices are indexed by feature.
 type source struct {
-	view *design.View
-	list design.List
+	view     *design.View
+	list     design.List
+	divisors []float64
 	// floor is at most xᵀH₀x/n, once x is adjusted for the first `adjusted` columns of the frame under H₀.
 	floor    []float64
 	adjusted int
@@ -49,10 +50,11 @@ func (s *source) bound(ctx context.Context, threads int, r *round, frame nested,
 
 	return s.list.Bound(ctx, threads, vectors, func(bounds design.Bounds) {
 		ids := bounds.IDs()
-		var floors, products [design.BlockWidth]float64
+		var floors, divisors, products [design.BlockWidth]float64
 		var contested [design.BlockWidth]uint32
 		for j, id := range ids {
 			floors[j] = s.floor[id]
+			divisors[j] = design.FactorOf(s.divisors, id)
 		}
 		column := s.adjusted
 		adjustUpTo := func(end int) {
@@ -68,7 +70,7 @@ func (s *source) bound(ctx context.Context, threads int, r *round, frame nested,
 			bounds.Upper(firstScore+i, &products)
 			toWin := r.choices[i].gain * (1 - 1e-5) / n
 			for j := range ids {
-				if products[j]*products[j] >= toWin*floors[j] {
+				if products[j]*products[j] >= toWin*floors[j]*divisors[j] {
 					contested[j] |= 1 << i
 				}
 			}
@@ -78,7 +80,7 @@ func (s *source) bound(ctx context.Context, threads int, r *round, frame nested,
 		for j, id := range ids {
 			s.floorAfter[id] = floors[j]
 			s.contested[id] = contested[j]
-			s.nextGain[id] = float32(gainBound(products[j], floors[j], n) / after.Deviance)
+			s.nextGain[id] = float32(gainBound(products[j], floors[j], n) / divisors[j] / after.Deviance)
 		}
 	})
 }

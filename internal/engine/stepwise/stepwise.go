@@ -55,6 +55,8 @@ type Step struct {
 	Candidate
 	// Statistic is F for the gaussian family and the score statistic for the others.
 	Statistic, LogP float64
+	// NormalLogP is what normal theory gives, whichever tails LogP is from.
+	NormalLogP float64
 	// Deviance is that of the model with the candidate.
 	Deviance float64
 	// Diverges reports that the model fits a few samples perfectly.
@@ -77,6 +79,9 @@ type Settings struct {
 	Parents func(id int32) []int32
 	// Shuffle, if not nil, adds a copy of each feature with its samples in this order.
 	Shuffle []int
+	// Divisors, if not nil, has for each feature what to divide its gain by before gains are compared. Steps then get
+	// the p-values of their own tails. Nothing else in the package minds the difference between a gain and that ratio.
+	Divisors []float64
 	// Known are the first steps, from an earlier run.
 	Known []Candidate
 	// Progress, if not nil, is shown the steps that are final.
@@ -106,7 +111,7 @@ type selection struct {
 
 // Run computes the sequence of a view's features.
 func Run(ctx context.Context, j job.Job, view *design.View, null *glm.Null, settings Settings) (*Sequence, error) {
-	s := &selection{Settings: settings, model: newModel(null), job: j, used: map[Candidate]int{}}
+	s := &selection{Settings: settings, model: newModel(null, settings.Divisors != nil), job: j, used: map[Candidate]int{}}
 	if err := s.addSources(ctx, view); err != nil {
 		return nil, err
 	}
@@ -159,7 +164,7 @@ func (s *selection) replay(ctx context.Context) (ended bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		if s.take(known, s.try(&c.x)) {
+		if s.take(known, s.try(c)) {
 			return true, nil
 		}
 	}
@@ -178,7 +183,7 @@ func (s *selection) addSources(ctx context.Context, view *design.View) error {
 		if s.Parents != nil {
 			list = v.All
 		}
-		s.sources = append(s.sources, &source{view: v, list: list()})
+		s.sources = append(s.sources, &source{view: v, list: list(), divisors: s.Divisors})
 		count += list().Len()
 	}
 	s.complete = s.Parents != nil || 2*strongSize(count) >= count
@@ -196,8 +201,8 @@ func (s *selection) addSources(ctx context.Context, view *design.View) error {
 
 // Follow tests the given features in order, each given those before it. One that is not among the view's
 // Features, or is collinear with the model, gets a p-value of 1.
-func Follow(ctx context.Context, view *design.View, null *glm.Null, ids []int32) (logP []float64, err error) {
-	m := newModel(null)
+func Follow(ctx context.Context, view *design.View, null *glm.Null, ids []int32, ownTails bool) (logP []float64, err error) {
+	m := newModel(null, ownTails)
 	for k, id := range ids {
 		if m.null.Freedom(m.size()) < 2 {
 			break
@@ -208,7 +213,7 @@ func Follow(ctx context.Context, view *design.View, null *glm.Null, ids []int32)
 			if err != nil {
 				return nil, err
 			}
-			t = m.try(&x[0])
+			t = m.try(&contender{x: x[0], divisor: 1})
 		}
 		if t.collinear() {
 			logP = append(logP, 0)

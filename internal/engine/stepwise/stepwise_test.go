@@ -24,11 +24,12 @@ import (
 
 // example is a view with its standardised columns, computed apart. A dropped column is nil.
 type example struct {
-	view  *design.View
-	null  *glm.Null
-	trait family.Trait
-	x     [][]float64
-	job   job.Job
+	view     *design.View
+	null     *glm.Null
+	trait    family.Trait
+	x        [][]float64
+	job      job.Job
+	divisors []float64
 }
 
 func newExample(t rapid.TB, columns [][]float64, rows []int, trait family.Trait) example {
@@ -54,6 +55,7 @@ func newExample(t rapid.TB, columns [][]float64, rows []int, trait family.Trait)
 // run takes some steps, and counts how often it was shown one that it had been shown before.
 func (e example) run(t rapid.TB, steps int, s Settings) (sequence *Sequence, rollbacks int) {
 	longest := 0
+	s.Divisors = e.divisors
 	s.Enough = func(s []Step) bool {
 		if len(s) < longest {
 			rollbacks++
@@ -80,12 +82,14 @@ func (e example) check(t rapid.TB, steps []Step, copies int) {
 	model := reference.Fit(e.trait, nil)
 	for k, step := range steps {
 		statistics, best := model.Statistics(e.x), 0.0
-		for _, s := range statistics {
-			if s > best {
-				best = s
+		ranked := slices.Clone(statistics)
+		for j := range ranked {
+			if ranked[j] /= design.FactorOf(e.divisors, int32(j)); ranked[j] > best {
+				best = ranked[j]
 			}
 		}
-		want := slices.IndexFunc(statistics, func(s float64) bool { return s >= best*(1-1e-9) })
+		want := slices.IndexFunc(ranked, func(s float64) bool { return s >= best*(1-1e-9) })
+		best = statistics[want]
 		if got := int(step.ID()) + copies*step.source(); got != want || math.Abs(step.Statistic/best-1) > 1e-6 {
 			t.Fatalf("step %d: feature %d with %.10g, want %d with %.10g", k+1, got, step.Statistic, want, best)
 		}
@@ -121,6 +125,33 @@ func TestBlockedSequenceIsTheGreedyOne(t *testing.T) {
 				t.Errorf("%d roll-backs, for kinds %v", rollbacks, kinds)
 			}
 		})
+	}
+}
+
+func TestDivisorsDecideTheOrder(t *testing.T) {
+	withLimits(t, 4, 3)
+	undone := 0
+	for f := family.Binomial; f <= family.Cox; f++ { // An F statistic is not in proportion to the gain.
+		rng := rand.New(rand.NewPCG(5, uint64(f)))
+		columns, rows := reference.Columns(rng, "mixed", 140, 90), reference.Sequence(140)
+		e := newExample(t, columns, rows, reference.Trait(rng, f, columns, rows, 1))
+		plain, _ := e.run(t, 10, Settings{})
+		for _, x := range e.x { // Twins get the same one.
+			divisor := 1.0
+			if x != nil {
+				divisor = 0.3 + math.Round(4*math.Abs(x[0]))
+			}
+			e.divisors = append(e.divisors, divisor)
+		}
+		sequence, rollbacks := e.run(t, 10, Settings{})
+		e.check(t, sequence.Steps, 0)
+		undone += rollbacks
+		if slices.EqualFunc(plain.Steps, sequence.Steps, func(a, b Step) bool { return a.Candidate == b.Candidate }) {
+			t.Errorf("family %d: the order is as it was", f)
+		}
+	}
+	if undone == 0 {
+		t.Error("no step was undone")
 	}
 }
 

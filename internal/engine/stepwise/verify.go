@@ -100,7 +100,7 @@ func (s *selection) rivals(ctx context.Context, r *round, i int, outsiders []out
 		if c.bound < toTie {
 			continue
 		}
-		t := choice.before.try(&c.x)
+		t := choice.before.try(c)
 		wins := t.gain*(1-tie) > choice.gain
 		winsTie := t.gain >= toTie && c.Candidate < choice.winner
 		if t.collinear() {
@@ -130,7 +130,7 @@ func (s *selection) retake(ctx context.Context, r *round, i int, rivals []Candid
 		if err != nil {
 			return err
 		}
-		contest.enter(entry{rival, s.try(&c.x)})
+		contest.enter(entry{rival, s.try(c)})
 	}
 	winner, _ := contest.winner()
 	r.ended = s.take(winner.Candidate, winner.trial)

@@ -35,7 +35,7 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 
 // load reads the inputs, and has prepare make a study of them.
 func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study, error) {
-	s := &Study{outcome: opt.Outcome, messages: messages{opt.Log, opt.Warn}, missing: dataset.NewMissing(opt.Read.Missing)}
+	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: dataset.NewMissing(opt.Read.Missing)}
 	tables := slices.DeleteFunc(slices.Concat(opt.Data, []string{opt.Pheno, opt.Covar}), isEmpty)
 	s.Inputs = slices.DeleteFunc(append(source.Files(tables), opt.Read.SampleFile,
 		opt.Keep, opt.Remove, opt.Extract, opt.Exclude, opt.PenaltyFactor), isEmpty)

@@ -107,9 +107,9 @@ func (s *Study) checkOutcome(t *Trait) error {
 			return fmt.Errorf("needs at least two cases and two controls, but has %d and %d", cases, n-cases)
 		}
 		s.logf("%s: %d cases and %d controls", t.Name, cases, n-cases)
-		if 10*rarer < n {
-			s.warnf("%s has %d cases and %d controls; with a class under a tenth of the samples the analytic "+
-				"error rates are too low; lasso --perm corrects them", t.Name, cases, n-cases)
+		if s.normalTails && 10*rarer < n {
+			s.warnf("%s has %d cases and %d controls; with a class under a tenth of the samples normal tails give "+
+				"error rates that are too low; leave out --tails normal", t.Name, cases, n-cases)
 		}
 	case least == most:
 		return fmt.Errorf("is constant: it is %s for all %d samples", dataset.FormatNumber(least), n)
@@ -124,9 +124,9 @@ func (s *Study) checkOutcome(t *Trait) error {
 	case s.outcome == family.Gaussian && !slices.ContainsFunc(t.Y, func(y float64) bool { return y != least && y != most }):
 		s.warnf("%s has only the values %s and %s, but is fitted as quantitative; a case-control trait needs --family binomial",
 			t.Name, dataset.FormatNumber(least), dataset.FormatNumber(most))
-	case s.outcome == family.Gaussian && n >= 50 && math.Abs(stat.Skew(t.Y, nil)) >= 3:
-		s.warnf("%s is very skewed (skewness %.1f), so the analytic error rates are too low for features that few samples carry; "+
-			"take its logarithm or ranks, or use lasso --perm", t.Name, stat.Skew(t.Y, nil))
+	case s.normalTails && s.outcome == family.Gaussian && n >= 50 && math.Abs(stat.Skew(t.Y, nil)) >= 3:
+		s.warnf("%s is very skewed (skewness %.1f), so normal tails give error rates that are too low for features that few samples carry; "+
+			"leave out --tails normal, or take its logarithm or ranks", t.Name, stat.Skew(t.Y, nil))
 	}
 	return nil
 }

@@ -28,6 +28,8 @@ type Options struct {
 	Event, Folds           string   // column names
 	PenaltyFactor          string   // a file of features and their factors
 	Outcome                family.Family
+	// NormalTails asks for a warning of a trait for which they will not do.
+	NormalTails bool
 	// Log and Warn receive messages from Load and from Study.Trait. They may be nil.
 	Log, Warn func(message string)
 }
@@ -65,7 +67,8 @@ type Study struct {
 	// Inputs names the files that were read, so that no output replaces one.
 	Inputs []string
 
-	outcome family.Family
+	outcome     family.Family
+	normalTails bool
 	messages
 	missing      dataset.Missing
 	traits       []*column

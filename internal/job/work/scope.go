@@ -49,6 +49,17 @@ func (s *Scope) Within(key string) *Scope {
 	return &Scope{folder: s.folder, fingerprint: s.fingerprint, within: s.within + key + "+", started: time.Now()}
 }
 
+// Variant returns the scope for another way of doing the same work, whose units must not be mixed with the scope's.
+// The usual way has the name "".
+func (s *Scope) Variant(name string) *Scope {
+	if s == nil || name == "" {
+		return s
+	}
+	variant := *s
+	variant.within += name + "-"
+	return &variant
+}
+
 // Forget drops the scope's units that are not yet on disk.
 func (s *Scope) Forget() {
 	if s != nil {

@@ -41,6 +41,7 @@ func ForForward(t *Trait, fit Forward) *Output {
 	r := &forwardResult{Trait: t, Forward: fit}
 	r.nameTerms()
 	t.Record.Sequence = r.record()
+	t.recordTails(fit.TailChoice)
 	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: "forward selection", findings: r.summary(), fillPage: r.fillPage}
 }
 

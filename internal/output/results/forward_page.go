@@ -19,7 +19,8 @@ func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
 		noise = min(r.Steps[r.Size-1].FSR*float64(1+r.Size), float64(r.Size))
 	}
 	p.Answer = answer(r.Size, noun, noise)
-	p.Notes = append(r.notes(), prescreening(r.Settings.TotalFeatures)...)
+	p.Notes = append(r.notes(), tailsNote(r.TailChoice))
+	p.Notes = append(p.Notes, prescreening(r.Settings.TotalFeatures)...)
 	p.Selected = r.selection("Selected "+noun+"s", "They are in the order of entry. "+r.betaScale()+
 		" It is from the unpenalised fit of them all, and selection inflates it. Each p-value is given the steps before.", r.Size, []string{" beta", " p to enter", "identical to"},
 		func(k int) (string, int32, []string) {

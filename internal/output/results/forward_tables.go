@@ -46,6 +46,9 @@ func (r *forwardResult) stepsFile() File {
 	if fvr {
 		columns += " fvr fvr_se"
 	}
+	if r.Tails == family.SaddlepointTails {
+		columns += " p_normal"
+	}
 	return tableFile("steps", columns, func(out *table.Writer) {
 		for k, s := range r.Steps {
 			out.Int(k + 1).Text(r.name(s.Term)).Float(s.Statistic).Float(s.P).Float(s.MonotoneP).Float(s.FSR).Float(s.Deviance).Flag(k < r.Size)
@@ -54,6 +57,9 @@ func (r *forwardResult) stepsFile() File {
 			}
 			if fvr {
 				out.Float(s.FVR).Float(s.FVRSE)
+			}
+			if r.Tails == family.SaddlepointTails {
+				out.Float(s.NormalP)
 			}
 			out.End()
 		}
@@ -108,6 +114,7 @@ func (r *forwardResult) summary() string {
 	var b strings.Builder
 	s, rec := r.Settings, r.Record.Sequence
 	fmt.Fprintf(&b, "  The sequence has %s among %s: %s.\n", words.Count(rec.Steps, "step"), words.Count(rec.Candidates, "candidate"), rec.EndReason)
+	b.WriteString(tailsLine(r.TailChoice))
 	fmt.Fprintf(&b, "  Rule %s keeps %s", s.Rule, words.Count(r.Size, "step"))
 	if r.hasTarget() {
 		fmt.Fprintf(&b, " at a target of %g", s.Target)

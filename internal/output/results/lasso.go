@@ -37,6 +37,7 @@ func ForLasso(t *Trait, fit Lasso) *Output {
 	r := &lassoResult{Trait: t, Lasso: fit}
 	r.names = r.nameFeatures(r.everSelected())
 	t.Record.Path = r.record()
+	t.recordTails(fit.TailChoice)
 	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: fit.Penalty + " path", findings: r.summary(), fillPage: r.fillPage}
 }
 
@@ -67,6 +68,8 @@ type pathRecord struct {
 	LambdaMax float64 `json:"lambda_max"`
 	// LastSelected is the number of features at the last step.
 	LastSelected int `json:"last_selected"`
+	// Balanced reports that penalty factors were raised for the features with wide tails.
+	Balanced bool `json:"balanced,omitempty"`
 	choiceRecord
 	// ChosenBy is "mfdr", "mfdr_perm", "cv" or "cv1se".
 	ChosenBy string `json:"chosen_by"`
@@ -111,6 +114,7 @@ func (r *lassoResult) record() *pathRecord {
 		LastSelected: len(path.Steps[len(path.Steps)-1].Selected),
 		choiceRecord: *r.choice(r.Chosen),
 		ChosenBy:     r.Select,
+		Balanced:     r.Balanced,
 	}
 	if path.End == lasso.Stopped {
 		rec.EndReason = "five steps in a row selected mostly noise"

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"widesel/family"
 	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
 	"widesel/lasso"
@@ -14,7 +15,8 @@ import (
 func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 	rec, order := r.Record.Path, r.byEvidence()
 	p.Answer = answer(rec.Selected, "feature", rec.EF)
-	p.Notes = append(r.notes(), prescreening(r.Settings.TotalFeatures)...)
+	p.Notes = append(r.notes(), tailsNote(r.TailChoice)+r.balancingNote())
+	p.Notes = append(p.Notes, prescreening(r.Settings.TotalFeatures)...)
 	selected := make([]int32, len(order))
 	for k, at := range order {
 		selected[k] = int32(r.Step.Selected[at].Feature)
@@ -78,6 +80,16 @@ func (r *lassoResult) notes() []string {
 	return []string{how, "Noise here means independent of the trait. A feature that only tracks a cause, as a variant in linkage does, is not counted as noise."}
 }
 
+func (r *lassoResult) balancingNote() string {
+	switch {
+	case r.Balanced:
+		return " Features with wider tails also have a larger penalty, so that all are as likely to enter as noise."
+	case r.Tails == family.SaddlepointTails:
+		return " The path is the one asked for. --tails saddlepoint would balance its penalties, and may find more."
+	}
+	return ""
+}
+
 // along returns a layer with one value for each step.
 func (r *lassoResult) along(name string, style chart.Style, colour chart.Colour, value func(k int) float64) chart.Layer {
 	l := chart.Layer{Name: name, Style: style, Colour: colour}
@@ -122,6 +134,9 @@ func (r *lassoResult) rateFigure() page.Figure {
 		layers = []chart.Layer{r.band("", func(k int) (float64, float64) { return r.Permuted[k].MFDR, r.Permuted[k].SE }), layers[0],
 			r.along("by shuffling", chart.Line, chart.Green, func(k int) float64 { return r.Permuted[k].MFDR })}
 		caption += " The band is one Monte Carlo standard error."
+	}
+	if r.NormalRates != nil {
+		layers = append(layers, r.along("under normal tails", chart.Dashed, chart.Slate, func(k int) float64 { return r.NormalRates[k].MFDR }))
 	}
 	layers = append(layers, targetLevel(r.Settings.Target))
 	return page.Figure{Title: "Marginal false discovery rate", Caption: caption, Chart: r.overPath(chart.Axis{Label: "mFDR", Include: []float64{0, 1}}, layers...)}

@@ -18,6 +18,9 @@ func (r *lassoResult) files() []File {
 	if r.CV != nil {
 		pathColumns += " cv_error cv_se"
 	}
+	if r.NormalRates != nil {
+		pathColumns += " ef_normal"
+	}
 	return []File{
 		tableFile("selected", selectedColumns+" z local_mfdr", r.selectedRows),
 		tableFile("path", pathColumns, r.pathRows),
@@ -48,6 +51,9 @@ func (r *lassoResult) pathRows(out *table.Writer) {
 		if r.CV != nil {
 			out.Float(r.CV.Error[k]).Float(r.CV.SE[k])
 		}
+		if r.NormalRates != nil {
+			out.Float(r.NormalRates[k].EF)
+		}
 		out.End()
 	}
 }
@@ -71,6 +77,10 @@ func (r *lassoResult) summary() string {
 	var b strings.Builder
 	rec := r.Record.Path
 	fmt.Fprintf(&b, "  The %s path has %s: %s.\n", r.Penalty, words.Count(rec.Steps, "step"), rec.EndReason)
+	b.WriteString(tailsLine(r.TailChoice))
+	if r.Tails == family.SaddlepointTails && !r.Balanced {
+		b.WriteString("  The path is the one asked for. --tails saddlepoint would balance its penalties, and may find more.\n")
+	}
 	if r.Permuted != nil {
 		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", words.Count(r.Settings.Permutations, "shuffle"), r.shuffled())
 	}

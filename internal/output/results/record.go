@@ -40,12 +40,15 @@ func (r *Record) Write(w io.Writer) error {
 
 // TraitRecord is one trait's part of run.json.
 type TraitRecord struct {
-	Name       string          `json:"name"`
-	Status     string          `json:"status"`
-	Error      string          `json:"error,omitempty"`
-	Samples    int             `json:"samples"`
-	Features   int             `json:"features"`
-	Covariates int             `json:"covariates"`
+	Name       string `json:"name"`
+	Status     string `json:"status"`
+	Error      string `json:"error,omitempty"`
+	Samples    int    `json:"samples"`
+	Features   int    `json:"features"`
+	Covariates int    `json:"covariates"`
+	// Tails is "saddlepoint" or "normal". TailExcess is what made that choice, if the user did not.
+	Tails      string          `json:"tails,omitempty"`
+	TailExcess float64         `json:"tail_excess,omitempty"`
 	Dropped    map[string]int  `json:"dropped,omitempty"`
 	Path       *pathRecord     `json:"path,omitempty"`
 	Sequence   *sequenceRecord `json:"sequence,omitempty"`

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"widesel/family"
 	"widesel/internal/output/table"
 	"widesel/internal/output/words"
 	"widesel/screen"
@@ -16,8 +17,7 @@ import (
 
 // Screen is one trait's tests.
 type Screen struct {
-	// Tests has one for each of the view's Features.
-	Tests []screen.Test
+	*screen.Result
 	// Target is the highest q-value at which to select.
 	Target float64
 	// Top is the length of the list of the best features, or 0 for no list.
@@ -42,6 +42,7 @@ type screenRecord struct {
 func ForScreen(t *Trait, fit Screen) *Output {
 	r := &screenResult{Trait: t, Screen: fit}
 	t.Record.Screen = r.rank()
+	t.recordTails(fit.TailChoice)
 	r.names = r.nameFeatures(slices.Clone(t.View.Features))
 	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: "one test for each feature", findings: r.summary(), fillPage: r.fillPage}
 }
@@ -77,9 +78,13 @@ func (r *screenResult) warnings() (w warnings) {
 func (r *screenResult) top() []screen.Test { return r.best[:min(r.Top, len(r.best))] }
 
 func (r *screenResult) files() []File {
+	columns := "id chrom pos effect_allele beta se statistic p neg_log10_p q"
+	if r.Tails == family.SaddlepointTails {
+		columns += " p_normal"
+	}
 	files := []File{
 		tableFile("selected", selectedColumns+" p q", r.selectedRows),
-		r.longTableFile("assoc", "id chrom pos effect_allele beta se statistic p neg_log10_p q", len(r.Tests), 4096, r.assocRow),
+		r.longTableFile("assoc", columns, len(r.Tests), 4096, r.assocRow),
 		r.droppedFile(r.names),
 	}
 	if r.Top > 0 {
@@ -103,7 +108,11 @@ func (r *screenResult) assocRow(out *table.Writer, j int) {
 	out.Text(r.names.of(int32(test.Feature)))
 	placeCells(out, f)
 	out.Text(f.EffectAllele).Float(test.Beta).Float(test.SE).Float(test.Statistic)
-	out.Float(math.Exp(test.LogP)).Float(-test.LogP / math.Ln10).Float(test.Q).End()
+	out.Float(math.Exp(test.LogP)).Float(-test.LogP / math.Ln10).Float(test.Q)
+	if r.Tails == family.SaddlepointTails {
+		out.Float(math.Exp(test.NormalLogP))
+	}
+	out.End()
 }
 
 func (r *screenResult) writeTop(_ context.Context, w io.Writer) error {
@@ -116,6 +125,7 @@ func (r *screenResult) writeTop(_ context.Context, w io.Writer) error {
 func (r *screenResult) summary() string {
 	var b strings.Builder
 	rec := r.Record.Screen
+	b.WriteString(tailsLine(r.TailChoice))
 	fmt.Fprintf(&b, "  %d of %s tested have a q-value of %g or less.\n", rec.Selected, words.Count(rec.Tested, "feature"), r.Target)
 	listTop(&b, "id\tp\tq", rec.Selected, func(k int) string {
 		test := r.best[k]

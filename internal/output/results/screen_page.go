@@ -21,6 +21,7 @@ func (r *screenResult) fillPage(_ context.Context, p *page.Page) error {
 	p.Answer = answer(len(best), "feature", noise)
 	p.Notes = []string{fmt.Sprintf("Each of %s is tested alone, given the covariates, and selected if its q-value is %s or less.",
 		page.Count(rec.Tested, "feature"), page.Percent(r.Target))}
+	p.Notes = append(p.Notes, tailsNote(r.TailChoice))
 	if len(best) > 1 {
 		p.Notes = append(p.Notes, "Correlated features rise together, so many of these may stand for one cause. Lasso and forward selection pick among them.")
 	}

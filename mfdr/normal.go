@@ -3,6 +3,7 @@ package mfdr
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -14,9 +15,9 @@ import (
 	"widesel/internal/job/parallel"
 )
 
-// analytic estimates EF = Σ_j 2 Φ(−√n λ α m_j / τ_j) for each step of a growing path, where τ_j² is the
+// normal estimates EF = Σ_j 2 Φ(−√n λ α m_j / τ_j) for each step of a growing path, where τ_j² is the
 // variance of the score of feature j if it is noise.
-type analytic struct {
+type normal struct {
 	settings *Settings
 	job      job.Job
 	groups   []factorGroup
@@ -27,7 +28,7 @@ type analytic struct {
 type factorGroup struct{ factor, count float64 }
 
 // rates returns the rate of each step.
-func (a *analytic) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error) {
+func (a *normal) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error) {
 	const stepsPerScan = 50
 	scale := a.settings.scale(fit)
 	for steps := range slices.Chunk(fit.Steps[min(len(a.known), len(fit.Steps)):], stepsPerScan) {
@@ -44,7 +45,7 @@ func (a *analytic) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error
 }
 
 // expected returns the sum of tails at each step, or a part of it that is enough to cap the step's rate.
-func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []solver.Step) ([]float64, error) {
+func (a *normal) expected(ctx context.Context, fit *solver.Fitted, steps []solver.Step) ([]float64, error) {
 	if fit.Fit.Identity {
 		expected := make([]float64, len(steps))
 		for k := range steps {
@@ -103,13 +104,13 @@ func (a *analytic) expected(ctx context.Context, fit *solver.Fitted, steps []sol
 	return sums, nil
 }
 
-func (a *analytic) gaussian(fit *solver.Fitted, step *solver.Step) (expected float64) {
+func (a *normal) gaussian(fit *solver.Fitted, step *solver.Step) (expected float64) {
 	if a.groups == nil {
 		a.groups = groupFactors(fit.View)
 	}
 	z := 0.0
 	if step.Lambda > 0 {
-		z = math.Sqrt(float64(fit.View.Samples())) * step.Lambda * fit.Settings.Alpha / fit.Sigma(step, a.settings.Sigma)
+		z = math.Sqrt(float64(fit.View.Samples())) * step.Lambda * fit.Settings.Alpha / sigmaOf(fit, step, step.Deviance, a.settings.Sigma)
 	}
 	for _, g := range a.groups {
 		expected += g.count * math.Erfc(z*g.factor/math.Sqrt2)
@@ -123,19 +124,20 @@ func groupFactors(view *design.View) []factorGroup {
 	if view.Factors == nil {
 		return []factorGroup{{1, float64(len(view.Features))}}
 	}
-	factors := make([]float64, len(view.Features))
-	for j, id := range view.Features {
-		factors[j] = view.Factor(id)
+	counts := make(map[float64]float64)
+	for _, id := range view.Features {
+		counts[view.Factor(id)]++
 	}
-	slices.Sort(factors)
+	factors := slices.Sorted(maps.Keys(counts))
 	var groups []factorGroup
 	for len(factors) > 0 {
-		sum, count := 0.0, 0
-		for count < len(factors) && factors[count] <= factors[0]*(1+1e-4) {
-			sum += factors[count]
-			count++
+		var sum, count float64
+		limit := factors[0] * (1 + 1e-4)
+		for ; len(factors) > 0 && factors[0] <= limit; factors = factors[1:] {
+			sum += factors[0] * counts[factors[0]]
+			count += counts[factors[0]]
 		}
-		groups, factors = append(groups, factorGroup{sum / float64(count), float64(count)}), factors[count:]
+		groups = append(groups, factorGroup{sum / count, count})
 	}
 	return groups
 }

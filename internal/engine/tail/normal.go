@@ -1,5 +1,5 @@
-// Package tail computes the p-values of one-degree tests. They come as natural logarithms, which stay
-// finite where a genome scan's p-values underflow.
+// Package tail computes the tail probabilities of a score: by normal theory, or under [Permutation]. They come as
+// natural logarithms, which stay finite where a genome scan's p-values underflow.
 package tail
 
 import (
@@ -45,4 +45,22 @@ func F(f, df float64) float64 {
 		term *= x * (a + 0.5 + k) / (a + 1 + k)
 	}
 	return -a*math.Log1p(f/df) + math.Log(f/(df+f))/2 - math.Log(a) - mathext.Lbeta(a, 0.5) + math.Log(sum)
+}
+
+// FQuantile returns the f with F(f, df) = logP, for a negative logP.
+func FQuantile(logP, df float64) float64 {
+	x := mathext.InvRegIncBeta(df/2, 0.5, math.Exp(logP))
+	return df * (1 - x) / x
+}
+
+// Deviate returns the z at which the two normal tails add up to a probability.
+func Deviate(logP float64) float64 { return math.Sqrt(ChiSquareQuantile(logP)) }
+
+// logAdd returns log(exp(a) + exp(b)).
+func logAdd(a, b float64) float64 {
+	high, low := max(a, b), min(a, b)
+	if math.IsInf(low, -1) {
+		return high
+	}
+	return high + math.Log1p(math.Exp(low-high))
 }
