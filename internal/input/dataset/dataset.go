@@ -100,6 +100,8 @@ type Options struct {
 	KnownIDs []string
 	// NotIDs are columns that the user gave another role, so that they are not guessed to hold IDs.
 	NotIDs []string
+	// Ignore are the names given to --ignore. A reader need not decode them.
+	Ignore []string
 	// Wanted, if set, chooses the features to read. It must be safe for concurrent use, and keep nothing of
 	// its argument. A format's reader may return the others too, with columns that must not be used.
 	Wanted func(Feature) bool

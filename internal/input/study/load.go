@@ -61,6 +61,7 @@ func (l *loader) read(ctx context.Context) (err error) {
 		opt.Warn = l.warn
 	}
 	opt.NotIDs = slices.DeleteFunc(slices.Concat(opt.NotIDs, l.opt.PhenoNames, l.opt.CovarNames, []string{l.opt.Event, l.opt.Folds}), isEmpty)
+	opt.Ignore = l.opt.Ignore
 	if l.pheno, err = readTable(ctx, l.opt.Pheno, opt); err != nil {
 		return err
 	}
