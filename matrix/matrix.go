@@ -61,7 +61,7 @@ type ViewSettings struct {
 	// PenaltyFactors multiply the penalty on each column. 0 makes a feature a covariate. nil means 1 for all.
 	PenaltyFactors []float64
 	// MinAlleleCount drops the columns of 0, 1 and 2 whose minor allele is rarer than this among the
-	// samples. Error rates rest on normal tails, which rare variants do not have; 20 is a sound choice.
+	// samples. Such variants add to the noise and can seldom be found; 20 is a sound choice.
 	MinAlleleCount float64
 	// Threads is the most to use. 0 means one for each processor.
 	Threads int

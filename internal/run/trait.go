@@ -80,8 +80,8 @@ func listReasons(dropped map[string]int) string {
 	return strings.Join(reasons, ", ")
 }
 
-// minAlleleCount returns --mac or its default. Error rates rest on normal tails, which rare variants do not
-// have, so by default they are dropped from data large enough to be a scan of variants.
+// minAlleleCount returns --mac or its default. Very rare variants add to the noise and can seldom be found,
+// so by default they are dropped from data large enough to be a scan of variants.
 func (t *trait) minAlleleCount() float64 {
 	const scanSize, leastCount = 1000, 20
 	if t.run.MAC < 0 && t.Counts.FeaturesAfterIgnore > scanSize {
