@@ -37,7 +37,7 @@ type judge struct {
 func newJudge(b *bench, c pathCase) (j *judge, err error) {
 	j = &judge{pathCase: c}
 	j.Study, err = study.Load(context.Background(), study.Options{Data: []string{b.data(c.workload)}, Pheno: b.stem(c.workload) + ".pheno.tsv",
-		PhenoNames: []string{c.family}, CovarNames: c.adjusted(), Selection: study.Selection{Keep: b.keep(c.workload)}})
+		PhenoNames: []string{c.family}, CovarNames: c.adjusted(), Selection: study.Selection{Keep: study.Listed(b.keep(c.workload))}})
 	if err == nil {
 		j.trait, err = j.Trait(0)
 	}
@@ -52,7 +52,7 @@ func (j *judge) readOurs(prefix string) ([]coefficients, error) {
 	column := func(t *dataset.Table, name string) []string {
 		return t.Columns[slices.IndexFunc(t.Columns, func(c dataset.TextColumn) bool { return c.Name == name })].Cells
 	}
-	steps, err := source.ReadTable(context.Background(), prefix+".path.tsv")
+	steps, err := source.ReadTable(context.Background(), prefix+".path.tsv", dataset.Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func (j *judge) readOurs(prefix string) ([]coefficients, error) {
 		lambda, _ := strconv.ParseFloat(cell, 64)
 		j.lambdas, path = append(j.lambdas, lambda), append(path, coefficients{})
 	}
-	rows, err := source.ReadTable(context.Background(), prefix+".coef.tsv")
+	rows, err := source.ReadTable(context.Background(), prefix+".coef.tsv", dataset.Options{})
 	if err != nil {
 		return nil, err
 	}

@@ -98,8 +98,8 @@ func (s TraitSettings) addTo(opt study.Options) study.Options {
 	opt.Outcome = s.Family
 	opt.Covar = s.CovariateFile
 	opt.CovarNames = s.Covariates
-	opt.Keep, opt.Remove = s.KeepFile, s.RemoveFile
-	opt.Extract, opt.Exclude = s.ExtractFile, s.ExcludeFile
+	opt.Keep, opt.Remove = study.Listed(s.KeepFile), study.Listed(s.RemoveFile)
+	opt.Extract, opt.Exclude = study.Listed(s.ExtractFile), study.Listed(s.ExcludeFile)
 	opt.PenaltyFactor = s.PenaltyFactorFile
 	return opt
 }

@@ -90,7 +90,7 @@ func Open(ctx context.Context, paths []string, s Settings) (*Data, error) {
 func (s Settings) options(paths []string) study.Options {
 	read := dataset.Options{
 		IDColumn:   s.IDColumn,
-		Missing:    s.Missing,
+		Missing:    []string{s.Missing},
 		SampleFile: s.SampleFile,
 		Dosage:     s.Dosage,
 		Job:        job.Job{Threads: s.Threads},

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/export"
@@ -54,11 +55,11 @@ func (c Conversion) write(ctx context.Context) (samples, features int, err error
 	if err != nil {
 		return 0, 0, err
 	}
-	inputs := append(source.Files(c.Data), c.Read.SampleFile, c.Keep, c.Remove, c.Extract, c.Exclude)
+	inputs := slices.Concat(source.Files(c.Data), []string{c.Read.SampleFile}, c.Files())
 	if err := atomicfile.Protect(inputs, outputs...); err != nil {
 		return 0, 0, err
 	}
-	if c.Keep == "" && c.Remove == "" { // No IDs are needed, so their column too can be ignored.
+	if !c.ListsSamples() { // No IDs are needed, so their column too can be ignored.
 		c.Read.NotIDs = c.Ignore
 	}
 	whole, err := source.Open(ctx, c.Data, c.Read)

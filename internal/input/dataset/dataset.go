@@ -91,11 +91,12 @@ type Table struct {
 
 // Options say how to read DATA files. The zero value detects everything.
 type Options struct {
-	IDColumn   string // --id-column
-	Missing    string // --missing: a further code for a missing value
-	SampleFile string // --sample-file
-	FeaturesIn string // --features-in: "rows", "columns" or ""
-	Dosage     bool   // --dosage: read a VCF's DS field, not GT
+	IDColumn   string   // --id-column
+	Missing    []string // --missing: further codes for a missing value
+	Encoding   string   // --encoding of text files, or "" to detect it
+	SampleFile string   // --sample-file
+	FeaturesIn string   // --features-in: "rows", "columns" or ""
+	Dosage     bool     // --dosage: read a VCF's DS field, not GT
 	// KnownIDs are the phenotype file's sample IDs. A text file whose header holds them has features in rows.
 	KnownIDs []string
 	// NotIDs are columns that the user gave another role, so that they are not guessed to hold IDs.

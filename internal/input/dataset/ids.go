@@ -142,19 +142,26 @@ func (s Samples) Label(i int) string {
 
 // Missing recognises missing values. The zero value knows the usual words.
 type Missing struct {
-	code     string
-	value    float64
-	isNumber bool
+	codes  []string
+	values []float64 // of the codes that are numbers
 }
 
-// NewMissing returns a Missing that also knows code, the value of --missing, unless that is empty.
-func NewMissing(code string) Missing {
-	code = strings.TrimSpace(code)
-	value, err := strconv.ParseFloat(code, 64)
-	return Missing{code, value, err == nil}
+// NewMissing returns a Missing that also knows codes, the values of --missing.
+func NewMissing(codes ...string) Missing {
+	var m Missing
+	for _, code := range codes {
+		if code = strings.TrimSpace(code); code == "" {
+			continue
+		}
+		m.codes = append(m.codes, code)
+		if value, err := strconv.ParseFloat(code, 64); err == nil {
+			m.values = append(m.values, value)
+		}
+	}
+	return m
 }
 
-// Word reports whether a cell without surrounding spaces is empty, the further code, or one of NA, NaN,
+// Word reports whether a cell without surrounding spaces is empty, a further code, or one of NA, NaN,
 // N/A, null, None, . and #N/A, in any case.
 func (m Missing) Word(cell string) bool {
 	if len(cell) <= 4 {
@@ -164,10 +171,10 @@ func (m Missing) Word(cell string) bool {
 			}
 		}
 	}
-	return m.code != "" && strings.EqualFold(cell, m.code)
+	return slices.ContainsFunc(m.codes, func(code string) bool { return strings.EqualFold(cell, code) })
 }
 
-// Number reports whether x is NaN or equals the further code, so that -999 also covers -999.0.
+// Number reports whether x is NaN or equals a further code, so that -999 also covers -999.0.
 func (m Missing) Number(x float64) bool {
-	return math.IsNaN(x) || m.isNumber && x == m.value
+	return math.IsNaN(x) || slices.Contains(m.values, x)
 }

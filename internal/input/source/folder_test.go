@@ -39,7 +39,7 @@ func TestAFolderOfSamplesIsOneTable(t *testing.T) {
 	if got, want := load(t, dataset.Options{}, "set"), load(t, dataset.Options{}, "whole.csv"); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
-	table, err := ReadTable(t.Context(), "set/")
+	table, err := ReadTable(t.Context(), "set/", dataset.Options{})
 	must(t, err)
 	if got := fmt.Sprint(table.Columns[0].Cells, table.Columns[3].Cells); got != "[a b c d] [1 1 12 2]" {
 		t.Errorf("as a phenotype file: got %s", got)
@@ -89,7 +89,7 @@ func TestAFaultInAFolderNamesItsPart(t *testing.T) {
 	data := content(t, "2.parquet")
 	data[len("PAR1")] ^= 0xff
 	must(t, os.WriteFile("2.parquet", data, 0o600))
-	if _, err := ReadTable(t.Context(), "."); err == nil || !strings.HasPrefix(err.Error(), `2.parquet: cannot decode column "IID" in rows 1 to 1`) {
+	if _, err := ReadTable(t.Context(), ".", dataset.Options{}); err == nil || !strings.HasPrefix(err.Error(), `2.parquet: cannot decode column "IID" in rows 1 to 1`) {
 		t.Errorf("got %v", err)
 	}
 }

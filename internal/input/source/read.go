@@ -17,7 +17,7 @@ import (
 )
 
 // ReadTable reads a phenotype or covariate file.
-func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
+func ReadTable(ctx context.Context, path string, _ dataset.Options) (*dataset.Table, error) {
 	in, err := identify(path)
 	if err != nil {
 		return nil, err

@@ -84,7 +84,7 @@ func TestOtherWritersAndOldVersionsGiveTheSameData(t *testing.T) {
 }
 
 func TestMissingCodeAppliesToEveryFormat(t *testing.T) {
-	opt := dataset.Options{Missing: "-200"}
+	opt := dataset.Options{Missing: []string{"-200"}}
 	want := load(t, opt, "testdata/cohort.csv")
 	for _, name := range []string{"duckdb.parquet", "v1-values.arrow"} {
 		if got := load(t, opt, "testdata/"+name); got != want || strings.Contains(got, "[-200") {
@@ -102,10 +102,10 @@ func TestListsFromDuckDB(t *testing.T) {
 }
 
 func TestReadTableAgreesWithCSV(t *testing.T) {
-	want, err := ReadTable(t.Context(), "testdata/cohort.csv")
+	want, err := ReadTable(t.Context(), "testdata/cohort.csv", dataset.Options{})
 	must(t, err)
 	for _, name := range []string{"duckdb.parquet", "polars.arrow"} {
-		got, err := ReadTable(t.Context(), "testdata/"+name)
+		got, err := ReadTable(t.Context(), "testdata/"+name, dataset.Options{})
 		must(t, err)
 		for j, column := range want.Columns {
 			for i, cell := range column.Cells {
@@ -119,7 +119,7 @@ func TestReadTableAgreesWithCSV(t *testing.T) {
 		}
 	}
 	for _, path := range []string{tinyBed, "testdata/v1-calls.arrow"} {
-		if _, err := ReadTable(t.Context(), path); err == nil || !strings.Contains(err.Error(), "one row a sample") {
+		if _, err := ReadTable(t.Context(), path, dataset.Options{}); err == nil || !strings.Contains(err.Error(), "one row a sample") {
 			t.Errorf("%s: got %v", path, err)
 		}
 	}

@@ -35,10 +35,9 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 
 // load reads the inputs, and has prepare make a study of them.
 func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study, error) {
-	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: dataset.NewMissing(opt.Read.Missing)}
+	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: dataset.NewMissing(opt.Read.Missing...)}
 	tables := slices.DeleteFunc(slices.Concat(opt.Data, []string{opt.Pheno, opt.Covar}), isEmpty)
-	s.Inputs = slices.DeleteFunc(append(source.Files(tables), opt.Read.SampleFile,
-		opt.Keep, opt.Remove, opt.Extract, opt.Exclude, opt.PenaltyFactor), isEmpty)
+	s.Inputs = slices.DeleteFunc(slices.Concat(source.Files(tables), []string{opt.Read.SampleFile}, opt.Files(), []string{opt.PenaltyFactor}), isEmpty)
 	l := &loader{Study: s, opt: opt, roles: roles{names: map[string]bool{}}}
 	if err := l.read(ctx); err != nil {
 		return nil, err
@@ -72,7 +71,7 @@ func (l *loader) read(ctx context.Context) (err error) {
 	}
 	if known := present(l.pheno, l.covar); len(known) > 0 {
 		opt.KnownIDs = known[0].knownIDs()
-	} else if l.opt.Keep == "" && l.opt.Remove == "" {
+	} else if !l.opt.ListsSamples() {
 		// Only when no IDs are needed may --ignore take away the column that would have held them.
 		opt.NotIDs = append(opt.NotIDs, l.opt.Ignore...)
 	}

@@ -19,6 +19,22 @@ type Kept struct {
 	Counts Counts
 }
 
+// Listed returns a list of one file, or of none if path is empty.
+func Listed(path string) []string {
+	if path == "" {
+		return nil
+	}
+	return []string{path}
+}
+
+// Files returns the files that the selection reads.
+func (sel Selection) Files() []string {
+	return slices.Concat(sel.Keep, sel.Remove, sel.Extract, sel.Exclude)
+}
+
+// ListsSamples reports whether the selection needs the samples' IDs.
+func (sel Selection) ListsSamples() bool { return len(sel.Keep)+len(sel.Remove) > 0 }
+
 // Apply reads the selection's lists and applies it to set. A list that leaves nothing is an error, and so
 // is a column with an Err that is not ignored. log and warn may be nil.
 func (sel Selection) Apply(set *dataset.Set, log, warn func(message string)) (*Kept, error) {
@@ -35,29 +51,44 @@ func (sel Selection) apply(set *dataset.Set, taken roles, m messages) (*Kept, er
 	}
 	c.FeaturesAfterIgnore = len(k.Features)
 	for _, list := range []struct {
-		flag, path, what string
-		mark             func(path string, set *dataset.Set) (listing, error)
-		listed           bool // whether those listed stay
-		items            *[]int32
-		count            *int
+		flag, what string
+		paths      []string
+		mark       func(path string, set *dataset.Set) (listing, error)
+		listed     bool // whether those listed stay
+		items      *[]int32
+		count      *int
 	}{
-		{"--keep", sel.Keep, "samples", listSamples, true, &k.Rows, &c.SamplesAfterKeep},
-		{"--remove", sel.Remove, "samples", listSamples, false, &k.Rows, &c.SamplesAfterRemove},
-		{"--extract", sel.Extract, "features", listFeatures, true, &k.Features, &c.FeaturesAfterExtract},
-		{"--exclude", sel.Exclude, "features", listFeatures, false, &k.Features, &c.FeaturesAfterExclude},
+		{"--keep", "samples", sel.Keep, listSamples, true, &k.Rows, &c.SamplesAfterKeep},
+		{"--remove", "samples", sel.Remove, listSamples, false, &k.Rows, &c.SamplesAfterRemove},
+		{"--extract", "features", sel.Extract, listFeatures, true, &k.Features, &c.FeaturesAfterExtract},
+		{"--exclude", "features", sel.Exclude, listFeatures, false, &k.Features, &c.FeaturesAfterExclude},
 	} {
-		if list.path != "" {
-			found, err := list.mark(list.path, set)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", list.flag, err)
+		if len(list.paths) > 0 {
+			listed, accounts := map[int32]bool{}, []string{}
+			var warnings []string
+			for _, path := range list.paths {
+				found, err := list.mark(path, set)
+				if err != nil {
+					return nil, fmt.Errorf("%s: %w", list.flag, err)
+				}
+				for _, i := range *list.items {
+					if found.listed[i] {
+						listed[i] = true
+					}
+				}
+				accounts = append(accounts, found.account())
+				if len(found.unmatched) > 0 {
+					warnings = append(warnings, fmt.Sprintf("%s %s: %s", list.flag, path, found.account()))
+				}
 			}
-			*list.items = slices.DeleteFunc(*list.items, func(i int32) bool { return found.listed[i] != list.listed })
+			given := list.flag + " " + strings.Join(list.paths, " "+list.flag+" ")
+			*list.items = slices.DeleteFunc(*list.items, func(i int32) bool { return listed[i] != list.listed })
 			if len(*list.items) == 0 {
-				return nil, fmt.Errorf("%s %s leaves no %s: %s", list.flag, list.path, list.what, found.account())
+				return nil, fmt.Errorf("%s leaves no %s: %s", given, list.what, strings.Join(accounts, "; "))
 			}
-			m.logf("%s %s: %d %s are left", list.flag, list.path, len(*list.items), list.what)
-			if len(found.unmatched) > 0 {
-				m.warnf("%s %s: %s", list.flag, list.path, found.account())
+			m.logf("%s: %d %s are left", given, len(*list.items), list.what)
+			for _, warning := range warnings {
+				m.warnf("%s", warning)
 			}
 		}
 		*list.count = len(*list.items)

@@ -159,7 +159,7 @@ func TestRoles(t *testing.T) {
 func TestOutcomes(t *testing.T) {
 	binary, survival := Options{Outcome: family.Binomial}, Options{Outcome: family.Cox, Event: "e"}
 	withCode := Options{}
-	withCode.Read.Missing = "-9"
+	withCode.Read.Missing = []string{"-9"}
 	check(t, []scenario{
 		{"missing codes", pheno("y 1 -9 n/a 4 5 -7.5"), Options{}, list("{y [0 3 4 5] [1 4 5 -7.5]", "1 values of -9 are taken as missing")},
 		{"-9 among low values", pheno("y 1 -9 -8 4 5 6"), Options{}, list("warning:", "--missing -9", "[1 -9 -8 4 5 6]")},
@@ -188,15 +188,17 @@ func TestSelection(t *testing.T) {
 	choose := func(sel Selection) Options { return Options{Selection: sel} }
 	const messy = "id,g,note,typo|a,0,u,1|b,1,v,l|c,2,w,1"
 	check(t, []scenario{
-		{"samples", pheno(y).with("k", "FID IID|0 a|0 b|0 c|d|e|0 zz").with("r", "b"), choose(Selection{Keep: "k", Remove: "r"}),
+		{"samples", pheno(y).with("k", "FID IID|0 a|0 b|0 c|d|e|0 zz").with("r", "b"), choose(Selection{Keep: []string{"k"}, Remove: []string{"r"}}),
 			list("{y [0 2 3 4]", "warning: --keep k: 1 of its 6 entries match nothing", "counts {6 5 4 4 ")},
-		{"a list with PLINK 2's header", pheno(y).with("k", "#IID SEX|a 1|c 2|d 1"), choose(Selection{Keep: "k"}), list("{y [0 2 3]")},
-		{"a list leaves the coding alone", pheno("y 1 -9 3 4 5 -20").with("r", "f"), choose(Selection{Remove: "r"}), list("warning:", "[1 -9 3 4 5]")},
-		{"bad cell in a removed sample", pheno("y 1 2 3 4 5 ?").with("r", "f"), choose(Selection{Remove: "r"}), list("[1 2 3 4 5]")},
-		{"no sample left", pheno(y).with("k", "A"), choose(Selection{Keep: "k"}), list("fatal: --keep k leaves no samples", `start with "a"`)},
-		{"features", pheno(y).with("in", "g3 g1|g9").with("out", "g1"), choose(Selection{Extract: "in", Exclude: "out"}),
+		{"a list with PLINK 2's header", pheno(y).with("k", "#IID SEX|a 1|c 2|d 1"), choose(Selection{Keep: []string{"k"}}), list("{y [0 2 3]")},
+		{"a list leaves the coding alone", pheno("y 1 -9 3 4 5 -20").with("r", "f"), choose(Selection{Remove: []string{"r"}}), list("warning:", "[1 -9 3 4 5]")},
+		{"bad cell in a removed sample", pheno("y 1 2 3 4 5 ?").with("r", "f"), choose(Selection{Remove: []string{"r"}}), list("[1 2 3 4 5]")},
+		{"no sample left", pheno(y).with("k", "A"), choose(Selection{Keep: []string{"k"}}), list("fatal: --keep k leaves no samples", `start with "a"`)},
+		{"features", pheno(y).with("in", "g3 g1|g9").with("out", "g1"), choose(Selection{Extract: []string{"in"}, Exclude: []string{"out"}}),
 			list("features [2]", `warning: --extract in: 1 of its 2 entries match nothing in DATA ("g9")`, "3 3 2 1 [")},
-		{"absent list", pheno(y), choose(Selection{Exclude: "gone"}), list("fatal: --exclude: cannot read gone")},
+		{"lists add up", pheno(y).with("k", "a|b").with("l", "b|c|d").with("r", "a").with("s", "zz"),
+			choose(Selection{Keep: []string{"k", "l"}, Remove: []string{"r", "s"}}), list("{y [1 2 3]", "warning: --remove s: 1 of")},
+		{"absent list", pheno(y), choose(Selection{Exclude: []string{"gone"}}), list("fatal: --exclude: cannot read gone")},
 		{"bad cell", pheno(y).with("d", messy), Options{}, list(`fatal: d, line 3, column "typo"`, "--ignore typo")},
 		{"ignored", pheno(y).with("d", messy), choose(Selection{Ignore: list("Typo", "id")}), list(`warning: skipping columns of DATA that hold only text: "note"`)},
 		{"ignored feature", pheno(y), choose(Selection{Ignore: list("g{1:2}")}), list("features [2]")},

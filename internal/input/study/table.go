@@ -26,7 +26,7 @@ func readTable(ctx context.Context, path string, opt dataset.Options) (*table, e
 	if path == "" {
 		return nil, nil
 	}
-	content, err := source.ReadTable(ctx, path)
+	content, err := source.ReadTable(ctx, path, opt)
 	if err != nil {
 		return nil, err
 	}

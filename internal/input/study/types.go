@@ -11,8 +11,8 @@ import (
 
 // Selection chooses samples and features. The zero value keeps all.
 type Selection struct {
-	Keep, Remove     string   // files that list samples
-	Extract, Exclude string   // files that list features
+	Keep, Remove     []string // files that list samples; those of one kind add up
+	Extract, Exclude []string // files that list features, likewise
 	Ignore           []string // columns of DATA that are not features
 }
 

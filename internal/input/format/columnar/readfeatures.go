@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -24,7 +25,7 @@ func readFeatureRows(ctx context.Context, t *Table, field int, opt dataset.Optio
 	if err != nil {
 		return nil, err
 	}
-	shape := vectorReader{samples: info.Count, origin: "the metadata", missing: dataset.NewMissing(opt.Missing), recode: opt.Missing != ""}
+	shape := vectorReader{samples: info.Count, origin: "the metadata", missing: dataset.NewMissing(opt.Missing...), recode: strings.Join(opt.Missing, "") != ""}
 	switch {
 	case shape.samples > 0:
 	case listed > 0:

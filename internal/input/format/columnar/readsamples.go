@@ -75,7 +75,7 @@ func readSampleRows(ctx context.Context, t *Table, opt dataset.Options) (*datase
 	}
 	columns, texts := make([]store.Column, len(names)), make([]*dataset.TextColumn, len(names))
 	readers := slices.Repeat([]columnReader{{arena: store.Arena{Memory: opt.Memory}}}, opt.Workers())
-	missing := dataset.NewMissing(opt.Missing)
+	missing := dataset.NewMissing(opt.Missing...)
 	err = parallel.Blocks(ctx, opt.Threads, len(names), max(1, min(64, 1<<16/n)), func(worker, lo, hi int) (err error) {
 		for j := lo; j < hi && err == nil; j++ {
 			if !ids.Has(j) && opt.Wants(features[j]) {
