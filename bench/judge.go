@@ -36,7 +36,7 @@ type judge struct {
 
 func newJudge(b *bench, c pathCase) (j *judge, err error) {
 	j = &judge{pathCase: c}
-	j.Study, err = study.Load(context.Background(), study.Options{Data: []string{b.data(c.workload)}, Pheno: b.stem(c.workload) + ".pheno.tsv",
+	j.Study, err = study.Load(context.Background(), study.Options{Data: []string{b.data(c.workload)}, Pheno: study.Listed(b.stem(c.workload) + ".pheno.tsv"),
 		PhenoNames: []string{c.family}, CovarNames: c.adjusted(), Selection: study.Selection{Keep: study.Listed(b.keep(c.workload))}})
 	if err == nil {
 		j.trait, err = j.Trait(0)

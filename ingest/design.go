@@ -38,6 +38,10 @@ type TraitSettings struct {
 	// PenaltyFactorFile has lines of a feature and the factor on its penalty. 0 makes a feature a
 	// covariate. Those that are not listed have 1.
 	PenaltyFactorFile string
+	// Case is the value that marks a case, or for Cox an event. It is needed unless they are coded in a usual way.
+	Case string
+	// Categorical names the covariates that have levels, even if they are numbers.
+	Categorical []string
 }
 
 // Design is a trait and its candidate features, ready to fit. It keeps their names, from which package
@@ -92,11 +96,12 @@ func (d *Data) Trait(ctx context.Context, s TraitSettings) (*matrix.View, family
 
 // addTo completes the options with which the Data were read.
 func (s TraitSettings) addTo(opt study.Options) study.Options {
-	opt.Pheno = s.File
+	opt.Pheno = study.Listed(s.File)
 	opt.PhenoNames = []string{s.Name}
 	opt.Event = s.Event
 	opt.Outcome = s.Family
-	opt.Covar = s.CovariateFile
+	opt.Covar = study.Listed(s.CovariateFile)
+	opt.Coding = study.Coding{Case: s.Case, Categorical: s.Categorical}
 	opt.CovarNames = s.Covariates
 	opt.Keep, opt.Remove = study.Listed(s.KeepFile), study.Listed(s.RemoveFile)
 	opt.Extract, opt.Exclude = study.Listed(s.ExtractFile), study.Listed(s.ExcludeFile)

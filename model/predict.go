@@ -84,7 +84,7 @@ func (m *Model) PredictFiles(ctx context.Context, paths []string, s PredictSetti
 
 // addTo completes the options that say how the data are read.
 func (s PredictSettings) addTo(opt study.Options) study.Options {
-	opt.Covar = s.CovariateFile
+	opt.Covar = study.Listed(s.CovariateFile)
 	opt.Keep, opt.Remove = study.Listed(s.KeepFile), study.Listed(s.RemoveFile)
 	opt.Warn = s.Warn
 	if opt.Warn == nil {

@@ -30,8 +30,8 @@ func newPredictor(m *Model) *predictor {
 	columns, places := m.file.columns()
 	p := &predictor{Model: m, index: match.NewIndex(columns), places: places, isCovariate: map[string]bool{}}
 	for _, c := range m.file.Covariates {
-		need := study.Need{Column: c.Column, IsText: c.Level != ""}
-		if !slices.Contains(p.needs, need) {
+		need := study.Need{Column: c.Column, IsText: c.Level != "", Levels: m.file.Levels[c.Column]}
+		if !slices.ContainsFunc(p.needs, func(n study.Need) bool { return n.Column == need.Column && n.IsText == need.IsText }) {
 			p.needs = append(p.needs, need)
 			p.isCovariate[match.NameKey(c.Column)] = true
 		}

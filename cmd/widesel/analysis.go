@@ -25,12 +25,16 @@ type sharedFlags struct {
 func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, names: map[string]bool{}}
 	f, s := cmd.Flags(), &opt.Study
-	f.StringVar(&s.Pheno, "pheno", "", "`FILE` of traits (default: columns of DATA, or a .fam's PHENO1)")
+	f.Var(several(&s.Pheno), "pheno", "`FILE` of traits (may be repeated; default: columns of DATA, or a .fam's PHENO1)")
 	f.StringSliceVar(&s.PhenoNames, "pheno-name", nil, "`NAMES` of the traits, with commas (default: all in --pheno)")
 	f.Var(choice(&opt.Family, run.Families...), "family", "the kind of trait")
 	f.StringVar(&s.Event, "event", "", "for cox, `NAME` of the event column; the trait is the time")
-	f.StringVar(&s.Covar, "covar", "", "`FILE` of covariates")
+	f.StringVar(&s.Case, "case", "", "the `VALUE` of a case, or of an event (default: 1 of 0/1, 2 of 1/2, or a usual word)")
+	f.Var(several(&s.Covar), "covar", "`FILE` of covariates (may be repeated)")
 	f.StringSliceVar(&s.CovarNames, "covar-name", nil, "`NAMES` of unpenalised covariates; PC{1:10} expands (default: all in --covar)")
+	f.StringSliceVar(&s.Categorical, "categorical", nil, "`NAMES` of columns that have levels, even if they are numbers")
+	f.StringSliceVar(&s.Numeric, "numeric", nil, "`NAMES` of covariates that are numbers, even if they are stored as text")
+	ignoreCaseFlag(cmd, &s.Coding)
 	selectionFlags(cmd, &s.Selection)
 	f.Var(unset(number(&opt.MAC, notNegative)), "mac", "least minor allele count (default: min(20, n/10) if DATA has over 1,000 features)")
 	f.Var(number(&opt.MAF, interval{"from 0 to 0.5", func(x float64) bool { return x >= 0 && x <= 0.5 }}), "maf", "least minor allele frequency")
@@ -53,6 +57,8 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 		return usage("--family cox needs --event NAME: the column that says which times are events")
 	case !cox && opt.Study.Event != "":
 		return usage("--event is for survival times: add --family cox, or leave it out")
+	case opt.Study.Case != "" && !cox && opt.Family != "binomial":
+		return usage("--case is for cases or events: add --family binomial, or leave it out")
 	case cmd.Flags().Changed("sigma") && opt.Family != "gaussian":
 		return usage("--sigma is for --family gaussian: leave it out")
 	}
@@ -74,6 +80,7 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 // describeRun fills in the options that come from the command line as a whole.
 func describeRun(cmd *cobra.Command, data []string, opt *run.Options, resources *resourceFlags) {
 	opt.Study.Data, opt.Stdout, opt.Stderr, opt.Resources = data, cmd.OutOrStdout(), cmd.ErrOrStderr(), resources.resolve()
+	opt.Warnings = repeatWarnings(cmd)
 	opt.Command, opt.Settings = append([]string{"widesel"}, os.Args[1:]...), map[string]string{}
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
 		if value := f.Value.String(); f.Name != "help" && (f.Changed || value != "" && value != "0" && value != "[]") {

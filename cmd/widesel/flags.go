@@ -25,12 +25,17 @@ func needsData(cmd *cobra.Command, args []string) error {
 func readFlags(cmd *cobra.Command, opt *dataset.Options) {
 	f := cmd.Flags()
 	f.StringVar(&opt.IDColumn, "id-column", "", "`NAME` of the column of sample IDs")
-	f.Var(several(&opt.Missing), "missing", "a further `CODE` that means a missing value (may be repeated)")
+	f.Var(several(&opt.Missing), "missing", "further `CODES` that mean a missing value, with commas")
+	f.Var(several(&opt.NotMissing), "not-missing", "`VALUES` that are real, though they look like such codes, as None or -9 may")
 	f.Var(encoding(&opt.Encoding), "encoding", "`NAME` of the encoding of text files, such as utf-8, windows-1252 or shift_jis (default: detected)")
 	f.StringVar(&opt.SampleFile, "sample-file", "", "`FILE` of sample names, for DATA that has none: a list, .fam, .psam or .sample")
 	f.BoolVar(&opt.Dosage, "dosage", false, "read a VCF's dosages (DS), not its calls (GT)")
 	f.Var(choice(&opt.FeaturesIn, "rows", "columns"), "features-in", "where a text table has its features (default: detected)")
 	f.Var(atLeast(&opt.Threads, 1), "threads", "threads to use (default: the job's allocation)")
+}
+
+func ignoreCaseFlag(cmd *cobra.Command, coding *study.Coding) {
+	cmd.Flags().BoolVar(&coding.IgnoreCase, "ignore-case", false, "merge a covariate's levels that differ only in letter case")
 }
 
 func sampleListFlags(cmd *cobra.Command, sel *study.Selection) {

@@ -75,6 +75,11 @@ Start with lasso. Each run writes tables, and a report to open in a browser.`,
 		action := command.RunE
 		command.RunE = func(cmd *cobra.Command, args []string) error {
 			*started = true
+			if cmd.Flags().Lookup("quiet") == nil { // The others have a log, and warn there too.
+				for _, warning := range repeatWarnings(cmd) {
+					fmt.Fprintln(cmd.ErrOrStderr(), "Warning:", warning)
+				}
+			}
 			return action(cmd, args)
 		}
 		command.Flags().SortFlags = false

@@ -24,7 +24,8 @@ If the model has covariates and none is given, link is the score alone.`,
 	var opt run.Options
 	f := cmd.Flags()
 	model := f.String("model", "", "the model's `FILE`, PREFIX.TRAIT.model.json")
-	f.StringVar(&opt.Study.Covar, "covar", "", "`FILE` of the model's covariates (default: columns of DATA)")
+	f.Var(several(&opt.Study.Covar), "covar", "`FILE` of the model's covariates (may be repeated; default: columns of DATA)")
+	ignoreCaseFlag(cmd, &opt.Study.Coding)
 	sampleListFlags(cmd, &opt.Study.Selection)
 	readFlags(cmd, &opt.Study.Read)
 	resources := addResourceFlags(cmd, &opt.Study.Read.Threads)

@@ -61,6 +61,8 @@ func (c Conversion) write(ctx context.Context) (samples, features int, err error
 	}
 	if !c.ListsSamples() { // No IDs are needed, so their column too can be ignored.
 		c.Read.NotIDs = c.Ignore
+	} else {
+		c.Read.Keeps = c.Keeps
 	}
 	whole, err := source.Open(ctx, c.Data, c.Read)
 	if err != nil {

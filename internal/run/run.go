@@ -47,6 +47,8 @@ type Options struct {
 	// Command and Settings are recorded in the log and in run.json.
 	Command        []string
 	Settings       map[string]string
+	// Warnings are about the command line itself.
+	Warnings []string
 	Stdout, Stderr io.Writer
 }
 
@@ -110,6 +112,9 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 	}
 	r.console.Log(fmt.Sprintf("widesel %s, started %s, with %s kernels\nCommand: %s\n%s", r.record.Version,
 		r.record.Started.Format(time.RFC3339), tier, words.Shell(opt.Command...), opt.Resources))
+	for _, warning := range opt.Warnings {
+		r.console.Warn(warning)
+	}
 	return r
 }
 

@@ -57,6 +57,8 @@ type TextColumn struct {
 	Err error
 	// Implicit marks a column that the format adds, such as a .fam's PHENO1. Leaving it unused merits no warning.
 	Implicit bool
+	// Typed marks a column that its file declares to be text, however much the cells look like numbers.
+	Typed bool
 }
 
 // Set is the content of one or more DATA files.
@@ -64,7 +66,10 @@ type Set struct {
 	Matrix   store.Matrix
 	Features Features
 	Samples  Samples
-	// Text holds the columns that are neither IDs nor numbers.
+	Naming   Naming
+	// Unlisted has the names of each file from which the lists took samples before it was joined.
+	Unlisted []Samples
+	// Text holds the columns that are neither the samples' names nor numbers.
 	Text []TextColumn
 	// Release unmaps the files that the matrix lies in. It is nil if there are none.
 	Release func()
@@ -93,6 +98,7 @@ type Table struct {
 type Options struct {
 	IDColumn   string   // --id-column
 	Missing    []string // --missing: further codes for a missing value
+	NotMissing []string // --not-missing: values that only look like such codes
 	Encoding   string   // --encoding of text files, or "" to detect it
 	SampleFile string   // --sample-file
 	FeaturesIn string   // --features-in: "rows", "columns" or ""
@@ -101,6 +107,8 @@ type Options struct {
 	KnownIDs []string
 	// NotIDs are columns that the user gave another role, so that they are not guessed to hold IDs.
 	NotIDs []string
+	// Keeps, if set, says which of a file's samples the lists leave. DATA files need share only those.
+	Keeps func(*Set) ([]bool, error)
 	// Ignore are the names given to --ignore. A reader need not decode them.
 	Ignore []string
 	// Wanted, if set, chooses the features to read. It must be safe for concurrent use, and keep nothing of

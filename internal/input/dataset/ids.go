@@ -3,9 +3,7 @@ package dataset
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -23,11 +21,14 @@ type IDs struct {
 	FID, IID int // -1 if there is none
 	// Unused holds further columns of IDs, such as the row numbers that R and pandas write. They are not data.
 	Unused []int
+	// Others have names such as patient_id. Until [IDs.Settle] has seen their values, they may prove to be data.
+	Others []int
+	Naming Naming
 }
 
 // Has reports whether column j holds IDs.
 func (ids IDs) Has(j int) bool {
-	return j == ids.FID || j == ids.IID || slices.Contains(ids.Unused, j)
+	return j == ids.FID || j == ids.IID || slices.Contains(ids.Unused, j) || slices.Contains(ids.Others, j)
 }
 
 // IDColumns finds the ID columns among a table's column names. It takes the first of these that applies:
@@ -38,16 +39,14 @@ func (ids IDs) Has(j int) bool {
 //   - a column named id, sample or sample_id;
 //   - a first column that is unnamed, or text as firstIsText says.
 //
-// A column in opt.NotIDs is passed over by the last three. One opt.IDColumn serves every file of a run,
-// so a table without it gets a warning if another rule applies, and an error if none does.
-func IDColumns(kind TableKind, path string, names []string, firstIsText bool, opt Options) (IDs, error) {
-	ids := IDs{FID: -1, IID: -1}
+// A column in opt.NotIDs is passed over by the last three. [IDs.Settle] may find a better column by its values,
+// and [Agree] by those of another file.
+func IDColumns(kind TableKind, names []string, firstIsText bool, opt Options) IDs {
+	ids := IDs{FID: -1, IID: -1, Naming: Naming{InTable: true, Claim: Likely}}
 	if len(names) == 0 {
-		return ids, nil
+		return ids
 	}
-	free := func(j int) bool {
-		return !slices.ContainsFunc(opt.NotIDs, func(name string) bool { return strings.EqualFold(name, names[j]) })
-	}
+	free := func(j int) bool { return !HasName(opt.NotIDs, names[j]) }
 	fid, iid, named, index := -1, -1, -1, -1
 	for j, name := range slices.Backward(names) {
 		switch name = strings.TrimPrefix(name, "#"); {
@@ -67,9 +66,9 @@ func IDColumns(kind TableKind, path string, names []string, firstIsText bool, op
 	}
 	switch {
 	case given >= 0:
-		ids.IID = given
+		ids.IID, ids.Naming.Claim, ids.Naming.Given = given, Declared, true
 	case iid >= 0:
-		ids.FID, ids.IID = fid, iid
+		ids.FID, ids.IID, ids.Naming.Claim = fid, iid, Declared
 	case kind == PhenotypeTable && index != 0 && free(0):
 		ids.IID = 0
 	case named >= 0:
@@ -84,27 +83,68 @@ func IDColumns(kind TableKind, path string, names []string, firstIsText bool, op
 			ids.Unused = append(ids.Unused, j)
 		}
 	}
-	if opt.IDColumn != "" && given < 0 {
-		absent := fmt.Sprintf("%s has no column %q (--id-column)%s", path, opt.IDColumn, Suggest(slices.Values(names), opt.IDColumn))
-		if ids.IID < 0 {
-			return ids, errors.New(absent)
-		}
-		if opt.Warn != nil {
-			opt.Warn(fmt.Sprintf("%s; its sample IDs are taken from column %q", absent, names[ids.IID]))
+	for j, name := range names {
+		if (name != "" && SuggestsIDs(name) || iid >= 0 && j < 6 && isPlinkID(name)) && free(j) && !ids.Has(j) {
+			ids.Others = append(ids.Others, j)
 		}
 	}
-	return ids, nil
+	return ids
 }
 
-// IsIDName reports whether name is one that marks a column of sample IDs.
-func IsIDName(name string) bool {
-	name = strings.TrimPrefix(name, "#")
-	for _, known := range [...]string{"IID", "FID", "id", "sample", "sample_id"} {
-		if len(name) == len(known) && strings.EqualFold(name, known) {
-			return true
+// isPlinkID reports whether a name is one of those that PLINK puts beside IID, for a sample's source and parents.
+func isPlinkID(name string) bool { return name == "SID" || name == "PAT" || name == "MAT" }
+
+// Settle judges the Others by their values, which cells gives. One of them takes the place of row numbers, of family
+// IDs, and of a column that repeats itself.
+//
+// One opt.IDColumn serves every file of a run, so a table without it gets a warning if it has other IDs, and an
+// error if it has none.
+func (ids *IDs) Settle(path string, names []string, cells func(j int) []string, opt Options) error {
+	var better []int
+	ids.Others = slices.DeleteFunc(ids.Others, func(j int) bool {
+		kind, values := kindOfName(names[j]), cleanIDs(cells(j))
+		unique := CouldName(values)
+		if unique && kind != plainName && claimOf(names[j], values) == Likely {
+			better = append(better, j)
 		}
+		// Measurements are data whatever their name, and so is a batch_id that several samples share.
+		return slices.ContainsFunc(values, isFraction) || !unique && (kind == otherIDName || kind == counterName)
+	})
+	var own []string
+	if ids.IID >= 0 && ids.Naming.Claim != Declared {
+		own = cleanIDs(cells(ids.IID))
+		ids.Naming.Claim = claimOf(names[ids.IID], own)
 	}
-	return false
+	if len(better) > 0 && ids.Naming.Claim != Declared && (ids.Naming.Claim == Weak || countDistinct(own) < len(own) || own == nil) {
+		ids.replace(better[0], names, own)
+	}
+	if ids.IID >= 0 {
+		ids.Naming.Column = names[ids.IID]
+	}
+	if opt.IDColumn == "" || ids.Naming.Given {
+		return nil
+	}
+	absent := fmt.Sprintf("%s has no column %q (--id-column)%s", path, opt.IDColumn, Suggest(slices.Values(names), opt.IDColumn))
+	if ids.IID < 0 {
+		return errors.New(absent)
+	}
+	if opt.Warn != nil {
+		opt.Warn(fmt.Sprintf("%s; its sample IDs are taken from column %q", absent, names[ids.IID]))
+	}
+	return nil
+}
+
+// replace makes column j the IID. The one before, whose values are own, becomes data unless it holds IDs of some kind.
+func (ids *IDs) replace(j int, names, own []string) {
+	switch old := ids.IID; {
+	case old < 0:
+	case kindOfName(names[old]) == counterName:
+		ids.Unused, ids.Naming.RowNames = append(ids.Unused, old), own
+	case ids.Naming.Claim == Weak || SuggestsIDs(names[old]):
+		ids.Others = append(ids.Others, old)
+	}
+	ids.Others = slices.DeleteFunc(ids.Others, func(other int) bool { return other == j })
+	ids.IID, ids.Naming.Claim = j, Likely
 }
 
 // CleanID drops the spaces and the pair of quotes around an ID.
@@ -138,43 +178,4 @@ func (s Samples) Label(i int) string {
 		return s.FID[i] + " " + s.IID[i]
 	}
 	return s.IID[i]
-}
-
-// Missing recognises missing values. The zero value knows the usual words.
-type Missing struct {
-	codes  []string
-	values []float64 // of the codes that are numbers
-}
-
-// NewMissing returns a Missing that also knows codes, the values of --missing.
-func NewMissing(codes ...string) Missing {
-	var m Missing
-	for _, code := range codes {
-		if code = strings.TrimSpace(code); code == "" {
-			continue
-		}
-		m.codes = append(m.codes, code)
-		if value, err := strconv.ParseFloat(code, 64); err == nil {
-			m.values = append(m.values, value)
-		}
-	}
-	return m
-}
-
-// Word reports whether a cell without surrounding spaces is empty, a further code, or one of NA, NaN,
-// N/A, null, None, . and #N/A, in any case.
-func (m Missing) Word(cell string) bool {
-	if len(cell) <= 4 {
-		for _, word := range [...]string{"", "NA", ".", "NaN", "N/A", "null", "None", "#N/A"} {
-			if len(cell) == len(word) && strings.EqualFold(cell, word) {
-				return true
-			}
-		}
-	}
-	return slices.ContainsFunc(m.codes, func(code string) bool { return strings.EqualFold(cell, code) })
-}
-
-// Number reports whether x is NaN or equals a further code, so that -999 also covers -999.0.
-func (m Missing) Number(x float64) bool {
-	return math.IsNaN(x) || slices.Contains(m.values, x)
 }

@@ -30,13 +30,15 @@ func TestIDColumns(t *testing.T) {
 		{DataTable, "z,__index_level_0__", false, Options{}, "{-1 1 []}"},
 		{DataTable, "FID,IID,who", false, Options{IDColumn: "Who"}, "{-1 2 [0 1]}"},
 		{DataTable, "x,whom", false, Options{IDColumn: "who"}, `f has no column "who" (--id-column); nearest: "whom"`},
-		{PhenotypeTable, "FamID,id", false, Options{}, "{-1 0 []}"},
+		{PhenotypeTable, "FamID,id", false, Options{}, "{-1 1 []}"},
 		{PhenotypeTable, "FID,y", false, Options{}, "{-1 0 []}"},
 		{PhenotypeTable, ",y,id", false, Options{}, "{-1 2 [0]}"},
 		{PhenotypeTable, "y,IID", false, Options{IDColumn: "who"}, "{-1 1 []}"},
 	} {
-		ids, err := IDColumns(c.kind, "f", strings.Split(c.names, ","), c.isText, c.opt)
-		got := fmt.Sprint(ids)
+		names := strings.Split(c.names, ",")
+		ids := IDColumns(c.kind, names, c.isText, c.opt)
+		err := ids.Settle("f", names, func(int) []string { return []string{"a", "b"} }, c.opt)
+		got := fmt.Sprintf("{%d %d %v}", ids.FID, ids.IID, ids.Unused)
 		if err != nil {
 			got = err.Error()
 		}

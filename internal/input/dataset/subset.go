@@ -13,6 +13,8 @@ import (
 // may share memory with s, and is valid until s is closed.
 func (s *Set) Subset(ctx context.Context, rows, features []int32, j job.Job) (*Set, error) {
 	out := &Set{Matrix: s.Matrix, Features: s.Features, Samples: Samples{pick(s.Samples.FID, rows), pick(s.Samples.IID, rows)}}
+	out.Naming = s.Naming
+	out.Naming.RowNames = pick(s.Naming.RowNames, rows)
 	for _, column := range s.Text {
 		column.Cells = pick(column.Cells, rows)
 		out.Text = append(out.Text, column)

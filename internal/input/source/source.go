@@ -8,6 +8,7 @@ import (
 
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
+	"widesel/internal/input/format/text"
 	"widesel/internal/job/parallel"
 )
 
@@ -21,7 +22,7 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 	if err != nil {
 		return nil, err
 	}
-	given, err := readSampleFile(opt.SampleFile)
+	given, err := text.ReadSampleFile(opt.SampleFile)
 	if err != nil {
 		return nil, err
 	}

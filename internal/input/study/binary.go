@@ -1,9 +1,11 @@
 package study
 
 import (
-	"math"
+	"fmt"
 	"slices"
 	"strings"
+
+	"widesel/internal/input/dataset"
 )
 
 // binaryWords are the pairs of words for 0 and 1. False and true are numbers already.
@@ -15,7 +17,10 @@ var binaryWords = [][2]string{
 
 // recodeBinary turns a binary outcome, or an event, into 0 and 1.
 func (s *Study) recodeBinary(v *variable, isEvent bool) error {
-	expected := "0/1, 1/2 or a pair of words such as control/case, no/yes or false/true"
+	if s.coding.Case != "" {
+		return s.recodeNamed(v)
+	}
+	expected := "0/1, 1/2 or a pair of words such as control/case, no/yes or false/true (or name the case or event with --case)"
 	var words, numbers int
 	for _, i := range s.Rows {
 		if v.words[i] != "" {
@@ -34,15 +39,39 @@ func (s *Study) recodeBinary(v *variable, isEvent bool) error {
 		return nil
 	}
 	if zero := slices.Index(v.values, 0); zero >= 0 {
-		if isEvent || !slices.Contains(v.values, 1) {
-			return v.unexpected(int32(slices.Index(v.values, 2)), "either 0/1 or 1/2 throughout (the column also has 0)")
+		if isEvent || s.missing.Keeps(0) || !slices.Contains(v.values, 1) {
+			return v.unexpected(int32(slices.Index(v.values, 2)), "either 0/1 or 1/2 throughout (the column also has 0; or name the case or event with --case)")
 		}
-		s.warnf("%s: column %q has the values 0, 1 and 2; as in PLINK, 0 is taken as missing, 1 as control and 2 as case", v.Source, v.Name)
-		v.replace(0, math.NaN())
+		s.warnZeroIsMissing(v)
 	}
 	v.replace(1, 0)
 	v.replace(2, 1)
 	s.logf("%s: 1 and 2 are coded as 0 and 1", v.Name)
+	return nil
+}
+
+// recodeNamed makes 1 of the value that --case names, in any letter case, and 0 of every other.
+func (s *Study) recodeNamed(v *variable) error {
+	word := dataset.Canonical(strings.TrimSpace(s.coding.Case))
+	number, isNumber := dataset.ParseNumber(word, '.')
+	isCase := func(i int32) bool { return strings.EqualFold(v.words[i], word) || isNumber && v.values[i] == number }
+	rows := slices.DeleteFunc(slices.Clone(s.Rows), func(i int32) bool { return !v.has(i) })
+	others, _ := v.levels(slices.DeleteFunc(slices.Clone(rows), isCase))
+	if !slices.ContainsFunc(rows, isCase) {
+		return fmt.Errorf("%s: column %q has no value %q (--case); it has %s", v.Source, v.Name, word, dataset.QuoteNames(others, 6))
+	}
+	if slices.ContainsFunc(others, func(other string) bool { return !strings.EqualFold(other, others[0]) }) {
+		s.warnf("%s: column %q has several values besides %q, which are all coded as 0: %s; --missing leaves out the samples with one",
+			v.Source, v.Name, word, dataset.QuoteNames(others, 6))
+	}
+	for _, i := range rows {
+		code := 0.0
+		if isCase(i) {
+			code = 1
+		}
+		v.values[i], v.words[i] = code, ""
+	}
+	s.logf("%s: %s is coded as 1, and %s as 0", v.Name, word, dataset.QuoteNames(others, 6))
 	return nil
 }
 

@@ -3,7 +3,6 @@ package study
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"widesel/internal/input/dataset"
 )
@@ -37,24 +36,53 @@ func (s *Study) readCovariate(c *column) (*variable, error) {
 	if words == nil && numbers == nil {
 		return nil, fmt.Errorf("%s: covariate %q is missing for every sample; leave it out with --covar-name", c.Source, c.Name)
 	}
-	if words != nil && numbers != nil {
+	v.hasLevels = words != nil
+	switch {
+	case dataset.HasName(s.coding.Numeric, c.Name):
+		return v, v.requireNumbers(s.Rows)
+	case dataset.HasName(s.coding.Categorical, c.Name):
+		v.hasLevels = true
+	case c.Typed && !c.Implicit && words == nil:
+		s.judgeTyped(v, numbers, measured)
+	case words != nil && numbers != nil:
 		if distinct, _ := v.levels(numbers); len(numbers) > len(words) && (measured || len(distinct) > maxNumberLevels) {
 			return nil, v.requireNumbers(words)
 		}
 		s.warnf("%s: covariate %q mixes numbers with text such as %q, so each value is taken as a level; "+
 			"if that text means a missing value, use --missing", c.Source, c.Name, v.words[words[0]])
 	}
+	if v.hasLevels && c.Typed {
+		v.keepAsText()
+	}
+	s.judgeCase(v)
 	return v, nil
 }
+
+// judgeTyped decides on a column that its file declares to be text, but whose cells all read as numbers. It stays
+// text, unless that would give it too many levels or it has fractions.
+func (s *Study) judgeTyped(v *variable, rows []int32, measured bool) {
+	distinct, _ := v.levels(rows)
+	switch v.hasLevels = !measured && len(distinct) <= mostLevels(len(rows)); {
+	case !v.hasLevels:
+		s.warnf("%s: covariate %q is stored as text, but is taken as a number, since it has %d different ones; "+
+			"--numeric confirms that, and --categorical gives it levels", v.Source, v.Name, len(distinct))
+	case len(distinct) > 2:
+		s.warnf("%s: covariate %q is stored as text, so its %d codes are levels; --categorical confirms that, and --numeric makes it one number",
+			v.Source, v.Name, len(distinct))
+	}
+}
+
+// mostLevels is how many a covariate may have among n samples.
+func mostLevels(n int) int { return min(maxLevels, n/2+1) }
 
 // expand returns a covariate over a trait's rows: itself, or if it has text, an indicator of each level
 // but the first.
 func (s *Study) expand(v *variable, t *Trait) ([]Covariate, error) {
-	if !slices.ContainsFunc(s.Rows, func(i int32) bool { return v.words[i] != "" }) {
+	if !v.hasLevels {
 		return []Covariate{{Name: v.Name, Column: v.Name, Values: v.numbers(t.Rows)}}, nil
 	}
 	levels, levelOf := v.levels(t.Rows)
-	if len(levels) > min(maxLevels, len(t.Rows)/2+1) {
+	if len(levels) > mostLevels(len(t.Rows)) {
 		return nil, fmt.Errorf("%s: covariate %q is text with %d different values among %d samples (%s), too many for indicators; "+
 			"write it as numbers, or leave it out with --covar-name", v.Source, v.Name, len(levels), len(t.Rows), dataset.QuoteNames(levels, 3))
 	}

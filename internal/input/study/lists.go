@@ -60,10 +60,16 @@ func listSamples(path string, set *dataset.Set) (listing, error) {
 		if samples.FID != nil && set.Samples.FID == nil {
 			rows = preferWhole(set.Samples, samples, rows)
 		}
+		gone := map[int]bool{}
+		for _, file := range set.Unlisted {
+			for i, row := range dataset.Pair(file, samples).Rows {
+				gone[i] = gone[i] || row >= 0
+			}
+		}
 		for i, row := range rows {
 			if row >= 0 {
 				l.listed[row] = true
-			} else {
+			} else if !gone[i] {
 				l.unmatched = append(l.unmatched, samples.Label(i))
 			}
 		}

@@ -3,6 +3,7 @@ package study
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"widesel/family"
@@ -14,7 +15,8 @@ import (
 type loader struct {
 	*Study
 	opt          Options
-	pheno, covar *table // nil if not given
+	read         dataset.Options // opt.Read, with the columns that have a role
+	pheno, covar []*table
 	roles        roles
 	used         []*table // the tables that have a column with a role
 }
@@ -24,22 +26,21 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 	if opt.Outcome == family.Cox && opt.Event == "" {
 		return nil, errors.New("a survival trait needs --event NAME, the column that says whether each time ended in the event")
 	}
-	if opt.PhenoNames, err = expandNames(opt.PhenoNames); err != nil {
-		return nil, err
-	}
-	if opt.CovarNames, err = expandNames(opt.CovarNames); err != nil {
-		return nil, err
+	for _, names := range []*[]string{&opt.PhenoNames, &opt.CovarNames, &opt.Categorical, &opt.Numeric} {
+		if *names, err = expandNames(*names); err != nil {
+			return nil, err
+		}
 	}
 	return load(ctx, opt, (*loader).prepare)
 }
 
 // load reads the inputs, and has prepare make a study of them.
 func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study, error) {
-	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: dataset.NewMissing(opt.Read.Missing...)}
-	tables := slices.DeleteFunc(slices.Concat(opt.Data, []string{opt.Pheno, opt.Covar}), isEmpty)
+	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: opt.Read.MissingValues(), coding: opt.Coding}
+	tables := slices.Concat(opt.Data, opt.Pheno, opt.Covar)
 	s.Inputs = slices.DeleteFunc(slices.Concat(source.Files(tables), []string{opt.Read.SampleFile}, opt.Files(), []string{opt.PenaltyFactor}), isEmpty)
 	l := &loader{Study: s, opt: opt, roles: roles{names: map[string]bool{}}}
-	if err := l.read(ctx); err != nil {
+	if err := l.readFiles(ctx); err != nil {
 		return nil, err
 	}
 	if err := prepare(l); err != nil {
@@ -53,30 +54,32 @@ func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study
 
 func isEmpty(s string) bool { return s == "" }
 
-// read opens the files. The tables come first: they are small, and their IDs show which way round DATA is.
-func (l *loader) read(ctx context.Context) (err error) {
+// readFiles opens the files. The tables come first: they are small, and their IDs show which way round DATA is.
+func (l *loader) readFiles(ctx context.Context) (err error) {
 	opt := l.opt.Read
 	if opt.Warn == nil {
 		opt.Warn = l.warn
 	}
-	opt.NotIDs = slices.DeleteFunc(slices.Concat(opt.NotIDs, l.opt.PhenoNames, l.opt.CovarNames, []string{l.opt.Event, l.opt.Folds}), isEmpty)
+	opt.NotIDs = slices.Concat(opt.NotIDs, l.opt.named())
 	opt.Ignore = l.opt.Ignore
-	if l.pheno, err = readTable(ctx, l.opt.Pheno, opt); err != nil {
+	l.read = opt
+	if l.pheno, err = l.readTables(ctx, l.opt.Pheno, "PHENO"); err != nil {
 		return err
 	}
-	if l.opt.Covar == l.opt.Pheno {
-		l.covar = l.pheno
-	} else if l.covar, err = readTable(ctx, l.opt.Covar, opt); err != nil {
+	if l.covar, err = l.readTables(ctx, l.opt.Covar, "COVAR"); err != nil {
 		return err
 	}
-	if known := present(l.pheno, l.covar); len(known) > 0 {
-		opt.KnownIDs = known[0].knownIDs()
+	if known := l.tables(); len(known) > 0 {
+		opt.KnownIDs = known[0].knownIDs(opt)
 	} else if !l.opt.ListsSamples() {
 		// Only when no IDs are needed may --ignore take away the column that would have held them.
 		opt.NotIDs = append(opt.NotIDs, l.opt.Ignore...)
 	}
 	if l.Set = l.opt.Set; l.Set != nil {
 		return nil
+	}
+	if l.opt.ListsSamples() {
+		opt.Keeps = l.opt.Keeps
 	}
 	if l.Set, err = source.Open(ctx, l.opt.Data, opt); err != nil {
 		return err
@@ -87,15 +90,43 @@ func (l *loader) read(ctx context.Context) (err error) {
 	return nil
 }
 
-func (l *loader) matchTables() error {
-	for _, t := range present(l.pheno, l.covar) {
-		match, err := t.match(l.Set, l.opt.Read.IDColumn != "", l.messages)
-		if err != nil {
-			return err
+// named returns the columns to which the user has given a role.
+func (o *Options) named() []string {
+	return slices.DeleteFunc(slices.Concat(o.PhenoNames, o.CovarNames, o.Categorical, o.Numeric, []string{o.Event, o.Folds}), isEmpty)
+}
+
+// readTables reads each file once, even if it is given for both traits and covariates.
+func (l *loader) readTables(ctx context.Context, paths []string, stem string) (tables []*table, err error) {
+	for _, path := range paths {
+		same := func(t *table) bool { return t.Path == path }
+		if slices.ContainsFunc(tables, same) {
+			continue
 		}
-		l.Counts.Matches = append(l.Counts.Matches, match)
+		if k := slices.IndexFunc(l.pheno, same); k >= 0 {
+			tables = append(tables, l.pheno[k])
+			continue
+		}
+		t, err := readTable(ctx, path, stem, l.read)
+		if err != nil {
+			return nil, err
+		}
+		tables = append(tables, t)
 	}
-	return nil
+	return tables, nil
+}
+
+// tables returns those of the traits and then those of the covariates, each once.
+func (l *loader) tables() []*table {
+	more := slices.DeleteFunc(slices.Clone(l.covar), func(t *table) bool { return slices.Contains(l.pheno, t) })
+	return slices.Concat(l.pheno, more)
+}
+
+// dataName is what a message calls the DATA files.
+func (l *loader) dataName() string {
+	if len(l.opt.Data) == 1 {
+		return l.opt.Data[0]
+	}
+	return "DATA"
 }
 
 // applyLists chooses the samples and features, once the columns have their roles.
@@ -130,6 +161,7 @@ func (l *loader) prepare() error {
 	if len(l.Features) == 0 {
 		return errors.New("no features are left in DATA: every column is text, ignored, or a trait, covariate, event or fold")
 	}
+	l.warnOfCounter()
 	if l.opt.PenaltyFactor != "" {
 		if l.PenaltyFactors, err = readPenaltyFactors(l.opt.PenaltyFactor, l.Set.Features, l.messages); err != nil {
 			return err
@@ -162,6 +194,11 @@ func (l *loader) readShared(cast cast) (err error) {
 			return err
 		}
 		l.covariates = append(l.covariates, v)
+	}
+	for _, name := range slices.Concat(l.opt.Categorical, l.opt.Numeric) {
+		if !slices.ContainsFunc(l.covariates, func(v *variable) bool { return dataset.AlikeNames(v.Name, name) }) {
+			return fmt.Errorf("--categorical or --numeric names %q, which is not a covariate", name)
+		}
 	}
 	if cast.event != nil {
 		if l.event, err = l.parse(cast.event); err != nil {

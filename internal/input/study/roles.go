@@ -3,9 +3,7 @@ package study
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"widesel/internal/input/dataset"
@@ -30,7 +28,7 @@ func (l *loader) findRoles() (c cast, err error) {
 		if name == "" {
 			return nil, nil
 		}
-		return finder.find(flag, name, present(l.pheno, l.covar))
+		return finder.find(flag, name, l.pheno, l.covar)
 	}
 	if c.event, err = one("--event", l.opt.Event); err != nil {
 		return c, err
@@ -46,10 +44,10 @@ func (l *loader) findRoles() (c cast, err error) {
 		}
 		traits = []string{famTrait}
 	}
-	if c.traits, err = finder.findAll("--pheno-name", traits, present(l.pheno)); err != nil {
+	if c.traits, err = finder.findAll("--pheno-name", traits, l.pheno); err != nil {
 		return c, err
 	}
-	if c.covariates, err = finder.findAll("--covar-name", l.opt.CovarNames, present(l.covar, l.pheno)); err != nil {
+	if c.covariates, err = finder.findAll("--covar-name", l.opt.CovarNames, l.covar, l.pheno); err != nil {
 		return c, err
 	}
 	if len(c.covariates) == 0 && l.covar != nil {
@@ -93,10 +91,10 @@ func (f *finder) dataNames() []string {
 	return f.data
 }
 
-func (f *finder) findAll(flag string, names []string, tables []*table) ([]*column, error) {
+func (f *finder) findAll(flag string, names []string, groups ...[]*table) ([]*column, error) {
 	var columns []*column
 	for _, name := range names {
-		c, err := f.find(flag, name, tables)
+		c, err := f.find(flag, name, groups...)
 		if err != nil {
 			return nil, err
 		}
@@ -107,11 +105,14 @@ func (f *finder) findAll(flag string, names []string, tables []*table) ([]*colum
 	return columns, nil
 }
 
-// find looks for a column in each of tables and then in DATA, and claims it for flag.
-func (f *finder) find(flag, name string, tables []*table) (*column, error) {
-	c, err := f.lookUp(name, tables)
+// find looks for a column in each group of tables and then in DATA, and claims it for flag.
+func (f *finder) find(flag, name string, groups ...[]*table) (*column, error) {
+	c, err := f.lookUp(name, groups)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", flag, err)
+	}
+	if c.table != nil && c.table.ids.IID >= 0 && c.Name == c.table.names[c.table.ids.IID] {
+		return nil, fmt.Errorf("%s: column %q holds the sample IDs of %s, so it can have no other role", flag, c.Name, c.Source)
 	}
 	if other, taken := f.flags[c.Name]; taken && other != flag {
 		return nil, fmt.Errorf("column %q is named by both %s and %s; a column can have only one role", c.Name, other, flag)
@@ -123,33 +124,32 @@ func (f *finder) find(flag, name string, tables []*table) (*column, error) {
 	return c, nil
 }
 
-func (f *finder) lookUp(name string, tables []*table) (*column, error) {
+func (f *finder) lookUp(name string, groups [][]*table) (*column, error) {
 	var places, seen []string
-	for _, t := range tables {
-		switch j, err := findOnce(t.Path, t.names, name); {
-		case err != nil:
-			return nil, err
-		case j >= 0:
-			return &column{TextColumn: t.Columns[j], table: t}, nil
+	for _, tables := range groups {
+		if c, err := findInTables(name, tables); c != nil || err != nil {
+			return c, err
 		}
-		places, seen = append(places, t.Path), append(seen, t.names...)
+		for _, t := range tables {
+			if !slices.Contains(places, t.Path) {
+				places, seen = append(places, t.Path), append(seen, t.names...)
+			}
+		}
 	}
 	text := f.Set.Text
 	// A .fam's trait is found without reading the names of the variants.
 	if k := slices.IndexFunc(text, func(c dataset.TextColumn) bool { return c.Implicit && c.Name == name }); k >= 0 {
 		return &column{TextColumn: text[k]}, nil
 	}
-	data := f.opt.Data[0]
-	if len(f.opt.Data) > 1 {
-		data = "DATA"
-	}
-	names := f.dataNames()
+	data, names := f.dataName(), f.dataNames()
 	switch j, err := findOnce(data, names, name); {
 	case err != nil:
 		return nil, err
 	case j >= len(text):
 		f.roles.inMatrix = true
-		return matrixColumn(f.Set, j-len(text), data), nil
+		c := &column{TextColumn: f.Set.AsText(j - len(text))}
+		c.Source = data
+		return c, nil
 	case j >= 0:
 		return &column{TextColumn: text[j]}, nil
 	}
@@ -175,47 +175,63 @@ func findOnce(path string, names []string, name string) (int, error) {
 	return j, nil
 }
 
-// remaining claims for flag each column of t that is no ID and has no role yet.
-func (f *finder) remaining(flag string, t *table) ([]*column, error) {
-	var names []string
-	for j, name := range t.names {
-		if t.ids.Has(j) || name == "" || f.roles.names[name] {
+// findInTables returns nil if no table has the column. Several may have it, if they agree on every sample.
+func findInTables(name string, tables []*table) (found *column, err error) {
+	for _, t := range tables {
+		j, err := findOnce(t.Path, t.names, name)
+		if err != nil {
+			return nil, err
+		}
+		if j < 0 {
 			continue
 		}
-		if _, isNumber := dataset.ParseNumber(name, '.'); (isNumber || f.missing.Word(name)) && !dataset.IsIDName(t.names[0]) {
-			return nil, fmt.Errorf("%s seems to have no header, as a column is named %q; add a line that names "+
-				"every column, or choose columns with %s", t.Path, name, flag)
+		c := &column{TextColumn: t.Columns[j], table: t}
+		if found == nil {
+			found = c
+		} else if !found.equals(c) {
+			return nil, fmt.Errorf("%s and %s both have a column %q, and they differ; rename one, or put all the samples in one file", found.Source, t.Path, name)
 		}
-		names = append(names, name)
 	}
-	if names == nil {
-		return nil, fmt.Errorf("%s has no column left for %s: each of %s holds IDs or has another role",
-			t.Path, flag, dataset.QuoteNames(t.names, 8))
-	}
-	return f.findAll(flag, names, []*table{t})
+	return found, nil
 }
 
-var nameRange = regexp.MustCompile(`^(.*)\{([0-9]{1,9}):([0-9]{1,9})\}(.*)$`)
-
-// expandNames replaces each name such as PC{1:10} with those it stands for. V{01:12} keeps its zeros.
-func expandNames(names []string) ([]string, error) {
-	const most = 100_000
-	var expanded []string
-	for _, name := range names {
-		name = strings.TrimSpace(name)
-		parts := nameRange.FindStringSubmatch(name)
-		if parts == nil {
-			expanded = append(expanded, name)
-			continue
+// remaining claims for flag each column of the tables that is no ID and has no role yet.
+func (f *finder) remaining(flag string, tables []*table) ([]*column, error) {
+	var names []string
+	for _, t := range tables {
+		before := len(names)
+		for j, name := range t.names {
+			if f.roles.names[name] || name == "" || slices.Contains(t.notData, j) {
+				continue
+			}
+			if t.ids.Has(j) {
+				f.noteID(flag, t, j)
+				continue
+			}
+			if !isWord(name) && !dataset.SuggestsIDs(t.names[0]) {
+				return nil, fmt.Errorf("%s seems to have no header, as a column is named %q; add a line that names "+
+					"every column, or choose columns with %s", t.Path, name, flag)
+			}
+			names = append(names, name)
 		}
-		first, _ := strconv.Atoi(parts[2])
-		last, _ := strconv.Atoi(parts[3])
-		if last < first || last-first >= most {
-			return nil, fmt.Errorf("the range in %q must rise, as in PC{1:10}, and hold at most %d names", name, most)
-		}
-		for k := first; k <= last; k++ {
-			expanded = append(expanded, fmt.Sprintf("%s%0*d%s", parts[1], len(parts[2]), k, parts[4]))
+		if len(names) == before && len(tables) == 1 {
+			return nil, fmt.Errorf("%s has no column left for %s: each of %s holds IDs or has another role",
+				t.Path, flag, dataset.QuoteNames(t.names, 8))
 		}
 	}
-	return slices.DeleteFunc(expanded, isEmpty), nil
+	if names == nil {
+		return nil, fmt.Errorf("no file has a column left for %s: each holds IDs or has another role", flag)
+	}
+	return f.findAll(flag, names, tables)
+}
+
+// noteID says that a further column of IDs is left out. If samples share its values, it might have been meant.
+func (f *finder) noteID(flag string, t *table, j int) {
+	switch name := t.names[j]; {
+	case j == t.ids.IID || !slices.Contains(t.ids.Others, j):
+	case dataset.SuggestsIDs(name) && !dataset.IsFamilyName(name) && !dataset.CouldName(t.cells(j)):
+		f.warnf("%s: column %q is taken for IDs, and left out; to use it, name it in %s", t.Path, name, flag)
+	default:
+		f.logf("%s: column %q holds IDs, and is left out", t.Path, name)
+	}
 }

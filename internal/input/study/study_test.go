@@ -54,10 +54,10 @@ func run(t *testing.T, given files, opt Options) string {
 		opt.Data = []string{"d"}
 	}
 	if given["p"] != "" {
-		opt.Pheno = "p"
+		opt.Pheno = list("p")
 	}
 	if given["c"] != "" {
-		opt.Covar = "c"
+		opt.Covar = list("c")
 	}
 	var out strings.Builder
 	opt.Log = func(m string) { fmt.Fprintln(&out, "log:", m) }
@@ -118,11 +118,10 @@ func TestMatching(t *testing.T) {
 		{"repeated", files{"p": "id,y|a,1||b,2|a,3"}, Options{}, list(`fatal: p, lines 2 and 5: sample ID "a" is repeated`)},
 		{"repeated under the key", files{"p": "FID IID y|1 a 1|2 a 2"}, Options{}, list("fatal: p, lines 2 and 3")},
 		{"no IDs in the table", files{"p": "y|1|2"}, Options{PhenoNames: list("y")}, list("fatal: p has no column of sample IDs")},
-		{"no header", files{"p": "a 1|b 2|c 3"}, Options{}, list("fatal: p seems to have no header")},
 		{"in order", files{"d": "g|0|1|2", "p": "y,z|1.5,1|2,5|3,2"}, Options{}, list("warning: DATA has no sample names", "traits [y z]")},
 		{"in order with IDs", files{"d": "g|0|1|2", "p": "eid,y|11,1|12,5|13,2"}, Options{}, list("warning:", `"eid" are not used`, "traits [y]")},
 		{"in order, other count", files{"d": "g|0|1|2", "p": "y|1|2"}, Options{}, list("fatal: DATA has no sample names and 3 rows")},
-		{"IDs taken for a feature", files{"d": "eid,g|1,0|2,1", "p": "eid,y|2,1|1,5"}, Options{}, list("fatal:", "--id-column eid")},
+		{"IDs taken for a feature", files{"d": "nr,g|1,0|2,1", "p": "nr,y|2,1|1,5"}, Options{}, list("fatal:", "--id-column nr")},
 		{"features in rows", files{"d": "gene,c,b,a|u,1,2,3|v,4,5,7", "p": "id,y|a,1|b,2|c,3"}, Options{}, list("features [0 1]", "{y [0 1 2] [3 2 1]")},
 	})
 }
@@ -145,7 +144,7 @@ func TestRoles(t *testing.T) {
 		{"name twice", pheno(y, y), Options{}, list("fatal:", `more than one column named "y"`)},
 		{"two roles", pheno(y), Options{PhenoNames: list("y"), CovarNames: list("Y")}, list("fatal:", "only one role")},
 		{"falling range", pheno(y), Options{CovarNames: list("PC{3:1}")}, list("fatal:", "must rise")},
-		{"levels of the trait's rows", pheno("y NA 2 3 4 5 6", "s aa u t u t -9"), Options{CovarNames: list("s")},
+		{"levels of the trait's rows", pheno("y NA 2 3 4 5 6", "s aa u t u t NA"), Options{CovarNames: list("s")},
 			list("{y [1 2 3 4] [2 3 4 5] [] [] [{s=u s u [1 0 1 0]}]}")},
 		{"numbers as levels", pheno(y, "s 10 9 X 9 10 X"), Options{CovarNames: list("s")},
 			list("warning: p: covariate \"s\" mixes", "[{s=10 s 10 [1 0 0 0 1 0]} {s=X s X [0 0 1 0 0 1]}]")},
@@ -161,7 +160,7 @@ func TestOutcomes(t *testing.T) {
 	withCode := Options{}
 	withCode.Read.Missing = []string{"-9"}
 	check(t, []scenario{
-		{"missing codes", pheno("y 1 -9 n/a 4 5 -7.5"), Options{}, list("{y [0 3 4 5] [1 4 5 -7.5]", "1 values of -9 are taken as missing")},
+		{"missing codes", pheno("y 1 -9 n/a 4 5 -7.5"), Options{}, list("{y [0 3 4 5] [1 4 5 -7.5]", "warning: p: -9 is taken as missing")},
 		{"-9 among low values", pheno("y 1 -9 -8 4 5 6"), Options{}, list("warning:", "--missing -9", "[1 -9 -8 4 5 6]")},
 		{"--missing", pheno("y 1 -9.0 -8 4 5 6"), withCode, list("[1 -8 4 5 6]")},
 		{"faults stay with their trait", pheno("k 2 2 2 2 2 2", "few 1 2 NA NA NA NA", "bad 1 2 Inf 4 5 6", y), Options{},

@@ -16,6 +16,16 @@ type Selection struct {
 	Ignore           []string // columns of DATA that are not features
 }
 
+// Coding overrides what would be guessed of the values of traits and covariates.
+type Coding struct {
+	// Case is the value of a case, or of an event.
+	Case string
+	// Categorical columns have levels, and Numeric ones do not.
+	Categorical, Numeric []string
+	// IgnoreCase merges the levels that differ only in letter case.
+	IgnoreCase bool
+}
+
 // Options say what to load.
 type Options struct {
 	Data []string
@@ -23,7 +33,8 @@ type Options struct {
 	// Set, if given, is Data already read. It stays open if loading fails.
 	Set *dataset.Set
 	Selection
-	Pheno, Covar           string
+	Coding
+	Pheno, Covar           []string // files, whose columns add up
 	PhenoNames, CovarNames []string // a name such as PC{1:10} stands for a range
 	Event, Folds           string   // column names
 	PenaltyFactor          string   // a file of features and their factors
@@ -71,6 +82,7 @@ type Study struct {
 	normalTails bool
 	messages
 	missing      dataset.Missing
+	coding       Coding
 	traits       []*column
 	event, folds *variable
 	covariates   []*variable

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"widesel/internal/input/dataset"
 )
@@ -13,6 +14,8 @@ import (
 type Need struct {
 	Column string
 	IsText bool
+	// Levels are those that the model knows, if it is text.
+	Levels []string
 }
 
 // Cells are a covariate's values, one for each of a study's Rows: Levels if it is text, with "" for a
@@ -38,7 +41,7 @@ func LoadUnseen(ctx context.Context, opt Options, needs []Need) (s *Study, covar
 		}
 		covariates = map[string]Cells{}
 		for k, c := range columns {
-			if covariates[needs[k].Column], err = l.readCells(c, needs[k].IsText); err != nil {
+			if covariates[needs[k].Column], err = l.readCells(c, needs[k]); err != nil {
 				return err
 			}
 		}
@@ -56,7 +59,7 @@ func (l *loader) findNeeds(needs []Need) (columns []*column, err error) {
 		return nil, nil
 	}
 	for _, need := range needs {
-		c, err := f.find("the model has covariates", need.Column, present(l.covar))
+		c, err := f.find("the model has covariates", need.Column, l.covar)
 		if err != nil {
 			return nil, fmt.Errorf("%w. Give a file that has them all with --covar", err)
 		}
@@ -65,17 +68,35 @@ func (l *loader) findNeeds(needs []Need) (columns []*column, err error) {
 	return columns, nil
 }
 
-func (s *Study) readCells(c *column, isText bool) (Cells, error) {
-	v, err := s.parse(c)
+func (s *Study) readCells(c *column, need Need) (Cells, error) {
+	reader := *s
+	reader.missing = s.missing.Keeping(need.Levels)
+	v, err := reader.parse(c)
 	if err != nil {
 		return Cells{}, err
 	}
-	if !isText {
+	if !need.IsText {
 		return Cells{Numbers: v.numbers(s.Rows)}, v.requireNumbers(s.Rows)
+	}
+	known := map[string]string{}
+	spelling := func(level string) string {
+		if s.coding.IgnoreCase {
+			return strings.ToLower(level)
+		}
+		return level
+	}
+	for _, level := range need.Levels {
+		known[spelling(dataset.Canonical(level))] = dataset.Canonical(level)
 	}
 	levels := make([]string, len(s.Rows))
 	for k, i := range s.Rows {
-		if levels[k] = v.words[i]; !math.IsNaN(v.values[i]) {
+		cell, _ := c.cell(i)
+		switch level, found := known[spelling(dataset.Canonical(cell))]; {
+		case found:
+			levels[k] = level
+		case math.IsNaN(v.values[i]):
+			levels[k] = v.words[i]
+		default:
 			levels[k] = dataset.FormatNumber(v.values[i] + 0) // -0 becomes 0
 		}
 	}

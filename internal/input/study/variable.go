@@ -17,17 +17,6 @@ type column struct {
 	table *table // nil for a column of DATA
 }
 
-// matrixColumn turns a column of numbers back into cells, so that every source is parsed by one rule.
-func matrixColumn(set *dataset.Set, j int, path string) *column {
-	values := make([]float64, set.Matrix.Samples)
-	set.Matrix.Columns[j].Values(values)
-	cells := make([]string, len(values))
-	for i, x := range values {
-		cells[i] = dataset.FormatNumber(x)
-	}
-	return &column{TextColumn: dataset.TextColumn{Name: set.Features.At(j).ID, Cells: cells, Source: path}}
-}
-
 // cell returns the cell of a sample of DATA. ok is false if the column's file does not have the sample.
 func (c *column) cell(sample int32) (cell string, ok bool) {
 	if c.table != nil {
@@ -38,6 +27,20 @@ func (c *column) cell(sample int32) (cell string, ok bool) {
 	return strings.TrimSpace(c.Cells[sample]), true
 }
 
+// equals reports whether two columns of tables have the same cell for every sample of DATA.
+func (c *column) equals(other *column) bool {
+	if c.Cells == nil || other.Cells == nil {
+		return false
+	}
+	for i := range int32(len(c.table.rows)) {
+		ours, _ := c.cell(i)
+		if theirs, _ := other.cell(i); ours != theirs {
+			return false
+		}
+	}
+	return true
+}
+
 // unexpected describes a sample's cell that is not what its role needs.
 func (c *column) unexpected(sample int32, expected string) error {
 	unit, number := "sample", int(sample)+1
@@ -45,7 +48,11 @@ func (c *column) unexpected(sample int32, expected string) error {
 		unit, number = c.table.position(int(c.table.rows[sample]))
 	}
 	cell, _ := c.cell(sample)
-	return fmt.Errorf("%s, %s %d, column %q: expected %s, found %.60q", c.Source, unit, number, c.Name, expected, cell)
+	across := "column"
+	if unit == across {
+		across = "row"
+	}
+	return fmt.Errorf("%s, %s %d, %s %q: expected %s, found %.60q", c.Source, unit, number, across, c.Name, expected, cell)
 }
 
 // variable is a parsed column, with one entry for each sample of DATA. How it is coded is judged from
@@ -54,18 +61,17 @@ type variable struct {
 	*column
 	values []float64 // NaN unless the cell is a finite number
 	words  []string  // empty unless the cell is text
+	// hasLevels is set for a covariate that becomes indicators.
+	hasLevels bool
 }
-
-// plinkMissing is PLINK's code for a missing value.
-const plinkMissing = -9
 
 func (s *Study) parse(c *column) (*variable, error) {
 	if c.Cells == nil {
 		return nil, cmp.Or(c.Err, fmt.Errorf("%s: column %q has no values", c.Source, c.Name))
 	}
 	n := s.Set.Matrix.Samples
-	v := &variable{c, slices.Repeat([]float64{math.NaN()}, n), make([]string, n)}
-	var blank, nines, low int
+	v := &variable{column: c, values: slices.Repeat([]float64{math.NaN()}, n), words: make([]string, n)}
+	blank := 0
 	for i := range int32(n) {
 		cell, ok := c.cell(i)
 		switch x, isNumber := dataset.ParseNumber(cell, '.'); {
@@ -75,21 +81,10 @@ func (s *Study) parse(c *column) (*variable, error) {
 		case !isNumber || math.IsInf(x, 0):
 			v.words[i] = dataset.Canonical(cell)
 		default:
-			if v.values[i] = x; x == plinkMissing {
-				nines++
-			} else if x <= plinkMissing+1 {
-				low++
-			}
+			v.values[i] = x
 		}
 	}
-	switch {
-	case nines > 0 && low > 0:
-		s.warnf("%s: -9 is taken as a number in column %q (%d times), as it has other values of -8 or less; "+
-			"if it means a missing value, use --missing -9", c.Source, c.Name, nines)
-	case nines > 0:
-		v.replace(plinkMissing, math.NaN())
-		s.logf("%s: %d values of -9 are taken as missing", c.Name, nines)
-	}
+	s.judgeCodes(v)
 	if blank > 0 {
 		s.logf("%s: %d values are missing", c.Name, blank)
 	}
@@ -135,34 +130,4 @@ func (v *variable) numbers(rows []int32) []float64 {
 		values[k] = v.values[i]
 	}
 	return values
-}
-
-// levels returns the different cells of rows, numbers in order and then words, and the level of each row.
-func (v *variable) levels(rows []int32) (names []string, levelOf []int) {
-	type level struct {
-		word   string
-		number float64
-	}
-	at := func(i int32) level {
-		if v.words[i] != "" {
-			return level{word: v.words[i]}
-		}
-		return level{number: v.values[i] + 0} // -0 becomes 0
-	}
-	index := map[level]int{}
-	var sorted []level
-	for _, i := range rows {
-		if _, seen := index[at(i)]; !seen {
-			index[at(i)], sorted = 0, append(sorted, at(i))
-		}
-	}
-	slices.SortFunc(sorted, func(a, b level) int { return cmp.Or(cmp.Compare(a.word, b.word), cmp.Compare(a.number, b.number)) })
-	for k, l := range sorted {
-		index[l], names = k, append(names, cmp.Or(l.word, dataset.FormatNumber(l.number)))
-	}
-	levelOf = make([]int, len(rows))
-	for k, i := range rows {
-		levelOf[k] = index[at(i)]
-	}
-	return names, levelOf
 }

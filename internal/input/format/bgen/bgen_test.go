@@ -5,7 +5,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/klauspost/compress/zstd"
@@ -126,10 +128,30 @@ func TestSampleNames(t *testing.T) {
 	read.RefusesPrefixes(t, path, "a.sample", []byte("ID_1 ID_2 missing\n0 0 0\nf a 0\ng b 0"))
 	check(path, "", "[f g] [a b]")
 	check(path, vt.Write(t, dir, "one", []byte("ID missing\n0 0\nx 0\ny 0\n")), "[] [x y]")
-	check(path, vt.Write(t, dir, "list", []byte("x\ny\n")), "[] []")
+	check(path, vt.Write(t, dir, "list", []byte("x\ny\n")), "[] [x y]")
+	read.Refuses(t, path, dataset.Options{SampleFile: vt.Write(t, dir, "turned", []byte("b\na\n"))}, "the same samples in different orders")
 	check(vt.Path("small.bgen"), "", "[] [s1_s1 s2_s2]")
 	check(vt.Path("small.bgen"), vt.Path("small.sample"), "[s1 s2] [s1 s2]")
 	read.Refuses(t, vt.Path("x.bgen"), dataset.Options{SampleFile: vt.Path("small.sample")}, "names 9 samples, but")
+}
+
+func TestPlaceholdersGiveWay(t *testing.T) {
+	dir := t.TempDir()
+	vt.Write(t, dir, "a.sample", []byte("ID_1 ID_2 missing\n0 0 0\nf a 0\ng b 0"))
+	for inside, want := range map[string]string{
+		"(anonymous_sample_1) (anonymous_sample_2)": "[a b]",
+		"sample_0 sample_1":                         "[a b]",
+		"sample_7 sample_3":                         "[sample_7 sample_3]",
+		"f_a g_b":                                   "[f_a g_b]",
+		"b a":                                       "different orders",
+		"g_b f_a":                                   "different orders",
+	} {
+		h := header{samples: 2, names: strings.Fields(inside)}
+		samples, err := h.nameSamples(filepath.Join(dir, "a.bgen"), "")
+		if got := fmt.Sprint(samples.IID, err); !strings.Contains(got, want) {
+			t.Errorf("%s: got %s, want %s", inside, got, want)
+		}
+	}
 }
 
 func TestTruncation(t *testing.T) {

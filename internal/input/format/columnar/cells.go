@@ -215,7 +215,7 @@ func (t *Table) appendNumbers(dst []float64, field int) ([]float64, error) {
 // text returns a whole column as text. One of a type that has no such form gets an Err and no cells.
 func (t *Table) text(field int) (dataset.TextColumn, error) {
 	f := t.Fields[field]
-	column := dataset.TextColumn{Name: f.Name, Source: t.Path}
+	column := dataset.TextColumn{Name: f.Name, Source: t.Path, Typed: isText(f.Type)}
 	if !isNumber(f.Type) && !isText(f.Type) {
 		column.Err = fmt.Errorf("%s, column %q: expected numbers or text, found the type %s", t.Path, f.Name, f.typeName())
 		return column, nil

@@ -99,7 +99,7 @@ func TestLayouts(t *testing.T) {
 		{`[007 7] x=[0.5 1]`, nil, 0, []column{{"who", text, `["007", " \"7\""]`}, x}},
 		{`[3 4] x=[0.5 1]`, pandas(`"who"`), 0, []column{x, {"who", int64s, `[3, 4]`}}},
 		{`[3 4] x=[0.5 1]`, pandas(`"__index_level_0__"`), 0, []column{x, {"__index_level_0__", int64s, `[3, 4]`}}},
-		{`[a b] x=[0.5 1]`, pandas(`"row"`), 0, []column{id, x, {"row", int64s, `[3, 4]`}}},
+		{`[a b] x=[0.5 1] row=["3" "4"]`, pandas(`"row"`), 0, []column{id, x, {"row", int64s, `[3, 4]`}}},
 		{`[10 15] x=[0.5 1]`, pandas(`{"kind": "range", "name": "who", "start": 10, "stop": 20, "step": 5}`), 0, []column{x}},
 		{`[] x=[0.5 1]`, pandas(`{"kind": "range", "name": "who", "start": 0, "stop": 9, "step": 1}`), 0, []column{x}},
 		{`[] x=[0.5 1]`, pandas(`{"kind": "range", "name": null, "start": 0, "stop": 2, "step": 1}`), 0, []column{x}},

@@ -35,7 +35,7 @@ func (t *Table) indexFirst(rows int) (*Table, int) {
 			if j := slices.IndexFunc(t.Fields, func(f Field) bool { return f.Name == name }); j >= 0 {
 				order, fields = append(order, j), append(fields, t.Fields[j])
 			}
-		} else if json.Unmarshal(entry, &span) == nil && span.Name != "" && span.counts(rows) {
+		} else if json.Unmarshal(entry, &span) == nil && !span.numbersRows() && span.counts(rows) {
 			order, fields = append(order, described), append(fields, Field{Name: span.Name, Type: arrow.PrimitiveTypes.Int64})
 		}
 	}
@@ -62,6 +62,9 @@ func (t *Table) indexFirst(rows int) (*Table, int) {
 	}
 	return &moved, count
 }
+
+// numbersRows reports whether the range is the one that pandas gives a table with no index.
+func (r rangeIndex) numbersRows() bool { return r.Name == "" && r.Start == 0 && r.Step == 1 }
 
 // counts reports whether the range has that many elements. It has not if another tool filtered the rows.
 func (r rangeIndex) counts(rows int) bool {

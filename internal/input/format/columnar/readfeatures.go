@@ -25,7 +25,7 @@ func readFeatureRows(ctx context.Context, t *Table, field int, opt dataset.Optio
 	if err != nil {
 		return nil, err
 	}
-	shape := vectorReader{samples: info.Count, origin: "the metadata", missing: dataset.NewMissing(opt.Missing...), recode: strings.Join(opt.Missing, "") != ""}
+	shape := vectorReader{samples: info.Count, origin: "the metadata", missing: opt.MissingValues(), recode: strings.Join(opt.Missing, "") != ""}
 	switch {
 	case shape.samples > 0:
 	case listed > 0:

@@ -52,17 +52,9 @@ func readSampleRows(ctx context.Context, t *Table, opt dataset.Options) (*datase
 	}
 	t, indexes := t.indexFirst(n)
 	names := t.names()
-	ids, err := dataset.IDColumns(dataset.DataTable, t.Path, names, indexes > 0 || isText(t.Fields[0].Type), opt)
-	if err != nil {
-		return nil, err
-	}
-	for j := range indexes {
-		if !slices.ContainsFunc(opt.NotIDs, func(name string) bool { return dataset.AlikeNames(name, names[j]) }) {
-			ids.Unused = append(ids.Unused, j)
-		}
-	}
 	set := &dataset.Set{Matrix: store.Matrix{Samples: n}}
-	if set.Samples, err = t.samples(ids); err != nil {
+	ids, err := t.readIDs(set, indexes, opt)
+	if err != nil {
 		return nil, err
 	}
 
@@ -75,7 +67,7 @@ func readSampleRows(ctx context.Context, t *Table, opt dataset.Options) (*datase
 	}
 	columns, texts := make([]store.Column, len(names)), make([]*dataset.TextColumn, len(names))
 	readers := slices.Repeat([]columnReader{{arena: store.Arena{Memory: opt.Memory}}}, opt.Workers())
-	missing := dataset.NewMissing(opt.Missing...)
+	missing := opt.MissingValues()
 	err = parallel.Blocks(ctx, opt.Threads, len(names), max(1, min(64, 1<<16/n)), func(worker, lo, hi int) (err error) {
 		for j := lo; j < hi && err == nil; j++ {
 			if !ids.Has(j) && opt.Wants(features[j]) {
@@ -161,32 +153,4 @@ func strayWord(cells []string, missing dataset.Missing) int {
 		return -1
 	}
 	return word
-}
-
-func (t *Table) samples(ids dataset.IDs) (samples dataset.Samples, err error) {
-	read := func(field int) []string {
-		if field < 0 || err != nil {
-			return nil
-		}
-		column, failure := t.text(field)
-		err = cmp.Or(failure, column.Err)
-		for i, cell := range column.Cells {
-			column.Cells[i] = dataset.CleanID(cell)
-		}
-		return column.Cells
-	}
-	if samples.FID, samples.IID = read(ids.FID), read(ids.IID); err != nil {
-		return samples, err
-	}
-	if !slices.ContainsFunc(samples.IID, func(id string) bool { return id != "" }) {
-		return dataset.Samples{}, nil
-	}
-	if row := slices.Index(samples.IID, ""); row >= 0 {
-		return samples, t.errorAt(ids.IID, row, "expected a sample ID, found an empty cell; if the column does not hold the IDs, use --id-column or --ignore")
-	}
-	if a, b, found := samples.Repeated(); found {
-		return samples, fmt.Errorf("%s, rows %d and %d: sample ID %q is repeated; remove one, or if column %q does not hold the IDs, use --id-column or --ignore",
-			t.Path, a+1, b+1, samples.Label(a), t.Fields[ids.IID].Name)
-	}
-	return samples, nil
 }

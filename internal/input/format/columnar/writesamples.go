@@ -66,11 +66,11 @@ func SampleRows(set *dataset.Set) (*Table, error) {
 
 // checkReadsBack makes sure that no column after the given number of ID columns would pass for one.
 func (t *Table) checkReadsBack(idColumns int) error {
-	ids, err := dataset.IDColumns(dataset.DataTable, "", t.names(), false, dataset.Options{})
+	ids := dataset.IDColumns(dataset.DataTable, t.names(), false, dataset.Options{})
 	if j := slices.Max(append(ids.Unused, ids.FID, ids.IID)); j >= idColumns {
 		return fmt.Errorf("a column named %q would be read back as sample IDs; leave it out with --ignore, or use --layout features", t.Fields[j].Name)
 	}
-	return err
+	return nil
 }
 
 // columnNames returns a name for each feature's column, and what the names do not tell.

@@ -18,16 +18,18 @@ type stripes struct {
 	*table
 	all   []*stripe
 	lines []int // each sample's line
+	// asText marks the columns that were kept as text, since they might hold IDs.
+	asText []bool
 }
 
 // readSamples reads a table with samples in rows.
 func readSamples(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
-	ids, err := dataset.IDColumns(dataset.DataTable, t.path, t.names, t.firstIsText(), opt)
+	ids := dataset.IDColumns(dataset.DataTable, t.names, t.firstIsText(), opt)
+	s, err := readStripes(ctx, t, ids, opt.Threads)
 	if err != nil {
 		return nil, err
 	}
-	s, err := readStripes(ctx, t, ids, opt.Threads)
-	if err != nil {
+	if err := ids.Settle(t.path, t.names, s.words, opt); err != nil {
 		return nil, err
 	}
 	return s.set(ctx, ids, opt.Job)
@@ -46,7 +48,7 @@ func readStripes(ctx context.Context, t *table, ids dataset.IDs, threads int) (s
 	for w := range parsers {
 		parsers[w] = stripeParser{table: t, asText: isID}
 	}
-	s.table = t
+	s.table, s.asText = t, isID
 	s.all, err = parseRows(ctx, t, threads, dataset.MaxSamples, "samples", func(worker int, rows []line) (*stripe, error) {
 		return parsers[worker].parse(rows)
 	})
@@ -65,7 +67,7 @@ func (s stripes) set(ctx context.Context, ids dataset.IDs, j job.Job) (_ *datase
 			hasWords[j] = true
 		}
 	}
-	set := &dataset.Set{Matrix: store.Matrix{Samples: len(s.lines)}}
+	set := &dataset.Set{Matrix: store.Matrix{Samples: len(s.lines)}, Naming: ids.Naming}
 	if set.Samples, err = s.samples(ids); err != nil {
 		return nil, err
 	}
@@ -75,22 +77,42 @@ func (s stripes) set(ctx context.Context, ids dataset.IDs, j job.Job) (_ *datase
 	}
 	names := make(featureNames, 0, len(columns))
 	set.Matrix.Columns = columns[:0]
+	arena := store.Arena{Memory: j.Memory}
 	for j, column := range columns {
 		if t.names[j] == "" {
 			t.names[j] = "column_" + strconv.Itoa(j+1)
 		}
-		switch {
-		case ids.Has(j):
-		case hasWords[j]:
-			values := make([]float64, len(s.lines))
-			column.Values(values)
-			set.Text = append(set.Text, t.textColumn(t.names[j], s.words(j), values, func(i int) (int, int) { return s.lines[i], j }))
-		default:
-			names, set.Matrix.Columns = append(names, t.names[j]), append(set.Matrix.Columns, column)
+		if slices.Contains(ids.Others, j) {
+			set.Text = append(set.Text, dataset.TextColumn{Name: t.names[j], Cells: s.words(j), Source: t.path, Implicit: true})
 		}
+		if ids.Has(j) {
+			continue
+		}
+		if hasWords[j] {
+			words, values := s.words(j), make([]float64, len(s.lines))
+			column.Values(values)
+			if !s.asText[j] || t.parseWords(words, values) {
+				set.Text = append(set.Text, t.textColumn(t.names[j], words, values, func(i int) (int, int) { return s.lines[i], j }))
+				continue
+			}
+			column = arena.Copy(values)
+		}
+		names, set.Matrix.Columns = append(names, t.names[j]), append(set.Matrix.Columns, column)
 	}
 	set.Features = names
 	return set, nil
+}
+
+// parseWords moves the numbers among words to values, and reports whether any word is left.
+func (t *table) parseWords(words []string, values []float64) (left bool) {
+	for i, word := range words {
+		if x, kind := t.value(word); kind == numberCell {
+			words[i], values[i] = "", x
+		} else {
+			left = true
+		}
+	}
+	return left
 }
 
 // firstIsText reports whether the first column has more words than numbers in the first rows.

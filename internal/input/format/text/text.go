@@ -16,7 +16,7 @@ import (
 
 // Read reads a DATA file, with samples or features in its rows. PLINK's .raw and .traw are known by their headers.
 func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, error) {
-	t, err := openTable(path, dataset.NewMissing(opt.Missing...))
+	t, err := openTable(path, opt.MissingValues())
 	if err != nil {
 		return nil, err
 	}

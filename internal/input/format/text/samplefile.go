@@ -1,29 +1,33 @@
-package source
+package text
 
 import (
 	"fmt"
 	"strings"
 
 	"widesel/internal/input/dataset"
-	"widesel/internal/input/format/text"
 )
 
-// readSampleFile reads the names of --sample-file: a line holds an IID, or an FID and an IID followed
+// ReadSampleFile reads the names of --sample-file: a line holds an IID, or an FID and an IID followed
 // by anything, as in a .fam. A header such as that of a .psam says which, as do the two of an Oxford .sample.
 // An empty path gives no names.
-func readSampleFile(path string) (dataset.Samples, error) {
+func ReadSampleFile(path string) (dataset.Samples, error) {
 	var samples dataset.Samples
 	if path == "" {
 		return samples, nil
 	}
-	rows, err := text.ReadList(path)
+	rows, err := ReadList(path)
 	if err != nil {
 		return samples, err
 	}
+	return SampleNames(path, rows)
+}
+
+// SampleNames returns the names in the rows of such a file.
+func SampleNames(path string, rows [][]string) (samples dataset.Samples, err error) {
 	hasFID := len(rows) > 0 && len(rows[0]) > 1
-	if text.IsOxford(rows) {
+	if IsOxford(rows) {
 		if len(rows) > 2 {
-			return text.OxfordSamples(path, rows)
+			return OxfordSamples(path, rows)
 		}
 		rows = nil
 	} else if len(rows) > 0 && dataset.IsIDName(rows[0][0]) {

@@ -1,0 +1,189 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"sync"
+
+	"widesel/internal/engine/design"
+	"widesel/internal/input/dataset"
+)
+
+// matchTables pairs each table's rows with the samples of DATA.
+func (l *loader) matchTables() error {
+	known := sync.OnceValue(func() map[string]bool {
+		ids := map[string]bool{}
+		for i, iid := range l.Set.Samples.IID {
+			if ids[dataset.Canonical(iid)] = true; l.Set.Samples.FID != nil {
+				ids[dataset.Canonical(l.Set.Samples.FID[i]+"_"+iid)] = true
+			}
+		}
+		return ids
+	})
+	inData := func(id string) bool { return known()[dataset.Canonical(id)] }
+	for _, t := range l.tables() {
+		// A header of FID and IID leaves nothing to find out, and such tables may be very long.
+		if first := t.names[0]; !dataset.AlikeNames(first, "FID") && !dataset.AlikeNames(first, "IID") {
+			if err := t.reshape(inData, l.messages); err != nil {
+				return err
+			}
+		}
+		if err := t.findIDs(l.read); err != nil {
+			return err
+		}
+		match, err := l.match(t)
+		if err != nil {
+			return err
+		}
+		l.Counts.Matches = append(l.Counts.Matches, match)
+	}
+	return nil
+}
+
+func (l *loader) match(t *table) (Match, error) {
+	n := l.Set.Matrix.Samples
+	data := dataset.Side{Path: l.dataName(), Keys: l.Set.Keys(t.names, l.read.NotIDs), Rows: n}
+	side := t.side(l.read.NotIDs)
+	agreed, err := dataset.Agree(data, side)
+	switch {
+	case err != nil:
+		return Match{}, err
+	case agreed.Matched == 0 && l.Set.Samples.IID == nil:
+		if err := l.pairInOrder(t); err != nil {
+			return Match{}, err
+		}
+		return Match{t.Path, "row order", t.size, n}, dataset.Disputed(data, side, t.rows)
+	case agreed.Matched == 0:
+		return Match{}, t.unmatched(l.Set.Samples, side)
+	}
+	if err := checkUnique(agreed.Data.Samples); err != nil {
+		return Match{}, err
+	}
+	t.adopt(agreed.Other)
+	if agreed.Data.Claim == dataset.Possible {
+		l.roles.names[agreed.Data.Column] = true
+	}
+	if err := t.placeRows(agreed, n); err != nil {
+		return Match{}, err
+	}
+	l.logf("%s: matched on %s: %d of its %d rows, and of the %d samples of DATA; the IDs are in its %s%s",
+		t.Path, agreed.Key, agreed.Matched, t.size, n, agreed.Other.Describe(), l.describeKey(agreed.Data))
+	if agreed.Data.Claim == dataset.Weak || agreed.Other.Claim == dataset.Weak {
+		if err := dataset.Disputed(data, side, agreed.Rows); err != nil {
+			return Match{}, err
+		}
+	}
+	if agreed.IsRowOrder() {
+		l.warnf("%s and DATA share only row numbers, so their rows are paired in order; if a column names the samples, use --id-column", t.Path)
+	}
+	if 2*agreed.Matched < min(n, t.size) {
+		l.warnf("only %d samples match between %s (%d rows) and DATA (%d samples); check that both use the same IDs",
+			agreed.Matched, t.Path, t.size, n)
+	}
+	return Match{t.Path, agreed.Key, t.size, agreed.Matched}, nil
+}
+
+func (l *loader) describeKey(key dataset.Key) string {
+	if !l.Set.Naming.InTable {
+		return ""
+	}
+	return ", and in " + key.Describe() + " of DATA"
+}
+
+// adopt makes a key the table's IID. The one before becomes data, unless it holds IDs of some kind.
+func (t *table) adopt(key dataset.Key) {
+	old, j := t.ids.IID, slices.Index(t.names, key.Column)
+	if old >= 0 && t.names[old] == key.Column {
+		return
+	}
+	if old >= 0 && (t.ids.Naming.Claim != dataset.Likely || dataset.SuggestsIDs(t.names[old]) ||
+		dataset.CouldName(t.cells(old)) && isWord(t.cells(old)[0])) {
+		t.ids.Unused = append(t.ids.Unused, old)
+	}
+	t.ids.IID = j
+}
+
+// placeRows sets the table's row for each of n samples. A sample with two rows is an error.
+func (t *table) placeRows(agreed dataset.Agreement, n int) error {
+	t.rows = slices.Repeat([]int32{-1}, n)
+	unmatched := map[string]int{}
+	for i, row := range agreed.Rows {
+		label := agreed.Other.Label(i)
+		switch earlier, seen := unmatched[label]; {
+		case row >= 0 && t.rows[row] >= 0:
+			return t.repeated(int(t.rows[row]), i, label)
+		case row >= 0:
+			t.rows[row] = int32(i)
+		case seen:
+			return t.repeated(earlier, i, label)
+		case !(dataset.Missing{}).Word(agreed.Other.IID[i]):
+			unmatched[label] = i
+		}
+	}
+	return nil
+}
+
+// unmatched explains why no row of the table is a sample of DATA.
+func (t *table) unmatched(samples dataset.Samples, side dataset.Side) error {
+	if t.ids.IID < 0 {
+		return fmt.Errorf("%s has no column of sample IDs to match with those of DATA (%s); "+
+			"put them in its first column, or name it with --id-column", t.Path, examples(samples))
+	}
+	return cmp.Or(checkUnique(samples), fmt.Errorf("no sample of %s matches one of DATA: its IDs (column %q) are %s, and those of DATA are %s; "+
+		"IDs are compared as text. --id-column names another column, --sample-file renames the samples of a BGEN, and --features-in turns a table round",
+		t.Path, t.names[t.ids.IID], examples(side.Keys[0].Samples), examples(samples)))
+}
+
+// pairInOrder pairs the table with DATA that has no sample names.
+func (l *loader) pairInOrder(t *table) error {
+	if t.ids.IID == 0 && !t.ids.Naming.Given && !dataset.SuggestsIDs(t.names[0]) && (len(t.names) == 1 || !dataset.CouldName(t.cells(0))) {
+		t.ids.IID = -1
+	}
+	unused := ""
+	if t.ids.IID >= 0 {
+		name := t.names[t.ids.IID]
+		if dataset.FindName(dataNames(l.Set), name) >= 0 {
+			return fmt.Errorf("both %s and DATA have a column %q, which DATA would take for a feature; "+
+				"match the samples on it with --id-column %s", t.Path, name, name)
+		}
+		unused = fmt.Sprintf("; its IDs in column %q are not used", name)
+	}
+	if n := l.Set.Matrix.Samples; n != t.size {
+		return fmt.Errorf("DATA has no sample names and %d rows, so it cannot be paired in order with the %d rows of %s; "+
+			"name the samples with --id-column or --sample-file, or if the rows of DATA are features, use --features-in rows", n, t.size, t.Path)
+	}
+	l.warnf("DATA has no sample names, so its rows are paired in order with those of %s%s", t.Path, unused)
+	t.rows = design.Sequence(t.size)
+	return nil
+}
+
+// warnOfCounter points out a first feature whose values rise through the rows, as the IDs of a sorted table do.
+func (l *loader) warnOfCounter() {
+	const fewest = 10
+	if !l.Set.Naming.InTable || len(l.Rows) < fewest || l.Features[0] != 0 {
+		return
+	}
+	values := make([]float64, l.Set.Matrix.Samples)
+	l.Set.Matrix.Columns[0].Values(values)
+	if column := l.Set.AsText(0); slices.IsSorted(values) && dataset.CouldName(column.Cells) {
+		l.warnf("column %q of DATA rises from %s to %s through the rows, as IDs might, but is taken for a feature; "+
+			"if it is not one, name it with --id-column or --ignore", column.Name, column.Cells[0], column.Cells[len(values)-1])
+	}
+}
+
+func checkUnique(s dataset.Samples) error {
+	if a, b, found := s.Repeated(); found {
+		return fmt.Errorf("samples %d and %d of DATA are both named %q, so they cannot be matched by ID; rename or remove one", a+1, b+1, s.Label(a))
+	}
+	return nil
+}
+
+// examples shows the first few IDs.
+func examples(s dataset.Samples) string {
+	labels := make([]string, len(s.IID))
+	for i := range min(len(labels), 3) {
+		labels[i] = s.Label(i)
+	}
+	return dataset.QuoteNames(labels, 3)
+}
