@@ -9,7 +9,7 @@ const (
 	Gaussian Family = iota // a measurement
 	Binomial               // 1 for a case, 0 for a control; logistic link
 	Poisson                // a count; log link
-	Cox                    // a time to an event; proportional hazards with Breslow's ties
+	Cox                    // a time to an event; proportional hazards
 )
 
 // Trait is an outcome and its covariates. Each slice has one value for each sample, and none is missing.
@@ -22,6 +22,34 @@ type Trait struct {
 	// Covariates are columns that are in every model, unpenalised. One that is constant, or collinear
 	// with those before it, gets the coefficient 0.
 	Covariates [][]float64
+
+	// Weights are 0 or more, and nil for none. They are scaled to mean 1, and enter both the likelihood and the
+	// standardising of the features. Error rates hold for sampling and precision weights alike.
+	Weights []float64
+	// Offset, if not nil, is added to the linear predictor.
+	Offset []float64
+
+	// The rest are for Cox alone. Each value of Strata has a baseline hazard of its own. With Entry, a sample is at
+	// risk in (Entry, Y]. Either may be nil.
+	Ties   Ties
+	Strata []int
+	Entry  []float64
+}
+
+// Ties is how a Cox model treats events at the same time.
+type Ties int
+
+// The methods for ties. Efron's is nearer to the exact likelihood, and is the default of R's coxph.
+const (
+	BreslowTies Ties = iota
+	EfronTies
+)
+
+func (t Ties) String() string {
+	if t == EfronTies {
+		return "efron"
+	}
+	return "breslow"
 }
 
 // Tails says which distribution the score of a noise feature is taken to have. Every error rate rests on its tails.

@@ -83,7 +83,8 @@ func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (fl
 	err := replicate(ctx, p, "perturbations", size, each*len(levels), func(j job.Job, b int) (moved, error) {
 		level := levels[b/each]
 		rng := resample.Source("perturbation", p.Seed, b)
-		outcome := glm.Outcome{Y: slices.Clone(p.null.Outcome.Y)}
+		outcome := p.null.Outcome
+		outcome.Y = slices.Clone(outcome.Y)
 		for i := range outcome.Y {
 			outcome.Y[i] += level * sigma * rng.NormFloat64()
 		}

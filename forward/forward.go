@@ -214,13 +214,19 @@ func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trai
 		return nil, errors.New("forward: Hierarchy needs Quadratic")
 	case (s.PIE || s.Sigma > 0) && trait.Family != family.Gaussian:
 		return nil, errors.New("forward: PIE and Sigma are for the gaussian family")
+	case (s.PIE || s.Sigma > 0) && trait.Weights != nil:
+		return nil, errors.New("forward: PIE and Sigma are for samples without weights")
 	}
 	s.Permutations = cmp.Or(s.Permutations, 100)
 	s.Threshold = cmp.Or(s.Threshold, 0.5)
 	if s.Rule == FVR {
 		s.Splits = cmp.Or(s.Splits, 50)
 	}
-	view, j := opaque.Get(x), opaque.JobOf(&s, s.Threads)
+	j := opaque.JobOf(&s, s.Threads)
+	view, err := glm.Weigh(ctx, j.Threads, opaque.Get(x), trait)
+	if err != nil {
+		return nil, err
+	}
 	if len(view.Features) == 0 {
 		return nil, errors.New("no candidate varies among the samples")
 	}
@@ -248,7 +254,7 @@ func (p *problem) chooseTails(ctx context.Context) (err error) {
 	if err != nil || p.tails.Tails == family.NormalTails {
 		return err
 	}
-	features, err := noise.NewFeatures(ctx, p.job.Threads, p.view, p.null)
+	features, err := noise.NewFeatures(ctx, p.job.Threads, p.view, p.null, p.tails.Tails)
 	if err != nil {
 		return err
 	}

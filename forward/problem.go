@@ -73,7 +73,7 @@ func (p *problem) roomy() bool { return p.candidates() <= 2000 && p.view.Samples
 
 // variance returns a gaussian trait's σ² if it is known apart from the sequence, and otherwise 0.
 func (p *problem) variance(ctx context.Context) (float64, error) {
-	if !p.null.Fit.Quadratic || p.Sigma > 0 || !p.roomy() {
+	if !p.null.Fit.Identity || p.Sigma > 0 || !p.roomy() {
 		return p.Sigma * p.Sigma, nil
 	}
 	full, err := p.full(ctx)
@@ -115,7 +115,7 @@ func (p *problem) evidence(steps []stepwise.Step, variance float64) Evidence {
 	for k, step := range steps {
 		e.P[k] = math.Exp(step.LogP)
 		switch {
-		case !p.null.Fit.Quadratic:
+		case !p.null.Fit.Quadratic && !p.null.Fit.Weighted:
 			e.Worth[k] = step.Statistic
 		case variance > 0:
 			e.Worth[k] = (before - step.Deviance) / variance

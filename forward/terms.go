@@ -116,7 +116,7 @@ func expand(ctx context.Context, j job.Job, view *design.View) (*design.View, *e
 	if err != nil {
 		return nil, nil, err
 	}
-	expanded, err := store.NewView(ctx, j, m, store.Spec{Factors: factors})
+	expanded, err := store.NewView(ctx, j, m, store.Spec{Factors: factors, Weights: view.Weights})
 	if errors.As(err, new(*store.RangeError)) {
 		err = errors.New("a product of two features is too large to standardise: rescale them")
 	}

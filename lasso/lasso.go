@@ -79,7 +79,7 @@ func (e End) String() string {
 // Fit computes the path of a trait, whose values are those of the view's samples. A path that ends
 // before its first step is an error.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Path, error) {
-	problem, err := solver.NewProblem(ctx, opaque.Get(x), trait)
+	problem, err := solver.NewProblem(ctx, s.Threads, opaque.Get(x), trait)
 	if err != nil {
 		return nil, err
 	}

@@ -65,13 +65,15 @@ func (s *Settings) scale(fit *solver.Fitted) float64 {
 	return max(1, float64(s.TotalFeatures)/float64(len(fit.View.Features)))
 }
 
-func (s *Settings) validate(f family.Family) error {
+func (s *Settings) validate(trait family.Trait) error {
 	switch {
 	case !(s.Target >= 0 && s.Target <= 1):
 		return errors.New("mfdr: Target must be from 0 to 1")
 	case !(s.Sigma >= 0) || math.IsInf(s.Sigma, 0) || s.TotalFeatures < 0 || s.Permutations < 0:
 		return errors.New("mfdr: Sigma, TotalFeatures and Permutations must be finite and not negative")
-	case s.PermuteResiduals && f != family.Gaussian:
+	case s.Sigma > 0 && trait.Weights != nil:
+		return errors.New("mfdr: with weights the variance is always estimated, so leave out Sigma")
+	case s.PermuteResiduals && trait.Family != family.Gaussian:
 		return errors.New("mfdr: only the gaussian family has residuals to permute; permute the outcome instead")
 	}
 	return nil
@@ -121,7 +123,7 @@ func newRate(expected float64, selected int) Rate {
 
 // Fit computes a trait's path and its rates, and chooses a step.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
-	if err := s.validate(trait.Family); err != nil {
+	if err := s.validate(trait); err != nil {
 		return nil, err
 	}
 	r := &Result{settings: s, job: opaque.JobOf(&s.Path, s.Path.Threads)}
@@ -135,11 +137,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	}
 	r.job.Work = r.job.Work.Variant(variant)
 
-	normal := &normal{settings: &s, job: r.job}
-	analytic := normal.rates
-	if features != nil {
-		analytic = (&saddlepoint{settings: &s, threads: r.job.Threads, features: features}).rates
-	}
+	analytic, normalRates := r.estimators(view, features)
 	permuter := &permuter{settings: &s, job: r.job}
 	guide := func(ctx context.Context, path *lasso.Path) ([]Rate, error) {
 		if s.Permutations > 0 {
@@ -162,8 +160,8 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	opaque.With(r, &scorer{fit: fit, sigma: s.Sigma, threads: r.job.Threads, features: features})
 
 	r.Rates, err = analytic(ctx, fit)
-	if err == nil && features != nil {
-		r.NormalRates, err = normal.rates(ctx, fit)
+	if err == nil && r.Tails == family.SaddlepointTails {
+		r.NormalRates, err = normalRates(ctx, fit)
 	}
 	if err == nil && s.Permutations > 0 {
 		r.Permuted, r.Unconverged, err = permuter.rates(ctx, fit)
@@ -178,26 +176,46 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	return r, nil
 }
 
+// estimator gives the analytic rate of each step of a growing path.
+type estimator func(context.Context, *solver.Fitted) ([]Rate, error)
+
+// estimators returns that of the tails in use, and that of normal tails.
+func (r *Result) estimators(view *design.View, features *noise.Features) (used, underNormal estimator) {
+	underNormal = (&normal{settings: &r.settings, job: r.job}).rates
+	if features == nil {
+		return underNormal, underNormal
+	}
+	of := func(f *noise.Features) estimator {
+		return (&observed{settings: &r.settings, threads: r.job.Threads, features: f}).rates
+	}
+	if view.Weights != nil {
+		underNormal = of(features.Normal())
+	}
+	return of(features), underNormal
+}
+
 // fixesPath reports whether the caller asks for a particular path, rather than only for a selection.
 func (s *Settings) fixesPath() bool { return s.FullPath || len(s.Path.Lambdas) > 0 }
 
-// chooseTails fills in TailChoice and Balanced, and returns the view to fit. features is nil under normal tails.
+// chooseTails fills in TailChoice and Balanced, and returns the view to fit. features is nil under normal tails,
+// unless there are weights.
 func (r *Result) chooseTails(ctx context.Context, view *design.View, trait family.Trait) (_ *design.View, features *noise.Features, err error) {
 	s, threads := &r.settings, r.job.Threads
 	r.Tails = family.NormalTails
-	if s.Tails == family.NormalTails {
+	if s.Tails == family.NormalTails && trait.Weights == nil {
 		return view, nil, nil
 	}
-	problem, err := solver.NewProblem(ctx, view, trait)
+	problem, err := solver.NewProblem(ctx, threads, view, trait)
 	if err != nil {
 		return nil, nil, err
 	}
+	view = problem.View
 	r.TailChoice, err = noise.Choose(ctx, threads, view, problem.Null, s.TotalFeatures, s.Tails)
-	if err != nil || r.Tails == family.NormalTails {
+	if err != nil || r.Tails == family.NormalTails && !problem.Fit.Weighted {
 		return view, nil, err
 	}
-	features, err = noise.NewFeatures(ctx, threads, view, problem.Null)
-	r.Balanced = s.Tails == family.SaddlepointTails || !s.fixesPath()
+	features, err = noise.NewFeatures(ctx, threads, view, problem.Null, r.Tails)
+	r.Balanced = r.Tails == family.SaddlepointTails && (s.Tails == family.SaddlepointTails || !s.fixesPath())
 	if err != nil || !r.Balanced {
 		return view, features, err
 	}

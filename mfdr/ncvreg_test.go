@@ -1,58 +1,28 @@
 package mfdr_test
 
 import (
-	"encoding/csv"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 	"testing"
 
 	"widesel/family"
+	"widesel/internal/testkit/reference"
 	"widesel/lasso"
 	"widesel/mfdr"
 )
 
-func readCSV(t *testing.T, path string) (rows [][]string) {
-	file, err := os.Open(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	if rows, err = csv.NewReader(file).ReadAll(); err != nil {
-		t.Fatal(err)
-	}
-	return rows[1:]
-}
-
-func numbers(t *testing.T, cells []string) (values []float64) {
-	for _, cell := range cells {
-		x, err := strconv.ParseFloat(cell, 64)
-		if err != nil {
-			t.Fatal(err)
-		}
-		values = append(values, x)
-	}
-	return values
-}
-
 // The numbers are ncvreg's own. testdata/ncvreg.R gave them. It has no mFDR for counts, and takes λ_max from
 // R's glm, which stops at about six digits.
 func TestPathsAndRatesAreThoseOfNcvreg(t *testing.T) {
-	columns := make([][]float64, 20)
-	for _, row := range readCSV(t, "testdata/ncvreg-data.csv") {
-		for j, x := range numbers(t, row) {
-			columns[j] = append(columns[j], x)
-		}
-	}
-	fits := readCSV(t, "testdata/ncvreg-fits.csv")
+	columns := reference.ReadColumns(t, "testdata/ncvreg-data.csv")
+	fits := reference.ReadCSV(t, "testdata/ncvreg-fits.csv")
 	if len(fits) != 24 {
 		t.Fatalf("%d fits", len(fits))
 	}
 	for _, row := range fits {
 		f := slices.Index([]string{"gaussian", "binomial", "poisson", "cox"}, row[0])
 		penalty := slices.Index([]string{"lasso", "MCP", "SCAD"}, row[1])
-		want := numbers(t, row[2:])
+		want := reference.Numbers(t, row[2:])
 		alpha, index, lambda, ef, beta := want[0], int(want[1])-1, want[2], want[3], want[4:]
 
 		d := study{columns: columns[5:], trait: family.Trait{Family: family.Family(f), Y: columns[f], Event: columns[4]}}

@@ -42,7 +42,13 @@ func (p *permuter) catchUp(ctx context.Context, fit *solver.Fitted) error {
 		if err != nil {
 			return err
 		}
-		p.residuals = append(p.residuals, state.Score[:state.Samples])
+		residuals := state.Score[:state.Samples]
+		for i, w := range state.Weight[:state.Samples] {
+			if w > 0 {
+				residuals[i] /= w
+			}
+		}
+		p.residuals = append(p.residuals, residuals)
 	}
 	return nil
 }
@@ -53,13 +59,16 @@ func (p *permuter) start(ctx context.Context, j job.Job, fit *solver.Fitted, fir
 	return refits, parallel.For(ctx, j.Threads, count, func(_, i int) error {
 		order := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples())
 		settings := fit.Refit(resample.Pick(fit.Lambdas, steps))
-		y := fit.Outcome.Y
+		outcome := fit.Outcome
 		if p.settings.PermuteResiduals {
 			// One order serves every step, so the outcome changes smoothly and each fit starts from the last.
-			y = p.residuals[steps[0]]
-			settings.Losses = func(k int) glm.Loss { return glm.NewLoss(glm.Outcome{Y: resample.Pick(p.residuals[steps[k]], order)}) }
+			outcome = glm.Outcome{Y: p.residuals[steps[0]], Weights: outcome.Weights}
+			weights := resample.Pick(outcome.Weights, order)
+			settings.Losses = func(k int) glm.Loss {
+				return glm.NewLoss(glm.Outcome{Y: resample.Pick(p.residuals[steps[k]], order), Weights: weights})
+			}
 		}
-		problem, err := fit.Shuffled(y, order)
+		problem, err := fit.Shuffled(outcome, order)
 		if err != nil {
 			return err
 		}

@@ -17,7 +17,7 @@ type scorer struct {
 	fit     *solver.Fitted
 	sigma   float64
 	threads int
-	// features is nil under normal tails.
+	// features is nil under normal tails without weights.
 	features *noise.Features
 
 	mu    sync.Mutex

@@ -65,7 +65,11 @@ func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([
 
 // Fit tests each feature against a trait, whose values are those of the view's samples.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
-	view, j := opaque.Get(x), opaque.JobOf(&s, s.Threads)
+	j := opaque.JobOf(&s, s.Threads)
+	view, err := glm.Weigh(ctx, j.Threads, opaque.Get(x), trait)
+	if err != nil {
+		return nil, err
+	}
 	null, err := glm.NewNull(ctx, view, trait)
 	if err != nil {
 		return nil, err
@@ -84,8 +88,8 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	}
 	r.Tests, err = job.Do(j, "tests", func(j job.Job) ([]Test, error) {
 		tests, left, err := scoreTests(ctx, j.Threads, view, null)
-		if err == nil && ownTails {
-			err = correct(ctx, j.Threads, view, null, tests, left)
+		if err == nil && (ownTails || null.Fit.Weighted) {
+			err = correct(ctx, j.Threads, view, null, ownTails, tests, left)
 		}
 		adjust(tests)
 		return tests, err
@@ -127,20 +131,22 @@ func scoreTests(ctx context.Context, threads int, view *design.View, null *glm.N
 	})
 }
 
-// correct gives the features with large statistics the p-values of their own tails.
-func correct(ctx context.Context, threads int, view *design.View, null *glm.Null, tests []Test, left []float64) error {
-	tester := noise.NewTester(null.Fit, null.Basis.Frame)
+// correct gives the features with large statistics the p-values of their own tails, and all of them those that weights need.
+func correct(ctx context.Context, threads int, view *design.View, null *glm.Null, ownTails bool, tests []Test, left []float64) error {
+	tester := noise.NewTester(null.Fit, null.Basis.Frame, ownTails)
 	return parallel.Blocks(ctx, threads, len(tests), 1024, func(_, lo, hi int) error {
 		scratch := view.Vector()
 		for j := lo; j < hi; j++ {
-			if !noise.Needed(tests[j].Statistic) {
+			t := &tests[j]
+			if math.IsNaN(t.Statistic) || !noise.Needed(null.Fit, ownTails, t.Statistic) {
 				continue
 			}
 			x, err := view.Fetch(ctx, view.Features[j:j+1])
 			if err != nil {
 				return err
 			}
-			tests[j].LogP = tester.LogP(&x[0], left[j], scratch)
+			p := tester.Correct(t.LogP, &x[0], left[j], scratch)
+			t.LogP, t.NormalLogP = p.Log, p.Normal
 		}
 		return nil
 	})

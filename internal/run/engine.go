@@ -60,8 +60,8 @@ func marginals(ctx context.Context, d *ingest.Design, threads int, tails family.
 	if err != nil {
 		return results.Marginals{}, err
 	}
-	if tails == family.SaddlepointTails {
-		return correctedMarginals(ctx, view, null, curvatures, threads)
+	if tails == family.SaddlepointTails || null.Fit.Weighted {
+		return correctedMarginals(ctx, view, null, curvatures, threads, tails)
 	}
 	freedom := null.Freedom(0)
 	scale := float64(view.Samples()) / null.Fit.Dispersion(freedom)
@@ -75,8 +75,8 @@ func marginals(ctx context.Context, d *ingest.Design, threads int, tails family.
 }
 
 // correctedMarginals takes each feature's tail from its class, which is near enough for a plot.
-func correctedMarginals(ctx context.Context, view *design.View, null *glm.Null, curvatures []float64, threads int) (results.Marginals, error) {
-	features, err := noise.NewFeatures(ctx, threads, view, null)
+func correctedMarginals(ctx context.Context, view *design.View, null *glm.Null, curvatures []float64, threads int, tails family.Tails) (results.Marginals, error) {
+	features, err := noise.NewFeatures(ctx, threads, view, null, tails)
 	if err != nil {
 		return results.Marginals{}, err
 	}

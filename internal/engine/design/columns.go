@@ -1,5 +1,5 @@
 // Package design is the design matrix X as the methods see it: n samples, and features that are filled with
-// their means and standardised to mean 0 and mean square 1.
+// their means and standardised to mean 0 and mean square 1. If the samples have weights, the means are weighted.
 //
 // A [View] says which samples and features there are. Their values lie behind [Columns], whose operations each
 // cover a block of features and may fail, so that they can be served from memory, a file or elsewhere.
@@ -35,9 +35,19 @@ type Columns interface {
 
 	// List prepares some features for scanning.
 	List(spec ListSpec) List
-	// Subset returns a view of some of the samples, which may repeat, with those of the given features that
-	// vary among them. It fills and standardises them anew. factors are as in a View.
-	Subset(ctx context.Context, threads int, samples []int, ids []int32, factors []float64) (*View, error)
+	// Subset returns a view of some of the samples and features, filled and standardised anew.
+	Subset(ctx context.Context, threads int, spec SubsetSpec) (*View, error)
+}
+
+// SubsetSpec says what to make a view of.
+type SubsetSpec struct {
+	// Samples may repeat. Weights is nil, or has one for each of them.
+	Samples []int
+	Weights []float64
+	// IDs ascend. The view has those that vary among the samples.
+	IDs []int32
+	// Factors are penalty factors, without any Scales.
+	Factors []float64
 }
 
 // Measurement asks for xᵀr/n, for each of some features x and vectors r.

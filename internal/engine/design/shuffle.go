@@ -16,6 +16,7 @@ func (v *View) Shuffled(order []int) *View {
 	}
 	out := &View{Summary: v.Summary, Columns: s}
 	out.Rows = resample.Pick(v.Rows, order)
+	out.Weights = resample.Pick(v.Weights, order)
 	out.all = func() List { return shuffledList{v.All(), s} }
 	out.distinct = func() List { return shuffledList{v.Distinct(), s} }
 	return out
@@ -74,12 +75,13 @@ func (s *shuffle) List(spec ListSpec) List {
 	return shuffledList{s.columns.List(spec), s}
 }
 
-func (s *shuffle) Subset(ctx context.Context, threads int, samples []int, ids []int32, factors []float64) (*View, error) {
-	original := make([]int, len(samples))
-	for k, i := range samples {
+func (s *shuffle) Subset(ctx context.Context, threads int, spec SubsetSpec) (*View, error) {
+	original := make([]int, len(spec.Samples))
+	for k, i := range spec.Samples {
 		original[k] = int(s.order[i])
 	}
-	return s.columns.Subset(ctx, threads, original, ids, factors)
+	spec.Samples = original
+	return s.columns.Subset(ctx, threads, spec)
 }
 
 type shuffledList struct {

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/resample"
 	"widesel/internal/engine/vec"
 )
 
@@ -28,6 +31,9 @@ type Summary struct {
 	// Moments and Factors have an entry for each column of the matrix. Factors is nil if all are 1.
 	Moments []Moments
 	Factors []float64
+	// Weights are those of the samples, as given, or nil. Scales then has each column's weighted standard deviation, once
+	// standardised. Factors include it, which gives the penalty of a feature whose weighted mean square is 1.
+	Weights, Scales []float64
 	// Twins maps a feature to the others that are identical to it, up to sign. It is the first of them, among
 	// those with the least penalty factor.
 	Twins map[int32][]int32
@@ -118,6 +124,9 @@ func (v *View) NewSet() Set { return NewSet(v.MatrixColumns()) }
 // Factor returns a feature's penalty factor.
 func (s *Summary) Factor(id int32) float64 { return FactorOf(s.Factors, id) }
 
+// Scale returns a feature's weighted standard deviation once it is standardised, which is 1 without weights.
+func (s *Summary) Scale(id int32) float64 { return FactorOf(s.Scales, id) }
+
 // FactorOf returns a feature's entry among penalty factors that are nil if all are 1.
 func FactorOf(factors []float64, id int32) float64 {
 	if factors == nil {
@@ -148,7 +157,24 @@ func (v *View) Unscale(ids []int32, beta []float64) (slopes []float64, shift flo
 func (v *View) Resample(ctx context.Context, threads int, samples []int, features []int32) (*View, error) {
 	ids := append(append([]int32{}, features...), v.Forced...)
 	slices.Sort(ids)
-	return v.Subset(ctx, threads, samples, ids, v.Factors)
+	return v.Subset(ctx, threads, SubsetSpec{samples, resample.Pick(v.Weights, samples), ids, v.unscaledFactors()})
+}
+
+// WithWeights returns the view standardised under other weights, which may be nil.
+func (v *View) WithWeights(ctx context.Context, threads int, weights []float64) (*View, error) {
+	samples := make([]int, v.Samples())
+	for i := range samples {
+		samples[i] = i
+	}
+	ids := slices.Sorted(slices.Values(slices.Concat(v.Features, v.Forced)))
+	return v.Subset(ctx, threads, SubsetSpec{samples, weights, append([]int32{}, ids...), v.unscaledFactors()})
+}
+
+func (v *View) unscaledFactors() []float64 {
+	if v.Scales == nil {
+		return v.Factors
+	}
+	return floats.DivTo(make([]float64, len(v.Factors)), v.Factors, v.Scales)
 }
 
 // Standardised returns the values of some features, each as a padded vector.

@@ -23,7 +23,7 @@ type Basis struct {
 func NewBasis(shape Shape, covariates [][]float64) *Basis {
 	b := &Basis{intercept: shape.HasIntercept, count: len(covariates), Frame: NewFrame(shape.Samples)}
 	for k, values := range covariates {
-		centre := mean(values)
+		centre := mean(values, nil)
 		x := vec.New(shape.Samples)
 		for i, value := range values {
 			x[i] = value - centre

@@ -1,5 +1,7 @@
 package glm
 
+import "gonum.org/v1/gonum/floats"
+
 // gaussian is least squares:
 //
 //	score = y − η      weight = 1      deviance = Σ (y − η)²
@@ -8,8 +10,12 @@ type gaussian struct {
 	y []float64
 }
 
-func newGaussian(y []float64) *gaussian {
-	shape := Shape{Samples: len(y), HasIntercept: true, NullIntercept: mean(y), Quadratic: true, Identity: true, Perfect: 1e-20}
+// newGaussian takes any offset off y. Like the other constructors it uses the weights only to find the intercept.
+func newGaussian(y, offset, weights []float64) *gaussian {
+	if offset != nil {
+		y = floats.SubTo(make([]float64, len(y)), y, offset)
+	}
+	shape := Shape{Samples: len(y), HasIntercept: true, NullIntercept: mean(y, weights), Quadratic: true, Identity: true, Perfect: 1e-20}
 	return &gaussian{plain{shape}, y}
 }
 
@@ -38,10 +44,15 @@ func (*gaussian) Saturation(empty, adjusted float64) (limit float64, perfect boo
 }
 
 // mean is exact to the last digits even for a small spread about a large value.
-func mean(x []float64) float64 {
+// The weights have mean 1, or are nil.
+func mean(x, weights []float64) float64 {
 	sum := 0.0
-	for _, value := range x {
-		sum += value - x[0]
+	for i, value := range x {
+		if weights == nil {
+			sum += value - x[0]
+		} else {
+			sum += weights[i] * (value - x[0])
+		}
 	}
 	return x[0] + sum/float64(len(x))
 }

@@ -31,8 +31,8 @@ type Shape struct {
 	Samples int
 	// HasIntercept is false if a constant added to η changes nothing.
 	HasIntercept bool
-	// NullIntercept is the intercept of the model with nothing else in it. A state's Eta leaves it out, which keeps
-	// the digits of a trait with a large mean.
+	// NullIntercept is the intercept of the model with nothing else in it but any offset. A state's Eta leaves both
+	// out, which keeps the digits of a trait with a large mean.
 	NullIntercept float64
 	// Quadratic is set for least squares. The information then does not depend on η, and the deviance is a residual
 	// sum of squares, from which σ² is estimated.
@@ -42,6 +42,10 @@ type Shape struct {
 	// Perfect is the share of the null deviance below which a fit has nothing left to explain. It is 0 if only
 	// infinite coefficients could get there.
 	Perfect float64
+	// Weighted is set if the samples have weights. Error rates must then rest on how much the scores are seen to vary.
+	Weighted bool
+	// Strata, if not nil, numbers from 0 the groups of samples in each of which a constant added to η changes nothing.
+	Strata []int
 }
 
 // Coupling is the part of the information matrix in η that ties samples to each other: H = diag(Weight) − C.
@@ -60,15 +64,25 @@ type Coupling interface {
 
 // NewLoss returns the loss of an outcome. It is the one place that chooses by the family.
 func NewLoss(o Outcome) Loss {
+	var loss Loss
+	w := o.ScaledWeights()
 	switch o.Family {
 	case family.Binomial:
-		return newBinomial(o.Y)
+		loss = newBinomial(o.Y, o.Offset, w)
 	case family.Poisson:
-		return newPoisson(o.Y)
+		loss = newPoisson(o.Y, o.Offset, w)
 	case family.Cox:
-		return newCox(o.Y, o.Event)
+		loss = newCox(o, w)
+	default:
+		loss = newGaussian(o.Y, o.Offset, w)
 	}
-	return newGaussian(o.Y)
+	switch {
+	case w == nil:
+		return loss
+	case o.Family == family.Cox: // Its weights act within the risk sets.
+		return weighted{loss, w}
+	}
+	return weighted{multiplied{loss, w}, w}
 }
 
 // saturatedShare is the share of the deviance below which a likelihood is saturated.

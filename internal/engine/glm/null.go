@@ -23,6 +23,8 @@ type Null struct {
 	Diverges bool
 	// Empty is the deviance without covariates, and Saturation that below which a fit is saturated.
 	Empty, Saturation float64
+
+	counted int // the samples whose weight is not 0
 }
 
 // PerfectFitError reports that the covariates leave nothing for the features to explain.
@@ -34,6 +36,18 @@ type PerfectFitError struct {
 
 func (e *PerfectFitError) Error() string {
 	return fmt.Sprintf("covariate %d predicts the outcome all but perfectly", e.Covariate+1)
+}
+
+// Weigh returns a view whose features are standardised under a trait's weights. That is the view itself if they are already.
+func Weigh(ctx context.Context, threads int, view *design.View, trait family.Trait) (*design.View, error) {
+	outcome := OutcomeOf(trait)
+	if slices.Equal(view.Weights, outcome.Weights) {
+		return view, nil
+	}
+	if err := outcome.Validate(view.Samples()); err != nil {
+		return nil, err
+	}
+	return view.WithWeights(ctx, threads, outcome.Weights)
 }
 
 // NewNull checks a trait of a view's samples, and fits its covariates, followed by the view's Forced features.
@@ -67,8 +81,9 @@ func WithFeatures(ctx context.Context, covariates [][]float64, view *design.View
 // FitNull is NewNull for an outcome and covariates that are known to be sound.
 func FitNull(outcome Outcome, covariates [][]float64) (*Null, error) {
 	m := &Null{Outcome: outcome, Loss: NewLoss(outcome), Covariates: covariates}
+	m.counted = len(outcome.counted(outcome.Y))
 	perfect := m.fit()
-	if n, c := len(outcome.Y), len(m.Basis.Kept); n < c+2 {
+	if n, c := m.counted, len(m.Basis.Kept); n < c+2 {
 		return nil, fmt.Errorf("%d samples are too few for %d covariates: use fewer covariates", n, c)
 	}
 	if perfect {
@@ -110,7 +125,7 @@ func (m *Null) blame() error {
 }
 
 // Freedom returns the residual degrees of freedom with S features added: n − S − c − 1.
-func (m *Null) Freedom(features int) int { return m.Fit.Samples - features - len(m.Basis.Kept) - 1 }
+func (m *Null) Freedom(features int) int { return m.counted - features - len(m.Basis.Kept) - 1 }
 
 // NeedFreedom returns an error unless a feature can be added and leave a residual degree of freedom.
 func (m *Null) NeedFreedom() error {
@@ -122,6 +137,5 @@ func (m *Null) NeedFreedom() error {
 
 // Trait returns the trait that NewNull was given along with the view.
 func (m *Null) Trait(view *design.View) family.Trait {
-	return family.Trait{Family: m.Outcome.Family, Y: m.Outcome.Y, Event: m.Outcome.Event,
-		Covariates: m.Covariates[:len(m.Covariates)-len(view.Forced)]}
+	return m.Outcome.With(m.Covariates[:len(m.Covariates)-len(view.Forced)])
 }

@@ -1,23 +1,35 @@
 package glm
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // poisson is regression of counts, with μ = exp(η):
 //
 //	score = y − μ      weight = μ      deviance = 2 Σ (y log(y/μ) − (y − μ))
 type poisson struct {
 	plain
-	y []float64
+	y, offset []float64
 }
 
-func newPoisson(y []float64) *poisson {
-	return &poisson{plain{Shape{Samples: len(y), HasIntercept: true, NullIntercept: math.Log(mean(y)), Perfect: 1e-10}}, y}
+func newPoisson(y, offset, weights []float64) *poisson {
+	intercept := math.Log(mean(y, weights))
+	if offset != nil {
+		largest, exposures := slices.Max(offset), make([]float64, len(y))
+		for i, o := range offset {
+			exposures[i] = math.Exp(o - largest)
+		}
+		intercept -= largest + math.Log(mean(exposures, weights))
+	}
+	return &poisson{plain{Shape{Samples: len(y), HasIntercept: true, NullIntercept: intercept, Perfect: 1e-10}}, y, offset}
 }
 
 func (p *poisson) Evaluate(s *State) {
 	s.Deviance = 0
+	eta := plus(s.Eta, p.offset)
 	for i, y := range p.y {
-		mu := math.Exp(p.shape.NullIntercept + s.Eta[i])
+		mu := math.Exp(p.shape.NullIntercept + eta[i])
 		s.Score[i] = y - mu
 		s.Weight[i] = mu
 		s.Deviance += poissonDeviance(y, mu)

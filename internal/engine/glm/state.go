@@ -12,7 +12,7 @@ import (
 type State struct {
 	Loss Loss
 	Shape
-	// Eta is the linear predictor less NullIntercept. Call Update after changing it.
+	// Eta is the linear predictor less NullIntercept and any offset. Call Update after changing it.
 	Eta []float64
 	// Score is the gradient of the log-likelihood in η.
 	Score []float64
@@ -71,6 +71,22 @@ func (s *State) Variances() []float64 {
 		}
 	}
 	return variances
+}
+
+// CentreInStrata takes from x the mean of each stratum, if there are any. It returns how many more means that is than one.
+func (s *State) CentreInStrata(x []float64) (further int) {
+	if s.Strata == nil {
+		return 0
+	}
+	sums, counts := make([]float64, slices.Max(s.Strata)+1), make([]float64, slices.Max(s.Strata)+1)
+	for i, stratum := range s.Strata {
+		sums[stratum] += x[i]
+		counts[stratum]++
+	}
+	for i, stratum := range s.Strata {
+		x[i] -= sums[stratum] / counts[stratum]
+	}
+	return len(sums) - 1
 }
 
 // Negligible returns the xᵀHx/n below which a column of mean square 1 has no information.

@@ -60,6 +60,9 @@ func Choose(ctx context.Context, threads int, view *design.View, null *glm.Null,
 // criticalZ returns the xᵀs/√(Σ s²) at which normal theory gives a typical feature some p-value.
 func criticalZ(null *glm.Null, residuals *Residuals, p float64) float64 {
 	state, n := null.Fit, float64(null.Fit.Samples)
+	if state.Weighted { // The variance is the one observed.
+		return tail.Deviate(math.Log(p))
+	}
 	if state.Quadratic { // z²/n is the share of the RSS that the feature explains, had the covariates taken none of it.
 		df := float64(null.Freedom(1))
 		f := tail.FQuantile(math.Log(p), df)

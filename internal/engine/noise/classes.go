@@ -14,8 +14,9 @@ import (
 // hundred classes serve a genome. The member nearest to the middle of a class stands for it.
 type classes struct {
 	// of has the class of each feature, in the order given.
-	of      []uint16
-	sizes   []int
+	of    []uint16
+	sizes []int
+	// members is nil for normal tails, under which all the features are one class.
 	members []tail.Histogram
 }
 
@@ -102,10 +103,29 @@ type classTails struct {
 }
 
 func (c *classes) tails(r *Residuals) *classTails {
+	if c.members == nil {
+		return &classTails{residuals: r, classes: c}
+	}
 	return &classTails{residuals: r, classes: c, histogram: r.histogram(), curves: make([]*tail.Curve, len(c.sizes))}
 }
 
-func (t *classTails) curve(class int) *tail.Curve {
+// curve is a two-sided tail, as in tail.Curve.
+type curve interface {
+	Tail(z, doubt float64) float64
+	Deviate(z float64) float64
+	Quantile(deviate float64) float64
+}
+
+type normalCurve struct{}
+
+func (normalCurve) Tail(z, _ float64) float64        { return math.Erfc(z / math.Sqrt2) }
+func (normalCurve) Deviate(z float64) float64        { return z }
+func (normalCurve) Quantile(deviate float64) float64 { return deviate }
+
+func (t *classTails) curve(class int) curve {
+	if t.classes.members == nil {
+		return normalCurve{}
+	}
 	if t.curves[class] == nil {
 		t.curves[class] = tail.NewCurve(tail.NewPermutation(t.classes.members[class], t.histogram))
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"widesel/family"
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/tail"
@@ -24,13 +25,16 @@ type Features struct {
 	nullTails *classTails
 }
 
-// NewFeatures measures a view's features for a trait.
-func NewFeatures(ctx context.Context, threads int, view *design.View, null *glm.Null) (*Features, error) {
-	classes, err := classify(ctx, threads, view, view.Features)
-	if err != nil {
-		return nil, err
+// NewFeatures measures a view's features for a trait. Under normal tails it finds only their variances.
+func NewFeatures(ctx context.Context, threads int, view *design.View, null *glm.Null, tails family.Tails) (_ *Features, err error) {
+	f := (&Features{view: view, null: null.Fit}).Normal()
+	if tails != family.NormalTails {
+		f.classes, err = classify(ctx, threads, view, view.Features)
+		if err != nil {
+			return nil, err
+		}
+		f.nullTails = f.tails(ResidualsOf(null.Fit))
 	}
-	f := &Features{view: view, null: null.Fit, classes: classes, nullTails: classes.tails(ResidualsOf(null.Fit))}
 	variances := relativeVariances(null.Fit, null.Basis.Frame)
 	if variances == nil {
 		return f, nil
@@ -38,6 +42,14 @@ func NewFeatures(ctx context.Context, threads int, view *design.View, null *glm.
 	f.variance = make([]float32, len(view.Features))
 	measurement := design.Measurement{IDs: view.Features, Vectors: [][]float64{variances}, Squared: true}
 	return f, view.Measure(ctx, threads, measurement, func(j int, products []float64) { f.variance[j] = float32(products[0]) })
+}
+
+// Normal returns the same features with normal tails.
+func (f *Features) Normal() *Features {
+	normal, count := *f, len(f.view.Features)
+	normal.classes = &classes{of: make([]uint16, count), sizes: []int{count}}
+	normal.nullTails = normal.tails(ResidualsOf(f.null))
+	return &normal
 }
 
 // inflation returns √ρ for the j-th feature, where ρ = max(1, xᵀVx/n). It is above 1 if the feature varies most
@@ -51,11 +63,13 @@ func (f *Features) inflation(j int) float64 {
 }
 
 // balance returns a function that gives the j-th feature's balancing factor, max(1, √ρ z_j/z*). Here z_j is where the
-// feature's tail falls to the level a, and z* is where the normal one does.
+// feature's tail falls to the level a, and z* is where the normal one does. Under sample weights the feature's scale takes the place of 1.
 func (f *Features) balance(ctx context.Context, threads, total int) (func(j int) float64, error) {
 	critical := tail.Deviate(math.Log(level(max(total, len(f.of)))))
 	widths := make([]float64, len(f.sizes))
-	factor := func(j int) float64 { return coarse(max(1, f.inflation(j)*widths[f.of[j]])) }
+	factor := func(j int) float64 {
+		return coarse(max(f.view.Scale(f.view.Features[j]), f.inflation(j)*widths[f.of[j]]))
+	}
 	return factor, parallel.For(ctx, threads, len(widths), func(_, class int) error {
 		widths[class] = f.nullTails.curve(class).Quantile(critical) / critical
 		return nil
@@ -74,7 +88,7 @@ func (f *Features) PenaltyFactors(ctx context.Context, threads, total int) ([]fl
 		factors = slices.Repeat([]float64{1}, f.view.MatrixColumns())
 	}
 	for j, id := range f.view.Features {
-		factors[id] *= balancing(j)
+		factors[id] *= balancing(j) / f.view.Scale(id)
 	}
 	return factors, nil
 }

@@ -86,7 +86,7 @@ func (a *anderson) extrapolate(w *workingSet) {
 	w.loadProposal(a.blend)
 	// The blend knows nothing of the penalty's corner, so no coefficient may pass or leave zero.
 	for j, c := range w.active {
-		if c.factor > 0 && c.proposed != 0 && c.proposed*latest[j] <= 0 {
+		if c.m.l1 > 0 && c.proposed != 0 && c.proposed*latest[j] <= 0 {
 			c.x.AddTo32(d.q, float32(-c.proposed/d.unit), &d.weights)
 			c.proposed = 0
 		}

@@ -122,7 +122,7 @@ func (w *workingSet) fixedPointIteration() iteration {
 func (w *workingSet) objective() float64 {
 	total := w.state.Deviance / float64(2*w.View.Samples())
 	for _, c := range w.active {
-		total += w.penalty.cost(c.proposed, c.v, c.factor)
+		total += w.penalty.cost(c.proposed, c.v, c.m)
 	}
 	return total
 }

@@ -95,11 +95,11 @@ func (w *workingSet) sweep() (largest float64) {
 		u := c.g + vBeta - float64(xq)*toGradient
 		var thresholded, change float64
 		if plain {
-			thresholded = soft(u, l1*c.factor)
+			thresholded = soft(u, l1*c.m.l1)
 			change = math.Abs(thresholded - vBeta)
 		} else {
-			thresholded = w.penalty.threshold(u, c.factor)
-			change = math.Abs(thresholded-vBeta) * w.penalty.ridge(c.factor)
+			thresholded = w.penalty.threshold(u, c.m)
+			change = math.Abs(thresholded-vBeta) * w.penalty.ridge(c.m)
 		}
 		inverseV := 1 / c.v
 		c.proposed = thresholded * inverseV
@@ -196,7 +196,7 @@ func (w *workingSet) approximateObjective() (total float64) {
 	}
 	total *= d.unit * d.unit / float64(2*w.View.Samples())
 	for _, c := range w.active {
-		total += w.penalty.convexCost(c.proposed, c.v, c.factor) - c.g*(c.proposed-c.beta)
+		total += w.penalty.convexCost(c.proposed, c.v, c.m) - c.g*(c.proposed-c.beta)
 	}
 	return total
 }

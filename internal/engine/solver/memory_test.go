@@ -32,7 +32,7 @@ func collinearProblem(t *testing.T) *Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	problem, err := NewProblem(t.Context(), view, family.Trait{Y: y})
+	problem, err := NewProblem(t.Context(), 1, view, family.Trait{Y: y})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -30,7 +30,7 @@ func (w *workingSet) newton() {
 	var support []*coordinate
 	var gradient []float64
 	for _, c := range w.active {
-		if c.beta != 0 || c.factor == 0 {
+		if c.beta != 0 || c.m.l1 == 0 {
 			support = append(support, c)
 			gradient = append(gradient, c.g)
 		}
@@ -49,7 +49,7 @@ func (w *workingSet) newton() {
 		for r, j := range moving {
 			c := support[j]
 			changesSign := c.proposed*(c.proposed+size*step[r]) < 0
-			if changesSign && c.factor*w.penalty.l1 > 0 {
+			if changesSign && c.m.l1*w.penalty.l1 > 0 {
 				size, stopped = -c.proposed/step[r], r
 			}
 		}
@@ -73,11 +73,11 @@ func (w *workingSet) newtonStep(support []*coordinate, moving []int32, informati
 	b := make([]float64, len(moving))
 	for r, j := range moving {
 		c := support[j]
-		_, slope, bend := w.penalty.shape(c.v*math.Abs(c.proposed), c.factor)
-		if c.factor == 0 {
+		_, slope, bend := w.penalty.shape(c.v*math.Abs(c.proposed), c.m)
+		if c.m.l1 == 0 {
 			bend = 0
 		}
-		ridge := w.penalty.l2 * c.factor * c.v
+		ridge := w.penalty.l2 * c.m.l2 * c.v
 		b[r] = gradient[j] - math.Copysign(slope, c.proposed) - ridge*c.proposed
 		for s, k := range moving[:r] {
 			a.SetSym(s, r, information.At(int(k), int(j)))

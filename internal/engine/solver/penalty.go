@@ -1,6 +1,10 @@
 package solver
 
-import "math"
+import (
+	"math"
+
+	"widesel/internal/engine/design"
+)
 
 // Penalty is the shape of the penalty on a coefficient.
 type Penalty int
@@ -22,12 +26,20 @@ type penalty struct {
 	l1, l2 float64
 }
 
+// factors are a feature's m in the two parts of the penalty. They differ only under sample weights: the first then has
+// the feature's scale in it, which the second gets from v.
+type factors struct{ l1, l2 float64 }
+
+func factorsOf(view *design.View, id int32) factors {
+	return factors{view.Factor(id), view.Factor(id) / view.Scale(id)}
+}
+
 // plain reports whether the penalty is the lasso alone. Its threshold is soft, which the inner loops call directly.
 func (p *penalty) plain() bool { return p.kind == Lasso && p.l2 == 0 }
 
 // threshold is T(u): it returns v β for the β that minimises v (β − u/v)²/2 plus the penalty.
-func (p *penalty) threshold(u, factor float64) float64 {
-	l1, ridge := p.l1*factor, p.ridge(factor)
+func (p *penalty) threshold(u float64, m factors) float64 {
+	l1, ridge := p.l1*m.l1, p.ridge(m)
 	size := math.Abs(u)
 	var shrinkage, divisor float64 // T(u) = soft(u, shrinkage)/divisor
 	switch {
@@ -51,15 +63,15 @@ func (p *penalty) threshold(u, factor float64) float64 {
 
 // violation measures how far a coefficient with gradient g is from its fixed point: |T(g + v β) − v β| (1 + l2).
 // Without the last factor it would shrink under a strong ridge, until 0 would pass.
-func (p *penalty) violation(g, vBeta, factor float64) float64 {
-	return math.Abs(p.threshold(g+vBeta, factor)-vBeta) * p.ridge(factor)
+func (p *penalty) violation(g, vBeta float64, m factors) float64 {
+	return math.Abs(p.threshold(g+vBeta, m)-vBeta) * p.ridge(m)
 }
 
-func (p *penalty) ridge(factor float64) float64 { return 1 + p.l2*factor }
+func (p *penalty) ridge(m factors) float64 { return 1 + p.l2*m.l2 }
 
 // shape returns the penalty on t ≥ 0 without its ridge part, and its first two derivatives.
-func (p *penalty) shape(t, factor float64) (value, slope, bend float64) {
-	l1, gamma := p.l1*factor, p.gamma
+func (p *penalty) shape(t float64, m factors) (value, slope, bend float64) {
+	l1, gamma := p.l1*m.l1, p.gamma
 	switch {
 	case p.kind == Lasso || p.kind == SCAD && t <= l1:
 		return l1 * t, l1, 0
@@ -74,17 +86,17 @@ func (p *penalty) shape(t, factor float64) (value, slope, bend float64) {
 }
 
 // cost returns the whole penalty on a coefficient.
-func (p *penalty) cost(beta, v, factor float64) float64 {
+func (p *penalty) cost(beta, v float64, m factors) float64 {
 	if p.kind == Lasso || beta == 0 {
-		return p.convexCost(beta, v, factor)
+		return p.convexCost(beta, v, m)
 	}
-	value, _, _ := p.shape(v*math.Abs(beta), factor)
-	return value/v + p.l2*factor*v*beta*beta/2
+	value, _, _ := p.shape(v*math.Abs(beta), m)
+	return value/v + p.l2*m.l2*v*beta*beta/2
 }
 
 // convexCost is cost for the lasso.
-func (p *penalty) convexCost(beta, v, factor float64) float64 {
-	return factor * (p.l1*math.Abs(beta) + p.l2*v*beta*beta/2)
+func (p *penalty) convexCost(beta, v float64, m factors) float64 {
+	return m.l1*(p.l1*math.Abs(beta)) + m.l2*(p.l2*v*beta*beta/2)
 }
 
 // soft moves u toward 0 by the limit, and no further.

@@ -30,7 +30,11 @@ type Problem struct {
 }
 
 // NewProblem checks the data, and fits the covariates.
-func NewProblem(ctx context.Context, view *design.View, trait family.Trait) (*Problem, error) {
+func NewProblem(ctx context.Context, threads int, view *design.View, trait family.Trait) (*Problem, error) {
+	view, err := glm.Weigh(ctx, threads, view, trait)
+	if err != nil {
+		return nil, err
+	}
 	null, err := glm.NewNull(ctx, view, trait)
 	if err == nil && len(view.Features) == 0 {
 		err = errors.New("no penalised feature varies among the samples")
@@ -48,10 +52,10 @@ func (p *Problem) Subset(ctx context.Context, threads int, samples []int) (*Prob
 	return &Problem{view, null}, err
 }
 
-// Shuffled returns the problem in which y, the events and the covariates take the given order together,
+// Shuffled returns the problem in which an outcome and the covariates take the given order together,
 // while the features keep theirs.
-func (p *Problem) Shuffled(y []float64, order []int) (*Problem, error) {
-	trait := glm.Pick(family.Trait{Family: p.Outcome.Family, Y: y, Event: p.Outcome.Event, Covariates: p.Covariates}, order)
+func (p *Problem) Shuffled(outcome glm.Outcome, order []int) (*Problem, error) {
+	trait := glm.Pick(outcome.With(p.Covariates), order)
 	null, err := glm.FitNull(glm.OutcomeOf(trait), trait.Covariates)
 	return &Problem{p.View, null}, err
 }

@@ -26,7 +26,7 @@ func testProblem(t *testing.T, seed uint64, f family.Family) *Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := NewProblem(t.Context(), view, trait)
+	p, err := NewProblem(t.Context(), 1, view, trait)
 	if err != nil {
 		t.Fatal(err)
 	}

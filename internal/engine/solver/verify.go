@@ -65,7 +65,7 @@ func (p *Path) violators(s *solution, hits []design.Hit) (violators []design.Hit
 	for _, h := range hits {
 		if _, selected := slices.BinarySearch(s.IDs, h.ID); !selected {
 			violators = append(violators, h)
-			worst = max(worst, penalty.violation(h.Product, 0, p.working.View.Factor(h.ID)))
+			worst = max(worst, penalty.violation(h.Product, 0, factorsOf(p.working.View, h.ID)))
 		}
 	}
 	return violators, worst

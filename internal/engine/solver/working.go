@@ -15,12 +15,13 @@ import (
 type coordinate struct {
 	x        design.Column
 	id       int32   // negative for the intercept and covariates
-	factor   float64 // the penalty factor m, which is 0 for those
+	m        factors // which are 0 for those
 	beta     float64
 	proposed float64 // the value that coordinate descent or Newton's method proposes for beta
 	g        float64 // the gradient, xᵀs/n
 	v        float64 // the curvature, xᵀWx/n
 
+	settled   bool // v will not change
 	active    bool
 	activated int // the step at which it became active
 
@@ -86,7 +87,7 @@ func (w *workingSet) admit(ctx context.Context, hits []design.Hit) error {
 		for ; old >= 0 && w.features[old].id > h.ID; old-- {
 			w.features[old+i+1] = w.features[old]
 		}
-		w.features[old+i+1] = coordinate{x: columns[i], id: h.ID, factor: w.View.Factor(h.ID), g: h.Product, v: 1, gramWith: noCoordinate}
+		w.features[old+i+1] = coordinate{x: columns[i], id: h.ID, m: factorsOf(w.View, h.ID), g: h.Product, v: 1, gramWith: noCoordinate}
 		w.has.Add(h.ID)
 		w.bytes += columns[i].Bytes()
 	}
@@ -98,7 +99,7 @@ func (w *workingSet) prune(l line) (removed []int32) {
 	const far = 0.9
 	older, last := l.older.coefficients(), l.last.coefficients()
 	w.features = slices.DeleteFunc(w.features, func(c coordinate) bool {
-		if c.active || math.Abs(c.g) > far*w.penalty.l1*c.factor || older(c.id) != 0 || last(c.id) != 0 {
+		if c.active || math.Abs(c.g) > far*w.penalty.l1*c.m.l1 || older(c.id) != 0 || last(c.id) != 0 {
 			return false
 		}
 		w.has.Remove(c.id)
@@ -128,7 +129,10 @@ func (w *workingSet) updateCurvatures() {
 	const least = 1e-100 // a column that varies only among perfectly fitted samples has none
 	perSample := 1 / float64(w.View.Samples())
 	for _, c := range w.active {
-		c.v = max(least, c.x.Square(w.state.Weight, w.scratch)*perSample)
+		if !c.settled {
+			c.v = max(least, c.x.Square(w.state.Weight, w.scratch)*perSample)
+			c.settled = w.state.Quadratic
+		}
 	}
 }
 
@@ -146,9 +150,9 @@ func (w *workingSet) worstViolations() (active, inactive float64) {
 		c := &w.features[i]
 		var violation float64
 		if plain {
-			violation = math.Abs(soft(c.g+c.v*c.beta, l1*c.factor) - c.v*c.beta)
+			violation = math.Abs(soft(c.g+c.v*c.beta, l1*c.m.l1) - c.v*c.beta)
 		} else {
-			violation = w.penalty.violation(c.g, c.v*c.beta, c.factor)
+			violation = w.penalty.violation(c.g, c.v*c.beta, c.m)
 		}
 		if c.active {
 			active = max(active, violation)
@@ -165,7 +169,7 @@ func (w *workingSet) updateActiveSet() {
 	const nearly = 0.99
 	for i := range w.features {
 		c := &w.features[i]
-		l1 := w.penalty.l1 * c.factor
+		l1 := w.penalty.l1 * c.m.l1
 		switch {
 		case w.convex() && c.beta == 0 && math.Abs(c.g) < nearly*l1:
 			c.active = false

@@ -77,9 +77,10 @@ func (m *model) add(t trial) (step Step, end End) {
 	freedom := m.null.Freedom(m.size())
 	step.Statistic, step.NormalLogP = m.state.Test(t.gain*t.of.divisor/m.state.Dispersion(freedom), freedom)
 	step.LogP = step.NormalLogP
-	if m.ownTails && noise.Needed(step.Statistic) {
+	if noise.Needed(m.state, m.ownTails, step.Statistic) {
 		left := vec.Dot(t.residual, t.residual) / float64(m.state.Samples)
-		step.LogP = noise.NewTester(m.state, m.span).LogP(&t.of.x, left, vec.New(m.state.Samples))
+		p := noise.NewTester(m.state, m.span, m.ownTails).Correct(step.LogP, &t.of.x, left, vec.New(m.state.Samples))
+		step.LogP, step.NormalLogP = p.Log, p.Normal
 	}
 
 	state := m.state.Clone()

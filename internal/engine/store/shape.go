@@ -33,10 +33,14 @@ func (x *standardised) Shapes(ctx context.Context, threads int, ids []int32) ([]
 // E x (x − 1) is twice the share of twos.
 func (x *standardised) packedShape(id int32) (shape tail.Shape) {
 	m := &x.moments[id]
-	observed := 1 - m.Missing
+	observed, mean := 1-m.Missing, m.Mean
+	if x.weighting != nil {
+		mean = x.weighting.plainMeans[id]
+	}
+	variance := 1/(m.InverseSD*m.InverseSD) - observed*(mean-m.Mean)*(mean-m.Mean)
 	var shares [4]float64
-	shares[CodeTwo] = (1/(m.InverseSD*m.InverseSD) + observed*m.Mean*(m.Mean-1)) / 2
-	shares[CodeOne] = observed*m.Mean - 2*shares[CodeTwo]
+	shares[CodeTwo] = (variance + observed*mean*(mean-1)) / 2
+	shares[CodeOne] = observed*mean - 2*shares[CodeTwo]
 	shares[CodeZero] = observed - shares[CodeOne] - shares[CodeTwo]
 	for code, value := range x.table(id) {
 		cube := shares[code] * value * value * value

@@ -25,7 +25,8 @@ type standardised struct {
 	dense    int              // the number of candidates that are not Packed
 	features int              // the number that are kept and penalised
 
-	scanners scannerPool
+	weighting *weighting // nil without weights
+	scanners  scannerPool
 }
 
 func newStandardised(m *Matrix, spec Spec, budget *memory.Budget) *standardised {
@@ -36,6 +37,9 @@ func newStandardised(m *Matrix, spec Spec, budget *memory.Budget) *standardised 
 		if count == 0 {
 			x.outside = append(x.outside, int32(row))
 		}
+	}
+	if spec.Weights != nil {
+		x.weighting = newWeighting(x, spec.Weights)
 	}
 	for _, id := range spec.Features {
 		if !x.isPacked(id) {

@@ -118,6 +118,9 @@ func (s *survey) measure(id int32, buffers *surveyBuffers) design.Reason {
 		return reason
 	}
 	s.x.moments[id] = design.Moments{Mean: m.mean, InverseSD: 1 / sd, Missing: 1 - m.observed/n}
+	if s.x.weighting != nil {
+		return s.weigh(id, m, buffers)
+	}
 	return design.Kept
 }
 

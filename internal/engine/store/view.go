@@ -18,6 +18,8 @@ type Spec struct {
 	Features []int32
 	// Factors are penalty factors, one for each column of the matrix. nil means 1 for all.
 	Factors []float64
+	// Weights has one of 0 or more for each of the Rows, or is nil. The filter does not heed them.
+	Weights []float64
 	Filter  Filter
 	// Digest asks for the view's Digest.
 	Digest bool
@@ -62,13 +64,16 @@ func NewView(ctx context.Context, j job.Job, m *Matrix, spec Spec) (*design.View
 	}
 	x.features = len(summary.Features)
 	summary.Twins = x.findTwins(&summary, survey.projections)
+	if x.weighting != nil {
+		x.weighting.addTo(&summary, spec.Weights)
+	}
 	summary.ColumnBytes, summary.SubsetBytes = x.footprint(len(spec.Features))
 	return design.NewView(summary, x, j.Threads), nil
 }
 
 // Subset implements design.Columns.
-func (x *standardised) Subset(ctx context.Context, threads int, samples []int, ids []int32, factors []float64) (*design.View, error) {
-	spec := Spec{Rows: resample.Pick(x.rows, samples), Features: ids, Factors: factors}
+func (x *standardised) Subset(ctx context.Context, threads int, of design.SubsetSpec) (*design.View, error) {
+	spec := Spec{Rows: resample.Pick(x.rows, of.Samples), Features: of.IDs, Factors: of.Factors, Weights: of.Weights}
 	return NewView(ctx, job.Job{Threads: threads, Memory: x.memory}, x.matrix, spec)
 }
 

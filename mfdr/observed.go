@@ -9,9 +9,10 @@ import (
 	"widesel/internal/job/parallel"
 )
 
-// saddlepoint estimates EF = Σ_j Q_j(√n λ α m_j / τ_j) for each step of a growing path. Q_j is the two-sided tail of
+// observed estimates EF = Σ_j Q_j(√n λ α m_j / τ_j) for each step of a growing path. Q_j is the two-sided tail of
 // feature j when its samples are shuffled against the step's residuals s, and τ_j² = ρ_j Σ s²/(n − S − c − 1).
-type saddlepoint struct {
+// Under sample weights it serves for normal tails too, since it takes the variance from the residuals.
+type observed struct {
 	settings *Settings
 	threads  int
 	features *noise.Features
@@ -20,7 +21,7 @@ type saddlepoint struct {
 }
 
 // rates returns the rate of each step.
-func (e *saddlepoint) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error) {
+func (e *observed) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error) {
 	const together = 16 // steps whose residuals are held at once
 	if e.census == nil {
 		e.census = e.features.Census(fit.View.Factors)
@@ -49,7 +50,7 @@ func (e *saddlepoint) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, er
 	return e.known[:len(fit.Steps)], nil
 }
 
-func (e *saddlepoint) rate(ctx context.Context, fit *solver.Fitted, step *solver.Step, residuals *noise.Residuals) (Rate, error) {
+func (e *observed) rate(ctx context.Context, fit *solver.Fitted, step *solver.Step, residuals *noise.Residuals) (Rate, error) {
 	z := 0.0
 	if step.Lambda > 0 {
 		z = math.Sqrt(float64(fit.View.Samples())) * step.Lambda * fit.Settings.Alpha / sigmaOf(fit, step, residuals.Squares, e.settings.Sigma)
