@@ -13,8 +13,8 @@ import (
 	"widesel/family"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/solver"
 	"widesel/internal/job"
-	"widesel/internal/job/memory"
 	"widesel/internal/opaque"
 )
 
@@ -68,61 +68,89 @@ type CV struct {
 	// Unconverged counts the folds whose path ended at a step that did not converge. Like those that
 	// saturate, they keep their last fit for the remaining steps.
 	Unconverged int
+	predicted
+}
+
+type predicted = opaque.Field[*heldOut]
+
+// heldOut has each held-out sample's η at each step, less Intercept and any offset.
+type heldOut struct {
+	Eta       [][]float64
+	Intercept float64
+}
+
+func (s *CVSettings) labels() []int { return slices.Compact(slices.Sorted(slices.Values(s.Folds))) }
+
+func (s *CVSettings) check(fit *solver.Fitted) error {
+	if len(s.Folds) != fit.View.Samples() || len(s.labels()) < 2 {
+		return errors.New("cross-validation needs a fold for each sample, and at least 2 folds")
+	}
+	return nil
+}
+
+func (s *CVSettings) jobFor(fit *solver.Fitted) job.Job {
+	j := opaque.JobOf(s, s.Threads)
+	j.Work = j.Work.Variant(fit.View.Variant)
+	return j
 }
 
 // CrossValidate refits a path on its own grid without each fold in turn. A refit fills and standardises
 // the features from its training samples alone. It returns the errors of all the folds together, or none.
 func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
-	fit, j := opaque.Get(path), opaque.JobOf(&s, s.Threads)
-	j.Work = j.Work.Variant(fit.Variant)
-	labels := slices.Compact(slices.Sorted(slices.Values(s.Folds)))
-	if len(s.Folds) != fit.View.Samples() || len(labels) < 2 {
-		return nil, errors.New("cross-validation needs a fold for each sample, and at least 2 folds")
-	}
-	refit := func(j job.Job, i int) (savedFold, error) {
-		f := &fold{whole: fit}
-		f.train, f.test = resample.Split(s.Folds, labels[i])
-		saved, err := f.run(ctx, j)
-		if err != nil && ctx.Err() == nil && !errors.Is(err, memory.ErrRefit) {
-			err = fmt.Errorf("without fold %d of %d (try other folds): %w", i+1, len(labels), err)
-		}
-		return saved, err
-	}
-
-	cv := new(CV)
-	heldOut := make([][]float64, len(fit.Steps)) // each sample's η at each step, from the refit without it
-	for k := range heldOut {
-		heldOut[k] = fit.View.Vector()
-	}
-	pool := func(f savedFold) {
-		for k, eta := range f.Eta {
-			for at, i := range f.Samples {
-				heldOut[k][i] = eta[at]
-			}
-		}
-		if f.Unconverged {
-			cv.Unconverged++
-		}
-	}
-
-	folds := job.Series{Key: fmt.Sprintf("fold-%dsteps", len(fit.Steps)), Count: len(labels),
-		Bytes: fit.RefitBytes(j.Memory) + fit.View.SubsetBytes, Progress: s.Progress}
-	if err := job.Each(ctx, j, folds, refit, pool); err != nil {
+	fit := opaque.Get(path)
+	if err := s.check(fit); err != nil {
 		return nil, err
 	}
-	for _, eta := range heldOut {
-		mean, se := meanLoss(fit.Loss, eta)
-		cv.Error = append(cv.Error, mean)
-		cv.SE = append(cv.SE, se)
+	j, labels, count := s.jobFor(fit), s.labels(), len(fit.Steps)
+	refit := func(j job.Job, i int) (saved savedFold, err error) {
+		f, err := newFold(ctx, j, fit, s.Folds, labels[i], fit.Lambdas[:count])
+		if err == nil {
+			err = f.advance(ctx, math.MaxInt)
+		}
+		if err == nil {
+			saved, err = f.predict(ctx, 0, count)
+		}
+		return saved, inFold(ctx, err, i, len(labels))
 	}
+	heldOut := newStretch(count, fit.View.Samples()) // each sample's η at each step, from the refit without it
+	folds := job.Series{Key: fmt.Sprintf("fold-%dsteps", count), Count: len(labels), Bytes: foldBytes(fit, j), Progress: s.Progress}
+	if err := job.Each(ctx, j, folds, refit, heldOut.pool); err != nil {
+		return nil, err
+	}
+	all := judged{CV: CV{Unconverged: heldOut.Unconverged}, Loss: fit.Loss}
+	for _, eta := range heldOut.Eta {
+		all.add(eta, count)
+	}
+	return all.upTo(count), nil
+}
+
+// judged is the steps of a path whose held-out errors are known.
+type judged struct {
+	CV
+	Loss glm.Loss
+	eta  [][]float64
+}
+
+// add takes the next step's held-out η. The step cannot be the best if it is more than patience steps past that.
+func (j *judged) add(eta []float64, patience int) {
+	mean, se := meanLoss(j.Loss, eta)
+	j.Error, j.SE, j.eta = append(j.Error, mean), append(j.SE, se), append(j.eta, eta)
+	if k := len(j.Error) - 1; mean < j.Error[j.Best] && k <= j.Best+patience {
+		j.Best = k
+	}
+}
+
+// upTo returns the first steps as a result.
+func (j *judged) upTo(steps int) *CV {
+	cv := &CV{Error: j.Error[:steps], SE: j.SE[:steps], Unconverged: j.Unconverged}
 	cv.choose()
-	return cv, nil
+	return opaque.With(cv, &heldOut{j.eta[:steps], j.Loss.Shape().NullIntercept})
 }
 
 // meanLoss returns the mean of the deviance's terms at η, and its standard error.
 func meanLoss(loss glm.Loss, eta []float64) (mean, se float64) {
 	state := glm.NewState(loss)
-	state.Eta = eta
+	copy(state.Eta, eta)
 	state.Update()
 	if !(state.Deviance < 1e150) {
 		return math.NaN(), math.NaN()

@@ -12,6 +12,7 @@ package lasso
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"widesel/family"
 	"widesel/internal/engine/design"
@@ -94,8 +95,9 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	fit := &solver.Fitted{Problem: problem, Settings: settings}
 	path := opaque.With(new(Path), fit)
 	path.Null = unscale(problem, &solver.Step{Deviance: problem.Fit.Deviance, Theta: problem.Theta})
+	limit := math.MaxInt
 	for path.End == Unfinished {
-		steps, end, err := rounds.next(ctx)
+		steps, end, err := rounds.next(ctx, limit)
 		if err != nil {
 			return nil, err
 		}
@@ -109,6 +111,9 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 			return nil, err
 		}
 		path.stopAt(keep)
+		if limit = math.MaxInt; keep > len(path.Steps) {
+			limit = keep
+		}
 	}
 	if len(path.Steps) == 0 {
 		return nil, fmt.Errorf("the path has no steps: at lambda %.4g, %v; start from a larger lambda, up to %.4g",

@@ -2,7 +2,6 @@ package lasso
 
 import (
 	"context"
-	"math"
 
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
@@ -35,10 +34,11 @@ func newRounds(ctx context.Context, j job.Job, p *solver.Problem, s solver.Setti
 	return r, r.path.Restore(ctx, saved.State)
 }
 
-// next returns the steps of the next round, and how the path stands after them.
-func (r *rounds) next(ctx context.Context) ([]solver.Step, solver.End, error) {
+// next returns the steps of the next round, and how the path stands after them. A new round fits no more
+// than limit steps in all.
+func (r *rounds) next(ctx context.Context, limit int) ([]solver.Step, solver.End, error) {
 	if r.given == len(r.saved.Rounds) {
-		if _, err := solver.Advance(ctx, r.job.Threads, math.MaxInt, r.path); err != nil {
+		if _, err := solver.Advance(ctx, r.job.Threads, limit, r.path); err != nil {
 			return nil, 0, err
 		}
 		r.saved = savedPath{append(r.saved.Rounds, r.path.Take()), r.path.Snapshot()}

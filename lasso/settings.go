@@ -45,7 +45,7 @@ type Settings struct {
 	Threads int
 
 	// Stop, if set, sees the path whenever it has grown or ended. It returns the number of steps at which to end
-	// the path, or 0 to go on. If that is more than the path has, the path goes on, and Stop is asked again.
+	// the path, or 0 to go on. If that is more than the path has, the path goes no further before Stop is asked again.
 	Stop func(ctx context.Context, path *Path) (steps int, err error)
 
 	jobField

@@ -131,11 +131,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
-	variant := ""
-	if r.Balanced {
-		variant = "balanced"
-	}
-	r.job.Work = r.job.Work.Variant(variant)
+	r.job.Work = r.job.Work.Variant(view.Variant)
 
 	analytic, normalRates := r.estimators(view, features)
 	permuter := &permuter{settings: &s, job: r.job}
@@ -156,7 +152,6 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, err
 	}
 	fit := opaque.Get(r.Path)
-	fit.Variant = variant
 	opaque.With(r, &scorer{fit: fit, sigma: s.Sigma, threads: r.job.Threads, features: features})
 
 	r.Rates, err = analytic(ctx, fit)
@@ -220,7 +215,7 @@ func (r *Result) chooseTails(ctx context.Context, view *design.View, trait famil
 		return view, features, err
 	}
 	factors, err := features.PenaltyFactors(ctx, threads, s.TotalFeatures)
-	return view.WithFactors(factors), features, err
+	return view.WithFactors(factors, "balanced"), features, err
 }
 
 // choose takes the last step that meets the target. Rates are not monotone, so it may follow some that do not.

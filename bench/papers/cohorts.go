@@ -25,17 +25,24 @@ type cohort struct {
 	covariate []float64
 	// effect is that of the covariate on the liability, whose other parts have variance 1.
 	effect float64
+	// change, if not nil, gives each trait weights, an offset or strata.
+	change func(rng *rand.Rand, t *family.Trait, score []float64)
 }
 
 // newCohort returns the cohort with a name.
 func newCohort(name string) cohort {
+	if extra, found := extras[name]; found {
+		c := newCohort(extra.on)
+		c.change = extra.change
+		return c
+	}
 	switch name {
 	case "common":
 		return cohort{x: genotypes(source("common", 0), 0.05, 0)}
 	case "covariate":
-		return cohort{genotypes(source("rare", 0), 0.001, 0), normals(source("covariate", 0), cohortSamples), 1}
+		return cohort{x: genotypes(source("rare", 0), 0.001, 0), covariate: normals(source("covariate", 0), cohortSamples), effect: 1}
 	case "ancestries":
-		c := cohort{genotypes(source("ancestries", 0), 0.001, 0.15), make([]float64, cohortSamples), 1}
+		c := cohort{x: genotypes(source("ancestries", 0), 0.001, 0.15), covariate: make([]float64, cohortSamples), effect: 1}
 		floats.AddConst(1, c.covariate[:minority])
 		return c
 	case "expression":
@@ -153,6 +160,9 @@ func (c *cohort) drawTrait(rng *rand.Rand, kind string, score []float64) family.
 		each(func(i int) float64 { return rng.ExpFloat64() / math.Exp(1.5*score[i]) })
 		typical := quantile(0.05)
 		censor(&t, func() float64 { return typical * (0.5 + rng.Float64()) })
+	}
+	if c.change != nil {
+		c.change(rng, &t, score)
 	}
 	return t
 }

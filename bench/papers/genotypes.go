@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -23,6 +24,7 @@ type scan struct {
 func (s scan) features() string {
 	name := map[string]string{"common": "common", "rare": "rare too", "covariate": "rare too, strong covariate",
 		"ancestries": "rare too, two ancestries", "expression": "skewed expression"}[s.cohort]
+	name = cmp.Or(name, s.cohort)
 	if s.mac > 0 {
 		name += ", `--mac 20`"
 	}

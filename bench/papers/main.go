@@ -47,6 +47,9 @@ var studies = []struct {
 	{"genotypes-covariate", defaultRates(scansOf("covariate", 0, "log-normal, 5% cases, 1% cases, overdispersed, 5% events"))},
 	{"genotypes-ancestries", defaultRates(scansOf("ancestries", 0, "50% cases, 5% cases, 1% cases, overdispersed, 5% events"))},
 	{"genotypes-expression", defaultRates(scansOf("expression", 0, "log-normal, 5% cases, 1% cases"))},
+	{"weights", defaultRates(scansOf("sampling weights", 20, "normal, log-normal, 5% cases, survival"), scansOf("precision weights", 20, "normal"),
+		scansOf("weights by ancestry", 20, "normal, 5% cases"), scansOf("weights by outcome", 20, "50% cases"), scansOf("sampling weights", 0, "normal"))},
+	{"offsets", defaultRates(scansOf("offset", 20, "5% cases, overdispersed, survival"), scansOf("strata, entry, Efron", 20, "survival, 5% events"))},
 	{"genotypes-other", otherRates},
 }
 

@@ -34,6 +34,8 @@ type Summary struct {
 	// Weights are those of the samples, as given, or nil. Scales then has each column's weighted standard deviation, once
 	// standardised. Factors include it, which gives the penalty of a feature whose weighted mean square is 1.
 	Weights, Scales []float64
+	// Variant names the units of work of a view whose penalty factors were changed, and is otherwise empty.
+	Variant string
 	// Twins maps a feature to the others that are identical to it, up to sign. It is the first of them, among
 	// those with the least penalty factor.
 	Twins map[int32][]int32
@@ -97,9 +99,9 @@ func NewView(summary Summary, columns Columns, threads int) *View {
 
 // WithFactors returns the view with other penalty factors. They must be 0 for the same features, and keep the
 // first of each set of twins the least.
-func (v *View) WithFactors(factors []float64) *View {
+func (v *View) WithFactors(factors []float64, variant string) *View {
 	summary := v.Summary
-	summary.Factors = factors
+	summary.Factors, summary.Variant = factors, variant
 	return NewView(summary, v.Columns, v.threads)
 }
 

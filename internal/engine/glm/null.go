@@ -127,6 +127,9 @@ func (m *Null) blame() error {
 // Freedom returns the residual degrees of freedom with S features added: n − S − c − 1.
 func (m *Null) Freedom(features int) int { return m.counted - features - len(m.Basis.Kept) - 1 }
 
+// Counted returns the number of samples whose weight is not 0.
+func (m *Null) Counted() int { return m.counted }
+
 // NeedFreedom returns an error unless a feature can be added and leave a residual degree of freedom.
 func (m *Null) NeedFreedom() error {
 	if m.Freedom(1) < 1 {

@@ -12,8 +12,6 @@ type Fitted struct {
 	Settings Settings
 	Lambdas  []float64
 	Steps    []Step
-	// Variant names the units of work of a path whose penalty factors were balanced, and is otherwise empty.
-	Variant string
 }
 
 // RefitBytes returns about how much memory it takes to repeat the path on other data, allowing for twice as many
