@@ -6,6 +6,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/store"
+	"widesel/internal/input/ploidy"
 	"widesel/internal/input/study"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
@@ -16,8 +17,10 @@ import (
 // Every Design comes from here, for a Go program and for the command. It is not safe for concurrent use.
 type traits struct {
 	Study  *study.Study
+	cohort *ploidy.Cohort
 	family family.Family
 	job    job.Job
+	log    func(string) // may be nil
 	// digest asks each view for a hash of its values, by which the command knows its saved work.
 	digest bool
 	latest sharedView
@@ -38,15 +41,24 @@ func loadTraits(ctx context.Context, opt study.Options) (*traits, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &traits{Study: loaded, family: opt.Outcome, job: opt.Read.Job}, nil
+	cohort, err := ploidy.NewCohort(ctx, opt.Read.Job, loaded.Set, loaded.Features, 0, opt.Warn)
+	if err != nil {
+		if opt.Set == nil {
+			loaded.Set.Close()
+		}
+		return nil, err
+	}
+	return &traits{Study: loaded, cohort: cohort, family: opt.Outcome, job: opt.Read.Job, log: opt.Log}, nil
 }
 
 // Design joins one of the Study's traits to its view. Of the settings it heeds only the three limits on features.
+// It may add the covariate SEX to the trait.
 func (t *traits) Design(ctx context.Context, trait *study.Trait, s TraitSettings) (*Design, error) {
 	view, err := t.view(ctx, trait.Rows, limits{s.MinAlleleCount, s.MinAlleleFrequency, s.MinObserved})
 	if err != nil {
 		return nil, err
 	}
+	t.adjustForSex(trait, opaque.Get(view))
 	design := &Design{X: view, Trait: trait.As(t.family)}
 	return opaque.With(design, &origin{Trait: trait, Features: t.Study.Set.Features}), nil
 }
@@ -57,15 +69,25 @@ func (t *traits) view(ctx context.Context, rows []int32, least limits) (*matrix.
 		return t.latest.view, nil
 	}
 	t.latest = sharedView{} // Its memory is free for the next.
-	set := t.Study.Set
+	tallies, err := t.cohort.Tallies(ctx, t.job, rows)
+	if err != nil {
+		return nil, err
+	}
+	filter := store.Filter{
+		MinCount:     least.count,
+		MinFrequency: least.frequency,
+		MinObserved:  least.observed,
+		HasAlleles:   t.Study.Set.HasAlleles,
+		Tallies:      tallies,
+	}
 	spec := store.Spec{
 		Rows:     rows,
 		Features: t.Study.Features,
 		Factors:  t.Study.PenaltyFactors,
-		Filter:   store.Filter{MinCount: least.count, MinFrequency: least.frequency, MinObserved: least.observed, HasAlleles: set.HasAlleles},
+		Filter:   filter,
 		Digest:   t.digest,
 	}
-	view, err := store.NewView(ctx, t.job, &set.Matrix, spec)
+	view, err := store.NewView(ctx, t.job, t.cohort.Matrix, spec)
 	if err != nil {
 		return nil, err
 	}

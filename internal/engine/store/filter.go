@@ -11,20 +11,34 @@ type Filter struct {
 	MinObserved float64
 	// HasAlleles reports whether a column that is not Packed is a genotype all the same. It may be nil.
 	HasAlleles func(id int32) bool
+	// Tallies has the counts of the genotypes that are not diploid in every sample.
+	Tallies map[int32]Tally
+}
+
+// Tally is what a filter judges of a feature.
+type Tally struct {
+	// Effect counts the effect allele, among the Alleles of the observed values.
+	Effect, Alleles float64
+	// Observed counts the values that are not missing, among the Samples that could have one.
+	Observed, Samples float64
 }
 
 // judge applies the filter to a feature with the given sum over its observed values, out of n.
 func (f *Filter) judge(id int32, kind Kind, sum, observed, n float64) design.Reason {
+	t, ok := f.Tallies[id]
+	if !ok {
+		t = Tally{Effect: sum, Alleles: 2 * observed, Observed: observed, Samples: n}
+	}
 	const rounding = 1e-9 // so that a value on the limit passes, however it was computed
-	if observed/n < f.MinObserved-rounding {
+	if t.Observed/t.Samples < f.MinObserved-rounding {
 		return design.OftenMissing
 	}
-	minor := min(sum, 2*observed-sum) + rounding
+	minor := min(t.Effect, t.Alleles-t.Effect) + rounding
 	reason := design.Kept
 	switch {
 	case f.MinCount > 0 && minor < f.MinCount:
 		reason = design.LowCount
-	case f.MinFrequency > 0 && minor < f.MinFrequency*2*observed:
+	case f.MinFrequency > 0 && minor < f.MinFrequency*t.Alleles:
 		reason = design.LowFrequency
 	}
 	if reason != design.Kept && (kind == Packed || f.HasAlleles != nil && f.HasAlleles(id)) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"sort"
-	"strings"
 )
 
 // IDFunc returns a function that gives features.At(j).ID. It is quicker than At for implementations
@@ -54,14 +53,6 @@ func (f Feature) HasID() bool { return normal(f).ID != noID }
 
 // HasPlace reports whether the feature has a position on a chromosome.
 func (f Feature) HasPlace() bool { return f.Pos > 0 && f.Chrom != "" && f.Chrom != "0" }
-
-// Chromosome gives one form to a chromosome's name: in capitals, and without a leading chr.
-func Chromosome(name string) string {
-	if len(name) > 3 && strings.EqualFold(name[:3], "chr") {
-		name = name[3:]
-	}
-	return strings.ToUpper(name)
-}
 
 // normal gives the two ways of having no ID one form.
 func normal(f Feature) Feature {

@@ -13,7 +13,7 @@ import (
 	"widesel/internal/job/parallel"
 )
 
-// readPsam returns a set with the samples and phenotypes of a .psam or .fam.
+// readPsam returns a set with the samples, sexes and phenotypes of a .psam or .fam.
 func readPsam(path string) (*dataset.Set, error) {
 	rows, err := text.ReadList(path)
 	if err != nil {
@@ -36,6 +36,7 @@ func readPsam(path string) (*dataset.Set, error) {
 			path, i+1, rows[i][0], len(rows[i]), len(header), strings.Join(header, " "))
 	}
 	set := &dataset.Set{}
+	var sexes []string
 	for j, name := range header {
 		cells := make([]string, len(rows))
 		for i, row := range rows {
@@ -46,7 +47,9 @@ func readPsam(path string) (*dataset.Set, error) {
 			set.Samples.FID = cells
 		case "IID":
 			set.Samples.IID = cells
-		case "SID", "PAT", "MAT", "SEX":
+		case dataset.SexName:
+			sexes = cells
+		case "SID", "PAT", "MAT":
 		default:
 			set.Text = append(set.Text, dataset.TextColumn{Name: name, Cells: cells, Source: path, Implicit: true})
 		}
@@ -54,6 +57,7 @@ func readPsam(path string) (*dataset.Set, error) {
 	if set.Samples.IID == nil {
 		return nil, fmt.Errorf("%s has no column IID; start its header with #FID IID or #IID", path)
 	}
+	set.Text = dataset.AppendSex(set.Text, sexes, path)
 	return set, nil
 }
 

@@ -31,7 +31,7 @@ func TestAgreesWithPlink(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			set := read.Must(t, vt.Path(name+".pgen"), none)
 			vt.AgreesWithPlink(t, set, strings.Replace(name, "fixed", "small", 1), tolerance)
-			if f := set.Features.At(0); f.OtherAllele != "A" || set.Samples.IID[1] != "s2" || set.Text != nil {
+			if f := set.Features.At(0); f.OtherAllele != "A" || set.Samples.IID[1] != "s2" || (set.Text != nil) != (name == "x") {
 				t.Errorf("got %v, %v and %v", f, set.Samples.IID[1], set.Text)
 			}
 		})
@@ -79,7 +79,7 @@ func TestSampleFilesMayMixTabsAndSpaces(t *testing.T) {
 		"f\ta 1\t0\t0\t1\t2\ng\tb 1\t0\t0\t1\t1\n": "[f g] [a 1 b 1] PHENO1 [2 1]",
 	} {
 		set, err := readPsam(vt.Write(t, t.TempDir(), "a.psam", []byte(content)))
-		if err != nil || len(set.Text) != 1 {
+		if err != nil || len(slices.DeleteFunc(slices.Clone(set.Text), dataset.TextColumn.IsSex)) != 1 {
 			t.Errorf("%q: got %v, %v", content, set, err)
 		} else if got := fmt.Sprintf("%v %v %s %v", set.Samples.FID, set.Samples.IID, set.Text[0].Name, set.Text[0].Cells); got != want {
 			t.Errorf("got %s, want %s", got, want)
@@ -97,7 +97,7 @@ func TestFixedWidthDosages(t *testing.T) {
 		if got := fmt.Sprint(vt.Values(set), set.Features.At(0)); got != "[[6.103515625e-05 1.75 NaN]] {v 1 5 C A}" {
 			t.Error(got)
 		}
-		if len(set.Text) != 2 || !set.Text[0].Implicit || set.Text[0].Name != "height" || set.Text[1].Cells[2] != "south" || set.Samples.FID != nil {
+		if fmt.Sprint(set.Sexes()) != "[1 2 2]" || len(set.Text) != 3 || !set.Text[0].Implicit || set.Text[0].Name != "height" || set.Text[1].Cells[2] != "south" || set.Samples.FID != nil {
 			t.Error(set.Text, set.Samples)
 		}
 	}

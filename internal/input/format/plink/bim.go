@@ -9,6 +9,7 @@ import (
 	"math/bits"
 	"sort"
 	"strconv"
+	"strings"
 	"unsafe"
 
 	"widesel/internal/input/dataset"
@@ -133,6 +134,23 @@ func (b *bim) ID(j int) string {
 	_, rest := nextField(b.line(j))
 	id, _ := nextField(rest)
 	return id
+}
+
+// Runs serves dataset.Runs. It parses only the lines that do not start as the one before does.
+func (b *bim) Runs() (runs []dataset.Run) {
+	opening := "" // of the last run's lines, through the separator after the chromosome
+	for _, p := range b.pieces {
+		for k, start := range p.starts {
+			line := p.text[start:]
+			if opening == "" || !strings.HasPrefix(line, opening) {
+				chrom, rest := nextField(line)
+				opening = line[:len(line)-len(rest)+1]
+				runs = append(runs, dataset.Run{Chrom: chrom, First: p.first + k})
+			}
+			runs[len(runs)-1].End = p.first + k + 1
+		}
+	}
+	return runs
 }
 
 func (b *bim) At(j int) dataset.Feature {

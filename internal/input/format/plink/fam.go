@@ -11,19 +11,27 @@ import (
 // phenotypeName is PLINK 2's name for the sixth column of a .fam.
 const phenotypeName = "PHENO1"
 
-func readFam(path string) (dataset.Samples, dataset.TextColumn, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return dataset.Samples{}, dataset.TextColumn{}, err
-	}
-	samples, cells, err := parseFam(text)
-	if err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
-	}
-	return samples, dataset.TextColumn{Name: phenotypeName, Cells: cells, Source: path, Implicit: true}, err
+// pedigree is what is read of a .fam.
+type pedigree struct {
+	dataset.Samples
+	sexes, phenotypes []string
 }
 
-func parseFam(text []byte) (samples dataset.Samples, phenotypes []string, err error) {
+// readFam returns the samples, and the columns PHENO1 and SEX.
+func readFam(path string) (dataset.Samples, []dataset.TextColumn, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return dataset.Samples{}, nil, err
+	}
+	fam, err := parseFam(text)
+	if err != nil {
+		return dataset.Samples{}, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	columns := []dataset.TextColumn{{Name: phenotypeName, Cells: fam.phenotypes, Source: path, Implicit: true}}
+	return fam.Samples, dataset.AppendSex(columns, fam.sexes, path), nil
+}
+
+func parseFam(text []byte) (fam pedigree, err error) {
 	number := 0
 	var fields []string
 	for line := range strings.Lines(string(plainLines(text))) {
@@ -32,18 +40,19 @@ func parseFam(text []byte) (samples dataset.Samples, phenotypes []string, err er
 		case len(fields) == 0:
 			continue
 		case len(fields) < 6:
-			return samples, nil, fmt.Errorf("line %d has %d fields; expected 6: FID, IID, father, mother, sex and phenotype", number, len(fields))
-		case len(phenotypes) == dataset.MaxSamples:
-			return samples, nil, fmt.Errorf("more than the limit of %d samples", dataset.MaxSamples)
+			return fam, fmt.Errorf("line %d has %d fields; expected 6: FID, IID, father, mother, sex and phenotype", number, len(fields))
+		case len(fam.IID) == dataset.MaxSamples:
+			return fam, fmt.Errorf("more than the limit of %d samples", dataset.MaxSamples)
 		}
-		samples.FID = append(samples.FID, fields[0])
-		samples.IID = append(samples.IID, fields[1])
-		phenotypes = append(phenotypes, fields[5])
+		fam.FID = append(fam.FID, fields[0])
+		fam.IID = append(fam.IID, fields[1])
+		fam.sexes = append(fam.sexes, fields[4])
+		fam.phenotypes = append(fam.phenotypes, fields[5])
 	}
-	if len(phenotypes) == 0 {
-		return samples, nil, fmt.Errorf("no samples in its %d lines", number)
+	if len(fam.IID) == 0 {
+		return fam, fmt.Errorf("no samples in its %d lines", number)
 	}
-	return samples, phenotypes, nil
+	return fam, nil
 }
 
 // famFields appends the fields of line to dst. A quoted field may hold spaces, as R writes them.

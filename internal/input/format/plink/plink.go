@@ -49,7 +49,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (_ *dataset.Set
 	if err := checkHeader(bed.Data); err != nil {
 		return nil, fmt.Errorf("%s: %w", bedPath, err)
 	}
-	samples, phenotype, err := readFam(famPath)
+	samples, text, err := readFam(famPath)
 	if err != nil {
 		return nil, explainAbsent(err)
 	}
@@ -83,7 +83,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (_ *dataset.Set
 		Matrix:   store.Matrix{Samples: n, Columns: columns},
 		Features: variants,
 		Samples:  samples,
-		Text:     []dataset.TextColumn{phenotype},
+		Text:     text,
 		Release:  bed.Close,
 	}, nil
 }

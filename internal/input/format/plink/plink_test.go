@@ -198,8 +198,9 @@ func FuzzBim(f *testing.F) {
 func FuzzFam(f *testing.F) {
 	f.Add([]byte("\"a b\" 1 0 0 1 2 extra\r\n\" x 0 0 0 \"\"\n"))
 	f.Fuzz(func(t *testing.T, text []byte) {
-		if samples, cells, err := parseFam(text); err == nil && (len(cells) == 0 || len(samples.FID) != len(cells) || len(samples.IID) != len(cells)) {
-			t.Errorf("%v with phenotypes %q", samples, cells)
+		fam, err := parseFam(text)
+		if n := len(fam.IID); err == nil && (n == 0 || len(fam.FID) != n || len(fam.sexes) != n || len(fam.phenotypes) != n) {
+			t.Errorf("%v", fam)
 		}
 	})
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // Write stages set as the three files that path names. Every column must hold only 0, 1, 2 and missing
-// values. Of the text columns only PHENO1 has a place; warn hears of the others.
+// values. Of the text columns only PHENO1 and SEX have a place; warn hears of the others.
 func Write(batch *atomicfile.Batch, path string, set *dataset.Set, warn func(string)) error {
 	for j, column := range set.Matrix.Columns {
 		if column.Kind() != store.Packed {
@@ -27,12 +27,12 @@ func Write(batch *atomicfile.Batch, path string, set *dataset.Set, warn func(str
 	for _, column := range set.Text {
 		if column.Name == phenotypeName && column.Cells != nil {
 			phenotypes = column.Cells
-		} else if warn != nil {
+		} else if warn != nil && !column.IsSex() {
 			warn(fmt.Sprintf("column %q is left out: a PLINK set has no place for it", column.Name))
 		}
 	}
 	bed, bim, fam := Files(path)
-	if err := batch.Add(fam, func(w io.Writer) error { return writeFam(w, set.Samples, phenotypes) }); err != nil {
+	if err := batch.Add(fam, func(w io.Writer) error { return writeFam(w, set.Samples, set.Sexes(), phenotypes) }); err != nil {
 		return err
 	}
 	if err := batch.Add(bim, func(w io.Writer) error { return writeBim(w, set.Features) }); err != nil {
@@ -67,16 +67,20 @@ func writeBim(w io.Writer, features dataset.Features) error {
 	return nil
 }
 
-func writeFam(w io.Writer, samples dataset.Samples, phenotypes []string) error {
+func writeFam(w io.Writer, samples dataset.Samples, sexes []dataset.Sex, phenotypes []string) error {
 	for i, iid := range samples.IID {
 		fid, phenotype := "", ""
 		if samples.FID != nil {
 			fid = samples.FID[i]
 		}
+		sex := dataset.UnknownSex
+		if sexes != nil {
+			sex = sexes[i]
+		}
 		if phenotypes != nil {
 			phenotype = phenotypes[i]
 		}
-		if err := writeLine(w, cmp.Or(fid, "0"), iid, "0", "0", "0", cmp.Or(phenotype, "-9")); err != nil {
+		if err := writeLine(w, cmp.Or(fid, "0"), iid, "0", "0", strconv.Itoa(int(sex)), cmp.Or(phenotype, "-9")); err != nil {
 			return err
 		}
 	}
