@@ -198,7 +198,7 @@ func FuzzRecord(f *testing.F) {
 	f.Add("0/0\t0/1\t1/0\t1/1\t0|1\t1|1\t0|0\t1|0\t./.\t1")
 	f.Add("0/1:0.9\t1:.\t./.:1e-3")
 	f.Fuzz(func(t *testing.T, cells string) {
-		p := parser{opt: new(dataset.Options), samples: make([]string, strings.Count(cells, "\t")+1)}
+		p := newParsers(dataset.Samples{IID: make([]string, strings.Count(cells, "\t")+1)}, new(dataset.Options))[0]
 		var got [2]string
 		for i, alt := range []string{"C", "C,G"} {
 			var b variant.Batch

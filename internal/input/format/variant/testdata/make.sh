@@ -45,5 +45,9 @@ awk 'BEGIN { print "#IID SEX"; for (i = 1; i <= 10; i++) print "s" i, 2 - i % 2 
 plink --vcf x.vcf dosage=DS --update-sex sex.txt --make-pgen --out x
 plink --pfile x --export Av bgen-1.2 bits=16 --out x
 
+for name in small multi dosage x; do bcftools view --no-version -Ob -o "$name.bcf" "$name.vcf"; done
+
+bcftools view --no-version -Ob -o fields.bcf "$here/fields.vcf"
+
 gzip -n ./*.traw
-cp ./*.vcf.gz ./*.traw.gz ./*.pgen ./*.pvar* ./*.psam ./*.bgen small.sample small.bed small.bim small.fam "$here"
+cp ./*.bcf ./*.vcf.gz ./*.traw.gz ./*.pgen ./*.pvar* ./*.psam ./*.bgen small.sample small.bed small.bim small.fam "$here"
