@@ -18,10 +18,11 @@ const (
 	clash
 )
 
-// alleles are a variant's effect allele and its other one, in capitals. One that is not known is empty.
+// alleles are a variant's effect allele and its other one, in capitals and unpadded. One that is not known is empty.
 type alleles [2]string
 
 func allelesOf(f dataset.Feature) (a alleles) {
+	f = unpadded(f)
 	for k, name := range []string{f.EffectAllele, f.OtherAllele} {
 		if name != "0" && name != "." { // as PLINK writes an allele that none of its samples has
 			a[k] = strings.ToUpper(name)

@@ -16,20 +16,28 @@ type Column struct {
 	// Occurrence is 0 if the ID named this column alone. Otherwise it says which, from 1, of the columns with
 	// the same ID, position and alleles this was.
 	Occurrence int
+	// MalesOnly marks a variant on Y for which the fit took the calls of males alone.
+	MalesOnly bool
 }
 
 // Index finds the model's columns that a feature of DATA might be. It is safe for concurrent use.
 type Index struct {
 	columns []Column
 	byName  map[string][]int
-	byPos   map[int64][]int
+	byPos   []position // ascending
 	// hasLongNames says that some name may be that which a table gave to a variant whose ID is repeated.
 	hasLongNames bool
 }
 
+// position is where a column lies, on whichever chromosome.
+type position struct {
+	pos    int64
+	column int
+}
+
 // NewIndex indexes the columns of a model, each of which is given once.
 func NewIndex(columns []Column) *Index {
-	x := &Index{columns: columns, byName: map[string][]int{}, byPos: map[int64][]int{}}
+	x := &Index{columns: columns, byName: map[string][]int{}}
 	for k, c := range columns {
 		long := NameKey(c.LongID())
 		x.byName[long] = append(x.byName[long], k)
@@ -38,19 +46,25 @@ func NewIndex(columns []Column) *Index {
 			x.byName[short] = append(x.byName[short], k)
 		}
 		if c.HasPlace() {
-			x.byPos[c.Pos] = append(x.byPos[c.Pos], k)
+			x.byPos = append(x.byPos, position{c.Pos, k}, position{unpadded(c.Feature).Pos, k})
 		} else if strings.Contains(c.ID, ":") {
 			x.hasLongNames = true
 		}
 	}
+	slices.SortFunc(x.byPos, func(a, b position) int { return cmp.Compare(a.pos, b.pos) })
 	return x
 }
 
 // Wants reports whether a feature might be one of the columns, and so is worth reading.
 func (x *Index) Wants(f dataset.Feature) bool { return len(x.candidates(f)) > 0 }
 
+// candidates returns the columns that have a feature's name, or a position that its record covers.
 func (x *Index) candidates(f dataset.Feature) []int {
-	found := slices.Concat(x.byName[NameKey(f.ID)], x.byPos[f.Pos])
+	found := slices.Clone(x.byName[NameKey(f.ID)])
+	i, _ := slices.BinarySearchFunc(x.byPos, f.Pos, func(p position, pos int64) int { return cmp.Compare(p.pos, pos) })
+	for last := lastPos(f); i < len(x.byPos) && x.byPos[i].pos <= last; i++ {
+		found = append(found, x.byPos[i].column)
+	}
 	if x.hasLongNames {
 		found = append(found, x.byName[NameKey(f.LongID())]...)
 	}
@@ -63,19 +77,6 @@ func NameKey(name string) string {
 	return strings.ToLower(dataset.Canonical(strings.TrimPrefix(name, "#")))
 }
 
-// place is where a variant lies, in one form whichever way a file names the chromosome.
-type place struct {
-	chrom string
-	pos   int64
-}
-
-var chromosomeAliases = map[string]string{"23": "X", "24": "Y", "25": "X", "XY": "X", "PAR1": "X", "PAR2": "X", "26": "M", "MT": "M"}
-
-func placeOf(f dataset.Feature) place {
-	chrom := dataset.Chromosome(f.Chrom)
-	return place{cmp.Or(chromosomeAliases[chrom], chrom), f.Pos}
-}
-
 // likeness is how well a feature's name and place fit a column of the model. A lower one is better.
 type likeness uint8
 
@@ -84,15 +85,17 @@ const (
 	otherPlace                 // under the same name, as in another build of the genome
 	samePlace                  // under another name
 	likeName                   // but for letter case, or with the place and alleles spelt out
+	covered                    // by a block of reference calls
 	unlike
 )
 
 func liken(model, data dataset.Feature) likeness {
 	named, placed := model.HasID() && data.HasID(), model.HasPlace() && data.HasPlace()
+	together := placeOf(model) == placeOf(data) || recordPlace(model) == recordPlace(data)
 	switch {
-	case model == data || named && model.ID == data.ID && (!placed || placeOf(model) == placeOf(data)):
+	case model == data || named && model.ID == data.ID && (!placed || together):
 		return sameName
-	case placed && placeOf(model) == placeOf(data):
+	case placed && together:
 		return samePlace
 	case named && model.ID == data.ID:
 		return otherPlace

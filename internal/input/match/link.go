@@ -15,6 +15,11 @@ type link struct {
 	feature int32 // −1 if there is none
 	likeness
 	orientation
+	// respelt is set if the feature fits only once padding is taken off.
+	respelt bool
+	// reference is set if the feature is a gVCF's reference call, which may serve several columns. assumed is set
+	// too if it does not show which of the column's alleles is the reference.
+	reference, assumed bool
 	// rivals are the site's further alternative alleles, which must be taken off too to count its reference.
 	rivals []int32
 }
@@ -27,11 +32,37 @@ func (l link) countsOther() bool {
 
 // compare puts the better link first.
 func (l link) compare(other link) int {
-	return cmp.Or(cmp.Compare(l.likeness, other.likeness), cmp.Compare(l.orientation, other.orientation), cmp.Compare(l.column, other.column))
+	return cmp.Or(
+		falseFirst(l.reference, other.reference),
+		cmp.Compare(l.likeness, other.likeness),
+		cmp.Compare(l.orientation, other.orientation),
+		falseFirst(l.respelt, other.respelt),
+		cmp.Compare(l.column, other.column),
+	)
 }
 
-// link returns a link for each of the model's columns. No feature has two. A column that is not found has
-// the orientation clash if a feature would have fitted but for its alleles.
+func falseFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case b:
+		return -1
+	}
+	return 1
+}
+
+// newLink says how the j-th feature of DATA fits the k-th column.
+func newLink(k int, model dataset.Feature, j int32, data dataset.Feature) link {
+	l := link{column: k, feature: j, likeness: liken(model, data), orientation: orient(allelesOf(model), allelesOf(data))}
+	l.respelt = len(model.EffectAllele)+len(model.OtherAllele) != len(data.EffectAllele)+len(data.OtherAllele) && unpadded(data) != data
+	if isReferenceCall(data) && !isReferenceCall(model) && allelesOf(model) != (alleles{}) {
+		return linkReference(l, model, data)
+	}
+	return l
+}
+
+// link returns a link for each of the model's columns. Only a reference call may have two. A column that is not
+// found has the orientation clash if a feature would have fitted but for its alleles.
 func (x *Index) link(set *dataset.Set, features []int32) ([]link, error) {
 	links := slices.Repeat([]link{{feature: -1}}, len(x.columns))
 	var possible []link
@@ -39,7 +70,7 @@ func (x *Index) link(set *dataset.Set, features []int32) ([]link, error) {
 		data := set.Features.At(int(j))
 		for _, k := range x.candidates(data) {
 			c := x.columns[k]
-			l := link{column: k, feature: j, likeness: liken(c.Feature, data), orientation: orient(allelesOf(c.Feature), allelesOf(data))}
+			l := newLink(k, c.Feature, j, data)
 			switch {
 			case l.likeness == unlike:
 			case l.likeness == otherPlace && c.Occurrence > 0: // Its ID was not its own.
@@ -78,14 +109,14 @@ func (x *Index) chooseBest(set *dataset.Set, possible, links []link) error {
 		}
 		best := tied[0]
 		if slices.ContainsFunc(tied[1:], func(l link) bool { return !sameValues(set, l.feature, best.feature) }) {
-			if best.likeness == otherPlace {
+			if best.likeness == otherPlace || best.reference {
 				continue
 			}
 			return fmt.Errorf("%d features of DATA with different values all fit the model's %q: keep only the right one in DATA",
 				len(tied), x.columns[k].LongID())
 		}
 		links[k] = best
-		taken[best.feature] = true
+		taken[best.feature] = !best.reference
 	}
 	return nil
 }
@@ -98,7 +129,7 @@ func findRivals(set *dataset.Set, features []int32, links []link) {
 	sites := map[site][]int32{}
 	for _, j := range features {
 		if f := set.Features.At(int(j)); f.HasPlace() {
-			at := site{placeOf(f), f.OtherAllele}
+			at := site{recordPlace(f), f.OtherAllele}
 			if !slices.ContainsFunc(sites[at], func(i int32) bool { return set.Features.At(int(i)).EffectAllele == f.EffectAllele }) {
 				sites[at] = append(sites[at], j)
 			}
@@ -107,7 +138,7 @@ func findRivals(set *dataset.Set, features []int32, links []link) {
 	for k, l := range links {
 		if l.countsOther() {
 			f := set.Features.At(int(l.feature))
-			links[k].rivals = slices.DeleteFunc(slices.Clone(sites[site{placeOf(f), f.OtherAllele}]), func(j int32) bool {
+			links[k].rivals = slices.DeleteFunc(slices.Clone(sites[site{recordPlace(f), f.OtherAllele}]), func(j int32) bool {
 				return set.Features.At(int(j)).EffectAllele == f.EffectAllele
 			})
 		}

@@ -3,6 +3,7 @@ package match
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"widesel/internal/input/dataset"
 )
@@ -16,6 +17,9 @@ type Matching struct {
 	set   *dataset.Set
 	rows  []int32
 	links []link
+	// columns are the model's, and sexes those of the set's samples, or nil.
+	columns []Column
+	sexes   []dataset.Sex
 	// own and rival hold a column over every sample of the set.
 	own, rival []float64
 }
@@ -28,11 +32,16 @@ func (x *Index) Match(set *dataset.Set, rows, features []int32, warn func(string
 		return nil, err
 	}
 	n := set.Matrix.Samples
-	m := &Matching{set: set, rows: rows, links: links, own: make([]float64, n), rival: make([]float64, n)}
+	m := &Matching{set: set, rows: rows, links: links, columns: x.columns, sexes: set.Sexes()}
+	m.own, m.rival = make([]float64, n), make([]float64, n)
 	m.countGaps()
 	m.Tally, err = x.tally(links, warn)
 	if err != nil {
 		return nil, err
+	}
+	if m.sexes == nil && slices.ContainsFunc(links, func(l link) bool { return l.found() && x.columns[l.column].MalesOnly }) {
+		warn("the model has variants on Y, fitted in males alone, but DATA gives no sample's sex, so every call is used; " +
+			"a female's must be missing, or give sex in a .fam or .psam")
 	}
 	sparse := 0
 	for _, gaps := range m.Filled {
@@ -46,21 +55,40 @@ func (x *Index) Match(set *dataset.Set, rows, features []int32, warn func(string
 	return m, nil
 }
 
+// load reads a link's feature into own, with NaN where it says nothing of the column.
+func (m *Matching) load(l link) {
+	m.set.Matrix.Columns[l.feature].Values(m.own)
+	for row, x := range m.own {
+		if l.reference && x > 0 || m.lacksY(l.column, row) {
+			m.own[row] = math.NaN()
+		}
+	}
+}
+
+// lacksY reports whether the k-th column is on Y, and the fit would have left out a sample of the row's sex.
+func (m *Matching) lacksY(k, row int) bool {
+	return m.columns[k].MalesOnly && m.sexes != nil && m.sexes[row] != dataset.Male
+}
+
 // countGaps fills in Filled, and cuts the links to features that no sample has.
 func (m *Matching) countGaps() {
 	m.Filled = make([]int, len(m.rows))
 	for k, l := range m.links {
 		if l.found() {
-			m.set.Matrix.Columns[l.feature].Values(m.own)
+			m.load(l)
 		}
-		gaps := 0
+		gaps, expected := 0, 0
 		for i, row := range m.rows {
+			if m.lacksY(k, int(row)) && m.sexes[row] == dataset.Female {
+				continue // She has no Y to lack.
+			}
+			expected++
 			if !l.found() || math.IsNaN(m.own[row]) {
 				m.Filled[i]++
 				gaps++
 			}
 		}
-		if l.found() && gaps == len(m.rows) {
+		if l.found() && gaps > 0 && gaps == expected {
 			m.links[k] = link{feature: -1}
 		}
 	}
@@ -70,7 +98,7 @@ func (m *Matching) countGaps() {
 func (m *Matching) Values(dst []float64, k int, fill, centre float64) {
 	l := m.links[k]
 	if l.found() {
-		m.set.Matrix.Columns[l.feature].Values(m.own)
+		m.load(l)
 	}
 	for i, row := range m.rows {
 		x := m.own[row]

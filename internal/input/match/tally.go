@@ -66,6 +66,9 @@ func (x *Index) tally(links []link, warn func(string)) (Tally, error) {
 	note(renamed, "have another ID in DATA, and are matched by position and alleles, which needs the same genome build")
 	note(which(func(l link, _ alleles) bool { return l.orientation == unchecked }),
 		"have alleles on one side only, so check that DATA counts the same allele as the fit did")
+	note(which(func(l link, _ alleles) bool { return l.assumed }),
+		"lie in a gVCF's reference calls that do not show which allele is the reference; it is taken to be the model's other allele, "+
+			"which needs the same genome build and a fit that counted ALT")
 	if flips != nil {
 		note(which(func(l link, a alleles) bool { return l.found() && a.isPalindrome() }),
 			"are A/T or C/G, whose strand cannot be told; they are taken as they are, so check them")
