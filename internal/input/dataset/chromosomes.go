@@ -55,13 +55,13 @@ func Runs(features Features) (runs []Run) {
 		return quick.Runs()
 	}
 	for j := range features.Len() {
-		runs = extend(runs, features.At(j).Chrom, j)
+		runs = ExtendRuns(runs, features.At(j).Chrom, j)
 	}
 	return runs
 }
 
-// extend adds the j-th feature to the runs of those before it.
-func extend(runs []Run, chrom string, j int) []Run {
+// ExtendRuns adds the j-th feature to the runs of those before it.
+func ExtendRuns(runs []Run, chrom string, j int) []Run {
 	if last := len(runs) - 1; last >= 0 && runs[last].Chrom == chrom {
 		runs[last].End++
 		return runs
@@ -72,7 +72,7 @@ func extend(runs []Run, chrom string, j int) []Run {
 // Runs serves the function of that name.
 func (l FeatureList) Runs() (runs []Run) {
 	for j := range l {
-		runs = extend(runs, l[j].Chrom, j)
+		runs = ExtendRuns(runs, l[j].Chrom, j)
 	}
 	return runs
 }

@@ -18,6 +18,8 @@ const (
 	Female
 )
 
+var sexCells = [...]string{UnknownSex: "NA", Male: "1", Female: "2"}
+
 // ParseSex reads a cell of a .fam or .psam. As in PLINK, whatever it does not know is UnknownSex.
 func ParseSex(cell string) Sex {
 	switch strings.ToLower(cell) {
@@ -35,7 +37,7 @@ func AppendSex(columns []TextColumn, cells []string, source string) []TextColumn
 	known := false
 	for i, cell := range cells {
 		sex := ParseSex(cell)
-		column.Cells[i] = [...]string{UnknownSex: "NA", Male: "1", Female: "2"}[sex]
+		column.Cells[i] = sexCells[sex]
 		known = known || sex != UnknownSex
 	}
 	if !known {
@@ -45,7 +47,10 @@ func AppendSex(columns []TextColumn, cells []string, source string) []TextColumn
 }
 
 // IsSex reports whether the column is one that AppendSex made, or a converted file's copy of one.
-func (c TextColumn) IsSex() bool { return c.Implicit && c.Name == SexName && c.Cells != nil }
+func (c TextColumn) IsSex() bool {
+	isOther := func(cell string) bool { return !slices.Contains(sexCells[:], cell) }
+	return c.Implicit && c.Name == SexName && c.Cells != nil && !slices.ContainsFunc(c.Cells, isOther)
+}
 
 // Sexes returns the sex of each sample, or nil if the files give none.
 func (s *Set) Sexes() []Sex {

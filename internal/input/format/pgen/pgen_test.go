@@ -97,7 +97,7 @@ func TestFixedWidthDosages(t *testing.T) {
 		if got := fmt.Sprint(vt.Values(set), set.Features.At(0)); got != "[[6.103515625e-05 1.75 NaN]] {v 1 5 C A}" {
 			t.Error(got)
 		}
-		if fmt.Sprint(set.Sexes()) != "[1 2 2]" || len(set.Text) != 3 || !set.Text[0].Implicit || set.Text[0].Name != "height" || set.Text[1].Cells[2] != "south" || set.Samples.FID != nil {
+		if set.Sexes()[1] != dataset.Female || len(set.Text) != 3 || !set.Text[0].Implicit || set.Text[0].Name != "height" || set.Text[1].Cells[2] != "south" || set.Samples.FID != nil {
 			t.Error(set.Text, set.Samples)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"widesel/internal/input/dataset"
+	"widesel/internal/input/format/variant"
 	vt "widesel/internal/testkit/varianttest"
 )
 
@@ -43,7 +44,7 @@ func TestBCFGivesWhatItsVCFGives(t *testing.T) {
 }
 
 // bcfParts returns a stored BCF's header and its records, decompressed.
-func bcfParts(t *testing.T, name string) (head, records []byte) {
+func bcfParts(t testing.TB, name string) (head, records []byte) {
 	plain := vt.Inflate(t, name)
 	end := slices.Index(plain[9:], 0) + 10
 	return plain[:end], plain[end:]
@@ -90,5 +91,25 @@ func FuzzBCF(f *testing.F) {
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, data []byte, dosage bool) {
 		_, _ = readBCF.Consistent(t, vt.Write(t, dir, "a", data), dataset.Options{Dosage: dosage})
+	})
+}
+
+// FuzzBCFRecord reaches the records far more often than FuzzBCF does.
+func FuzzBCFRecord(f *testing.F) {
+	head, records := bcfParts(f, "fields.bcf")
+	header, err := parseBCFHeader(string(head[9:]))
+	if err != nil {
+		f.Fatal(err)
+	}
+	for c := (variant.Cursor{Rest: records}); len(c.Rest) > 0; {
+		siteSize, cellsSize := c.Uint(4), c.Uint(4)
+		f.Add(c.Bytes(siteSize), c.Bytes(cellsSize), true)
+	}
+	f.Fuzz(func(t *testing.T, site, cells []byte, dosage bool) {
+		d := bcfDecoder{parser: newParsers(header.samples, &dataset.Options{Dosage: dosage})[0], header: header}
+		var b variant.Batch
+		if d.decode(&b, site, cells) == nil && len(b.Columns) != len(b.Features) {
+			t.Fatalf("%d columns for %d features", len(b.Columns), len(b.Features))
+		}
 	})
 }
