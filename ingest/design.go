@@ -48,7 +48,8 @@ type TraitSettings struct {
 // model describes a fit.
 type Design struct {
 	// X has the samples that have the trait and every covariate. The columns that the settings name are
-	// not among its features.
+	// not among its features. If it has variants on X or Y and the files give sex, that may be a further,
+	// last covariate of the Trait.
 	X     *matrix.View
 	Trait family.Trait
 	named
@@ -60,6 +61,7 @@ type named = opaque.Field[*origin]
 type origin struct {
 	Trait    *study.Trait
 	Features dataset.Features
+	Sex      sexUse
 }
 
 // Design reads a trait, and measures the features over its samples.

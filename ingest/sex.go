@@ -7,6 +7,8 @@ import (
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/ploidy"
 	"widesel/internal/input/study"
+	"widesel/internal/opaque"
+	"widesel/matrix"
 )
 
 // adjustForSex makes sex a covariate of a trait whose view has variants on X or Y, unless it is one already or is
@@ -29,4 +31,33 @@ func (t *traits) adjustForSex(trait *study.Trait, view *design.View) []float64 {
 		t.log(trait.Name + ": SEX is added as a covariate, for the variants on X and Y")
 	}
 	return values
+}
+
+// setApart returns a view that sets apart its variants on X and Y. added is what adjustForSex returned.
+func (t *traits) setApart(view *matrix.View, added []float64) *matrix.View {
+	own := *opaque.Get(view) // Other traits may share the view.
+	own.Apart = design.Apart{Groups: t.cohort.Groups(&own), Covariate: added}
+	if own.Apart.Groups == nil {
+		return view
+	}
+	return opaque.With(new(matrix.View), &own)
+}
+
+// sexUse is what a design takes from the sex that the files give. A model needs the same of new data.
+type sexUse struct {
+	// Covariate reports that the covariate SEX is that sex.
+	Covariate bool
+	// MalesOnly are the variants on Y.
+	MalesOnly []int32
+}
+
+func (t *traits) sexUse(trait *study.Trait, view *design.View) sexUse {
+	isGiven := func(c study.Covariate) bool {
+		if c.Name != dataset.SexName {
+			return false
+		}
+		male, female, ok := t.cohort.Coding(c.Values, trait.Rows)
+		return ok && male == float64(dataset.Male) && female == float64(dataset.Female)
+	}
+	return sexUse{Covariate: slices.ContainsFunc(trait.Covariates, isGiven), MalesOnly: t.cohort.Kept(ploidy.Y, view)}
 }

@@ -41,7 +41,7 @@ func loadTraits(ctx context.Context, opt study.Options) (*traits, error) {
 	if err != nil {
 		return nil, err
 	}
-	cohort, err := ploidy.NewCohort(ctx, opt.Read.Job, loaded.Set, loaded.Features, 0, opt.Warn)
+	cohort, err := ploidy.NewCohort(ctx, opt.Read.Job, loaded.Set, loaded.Features, opt.Read.Autosomes, opt.Warn)
 	if err != nil {
 		if opt.Set == nil {
 			loaded.Set.Close()
@@ -58,9 +58,9 @@ func (t *traits) Design(ctx context.Context, trait *study.Trait, s TraitSettings
 	if err != nil {
 		return nil, err
 	}
-	t.adjustForSex(trait, opaque.Get(view))
+	view = t.setApart(view, t.adjustForSex(trait, opaque.Get(view)))
 	design := &Design{X: view, Trait: trait.As(t.family)}
-	return opaque.With(design, &origin{Trait: trait, Features: t.Study.Set.Features}), nil
+	return opaque.With(design, &origin{Trait: trait, Features: t.Study.Set.Features, Sex: t.sexUse(trait, opaque.Get(view))}), nil
 }
 
 // view filters and standardises the features over some samples.

@@ -43,6 +43,8 @@ type covariate struct {
 	Beta   float64 `json:"beta"`
 	// Fill is the mean among the training samples.
 	Fill float64 `json:"fill"`
+	// IsSex is as in study.Need.
+	IsSex bool `json:"is_sex,omitempty"`
 }
 
 // column is a column of DATA, described exactly as the file did.
@@ -54,8 +56,9 @@ type column struct {
 	OtherAllele  string `json:"other_allele,omitempty"`
 	// Fill is the mean among the training samples, which stands in for a missing value.
 	Fill float64 `json:"fill"`
-	// Occurrence is as in match.Column.
-	Occurrence int `json:"occurrence,omitempty"`
+	// Occurrence and MalesOnly are as in match.Column.
+	Occurrence int  `json:"occurrence,omitempty"`
+	MalesOnly  bool `json:"males_only,omitempty"`
 }
 
 // feature is a column with the effect of one unit, or of one copy of the effect allele.
@@ -87,7 +90,7 @@ func (f *file) columns() (list []match.Column, places map[column]int) {
 		}
 		places[c] = len(list)
 		described := dataset.Feature{ID: c.ID, Chrom: c.Chrom, Pos: c.Pos, EffectAllele: c.EffectAllele, OtherAllele: c.OtherAllele}
-		list = append(list, match.Column{Feature: described, Occurrence: c.Occurrence})
+		list = append(list, match.Column{Feature: described, Occurrence: c.Occurrence, MalesOnly: c.MalesOnly})
 	}
 	for _, term := range f.Features {
 		add(term.column)

@@ -68,6 +68,7 @@ func describe(ctx context.Context, d *ingest.Design, method string, fit forward.
 			Level:  strings.Clone(c.Level),
 			Beta:   fit.Covariates[k],
 			Fill:   stat.Mean(c.Values, nil),
+			IsSex:  c.Name == dataset.SexName && opaque.Get(d).Sex.Covariate,
 		})
 	}
 	for _, term := range terms {
@@ -120,6 +121,7 @@ func describeColumns(ctx context.Context, d *ingest.Design, terms []forward.Coef
 			OtherAllele:  strings.Clone(f.OtherAllele),
 			Fill:         mean,
 			Occurrence:   occurrence(features, j, name),
+			MalesOnly:    slices.Contains(opaque.Get(d).Sex.MalesOnly, ids[k]),
 		}
 		columns[j] = feature{column: c, Unpenalised: view.Factor(ids[k]) == 0}
 	}

@@ -24,13 +24,16 @@ type predictor struct {
 	// needs has each covariate's column once, and isCovariate the same by match.NameKey.
 	needs       []study.Need
 	isCovariate map[string]bool
+	// needsSex is set if a feature is for males only.
+	needsSex bool
 }
 
 func newPredictor(m *Model) *predictor {
 	columns, places := m.file.columns()
 	p := &predictor{Model: m, index: match.NewIndex(columns), places: places, isCovariate: map[string]bool{}}
+	p.needsSex = slices.ContainsFunc(columns, func(c match.Column) bool { return c.MalesOnly })
 	for _, c := range m.file.Covariates {
-		need := study.Need{Column: c.Column, IsText: c.Level != "", Levels: m.file.Levels[c.Column]}
+		need := study.Need{Column: c.Column, IsText: c.Level != "", IsSex: c.IsSex, Levels: m.file.Levels[c.Column]}
 		if !slices.ContainsFunc(p.needs, func(n study.Need) bool { return n.Column == need.Column && n.IsText == need.IsText }) {
 			p.needs = append(p.needs, need)
 			p.isCovariate[match.NameKey(c.Column)] = true
@@ -41,7 +44,7 @@ func newPredictor(m *Model) *predictor {
 
 // wants reports whether a column of DATA might be a feature or a covariate of the model.
 func (p *predictor) wants(f dataset.Feature) bool {
-	return p.index.Wants(f) || f.EffectAllele == "" && p.isCovariate[match.NameKey(f.ID)]
+	return p.index.Wants(f) || p.needsSex && f.ID == dataset.SexName || f.EffectAllele == "" && p.isCovariate[match.NameKey(f.ID)]
 }
 
 func (p *predictor) covariateNames() (names []string) {

@@ -4,6 +4,7 @@ package screen
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -63,13 +64,27 @@ func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([
 	return r.Tests, nil
 }
 
-// Fit tests each feature against a trait, whose values are those of the view's samples.
+// Fit tests each feature against a trait, whose values are those of the view's samples. In a view from
+// package ingest, the variants on X are tested in the samples of known sex, and those on Y in the males.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
 	j := opaque.JobOf(&s, s.Threads)
 	view, err := glm.Weigh(ctx, j.Threads, opaque.Get(x), trait)
 	if err != nil {
 		return nil, err
 	}
+	if len(view.Apart.Groups) == 0 {
+		return fit(ctx, j, view, trait, s.Tails)
+	}
+	if _, err := glm.NewNull(ctx, view, trait); err != nil { // A fault in the trait is no group's own.
+		return nil, err
+	}
+	// The same covariates give other tests if one of them is for the groups only.
+	key := fmt.Sprintf("groups-%s-%t", s.Tails, view.Apart.Covariate != nil)
+	return job.Do(j, key, func(j job.Job) (*Result, error) { return fitApart(ctx, j, view, trait, s.Tails) })
+}
+
+// fit tests every feature in all the samples.
+func fit(ctx context.Context, j job.Job, view *design.View, trait family.Trait, tails family.Tails) (*Result, error) {
 	null, err := glm.NewNull(ctx, view, trait)
 	if err != nil {
 		return nil, err
@@ -78,7 +93,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, err
 	}
 	r := new(Result)
-	r.TailChoice, err = noise.Choose(ctx, j.Threads, view, null, 0, s.Tails)
+	r.TailChoice, err = noise.Choose(ctx, j.Threads, view, null, 0, tails)
 	if err != nil {
 		return nil, err
 	}
@@ -100,6 +115,16 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	return r, nil
 }
 
+// untested returns a test with no numbers for each feature.
+func untested(features []int32) []Test {
+	nan := math.NaN()
+	tests := make([]Test, len(features))
+	for j, id := range features {
+		tests[j] = Test{int(id), nan, nan, nan, nan, nan, nan}
+	}
+	return tests
+}
+
 // scoreTests gives each feature its statistic and normal p-value. It also returns the share of each feature's
 // information that the covariates leave.
 func scoreTests(ctx context.Context, threads int, view *design.View, null *glm.Null) (tests []Test, left []float64, err error) {
@@ -108,11 +133,7 @@ func scoreTests(ctx context.Context, threads int, view *design.View, null *glm.N
 	if err != nil {
 		return nil, nil, err
 	}
-	nan := math.NaN()
-	tests = make([]Test, len(view.Features))
-	for j, id := range view.Features {
-		tests[j] = Test{int(id), nan, nan, nan, nan, nan, nan}
-	}
+	tests = untested(view.Features)
 	left = make([]float64, len(tests))
 	n, freedom := float64(view.Samples()), null.Freedom(0)
 	dispersion := state.Dispersion(freedom)

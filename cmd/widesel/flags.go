@@ -29,7 +29,8 @@ func readFlags(cmd *cobra.Command, opt *dataset.Options) {
 	f.Var(several(&opt.NotMissing), "not-missing", "`VALUES` that are real, though they look like such codes, as None or -9 may")
 	f.Var(encoding(&opt.Encoding), "encoding", "`NAME` of the encoding of text files, such as utf-8, windows-1252 or shift_jis (default: detected)")
 	f.StringVar(&opt.SampleFile, "sample-file", "", "`FILE` of sample names, for DATA that has none: a list, .fam, .psam or .sample")
-	f.BoolVar(&opt.Dosage, "dosage", false, "read a VCF's dosages (DS), not its calls (GT)")
+	f.BoolVar(&opt.Dosage, "dosage", false, "read a VCF's or BCF's dosages (DS, HDS or GP), not its calls (GT)")
+	f.Var(atLeast(&opt.Autosomes, 1), "autosomes", "how many the species has; the next four numbers are X, Y, XY and MT (default: detected)")
 	f.Var(choice(&opt.FeaturesIn, "rows", "columns"), "features-in", "where a text table has its features (default: detected)")
 	f.Var(atLeast(&opt.Threads, 1), "threads", "threads to use (default: the job's allocation)")
 }

@@ -1,6 +1,7 @@
 package design
 
 import (
+	"math"
 	"unsafe"
 
 	"widesel/internal/engine/kernel"
@@ -92,7 +93,16 @@ func (c *Column) Histogram(ones []float64) tail.Histogram {
 		isCode[code] = 1
 		counts[code] = int(kernel.DotCodes(c.codes, nil, &isCode, ones))
 	}
-	return tail.FromCounts(c.table[:], counts[:])
+	values, mean := c.table, 0.0
+	for code, value := range values {
+		mean += value * float64(counts[code]) / float64(c.n)
+	}
+	if math.Abs(mean) > 1e-9 { // It was centred under sample weights.
+		for code := range values {
+			values[code] = (values[code] - mean) / math.Sqrt(1-mean*mean)
+		}
+	}
+	return tail.FromCounts(values[:], counts[:])
 }
 
 // Weights32 is the diagonal of W in single precision, in the order of vec.Slot32.

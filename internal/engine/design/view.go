@@ -39,6 +39,8 @@ type Summary struct {
 	// Twins maps a feature to the others that are identical to it, up to sign. It is the first of them, among
 	// those with the least penalty factor.
 	Twins map[int32][]int32
+	// Apart has the features that a screen tests in only some of the samples.
+	Apart Apart
 	// Digest, if it was asked for, is a hash of the IDs and stored values of the features that were kept.
 	Digest [2]uint64
 	// ColumnBytes is the mean memory of a fetched feature, and SubsetBytes about that of a Subset of them all.
@@ -169,7 +171,19 @@ func (v *View) WithWeights(ctx context.Context, threads int, weights []float64) 
 		samples[i] = i
 	}
 	ids := slices.Sorted(slices.Values(slices.Concat(v.Features, v.Forced)))
-	return v.Subset(ctx, threads, SubsetSpec{samples, weights, append([]int32{}, ids...), v.unscaledFactors()})
+	out, err := v.Subset(ctx, threads, SubsetSpec{samples, weights, append([]int32{}, ids...), v.unscaledFactors()})
+	if err != nil {
+		return nil, err
+	}
+	out.Apart.Covariate = v.Apart.Covariate
+	for _, g := range v.Apart.Groups {
+		g.Features = slices.DeleteFunc(slices.Clone(g.Features), func(id int32) bool {
+			_, kept := slices.BinarySearch(out.Features, id)
+			return !kept
+		})
+		out.Apart.Groups = append(out.Apart.Groups, g)
+	}
+	return out, nil
 }
 
 func (v *View) unscaledFactors() []float64 {

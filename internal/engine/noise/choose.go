@@ -51,6 +51,13 @@ func Choose(ctx context.Context, threads int, view *design.View, null *glm.Null,
 		return nil
 	})
 	choice := family.TailChoice{Tails: family.NormalTails, Excess: floats.Sum(expected) / float64(len(sample)) / chance}
+	if view.Scales != nil { // Weights lower the penalty on some features, which then need balancing too.
+		entering := 0.0
+		for _, id := range sample {
+			entering += math.Erfc(z * view.Scale(id) / math.Sqrt2)
+		}
+		choice.Excess = max(choice.Excess, entering/float64(len(sample))/chance)
+	}
 	if choice.Excess > MaxExcess {
 		choice.Tails = family.SaddlepointTails
 	}

@@ -103,6 +103,8 @@ type Options struct {
 	SampleFile string   // --sample-file
 	FeaturesIn string   // --features-in: "rows", "columns" or ""
 	Dosage     bool     // --dosage: read a VCF's DS field, not GT
+	// Autosomes is --autosomes: how many the species has, or 0 to judge that from the chromosomes' names.
+	Autosomes int
 	// KnownIDs are the phenotype file's sample IDs. A text file whose header holds them has features in rows.
 	KnownIDs []string
 	// NotIDs are columns that the user gave another role, so that they are not guessed to hold IDs.

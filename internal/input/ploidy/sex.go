@@ -56,10 +56,10 @@ func (c *Cohort) Kept(kind Kind, view *design.View) []int32 {
 	return slices.Concat(among(c.variants[kind], view.Features), among(c.variants[kind], view.Forced))
 }
 
-// Strata returns a view's variants on X and those on Y, each with the samples in which they are tested.
-func (c *Cohort) Strata(view *design.View) (strata []design.Stratum) {
+// Groups returns a view's variants on X and those on Y, each with the samples in which they are tested.
+func (c *Cohort) Groups(view *design.View) (groups []design.Group) {
 	for _, kind := range []Kind{X, Y} {
-		s := design.Stratum{Features: among(c.variants[kind], view.Features)}
+		s := design.Group{Features: among(c.variants[kind], view.Features)}
 		if s.Features == nil || c.Sexes == nil {
 			continue
 		}
@@ -68,7 +68,7 @@ func (c *Cohort) Strata(view *design.View) (strata []design.Stratum) {
 				s.Samples = append(s.Samples, i)
 			}
 		}
-		strata = append(strata, s)
+		groups = append(groups, s)
 	}
-	return strata
+	return groups
 }

@@ -52,7 +52,7 @@ func (in input) files() []string {
 		return []string{bed, bim, fam}
 	case formatPgen:
 		return pgen.Files(in.path)
-	case formatVCF:
+	case formatVCF, formatBCF:
 		return vcf.Files(in.path)
 	case formatBGEN:
 		return bgen.Files(in.path)
@@ -76,6 +76,8 @@ func (in input) read(ctx context.Context, opt dataset.Options, samples int) (*da
 		return pgen.Read(ctx, in.path, opt)
 	case formatVCF:
 		return vcf.Read(ctx, in.path, opt)
+	case formatBCF:
+		return vcf.ReadBCF(ctx, in.path, opt)
 	case formatBGEN:
 		return bgen.Read(ctx, in.path, opt)
 	case formatParquet, formatArrow:

@@ -146,7 +146,7 @@ func TestRefusals(t *testing.T) {
 		"old.feather": "FEA1\x00\x00", "calls.dat": "\x6c\x1b\x01\x00", "empty.parquet": "", "empty.arrow": "", "set.bim": "", "genes.csv": "PAR1,PAR2\n1,2\n",
 	})
 	for path, want := range map[string]string{
-		"packed": "plink2 --bcf", "set.psam": "name the .pgen", "old.feather": "Feather version 2",
+		"packed": "no #CHROM line", "set.psam": "name the .pgen", "old.feather": "Feather version 2",
 		"calls.dat": "extension .bed", "set.bim": "name the .bed", "empty.parquet": "not a Parquet file", "empty.arrow": "not an Arrow file", ".": "empty.parquet is truncated", "absent": "absent: ",
 	} {
 		refused(t, want, dataset.Options{}, path)

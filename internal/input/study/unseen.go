@@ -16,6 +16,8 @@ type Need struct {
 	IsText bool
 	// Levels are those that the model knows, if it is text.
 	Levels []string
+	// IsSex says that the SEX of a .fam or .psam is this covariate, and does not just share its name.
+	IsSex bool
 }
 
 // Cells are a covariate's values, one for each of a study's Rows: Levels if it is text, with "" for a
@@ -51,8 +53,15 @@ func LoadUnseen(ctx context.Context, opt Options, needs []Need) (s *Study, covar
 }
 
 func (l *loader) findNeeds(needs []Need) (columns []*column, err error) {
+	if text := l.Set.Text; !slices.ContainsFunc(needs, func(n Need) bool { return n.IsSex }) {
+		l.Set.Text = slices.DeleteFunc(slices.Clone(text), dataset.TextColumn.IsSex)
+		defer func() { l.Set.Text = text }()
+	}
 	f := finder{loader: l, flags: map[string]string{}}
 	inData := func(n Need) bool {
+		if n.IsSex && len(needs) > 1 { // That DATA has it is no sign that the others were meant to be there.
+			return false
+		}
 		return slices.ContainsFunc(f.dataNames(), func(name string) bool { return dataset.AlikeNames(name, n.Column) })
 	}
 	if l.covar == nil && !slices.ContainsFunc(needs, inData) {

@@ -30,8 +30,10 @@ type featureInfo struct {
 	OtherAllele  string  `json:"other_allele,omitempty"`
 }
 
-// isImplicit reports whether a text column is the one that a .fam adds to every data set.
-func isImplicit(name string) bool { return name == "PHENO1" }
+// isImplicit reports whether a text column is one that a .fam adds to a data set. Only convert writes its SEX.
+func (t *Table) isImplicit(name string) bool {
+	return name == "PHENO1" || name == dataset.SexName && t.Metadata[versionKey] != ""
+}
 
 // sampleInfo returns the zero value if the table has none.
 func (t *Table) sampleInfo() (sampleInfo, error) {

@@ -66,7 +66,7 @@ func readFeatureRows(ctx context.Context, t *Table, field int, opt dataset.Optio
 		Samples:  dataset.Samples{FID: info.FID, IID: info.IID},
 	}
 	for _, column := range info.Columns {
-		set.Text = append(set.Text, dataset.TextColumn{Name: column.Name, Cells: column.Cells, Source: t.Path, Implicit: isImplicit(column.Name)})
+		set.Text = append(set.Text, dataset.TextColumn{Name: column.Name, Cells: column.Cells, Source: t.Path, Implicit: t.isImplicit(column.Name)})
 	}
 	return set, nil
 }

@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/klauspost/compress/gzip"
@@ -23,29 +22,15 @@ type Content struct {
 
 // OpenContent opens a plain, gzip, bgzip or zstd file. The blocks of bgzip are inflated in parallel.
 func OpenContent(ctx context.Context, path string, threads int) (*Content, error) {
-	file, err := os.Open(path)
+	c, err := OpenBinary(ctx, path, threads)
 	if err != nil {
-		return nil, readError(path, err)
+		return nil, err
 	}
-	s := &stream{text: bufio.NewReaderSize(file, 1<<16), file: file}
-	start, err := s.peek(bgzipHeader)
-	switch {
-	case err != nil:
-	case !isBgzipHeader(start):
-		err = s.decompress()
-	case !s.endsWith(bgzipEnd):
-		err = io.ErrUnexpectedEOF
-	default:
-		s.text = bufio.NewReader(&bgzipReader{ctx: ctx, source: s.text, inflaters: make([]inflater, parallel.Threads(threads))})
-	}
-	if err == nil {
-		err = s.transcode()
-	}
-	if err != nil {
-		s.close()
+	if err := c.stream.transcode(); err != nil {
+		c.Close()
 		return nil, contentError(path, err)
 	}
-	return &Content{path, s}, nil
+	return c, nil
 }
 
 // Fill reads len(p) bytes, or fewer at the end of the text. Its error names the file.

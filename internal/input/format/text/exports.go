@@ -17,7 +17,7 @@ var (
 
 // The places of those columns that are read.
 const (
-	rawFID, rawIID, rawPhenotype = 0, 1, 5
+	rawFID, rawIID, rawSex, rawPhenotype = 0, 1, 4, 5
 
 	trawChrom, trawID, trawPos, trawCounted, trawOther = 0, 1, 3, 4, 5
 )
@@ -30,7 +30,7 @@ func (t *table) startsWith(header []string) bool {
 	})
 }
 
-// readRaw reads a .raw. Like a .fam it gives PHENO1, and no parents or sex.
+// readRaw reads a .raw. Like a .fam it gives PHENO1 and SEX, and no parents.
 func readRaw(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
 	if len(t.names) == len(rawHeader) {
 		return nil, t.errorAt(t.header, "expected a column for each variant after PHENOTYPE; export it again with plink2 --export A")
@@ -55,6 +55,7 @@ func readRaw(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, 
 	}
 	set.Features = rawVariants{set.Features}
 	set.Text = append(set.Text, dataset.TextColumn{Name: "PHENO1", Cells: phenotypes, Source: t.path, Implicit: true})
+	set.Text = dataset.AppendSex(set.Text, s.words(rawSex), t.path)
 	return set, nil
 }
 

@@ -18,7 +18,7 @@ const (
 
 func TestExports(t *testing.T) {
 	const (
-		wantRaw  = `["f" "f"]["007" "b"] rs_1[0 NaN] rs2[1.25 2] rs2_HET[1 0] PHENO1["2.5" "-9"] {rs_1  0 A } {rs2  0 T GC} {rs2_HET  0  }`
+		wantRaw  = `["f" "f"]["007" "b"] rs_1[0 NaN] rs2[1.25 2] rs2_HET[1 0] PHENO1["2.5" "-9"] SEX["1" "2"] {rs_1  0 A } {rs2  0 T GC} {rs2_HET  0  }`
 		wantTraw = `["f" "f"]["007" "b"] rs_1[0 NaN] .[1.25 2] {rs_1 1 100000 A C,G} {. X 7 T GC}`
 	)
 	for content, want := range map[string]string{

@@ -83,7 +83,7 @@ func (s *stream) decompress() error {
 			return err
 		}
 		s.text = bufio.NewReader(inflated)
-	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"), len(magic) >= 4 && magic[:4] == "\x50\x2a\x4d\x18":
+	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"), len(magic) >= 4 && magic[0]>>4 == 5 && magic[1:4] == "\x2a\x4d\x18": // or a skippable frame
 		if s.zstd, err = zstd.NewReader(s.text, zstd.WithDecoderConcurrency(1)); err != nil {
 			return err
 		}

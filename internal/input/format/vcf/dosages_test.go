@@ -79,7 +79,7 @@ func TestBlocksKeepTheirEnds(t *testing.T) {
 }
 
 func TestOtherBeginnings(t *testing.T) {
-	const skippable = "\x50\x2a\x4d\x18\x02\x00\x00\x00ab"
+	const skippable = "\x5e\x2a\x4d\x18\x02\x00\x00\x00ab"
 	text := header + record("C", "GT 0/0 0/1 1/1")
 	_, bare, _ := strings.Cut(text, "\n")
 	marked := []byte("\ufeff" + text)

@@ -84,7 +84,7 @@ func (team parsers) warnOfScale(path string, features dataset.Features) {
 	if opt.Warn == nil || !slices.ContainsFunc(team, func(p *parser) bool { return len(p.unscaled) > 0 }) {
 		return
 	}
-	genome, count := ploidy.Locate(features, 0), 0
+	genome, count := ploidy.Locate(features, opt.Autosomes), 0
 	for _, p := range team {
 		for chrom, records := range p.unscaled {
 			if genome.KindOf(chrom) != ploidy.Diploid {
