@@ -1,4 +1,6 @@
-// Package atomicfile writes files that appear whole or not at all.
+// Package atomicfile writes files that appear whole or not at all, and that outlast a crash of the machine.
+//
+// As with a shell's ">", a file that is replaced keeps its mode, and a symbolic link is followed.
 package atomicfile
 
 import (
@@ -15,36 +17,44 @@ import (
 
 // Write replaces the file at path with what fill writes, creating its folder if need be. If anything
 // fails, an earlier file at path is left as it was.
-func Write(path string, fill func(io.Writer) error) error {
-	var batch Batch
-	defer batch.Discard()
-	if err := batch.Add(path, fill); err != nil {
-		return err
-	}
-	return batch.Publish()
+func Write(path string, fill func(io.Writer) error) error { return new(Batch).write(path, fill) }
+
+// WriteUnsynced is Write without the wait for the disk, for a caller that has many files and will [Sync] them and
+// their folder afterwards. It still waits before it replaces a file, so that a crash cannot lose both.
+func WriteUnsynced(path string, fill func(io.Writer) error) error {
+	return (&Batch{unsynced: true}).write(path, fill)
 }
 
 // Batch stages files under temporary names, so that none appears until all have been written. The zero
 // value is ready; defer a call to Discard. It is not safe for concurrent use.
 type Batch struct {
-	staged []staged
+	staged   []staged
+	unsynced bool
 }
 
-type staged struct{ temporary, path string }
+// staged is a file that the user knows as path. That leads, through any links, to target.
+type staged struct{ temporary, path, target string }
+
+func (b *Batch) write(path string, fill func(io.Writer) error) error {
+	defer b.Discard()
+	if err := b.Add(path, fill); err != nil {
+		return err
+	}
+	return b.Publish()
+}
 
 // Add stages what fill writes as the future content of path, creating its folder if need be. The
 // writer is buffered and remembers its first error, so fill need not check each write.
 func (b *Batch) Add(path string, fill func(io.Writer) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	old, _ := os.Stat(path) // nil for a new file
+	if old != nil && !old.Mode().IsRegular() {
 		return fmt.Errorf("cannot write %s: a folder or device has that name; choose another --out", path)
 	}
-	folder := filepath.Dir(path)
-	if err := os.MkdirAll(folder, 0o777); err != nil {
+	target, err := b.place(path)
+	if err != nil {
 		return failure(path, err)
 	}
-	// os.CreateTemp would ignore the umask, and hide results from the user's group.
-	temporary := filepath.Join(folder, ".widesel-"+rand.Text()+".tmp")
-	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := create(filepath.Dir(target), old)
 	if err != nil {
 		return failure(path, err)
 	}
@@ -52,7 +62,7 @@ func (b *Batch) Add(path string, fill func(io.Writer) error) error {
 	defer func() {
 		if !complete {
 			f.Close()
-			os.Remove(temporary)
+			os.Remove(f.Name())
 		}
 	}()
 	w := bufio.NewWriterSize(f, 1<<16)
@@ -63,12 +73,51 @@ func (b *Batch) Add(path string, fill func(io.Writer) error) error {
 	if fillErr != nil {
 		return fillErr
 	}
+	if !b.unsynced || old != nil {
+		if err := syncOpen(f); err != nil {
+			return failure(path, err)
+		}
+	}
 	if err := f.Close(); err != nil {
 		return failure(path, err)
 	}
 	complete = true
-	b.staged = append(b.staged, staged{temporary, path})
+	b.staged = append(b.staged, staged{f.Name(), path, target})
 	return nil
+}
+
+// place makes the folder of path, and returns the file that is to be replaced or made.
+func (b *Batch) place(path string) (target string, err error) {
+	if err := makeFolder(folderOf(path)); err != nil {
+		return "", err
+	}
+	target, err = follow(path)
+	if err != nil {
+		return "", fmt.Errorf("it is a link that leads nowhere (%s); remove it, or choose another --out", err.Error())
+	}
+	for _, other := range b.staged {
+		if other.target == target {
+			return "", fmt.Errorf("a link makes it the same file as %s; remove the link, or choose another --out", other.path)
+		}
+	}
+	return target, nil
+}
+
+// create opens a temporary file with the mode of the one that it will replace, if there is one. os.CreateTemp
+// would ignore the umask, and hide new results from the user's group.
+func create(folder string, old fs.FileInfo) (*os.File, error) {
+	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
+	name := filepath.Join(folder, ".widesel-"+rand.Text()+".tmp")
+	if old == nil {
+		return os.OpenFile(name, flags, 0o666)
+	}
+	f, err := os.OpenFile(name, flags, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	keepGroup(f, old)
+	_ = f.Chmod(old.Mode().Perm()) // Some file systems have no modes.
+	return f, nil
 }
 
 // IsTemporary reports whether a name is that of a staged file, which a killed process may leave behind.
@@ -76,14 +125,25 @@ func IsTemporary(name string) bool {
 	return strings.HasPrefix(name, ".widesel-") && strings.HasSuffix(name, ".tmp")
 }
 
-// Publish gives the staged files their names, in the order in which they were added.
+// Publish gives the staged files their names, in the order in which they were added. When it returns, the
+// files and their names are on the disk.
 func (b *Batch) Publish() error {
+	folders := map[string]string{} // each with one of its files
 	for len(b.staged) > 0 {
 		next := b.staged[0]
-		if err := os.Rename(next.temporary, next.path); err != nil {
+		if err := os.Rename(next.temporary, next.target); err != nil {
 			return failure(next.path, err)
 		}
+		folders[filepath.Dir(next.target)] = next.path
 		b.staged = b.staged[1:]
+	}
+	if b.unsynced {
+		return nil
+	}
+	for folder, path := range folders {
+		if err := Sync(folder); err != nil {
+			return failure(path, err)
+		}
 	}
 	return nil
 }

@@ -6,6 +6,8 @@
 package work
 
 import (
+	"cmp"
+	"context"
 	"io"
 	"maps"
 	"os"
@@ -16,6 +18,7 @@ import (
 	"time"
 
 	"widesel/internal/job/atomicfile"
+	"widesel/internal/job/parallel"
 )
 
 const extension = ".unit"
@@ -28,17 +31,19 @@ type Folder struct {
 
 	mu      sync.Mutex
 	pending map[string]func(io.Writer) error // by file name
-	used    int
-	timer   *time.Timer
-	closed  bool
+	// unsynced names the units that are written, but might not outlast a crash of the machine.
+	unsynced map[string]bool
+	used     int
+	timer    *time.Timer
+	closed   bool
 
-	writing sync.Mutex
-	warned  bool
+	writing, syncing sync.Mutex
+	warned           bool
 }
 
 // Open returns the units in dir, which need not exist. New ones are written at the given interval.
 func Open(dir string, every time.Duration, warn func(message string)) *Folder {
-	f := &Folder{dir: dir, every: every, warn: warn, pending: map[string]func(io.Writer) error{}}
+	f := &Folder{dir: dir, every: every, warn: warn, pending: map[string]func(io.Writer) error{}, unsynced: map[string]bool{}}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.timer = time.AfterFunc(every, func() {
@@ -55,8 +60,13 @@ func Open(dir string, every time.Duration, warn func(message string)) *Folder {
 	return f
 }
 
-// Flush writes the units that are not yet on disk. Those that it cannot write are kept for the next try.
-func (f *Folder) Flush() error {
+// Flush puts the units on the disk. Those that it cannot write are kept for the next try.
+//
+// It writes them all before it syncs any. Thousands of syncs take seconds, which a process that has been told to
+// stop may not have, and what it has written is lost only if the machine crashes too.
+func (f *Folder) Flush() error { return cmp.Or(f.write(), f.sync()) }
+
+func (f *Folder) write() error {
 	f.writing.Lock()
 	defer f.writing.Unlock()
 	f.mu.Lock()
@@ -70,7 +80,7 @@ func (f *Folder) Flush() error {
 		if write == nil {
 			continue
 		}
-		if err := atomicfile.Write(filepath.Join(f.dir, name), write); err != nil {
+		if err := atomicfile.WriteUnsynced(filepath.Join(f.dir, name), write); err != nil {
 			f.mu.Lock()
 			defer f.mu.Unlock()
 			if f.pending[name] == nil {
@@ -78,8 +88,28 @@ func (f *Folder) Flush() error {
 			}
 			return err
 		}
+		f.mu.Lock()
+		f.unsynced[name] = true
+		f.mu.Unlock()
 	}
 	return nil
+}
+
+func (f *Folder) sync() error {
+	const together = 4 // A file system commits the syncs that wait at the same time as one.
+	f.syncing.Lock()
+	defer f.syncing.Unlock()
+	f.mu.Lock()
+	names := slices.Collect(maps.Keys(f.unsynced))
+	clear(f.unsynced)
+	f.mu.Unlock()
+	if len(names) == 0 {
+		return nil
+	}
+	err := parallel.For(context.Background(), together, len(names), func(_, i int) error {
+		return atomicfile.Sync(filepath.Join(f.dir, names[i]))
+	})
+	return cmp.Or(err, atomicfile.Sync(f.dir))
 }
 
 // forget drops the unwritten units whose names start with a prefix.
