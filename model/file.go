@@ -2,11 +2,7 @@ package model
 
 import (
 	"encoding/json"
-	"fmt"
 	"io"
-	"os"
-	"slices"
-	"strings"
 
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/match"
@@ -112,25 +108,3 @@ func (m *Model) Write(w io.Writer) error {
 
 // WriteFile saves the model at path, creating its folder if need be. The file appears whole or not at all.
 func (m *Model) WriteFile(path string) error { return atomicfile.Write(path, m.Write) }
-
-// ReadFile opens a model.json of this release or an earlier one. It refuses a model that needs a later
-// release to predict rightly.
-func ReadFile(path string) (*Model, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	var f file
-	err = json.Unmarshal(text, &f)
-	switch {
-	case f.Format > format:
-		return nil, fmt.Errorf("%s has model format %d, and this widesel reads up to %d: upgrade widesel", path, f.Format, format)
-	case err != nil:
-		return nil, fmt.Errorf("%s is not a whole model.json: %w", path, err)
-	case f.Format < 1 || f.Features == nil:
-		return nil, fmt.Errorf("%s has no \"format\" or no \"features\": name a PREFIX.TRAIT.model.json that widesel wrote", path)
-	case !slices.Contains(familyNames, f.Family):
-		return nil, fmt.Errorf("%s has the family %q; expected one of %s", path, f.Family, strings.Join(familyNames, ", "))
-	}
-	return &Model{f}, nil
-}
