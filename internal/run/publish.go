@@ -15,9 +15,7 @@ import (
 // is drawn while the tables are written.
 func (t *trait) publish(ctx context.Context, output *results.Output) error {
 	defer t.Record.Seconds.Time("write")()
-	if path := t.path(results.ReportEnding); t.run.NoReport && exists(path) {
-		t.warnf("%s is from an earlier run, and no longer matches the tables", path)
-	}
+	t.warnOfStaleFiles(output)
 	var batch atomicfile.Batch
 	defer batch.Discard()
 	tasks := []func() error{func() error { return t.stage(ctx, &batch, output.Files...) }}
