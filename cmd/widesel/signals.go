@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"syscall"
 	"time"
 )
 
@@ -21,9 +22,10 @@ func stopOnSignal() context.Context {
 	const patience = 4 * time.Second
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, stopSignals...)
+	signal.Notify(signals, stopSignals()...)
 	go func() {
 		cause := stoppedError{<-signals}
+		signal.Ignore(syscall.SIGPIPE) // What reads the output may have had the signal too, and a message must not be fatal.
 		cancel(cause)
 		time.Sleep(patience)
 		fmt.Fprintln(os.Stderr, "widesel:", cause)

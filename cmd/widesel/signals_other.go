@@ -4,4 +4,4 @@ package main
 
 import "os"
 
-var stopSignals = []os.Signal{os.Interrupt}
+func stopSignals() []os.Signal { return []os.Signal{os.Interrupt} }
