@@ -16,6 +16,7 @@ import (
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/noise"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -202,7 +203,7 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 
 func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trait) (_ *problem, err error) {
 	s.Stopping, err = s.withDefaults()
-	if err != nil {
+	if err = cmp.Or(err, s.checkLimits()); err != nil {
 		return nil, err
 	}
 	switch {
@@ -255,4 +256,15 @@ func (p *problem) chooseTails(ctx context.Context) (err error) {
 	p.job.Work = p.job.Work.Variant("balanced")
 	p.divisors, err = features.GainDivisors(ctx, p.job.Threads, p.TotalFeatures)
 	return err
+}
+
+func (s Settings) checkLimits() error {
+	return cmp.Or(
+		limit.Check("forward: Steps", s.Steps, limit.Features),
+		limit.Check("forward: TotalFeatures", s.TotalFeatures, limit.Candidates),
+		limit.Check("forward: Permutations", s.Permutations, limit.Resamples),
+		limit.Check("forward: Splits", s.Splits, limit.Resamples),
+		limit.Check("forward: Bags", s.Bags, limit.Resamples),
+		limit.Check("forward: Threads", s.Threads, limit.Threads),
+	)
 }

@@ -14,6 +14,7 @@ import (
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/job/memory"
 	"widesel/internal/opaque"
 )
@@ -73,6 +74,9 @@ type CV struct {
 // CrossValidate refits a path on its own grid without each fold in turn. A refit fills and standardises
 // the features from its training samples alone. It returns the errors of all the folds together, or none.
 func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
+	if err := limit.Check("lasso: Threads", s.Threads, limit.Threads); err != nil {
+		return nil, err
+	}
 	fit, j := opaque.Get(path), opaque.JobOf(&s, s.Threads)
 	j.Work = j.Work.Variant(fit.Variant)
 	labels := slices.Compact(slices.Sorted(slices.Values(s.Folds)))
@@ -139,8 +143,8 @@ func (cv *CV) choose() {
 			cv.Best = k
 		}
 	}
-	limit := cv.Error[cv.Best] + cv.SE[cv.Best]
-	for cv.OneSE < cv.Best && !(cv.Error[cv.OneSE] <= limit) {
+	highest := cv.Error[cv.Best] + cv.SE[cv.Best]
+	for cv.OneSE < cv.Best && !(cv.Error[cv.OneSE] <= highest) {
 		cv.OneSE++
 	}
 }

@@ -79,6 +79,9 @@ func (e End) String() string {
 // Fit computes the path of a trait, whose values are those of the view's samples. A path that ends
 // before its first step is an error.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Path, error) {
+	if err := s.checkLimits(); err != nil {
+		return nil, err
+	}
 	problem, err := solver.NewProblem(ctx, opaque.Get(x), trait)
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"widesel/internal/engine/solver"
+	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 )
 
@@ -37,7 +38,7 @@ type Settings struct {
 	Steps    int
 	MinRatio float64
 
-	// MaxFeatures ends the path before a step that selects more. By default there is no limit.
+	// MaxFeatures ends the path before a step that selects more. By default it does not.
 	MaxFeatures int
 	// Tol is the largest violation of the optimality conditions, as a share of λ_max. The default is 1e-4.
 	Tol float64
@@ -52,6 +53,15 @@ type Settings struct {
 }
 
 type jobField = opaque.Job
+
+func (s *Settings) checkLimits() error {
+	return cmp.Or(
+		limit.Check("lasso: Steps", s.Steps, limit.Lambdas),
+		limit.Check("lasso: the number of Lambdas", len(s.Lambdas), limit.Lambdas),
+		limit.Check("lasso: MaxFeatures", s.MaxFeatures, limit.Features),
+		limit.Check("lasso: Threads", s.Threads, limit.Threads),
+	)
+}
 
 func (s *Settings) forSolver(p *solver.Problem) (solver.Settings, error) {
 	out := solver.Settings{

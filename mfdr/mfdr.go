@@ -17,6 +17,7 @@ import (
 	"widesel/internal/engine/noise"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 	"widesel/lasso"
 	"widesel/matrix"
@@ -74,7 +75,11 @@ func (s *Settings) validate(f family.Family) error {
 	case s.PermuteResiduals && f != family.Gaussian:
 		return errors.New("mfdr: only the gaussian family has residuals to permute; permute the outcome instead")
 	}
-	return nil
+	return cmp.Or(
+		limit.Check("mfdr: Permutations", s.Permutations, limit.Resamples),
+		limit.Check("mfdr: TotalFeatures", s.TotalFeatures, limit.Candidates),
+		limit.Check("mfdr: Path.Threads", s.Path.Threads, limit.Threads), // lasso.Fit checks the rest of Path.
+	)
 }
 
 // Result is a path with its rates.

@@ -12,6 +12,7 @@ import (
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/noise"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/job/parallel"
 	"widesel/internal/opaque"
 	"widesel/matrix"
@@ -65,6 +66,9 @@ func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([
 
 // Fit tests each feature against a trait, whose values are those of the view's samples.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
+	if err := limit.Check("screen: Threads", s.Threads, limit.Threads); err != nil {
+		return nil, err
+	}
 	view, j := opaque.Get(x), opaque.JobOf(&s, s.Threads)
 	null, err := glm.NewNull(ctx, view, trait)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"widesel/forward"
+	"widesel/internal/job/limit"
 	"widesel/internal/run"
 )
 
@@ -42,16 +43,16 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(rules, "rule", help)
 	f.Var(number(&s.Target, positiveShare), "fdr", "the rule's target rate")
 	f.Var(choice(&flags.stop, "first", "global"), "stop", "which minimum a penalty rule takes")
-	f.Var(atLeast(&s.Steps, 1), "steps", "length of the sequence (default: all of up to 200 candidates, else 10 past the decision)")
+	f.Var(count(&s.Steps, 1, limit.Features), "steps", "length of the sequence (default: all of up to 200 candidates, else 10 past the decision)")
 	f.Var(number(&s.MaxP, positiveShare), "max-p", "largest p-value that msfdr accepts")
 	f.Var(number(&s.Sigma, positive), "sigma", "for gaussian, the standard deviation of the noise (default: estimated)")
-	f.Var(atLeast(&s.TotalFeatures, 1), "total-features", "number of candidates before any were chosen by the trait")
+	f.Var(count(&s.TotalFeatures, 1, limit.Candidates), "total-features", "number of candidates before any were chosen by the trait")
 	f.BoolVar(&s.Quadratic, "quadratic", false, "add the squares of the features, and their products in pairs")
 	f.BoolVar(&s.Hierarchy, "hierarchy", false, "let a square or product enter only after its features")
-	f.Var(atLeast(&s.Permutations, 1), "perm", "shuffled copies for pseudo-fsr")
-	f.Var(atLeast(&s.Splits, 1), "fvr", "estimate the false variable rate from this many splits (default: 50 for --rule fvr)")
+	f.Var(count(&s.Permutations, 1, limit.Resamples), "perm", "shuffled copies for pseudo-fsr")
+	f.Var(count(&s.Splits, 1, limit.Resamples), "fvr", "estimate the false variable rate from this many splits (default: 50 for --rule fvr)")
 	f.Var(orWord(number(&s.Threshold, fraction), "boot", &s.BootstrapThreshold), "fvr-threshold", "p-value above which a step counts as false (default: 0.5)")
-	f.Var(atLeast(&s.Bags, 1), "bag", "average the chosen models of this many bootstrap samples")
+	f.Var(count(&s.Bags, 1, limit.Resamples), "bag", "average the chosen models of this many bootstrap samples")
 	f.BoolVar(&s.PIE, "pie", false, "for gaussian, measure how unstable the chosen model is")
 	cmd.RunE = flags.run
 	return cmd

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"widesel/internal/job/limit"
 	"widesel/internal/run"
 )
 
@@ -35,9 +36,9 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f, m, path := cmd.Flags(), &flags.method, &flags.method.Path
 	m.Target, path.Alpha, path.Steps, path.Tol = 0.1, 1, 100, 1e-4
 	f.Var(number(&m.Target, positiveShare), "fdr", "highest mFDR at which to select")
-	f.Var(atLeast(&m.Permutations, 0), "perm", "estimate the mFDR from this many shuffles too, and select by that")
+	f.Var(count(&m.Permutations, 0, limit.Resamples), "perm", "estimate the mFDR from this many shuffles too, and select by that")
 	f.Var(choice(&flags.permute, "outcome", "residuals"), "permute", "what to shuffle; residuals are for gaussian")
-	f.Var(atLeast(&m.Folds, 2), "cv", "cross-validate with this many folds")
+	f.Var(count(&m.Folds, 2, limit.Samples), "cv", "cross-validate with this many folds")
 	f.StringVar(&flags.Study.Folds, "cv-folds", "", "cross-validate with the folds in the column `NAME`")
 	f.Var(choice(&m.Select, "mfdr", "cv", "cv1se"), "select", "what chooses the step")
 	f.Var(choice(&m.Penalty, run.Penalties...), "penalty", "the shape of the penalty")
@@ -45,14 +46,14 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(number(&path.Gamma, positive), "gamma", "concavity (default: 3 for mcp, 3.7 for scad)")
 	f.StringVar(&flags.Study.PenaltyFactor, "penalty-factor", "", "`FILE` of features and the factors on their penalty; 0 makes a covariate")
 	flags.names["penalty-factor"] = true // the factors count, not where they are kept
-	f.Var(atLeast(&path.Steps, 1), "nlambda", "steps in the grid")
+	f.Var(count(&path.Steps, 1, limit.Lambdas), "nlambda", "steps in the grid")
 	f.Var(number(&path.MinRatio, fraction), "lambda-min-ratio", "last lambda over first (default: 0.001 with more samples than features, else 0.05)")
-	f.Var(numbers(&path.Lambdas, notNegative), "lambda", "your own grid")
+	f.Var(numbers(&path.Lambdas, notNegative, limit.Lambdas), "lambda", "your own grid")
 	f.BoolVar(&m.FullPath, "full-path", false, "go on to the end of the grid, although only noise enters")
-	f.Var(atLeast(&path.MaxFeatures, 1), "max-features", "end before a step that selects more")
+	f.Var(count(&path.MaxFeatures, 1, limit.Features), "max-features", "end before a step that selects more")
 	f.Var(number(&path.Tol, fraction), "tol", "largest violation of optimality, as a share of the first lambda")
 	f.Var(number(&m.Sigma, positive), "sigma", "for gaussian, the standard deviation of the noise (default: estimated at each step)")
-	f.Var(atLeast(&m.TotalFeatures, 1), "total-features", "number of features before any were chosen by the trait")
+	f.Var(count(&m.TotalFeatures, 1, limit.Candidates), "total-features", "number of features before any were chosen by the trait")
 	cmd.RunE = flags.run
 	return cmd
 }

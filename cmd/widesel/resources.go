@@ -1,16 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/job/memory"
 	"widesel/internal/job/work"
 	"widesel/internal/run"
 )
+
+func init() { job.SpareAddresses() }
 
 type resourceFlags struct {
 	threads *int
@@ -21,6 +25,7 @@ type resourceFlags struct {
 // addResourceFlags adds the flags for memory, which go with the one for threads.
 func addResourceFlags(cmd *cobra.Command, threads *int) *resourceFlags {
 	r := &resourceFlags{threads: threads}
+	cmd.Flags().Lookup("threads").Value = count(threads, 1, limit.Threads)
 	cmd.Flags().Var(&checked{"SIZE", "", func(text string) (err error) {
 		r.memory, err = memory.ParseSize(text)
 		return err
@@ -42,6 +47,6 @@ func shard(s *work.Shard) *checked {
 			err = errors.New("give I/N with I from 1 to N, or slurm")
 		}
 		s.Index--
-		return err
+		return cmp.Or(err, limit.Check("the number of shards", s.Count, limit.Shards))
 	}, []string{"slurm"}}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"widesel/internal/job/limit"
 	"widesel/internal/run"
 )
 
@@ -24,7 +25,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	}
 	opt, method := analysisFlags(cmd), &run.Screen{Target: 0.05}
 	cmd.Flags().Var(number(&method.Target, positiveShare), "fdr", "highest q-value at which to select")
-	cmd.Flags().Var(atLeast(&method.Top, 1), "top", "list this many of the best features")
+	cmd.Flags().Var(count(&method.Top, 1, limit.Features), "top", "list this many of the best features")
 	cmd.RunE = func(cmd *cobra.Command, data []string) error { return runAnalysis(cmd, data, opt, method) }
 	return cmd
 }

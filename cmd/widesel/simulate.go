@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"widesel/internal/input/simulate"
+	"widesel/internal/job/limit"
 	"widesel/internal/run"
 )
 
@@ -22,19 +23,19 @@ FILE is STEM.parquet, STEM.arrow or STEM.bed. Two tables are written beside it:
 	}
 	s := run.Simulation{Settings: simulate.Defaults(0, 0, 0)}
 	f := cmd.Flags()
-	f.Var(atLeast(&s.Samples, 2), "samples", "number of samples")
-	f.Var(atLeast(&s.Features, 1), "features", "number of features")
-	f.Var(atLeast(&s.Causal, 0), "causal", "number of features that affect the traits")
+	f.Var(count(&s.Samples, 2, limit.Samples), "samples", "number of samples")
+	f.Var(count(&s.Features, 1, limit.Features), "features", "number of features")
+	f.Var(count(&s.Causal, 0, limit.Features), "causal", "number of features that affect the traits")
 	f.StringVar(&s.Out, "out", "", "`FILE` to write: .parquet, .arrow or .bed")
 	f.Var(choice(&s.Kind, simulate.Genotype, simulate.Gaussian), "kind", "allele counts, or expression-like values")
 	layoutFlag(cmd, &s.Layout)
-	f.Var(atLeast(&s.BlockSize, 1), "block-size", "features in a correlated block")
+	f.Var(count(&s.BlockSize, 1, limit.Features), "block-size", "features in a correlated block")
 	f.Var(number(&s.Correlation, share), "correlation", "correlation of neighbours in a block")
 	f.Var(number(&s.Heritability, share), "heritability", "share of the variance that the causes explain")
 	f.Var(number(&s.Missing, share), "missing-rate", "share of values that are missing")
-	f.Var(atLeast(&s.Covariates, 0), "covariates", "number of covariates: sex, age, PC1, PC2 and so on")
+	f.Var(count(&s.Covariates, 0, limit.Covariates), "covariates", "number of covariates: sex, age, PC1, PC2 and so on")
 	f.Uint64Var(&s.Seed, "seed", s.Seed, "the same `N` gives the same files")
-	f.Var(atLeast(&s.Threads, 1), "threads", "threads to use (default: every available processor)")
+	f.Var(count(&s.Threads, 1, limit.Threads), "threads", "threads to use (default: every available processor)")
 	for _, name := range []string{"samples", "features", "causal", "out"} {
 		cobra.CheckErr(cmd.MarkFlagRequired(name))
 	}

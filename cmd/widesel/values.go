@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"widesel/internal/job/limit"
 )
 
 // checked is a flag value that is validated as it is parsed, so that a bad one is a usage error.
@@ -40,15 +42,18 @@ func choice[T ~string](p *T, options ...T) *checked {
 	}, words}
 }
 
-// atLeast accepts a whole number from least upwards.
-func atLeast(p *int, least int) *checked {
+// count accepts a whole number from least to most, which is one of package limit's.
+func count(p *int, least int, most int64) *checked {
 	return &checked{"N", strconv.Itoa(max(*p, 0)), func(text string) (err error) {
-		if *p, err = strconv.Atoi(text); err != nil || *p < least {
-			return fmt.Errorf("give a whole number, %d or more", least)
+		if *p, err = strconv.Atoi(text); err != nil || *p < least || int64(*p) > most {
+			return fmt.Errorf("give a whole number, %d or more, up to the limit of %d", least, most)
 		}
 		return nil
 	}, nil}
 }
+
+// atLeast is count with no limit.
+func atLeast(p *int, least int) *checked { return count(p, least, math.MaxInt64) }
 
 // interval is a set of numbers that a flag accepts.
 type interval struct {
@@ -74,10 +79,13 @@ func number(p *float64, in interval) *checked {
 	}, nil}
 }
 
-// numbers accepts finite numbers in an interval, with commas between.
-func numbers(p *[]float64, in interval) *checked {
+// numbers accepts at most so many finite numbers in an interval, with commas between.
+func numbers(p *[]float64, in interval, most int64) *checked {
 	return &checked{"X,Y,...", "", func(text string) error {
 		words := strings.Split(text, ",")
+		if err := limit.Check("the number of values", len(words), most); err != nil {
+			return err
+		}
 		*p = make([]float64, len(words))
 		for i, word := range words {
 			if err := number(&(*p)[i], in).set(strings.TrimSpace(word)); err != nil {

@@ -31,10 +31,12 @@ type System struct {
 	Files      fs.FS // from the root
 	Getenv     func(string) string
 	Processors int // that the process may run on
+	// LargeStacks is set if each thread reserves a stack of the size that ulimit -s says.
+	LargeStacks bool
 }
 
 // Host returns the system that the process runs on.
-func Host() System { return System{os.DirFS("/"), os.Getenv, runtime.NumCPU()} }
+func Host() System { return System{os.DirFS("/"), os.Getenv, runtime.NumCPU(), largeStacks} }
 
 // Threads returns the least number of processors that any source allows.
 func (s System) Threads() (l Limit) {
@@ -51,9 +53,7 @@ func (s System) Threads() (l Limit) {
 
 // Memory returns the least number of bytes that any source allows, or 0 if none is known.
 func (s System) Memory() (l Limit) {
-	cpus, _ := s.slurmCPUs()
-	l.lower(number(s.Getenv("SLURM_MEM_PER_NODE"))<<20, "SLURM_MEM_PER_NODE")
-	l.lower(number(s.Getenv("SLURM_MEM_PER_CPU"))*max(cpus, 1)<<20, "SLURM_MEM_PER_CPU")
+	l.lower(s.slurmMemory())
 	for _, source := range [][2]string{{"", "memory.max"}, {"", "memory.high"}, {"memory", "memory.limit_in_bytes"}} {
 		for _, dir := range s.cgroups(source[0]) {
 			l.lower(number(strings.Join(s.words(dir, source[1]), "")), "the cgroup's "+source[1])
@@ -63,6 +63,23 @@ func (s System) Memory() (l Limit) {
 		l.lower(number(info[1])<<10, "the machine")
 	}
 	return l
+}
+
+// slurmMemory returns the job's memory. Slurm sets one of two variables, and leaves the other as it was in any job
+// that submitted this one. Nothing tells which is which, but a job that only submits others is the smaller.
+func (s System) slurmMemory() (int64, string) {
+	cpus, _ := s.slurmCPUs()
+	perNode := number(s.Getenv("SLURM_MEM_PER_NODE")) << 20
+	perCPU := number(s.Getenv("SLURM_MEM_PER_CPU")) << 20
+	if all := perCPU * max(cpus, 1); all > perNode {
+		return all, "SLURM_MEM_PER_CPU"
+	}
+	return perNode, "SLURM_MEM_PER_NODE"
+}
+
+// MemoryInDoubt reports whether Slurm's variables give two amounts, of which Memory takes the larger.
+func (s System) MemoryInDoubt() bool {
+	return number(s.Getenv("SLURM_MEM_PER_NODE")) > 0 && number(s.Getenv("SLURM_MEM_PER_CPU")) > 0
 }
 
 func (s System) slurmCPUs() (int64, string) {

@@ -16,7 +16,7 @@ func system(facts ...string) System {
 			env[name] = value
 		}
 	}
-	return System{files, func(name string) string { return env[name] }, 16}
+	return System{files, func(name string) string { return env[name] }, 16, false}
 }
 
 func TestTheSmallestLimitWins(t *testing.T) {
@@ -35,6 +35,8 @@ func TestTheSmallestLimitWins(t *testing.T) {
 			Limit{2, "the cgroup's cpu.cfs_quota_us"}, Limit{gib, "the cgroup's memory.limit_in_bytes"}},
 		"for each CPU": {system("SLURM_CPUS_PER_TASK=4", "SLURM_CPUS_ON_NODE=8", "SLURM_MEM_PER_CPU=512"),
 			Limit{4, "SLURM_CPUS_PER_TASK"}, Limit{2 * gib, "SLURM_MEM_PER_CPU"}},
+		"submitted by a smaller job": {system("SLURM_MEM_PER_NODE=30", "SLURM_MEM_PER_CPU=1024"),
+			Limit{16, "the CPU affinity"}, Limit{gib, "SLURM_MEM_PER_CPU"}},
 		"a whole node": {system("SLURM_CPUS_ON_NODE=32", "SLURM_MEM_PER_NODE=0"), Limit{16, "the CPU affinity"}, Limit{64 * gib, "the machine"}},
 	} {
 		if threads, memory := c.Threads(), c.Memory(); threads != c.threads || memory != c.memory {

@@ -16,6 +16,9 @@ import (
 // runLasso runs the command lasso with some arguments, so that the command line shown is the one that ran.
 func Demo(ctx context.Context, folder string, stdout io.Writer, runLasso func(ctx context.Context, args []string) error) error {
 	s := Simulation{Settings: simulate.Defaults(2000, 50_000, 10), Out: filepath.Join(folder, "cohort.parquet")}
+	if err := s.Check(); err != nil {
+		return err
+	}
 	cohort, err := s.write(ctx)
 	if err != nil {
 		return err

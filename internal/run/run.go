@@ -110,6 +110,9 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 	}
 	r.console.Log(fmt.Sprintf("widesel %s, started %s, with %s kernels\nCommand: %s\n%s", r.record.Version,
 		r.record.Started.Format(time.RFC3339), tier, words.Shell(opt.Command...), opt.Resources))
+	for _, warning := range opt.Resources.warnings {
+		r.console.Warn(warning)
+	}
 	return r
 }
 
@@ -143,6 +146,9 @@ func (r *run) checkOutput(inputs []string) error {
 // finish writes the log and run.json.
 func (r *run) finish() error {
 	rec := &r.record
+	if rec.Prediction == nil { // A fit's files are not outdated by predictions.
+		r.warnOfOtherResults()
+	}
 	for _, t := range rec.Traits {
 		for phase, seconds := range t.Seconds {
 			rec.Seconds[phase] += seconds

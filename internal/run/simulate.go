@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime/debug"
 
 	"widesel/internal/input/export"
 	"widesel/internal/input/simulate"
+	"widesel/internal/job/memory"
 )
 
 // Simulation is a cohort to simulate, and the file for its features.
@@ -29,7 +31,27 @@ func (s Simulation) Check() error {
 	if len(files) > 1 && s.Kind != simulate.Genotype {
 		return errors.New("a .bed holds only genotypes; with --kind gaussian write .parquet or .arrow")
 	}
+	have := NewResources(s.Threads, 0, "")
+	if need := s.bytes(have.Threads.Value); have.wanted > 0 && need > have.Memory.Value {
+		return fmt.Errorf("this cohort would take about %s of memory, and the limit is %s (from %s): ask for fewer --samples, --features or --covariates, or raise that limit",
+			memory.Size(need), memory.Size(have.Memory.Value), have.Memory.From)
+	}
 	return nil
+}
+
+// bytes returns about how much memory it takes to make and write the cohort, which is held whole.
+func (s Simulation) bytes(threads int64) int64 {
+	const program, eachFeature, eachSample, eachSampleInThread = 32 << 20, 100, 150, 16
+	n, p := int64(s.Samples), int64(s.Features)
+	column := 4 * n
+	if s.Kind == simulate.Genotype {
+		column = (n + 3) / 4
+	}
+	if s.Layout == "samples" {
+		column += 1500 // Each feature is then a column of the file, with a description and a writer.
+	}
+	columns := (p + int64(s.Causal)) * (column + eachFeature) // A cause is kept a second time, without its gaps.
+	return program + columns + n*(eachSample+8*int64(s.Covariates)+eachSampleInThread*min(threads, p))
 }
 
 // Simulate writes a cohort's features, traits and causes, and says where.
@@ -44,6 +66,9 @@ func Simulate(ctx context.Context, s Simulation, stdout io.Writer) error {
 }
 
 func (s Simulation) write(ctx context.Context) (*simulate.Cohort, error) {
+	if most := NewResources(s.Threads, 0, "").Memory.Value; most > 0 { // Garbage must not take the room that Check found.
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(most))
+	}
 	cohort, err := simulate.Generate(ctx, s.Settings)
 	if err != nil {
 		return nil, err

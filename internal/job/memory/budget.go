@@ -33,8 +33,10 @@ var ErrRefit = errors.New("a fit to resampled data outgrew the memory")
 
 // Budget is one job's memory. nil has no limit. It is safe for concurrent use.
 type Budget struct {
-	limit int64
-	tmp   string
+	// limit is what was asked for, or less under a ceiling.
+	asked, limit int64
+	ceilings     []Ceiling
+	tmp          string
 
 	// columns counts the bytes of the columns that do not lie in an input file, and onHeap the heap given to them.
 	columns, onHeap atomic.Int64
@@ -43,6 +45,7 @@ type Budget struct {
 
 	mapping  sync.Mutex
 	mappings map[*byte][]byte
+	mapped   atomic.Int64 // their bytes
 
 	spilling sync.Mutex
 	scratch  []byte // the unused end of the latest scratch file
@@ -53,23 +56,25 @@ type plan struct {
 	streaming bool
 }
 
-// NewBudget returns a budget of some bytes, with a folder for scratch files, or "" for the system's.
-func NewBudget(limit int64, tmp string) (*Budget, error) {
-	b := &Budget{limit: limit, tmp: cmp.Or(tmp, os.TempDir()), mappings: map[*byte][]byte{}}
+// NewBudget returns a budget of some bytes, with a folder for scratch files, or "" for the system's. It is
+// smaller if a ceiling allows no more.
+func NewBudget(limit int64, tmp string, ceilings ...Ceiling) (*Budget, error) {
+	b := &Budget{asked: limit, limit: limit, ceilings: ceilings, tmp: cmp.Or(tmp, os.TempDir()), mappings: map[*byte][]byte{}}
+	b.limit = b.own()
 	if err := b.check(base); err != nil {
 		return nil, err
 	}
 	return b, nil
 }
 
-func (b *Budget) heapLimit() int64 { return int64(heapShare * float64(b.limit)) }
+func (b *Budget) heapLimit() int64 { return int64(heapShare * float64(b.own())) }
 
 func (b *Budget) check(need int64) error {
-	if need <= b.heapLimit() {
-		return nil
+	if need <= int64(heapShare*float64(b.asked)) {
+		return b.admit(need, b.mapped.Load())
 	}
 	least := Size(math.Ceil(float64(need)/heapShare/(1<<20))) << 20
-	return fmt.Errorf("%s of memory is too little: this run needs at least --memory %s", Size(b.limit), least)
+	return fmt.Errorf("%s of memory is too little: this run needs at least --memory %s", Size(b.asked), least)
 }
 
 // Plan divides the budget once the data are read. fixed is the heap that the run holds throughout, besides its
@@ -82,9 +87,10 @@ func (b *Budget) Plan(fixed, fit int64) error {
 	need := base + fixed + fit
 	if need+columns > b.heapLimit() {
 		// Under a larger limit the columns take their share of it, unless they all fit in less.
-		return b.check(min(need+b.columns.Load(), int64(float64(need)*heapShare/(heapShare-columnsShare))+1))
+		least := min(need+b.columns.Load(), int64(float64(need)*heapShare/(heapShare-columnsShare))+1)
+		return b.check(max(least, need+columns))
 	}
-	mapped := b.mappedBytes()
+	mapped := b.mapped.Load()
 	b.plan.Store(&plan{
 		spare:     b.heapLimit() - base - fixed - columns,
 		streaming: mapped > 0 && float64(mapped+columns+2*need) > trimShare*float64(b.limit),

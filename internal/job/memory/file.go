@@ -31,6 +31,9 @@ func Map(path string, b *Budget) (*File, error) {
 		if size > math.MaxInt {
 			return nil, fmt.Errorf("%s is too large for a 32-bit system", path)
 		}
+		if err := b.admitFile(size); err != nil {
+			return nil, fmt.Errorf("%s: cannot map its %d bytes: %w", path, size, err)
+		}
 		data, err := mmap(f, int(size))
 		if err == nil {
 			return &File{data[:size:size], b.track(data)}, nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime/debug"
+	"sync"
 	"time"
 	"unsafe"
 )
@@ -16,9 +17,11 @@ func (b *Budget) Enforce(ctx context.Context) (_ context.Context, stop func()) {
 	}
 	before := debug.SetMemoryLimit(b.heapLimit())
 	ctx, cancel := context.WithCancelCause(ctx)
-	go b.watch(ctx, cancel)
+	var watching sync.WaitGroup
+	watching.Go(func() { b.watch(ctx, cancel) })
 	return ctx, func() {
 		cancel(nil)
+		watching.Wait()
 		debug.SetMemoryLimit(before)
 	}
 }
@@ -27,20 +30,25 @@ func (b *Budget) Enforce(ctx context.Context) (_ context.Context, stop func()) {
 func (b *Budget) watch(ctx context.Context, cancel context.CancelCauseFunc) {
 	const fastest = 20e9 // bytes a second at which memory can be touched
 	const shortest = 4 * time.Millisecond
+	heapLimit := b.heapLimit()
 	for {
+		if now := b.heapLimit(); now != heapLimit { // Under a ceiling, mapped files take from the heap.
+			heapLimit = now
+			debug.SetMemoryLimit(now)
+		}
 		total, _ := resident()
-		safe := time.Duration(float64(b.heapLimit()-total) / fastest * float64(time.Second))
+		safe := time.Duration(float64(heapLimit-total) / fastest * float64(time.Second))
 		select {
 		case <-ctx.Done():
 			return
 		case <-time.After(max(safe, shortest)):
 		}
-		if b.trim() <= b.limit {
+		if b.trim() <= b.own() {
 			continue
 		}
 		debug.FreeOSMemory()
-		if b.trim() > b.limit {
-			cancel(fmt.Errorf("this run needs more than %s of memory: raise --memory, or convert a large table to .arrow first", Size(b.limit)))
+		if b.trim() > b.own() {
+			cancel(fmt.Errorf("this run needs more than %s of memory: %s, or convert a large table to .arrow first", Size(b.own()), b.Remedy()))
 		}
 	}
 }
@@ -53,20 +61,13 @@ func (b *Budget) track(data []byte) (forget func()) {
 	b.mapping.Lock()
 	defer b.mapping.Unlock()
 	b.mappings[&data[0]] = data
+	b.mapped.Add(int64(len(data)))
 	return func() {
 		b.mapping.Lock()
 		defer b.mapping.Unlock()
 		delete(b.mappings, &data[0])
+		b.mapped.Add(-int64(len(data)))
 	}
-}
-
-func (b *Budget) mappedBytes() (total int64) {
-	b.mapping.Lock()
-	defer b.mapping.Unlock()
-	for _, data := range b.mappings {
-		total += int64(len(data))
-	}
-	return total
 }
 
 // Mapping returns the budget's mapped file that a byte lies in, or nil. It is quickest if that is the one given.

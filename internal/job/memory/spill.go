@@ -22,7 +22,8 @@ func (b *Budget) Hold(size int) bool {
 	if b == nil {
 		return true
 	}
-	if canSpill && float64(b.onHeap.Load()+int64(size)) > columnsShare*float64(b.limit) {
+	held := b.onHeap.Load() + int64(size)
+	if canSpill && (float64(held) > columnsShare*float64(b.limit) || b.admit(base+held, b.mapped.Load()) != nil) {
 		return false
 	}
 	b.onHeap.Add(int64(size))
@@ -40,9 +41,12 @@ func (b *Budget) Slab(size int) []byte {
 	b.spilling.Lock()
 	defer b.spilling.Unlock()
 	if len(b.scratch) < size {
+		if b.admitFile(int64(max(size, fileSize))) != nil { // How much is still to come is not known.
+			panic(SpillError{fmt.Errorf("the data take over %s, and scratch files too use address space: %s", Size(b.mapped.Load()+b.onHeap.Load()), b.Remedy())})
+		}
 		data, err := mapScratch(b.tmp, max(size, fileSize))
 		if err != nil {
-			panic(SpillError{fmt.Errorf("the data do not fit in memory, and cannot be spilled to %s: %w; choose another --tmp, or raise --memory", b.tmp, err)})
+			panic(SpillError{fmt.Errorf("the data do not fit in memory, and cannot be spilled to %s: %w; choose another --tmp, or %s", b.tmp, err, b.Remedy())})
 		}
 		b.scratch = data
 		b.track(data)

@@ -109,7 +109,14 @@ func (f *Folder) sync() error {
 	err := parallel.For(context.Background(), together, len(names), func(_, i int) error {
 		return atomicfile.Sync(filepath.Join(f.dir, names[i]))
 	})
-	return cmp.Or(err, atomicfile.Sync(f.dir))
+	if err = cmp.Or(err, atomicfile.Sync(f.dir)); err != nil {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		for _, name := range names {
+			f.unsynced[name] = true
+		}
+	}
+	return err
 }
 
 // forget drops the unwritten units whose names start with a prefix.
