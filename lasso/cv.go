@@ -15,6 +15,7 @@ import (
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 )
 
@@ -85,7 +86,7 @@ func (s *CVSettings) check(fit *solver.Fitted) error {
 	if len(s.Folds) != fit.View.Samples() || len(s.labels()) < 2 {
 		return errors.New("cross-validation needs a fold for each sample, and at least 2 folds")
 	}
-	return nil
+	return limit.Check("lasso: Threads", s.Threads, limit.Threads)
 }
 
 func (s *CVSettings) jobFor(fit *solver.Fitted) job.Job {
@@ -167,8 +168,8 @@ func (cv *CV) choose() {
 			cv.Best = k
 		}
 	}
-	limit := cv.Error[cv.Best] + cv.SE[cv.Best]
-	for cv.OneSE < cv.Best && !(cv.Error[cv.OneSE] <= limit) {
+	highest := cv.Error[cv.Best] + cv.SE[cv.Best]
+	for cv.OneSE < cv.Best && !(cv.Error[cv.OneSE] <= highest) {
 		cv.OneSE++
 	}
 }

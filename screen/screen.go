@@ -13,6 +13,7 @@ import (
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/noise"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/job/parallel"
 	"widesel/internal/opaque"
 	"widesel/matrix"
@@ -67,6 +68,9 @@ func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([
 // Fit tests each feature against a trait, whose values are those of the view's samples. In a view from
 // package ingest, the variants on X are tested in the samples of known sex, and those on Y in the males.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
+	if err := limit.Check("screen: Threads", s.Threads, limit.Threads); err != nil {
+		return nil, err
+	}
 	j := opaque.JobOf(&s, s.Threads)
 	view, err := glm.Weigh(ctx, j.Threads, opaque.Get(x), trait)
 	if err != nil {

@@ -93,7 +93,8 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	if err != nil {
 		return nil, err
 	}
-	set.Samples = samples
+	set.Samples = samples.Samples
+	set.Text = dataset.AppendSex(set.Text, samples.sex, samples.source)
 	return set, nil
 }
 

@@ -37,22 +37,23 @@ func parseNames(c variant.Cursor, n int) ([]string, error) {
 type naming struct {
 	source string
 	dataset.Samples
+	sex []string // nil unless a .sample has that column
 }
 
 // nameSamples returns the names for the file at path. given is --sample-file, or "".
 //
 // An Oxford .sample that is given comes first, then the file's own names, then any other list that is given, and then
 // the .sample beside it. Placeholders come last. Two sources with the same names in different orders are an error.
-func (h *header) nameSamples(path, given string) (dataset.Samples, error) {
+func (h *header) nameSamples(path, given string) (naming, error) {
 	named, isOxford, err := readNames(given)
 	if err != nil {
-		return dataset.Samples{}, err
+		return naming{}, err
 	}
-	inside := naming{"the names inside it", dataset.Samples{IID: h.names}}
+	inside := naming{source: "the names inside it", Samples: dataset.Samples{IID: h.names}}
 	hasOwn := h.names != nil && !arePlaceholders(h.names)
 	beside, err := readBeside(path)
 	if err != nil && !hasOwn && given == "" {
-		return dataset.Samples{}, err
+		return naming{}, err
 	}
 	var sources []naming
 	switch {
@@ -65,20 +66,25 @@ func (h *header) nameSamples(path, given string) (dataset.Samples, error) {
 	}
 	sources = slices.DeleteFunc(sources, func(n naming) bool { return n.IID == nil })
 	if len(sources) == 0 {
-		return dataset.Samples{}, nil
+		return naming{}, nil
 	}
 	chosen := sources[0]
 	if count := len(chosen.IID); count != h.samples {
-		return dataset.Samples{}, fmt.Errorf("%s names %d samples, but %s has %d: it is truncated or belongs to another file", chosen.source, count, path, h.samples)
+		return naming{}, fmt.Errorf("%s names %d samples, but %s has %d: it is truncated or belongs to another file", chosen.source, count, path, h.samples)
 	}
 	for _, other := range sources[1:] {
 		if i := firstMoved(chosen.Samples, other.Samples); i >= 0 {
-			return dataset.Samples{}, fmt.Errorf("%s: %s and %s have the same samples in different orders (sample %d is %q and %q); "+
+			return naming{}, fmt.Errorf("%s: %s and %s have the same samples in different orders (sample %d is %q and %q); "+
 				"leave out --sample-file if each BGEN has its own names, or remove the file that is wrong",
 				path, chosen.source, other.source, i+1, chosen.Label(i), other.Label(i))
 		}
 	}
-	return chosen.Samples, nil
+	for _, other := range sources[1:] {
+		if chosen.sex == nil && len(other.IID) == h.samples && dataset.Pair(chosen.Samples, other.Samples).Matched == h.samples {
+			chosen.sex = other.sex
+		}
+	}
+	return chosen, nil
 }
 
 func readNames(path string) (_ naming, isOxford bool, err error) {
@@ -90,7 +96,7 @@ func readNames(path string) (_ naming, isOxford bool, err error) {
 		return naming{}, false, err
 	}
 	samples, err := text.SampleNames(path, rows)
-	return naming{path, samples}, text.IsOxford(rows), err
+	return naming{path, samples, text.OxfordColumn(rows, "sex")}, text.IsOxford(rows), err
 }
 
 // readBeside reads the .sample beside a BGEN, if there is one.
@@ -113,7 +119,7 @@ func readBeside(path string) (naming, error) {
 	if samples.IID == nil {
 		samples.IID = []string{}
 	}
-	return naming{source, samples}, nil
+	return naming{source, samples, text.OxfordColumn(rows, "sex")}, nil
 }
 
 // placeholder matches the names that writers make up, such as (anonymous_sample_1).

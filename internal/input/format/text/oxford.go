@@ -31,3 +31,18 @@ func OxfordSamples(path string, rows [][]string) (samples dataset.Samples, err e
 	}
 	return samples, nil
 }
+
+// OxfordColumn returns the cells of a column, or nil unless the rows are an Oxford .sample file that has it.
+func OxfordColumn(rows [][]string, name string) (cells []string) {
+	if !IsOxford(rows) {
+		return nil
+	}
+	j := dataset.FindName(rows[0], name)
+	for _, row := range rows[2:] {
+		if j < 0 || j >= len(row) {
+			return nil
+		}
+		cells = append(cells, row[j])
+	}
+	return cells
+}
