@@ -54,21 +54,15 @@ func (p *predictor) covariateNames() (names []string) {
 // load reads what the model needs of the inputs. The caller closes the study's Set.
 func (p *predictor) load(ctx context.Context, opt study.Options) (*study.Study, map[string]study.Cells, error) {
 	opt.Read.NotIDs = append([]string{p.file.Trait}, p.covariateNames()...)
-	opt.Read.Wanted = p.wants
+	// A column that is ignored must be found, to be left out.
+	opt.Read.Wanted = func(f dataset.Feature) bool { return p.wants(f) || dataset.FindName(opt.Ignore, f.ID) >= 0 }
+	opt.Read.KnownFeature = func(name string) bool { return p.wants(dataset.Feature{ID: name}) }
 	s, covariates, err := study.LoadUnseen(ctx, opt, p.needs)
 	if err != nil {
 		return nil, nil, err
 	}
 	if opt.Set != nil { // Data that are already open have every feature.
 		s.Features = slices.DeleteFunc(s.Features, func(j int32) bool { return !p.wants(s.Set.Features.At(int(j))) })
-		return s, covariates, nil
-	}
-	// A table whose samples bear the names of the model's features was read the wrong way round.
-	isFeature := func(name string) bool { return p.wants(dataset.Feature{ID: name}) }
-	if opt.Read.FeaturesIn == "" && len(s.Features) == 0 && slices.ContainsFunc(s.Set.Samples.IID, isFeature) {
-		s.Set.Close()
-		opt.Read.FeaturesIn = "rows"
-		return p.load(ctx, opt)
 	}
 	return s, covariates, nil
 }

@@ -26,6 +26,7 @@ If the model has covariates and none is given, link is the score alone.`,
 	model := f.String("model", "", "the model's `FILE`, PREFIX.TRAIT.model.json")
 	f.StringVar(&opt.Study.Covar, "covar", "", "`FILE` of the model's covariates (default: columns of DATA)")
 	sampleListFlags(cmd, &opt.Study.Selection)
+	f.StringSliceVar(&opt.Study.Ignore, "ignore", nil, "`NAMES` of columns of DATA that are neither features nor samples")
 	readFlags(cmd, &opt.Study.Read)
 	resources := addResourceFlags(cmd, &opt.Study.Read.Threads)
 	outputFlags(cmd, &opt)

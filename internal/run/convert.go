@@ -62,12 +62,16 @@ func (c Conversion) write(ctx context.Context) (samples, features int, err error
 	if !c.ListsSamples() { // No IDs are needed, so their column too can be ignored.
 		c.Read.NotIDs = c.Ignore
 	}
+	lists, err := c.Prepare(&c.Read, nil)
+	if err != nil {
+		return 0, 0, err
+	}
 	whole, err := source.Open(ctx, c.Data, c.Read)
 	if err != nil {
 		return 0, 0, err
 	}
 	defer whole.Close()
-	kept, err := c.Apply(whole, nil, c.Read.Warn)
+	kept, err := lists.Apply(whole, nil, c.Read.Warn)
 	if err != nil {
 		return 0, 0, err
 	}

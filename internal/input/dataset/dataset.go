@@ -106,6 +106,11 @@ type Options struct {
 	// Wanted, if set, chooses the features to read. It must be safe for concurrent use, and keep nothing of
 	// its argument. A format's reader may return the others too, with columns that must not be used.
 	Wanted func(Feature) bool
+	// Needed, if set, chooses the features whose values will be used, under the same conditions. The others
+	// keep their names and places, so that no count changes, but a reader need not decode them.
+	Needed func(Feature) bool
+	// KnownFeature, if set, knows some names that are not those of samples. They show which way round a table is.
+	KnownFeature func(name string) bool
 	job.Job
 	// Warn receives warnings. It may be nil.
 	Warn func(message string)

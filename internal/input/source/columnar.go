@@ -7,6 +7,7 @@ import (
 	"widesel/internal/input/format/arrowfile"
 	"widesel/internal/input/format/columnar"
 	"widesel/internal/input/format/parquetfile"
+	"widesel/internal/input/format/text"
 	"widesel/internal/job/memory"
 )
 
@@ -54,6 +55,10 @@ func (in input) readColumnar(ctx context.Context, opt dataset.Options, samples i
 	if err != nil {
 		files.close()
 		return nil, err
+	}
+	if opt.FeaturesIn != "columns" && text.SuggestsFeatureRows(table.PlainNames(), opt) {
+		opt.Warnf("%s seems to have a feature in each row and a sample in each column, but %s of plain columns is read the other way round; "+
+			"save it as CSV, or confirm that it is right with --features-in columns", in.path, in.format)
 	}
 	set, err := columnar.Read(ctx, table, opt, samples)
 	if err != nil || in.format == formatParquet { // Only Arrow is used where it lies.

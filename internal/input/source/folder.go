@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"widesel/internal/input/format/columnar"
+	"widesel/internal/input/format/text"
 )
 
 // partFile is a Parquet file within a folder, with the columns that the folders between them name.
@@ -61,9 +62,9 @@ func partsAt(path string, keys []columnar.Key) ([]partFile, error) {
 	case !info.Mode().IsRegular():
 		return nil, nil
 	}
-	head, err := readHead(path)
+	head, compressed, err := text.Head(path, 64)
 	// A file that is only named as Parquet is a damaged part, and must not be passed over.
-	if err != nil || extensionFormat(path) != formatParquet && recognise(head, "") != formatParquet {
+	if err != nil || extensionFormat(path) != formatParquet && (compressed || recognise(head, "") != formatParquet) {
 		return nil, err
 	}
 	return []partFile{{path, keys}}, nil

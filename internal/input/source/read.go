@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/bgen"
 	"widesel/internal/input/format/pgen"
@@ -17,19 +20,41 @@ import (
 )
 
 // ReadTable reads a phenotype or covariate file.
-func ReadTable(ctx context.Context, path string, _ dataset.Options) (*dataset.Table, error) {
+func ReadTable(ctx context.Context, path string, opt dataset.Options) (*dataset.Table, error) {
 	in, err := identify(path)
 	if err != nil {
 		return nil, err
 	}
+	s, err := in.spool(ctx, opt)
+	defer s.close()
+	if err != nil {
+		return nil, err
+	}
+	opt.Warn = s.warner(opt.Warn)
+	table, err := s.decodeTable(ctx, opt)
+	if err != nil {
+		return nil, s.renameError(err)
+	}
+	table.Path = s.rename(table.Path)
+	s.renameColumns(table.Columns)
+	return table, nil
+}
+
+func (in input) decodeTable(ctx context.Context, opt dataset.Options) (*dataset.Table, error) {
+	// A table of traits may lack a header too, so its content alone is not enough.
+	if named := foreignExtension(in.path); in.format == formatText && named != "" {
+		in.format = recogniseForeign(in.head, in.path)
+	}
 	switch in.format {
 	case formatText:
-		table, err := text.ReadTable(ctx, path)
+		table, err := text.ReadTable(ctx, in.path, opt)
 		return table, in.explain(err)
 	case formatParquet, formatArrow:
 		return in.readColumnarTable(ctx)
+	case formatXLS, formatFeather1, formatMarket:
+		return nil, in.refusal()
 	}
-	return nil, fmt.Errorf("%s holds genotypes; expected a table with one row a sample", path)
+	return nil, fmt.Errorf("%s holds genotypes; expected a table with one row a sample", in.path)
 }
 
 // Files lists the files that Open or ReadTable reads for paths, so that no output replaces one of them.
@@ -57,6 +82,9 @@ func (in input) files() []string {
 	case formatBGEN:
 		return bgen.Files(in.path)
 	}
+	if in.path == text.Stdin {
+		return []string{os.Stdin.Name()}
+	}
 	files := []string{in.path}
 	for _, p := range in.parts {
 		files = append(files, p.path)
@@ -65,7 +93,52 @@ func (in input) files() []string {
 }
 
 // read reads one DATA file. samples is the number that --sample-file names, or 0.
-func (in input) read(ctx context.Context, opt dataset.Options, samples int) (*dataset.Set, error) {
+func (in *input) read(ctx context.Context, opt dataset.Options, samples int) (*dataset.Set, error) {
+	s, err := in.spool(ctx, opt)
+	if err != nil {
+		s.close()
+		return nil, err
+	}
+	opt.Warn = s.warner(opt.Warn)
+	set, err := s.decode(ctx, opt, samples)
+	if err != nil {
+		s.close()
+		return nil, s.renameError(err)
+	}
+	s.renameColumns(set.Text)
+	if opt.Needed != nil {
+		fillUnread(&set.Matrix)
+	}
+	if unmap := set.Release; unmap == nil {
+		s.close()
+	} else {
+		set.Release = func() {
+			unmap()
+			s.close()
+		}
+	}
+	return set, nil
+}
+
+// fillUnread gives the features that were not decoded one column of missing values to share.
+func fillUnread(m *store.Matrix) {
+	var arena store.Arena
+	var unread store.Column
+	for j, column := range m.Columns {
+		if column != (store.Column{}) {
+			continue
+		}
+		if unread == (store.Column{}) {
+			unread = arena.Copy(slices.Repeat([]float64{math.NaN()}, m.Samples))
+		}
+		m.Columns[j] = unread
+	}
+}
+
+func (in input) decode(ctx context.Context, opt dataset.Options, samples int) (*dataset.Set, error) {
+	if in.format == formatText {
+		in.format = recogniseForeign(in.head, in.path)
+	}
 	switch in.format {
 	case formatText:
 		set, err := text.Read(ctx, in.path, opt)
@@ -73,6 +146,10 @@ func (in input) read(ctx context.Context, opt dataset.Options, samples int) (*da
 	case formatPlink:
 		return plink.Read(ctx, in.path, opt)
 	case formatPgen:
+		if !opt.DecodesAll() { // Its reader lists every feature, wanted or not.
+			asked := opt
+			opt.Wanted = asked.Decodes
+		}
 		return pgen.Read(ctx, in.path, opt)
 	case formatVCF:
 		return vcf.Read(ctx, in.path, opt)
@@ -81,7 +158,7 @@ func (in input) read(ctx context.Context, opt dataset.Options, samples int) (*da
 	case formatParquet, formatArrow:
 		return in.readColumnar(ctx, opt, samples)
 	}
-	return nil, fmt.Errorf("%s is %s, which widesel does not read; %s", in.path, in.format, in.format.remedy())
+	return nil, in.refusal()
 }
 
 // companions gives, for the extension of a file that only names samples or variants, that of the genotypes.
@@ -101,7 +178,7 @@ func identifyAll(paths []string) ([]input, error) {
 			return nil, fmt.Errorf("%s is one part of a set of files; name the %s alone", path, main)
 		}
 		for k, earlier := range inputs[:i] {
-			if os.SameFile(earlier.info, in.info) {
+			if os.SameFile(earlier.info, in.info) && earlier.sheet == in.sheet {
 				return nil, fmt.Errorf("%s and %s are the same file; name each DATA file once", paths[k], path)
 			}
 		}

@@ -31,11 +31,7 @@ func (l listing) account() string {
 }
 
 // listSamples reads lines of an IID, or of an FID and an IID followed by anything.
-func listSamples(path string, set *dataset.Set) (listing, error) {
-	lines, err := text.ReadList(path)
-	if err != nil {
-		return listing{}, err
-	}
+func listSamples(path string, lines [][]string, set *dataset.Set) (listing, error) {
 	if set.Samples.IID == nil {
 		return listing{}, fmt.Errorf("DATA has no sample names to look for in %s; give them with --id-column or --sample-file", path)
 	}
@@ -144,11 +140,7 @@ func featureExamples(features dataset.Features) string {
 }
 
 // listFeatures reads lines of one name, which may hold spaces, or of several.
-func listFeatures(path string, set *dataset.Set) (listing, error) {
-	lines, err := text.ReadList(path)
-	if err != nil {
-		return listing{}, err
-	}
+func listFeatures(_ string, lines [][]string, set *dataset.Set) (listing, error) {
 	index := indexFeatures(set.Features, lines)
 	l := listing{listed: make([]bool, set.Features.Len()), entries: len(lines), examples: featureExamples(set.Features)}
 	for _, fields := range lines {

@@ -1,9 +1,9 @@
 package study
 
 import (
+	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"widesel/internal/engine/design"
@@ -41,60 +41,81 @@ func (sel Selection) Apply(set *dataset.Set, log, warn func(message string)) (*K
 	return sel.apply(set, roles{}, messages{log, warn})
 }
 
-// apply is Apply that also leaves out the columns whose names have a role.
+// Apply is [Selection.Apply], with the lists that were read.
+func (l Lists) Apply(set *dataset.Set, log, warn func(message string)) (*Kept, error) {
+	return l.apply(set, roles{}, messages{log, warn})
+}
+
 func (sel Selection) apply(set *dataset.Set, taken roles, m messages) (*Kept, error) {
+	return Lists{Selection: sel}.apply(set, taken, m)
+}
+
+// apply is Apply that also leaves out the columns whose names have a role.
+func (l Lists) apply(set *dataset.Set, taken roles, m messages) (*Kept, error) {
 	k := &Kept{Rows: design.Sequence(set.Matrix.Samples)}
 	c := &k.Counts
 	c.Samples, c.Features = len(k.Rows), len(set.Matrix.Columns)
-	if err := sel.dropNamed(k, set, taken, m); err != nil {
+	if err := l.dropNamed(k, set, taken, m); err != nil {
 		return nil, err
 	}
 	c.FeaturesAfterIgnore = len(k.Features)
-	for _, list := range []struct {
-		flag, what string
-		paths      []string
-		mark       func(path string, set *dataset.Set) (listing, error)
-		listed     bool // whether those listed stay
-		items      *[]int32
-		count      *int
+	for _, step := range []struct {
+		filter
+		items *[]int32
+		count *int
 	}{
-		{"--keep", "samples", sel.Keep, listSamples, true, &k.Rows, &c.SamplesAfterKeep},
-		{"--remove", "samples", sel.Remove, listSamples, false, &k.Rows, &c.SamplesAfterRemove},
-		{"--extract", "features", sel.Extract, listFeatures, true, &k.Features, &c.FeaturesAfterExtract},
-		{"--exclude", "features", sel.Exclude, listFeatures, false, &k.Features, &c.FeaturesAfterExclude},
+		{filter{"--keep", "samples", l.Keep, listSamples, true}, &k.Rows, &c.SamplesAfterKeep},
+		{filter{"--remove", "samples", l.Remove, listSamples, false}, &k.Rows, &c.SamplesAfterRemove},
+		{filter{"--extract", "features", l.Extract, listFeatures, true}, &k.Features, &c.FeaturesAfterExtract},
+		{filter{"--exclude", "features", l.Exclude, listFeatures, false}, &k.Features, &c.FeaturesAfterExclude},
 	} {
-		if len(list.paths) > 0 {
-			listed, accounts := map[int32]bool{}, []string{}
-			var warnings []string
-			for _, path := range list.paths {
-				found, err := list.mark(path, set)
-				if err != nil {
-					return nil, fmt.Errorf("%s: %w", list.flag, err)
-				}
-				for _, i := range *list.items {
-					if found.listed[i] {
-						listed[i] = true
-					}
-				}
-				accounts = append(accounts, found.account())
-				if len(found.unmatched) > 0 {
-					warnings = append(warnings, fmt.Sprintf("%s %s: %s", list.flag, path, found.account()))
-				}
-			}
-			given := list.flag + " " + strings.Join(list.paths, " "+list.flag+" ")
-			*list.items = slices.DeleteFunc(*list.items, func(i int32) bool { return listed[i] != list.listed })
-			if len(*list.items) == 0 {
-				return nil, fmt.Errorf("%s leaves no %s: %s", given, list.what, strings.Join(accounts, "; "))
-			}
-			m.logf("%s: %d %s are left", given, len(*list.items), list.what)
-			for _, warning := range warnings {
-				m.warnf("%s", warning)
-			}
+		if err := l.applyFilter(step.filter, step.items, set, m); err != nil {
+			return nil, err
 		}
-		*list.count = len(*list.items)
+		*step.count = len(*step.items)
 	}
 	c.SamplesMatched = len(k.Rows)
 	return k, nil
+}
+
+// filter is the files of one flag, whose entries add up.
+type filter struct {
+	flag, what string
+	paths      []string
+	mark       func(path string, lines [][]string, set *dataset.Set) (listing, error)
+	keeps      bool // whether those listed stay
+}
+
+// applyFilter takes out of items those that f does not leave.
+func (l Lists) applyFilter(f filter, items *[]int32, set *dataset.Set, m messages) error {
+	if len(f.paths) == 0 {
+		return nil
+	}
+	listings, accounts := make([]listing, len(f.paths)), make([]string, len(f.paths))
+	for k, path := range f.paths {
+		lines, err := l.lines(path)
+		if err == nil {
+			listings[k], err = f.mark(path, lines, set)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", f.flag, err)
+		}
+		accounts[k] = listings[k].account()
+	}
+	*items = slices.DeleteFunc(*items, func(i int32) bool {
+		return slices.ContainsFunc(listings, func(found listing) bool { return found.listed[i] }) != f.keeps
+	})
+	given := f.flag + " " + strings.Join(f.paths, " "+f.flag+" ")
+	if len(*items) == 0 {
+		return fmt.Errorf("%s leaves no %s: %s", given, f.what, strings.Join(accounts, "; "))
+	}
+	m.logf("%s: %d %s are left", given, len(*items), f.what)
+	for k, found := range listings {
+		if len(found.unmatched) > 0 {
+			m.warnf("%s %s: %s", f.flag, f.paths[k], accounts[k])
+		}
+	}
+	return nil
 }
 
 // dropNamed fills k.Features and k.Text with the columns that are not ignored and have no role.
@@ -104,11 +125,11 @@ func (sel Selection) dropNamed(k *Kept, set *dataset.Set, taken roles, m message
 		return err
 	}
 	for _, c := range set.Text {
-		if ignored[c.Name] || taken.names[c.Name] {
+		if ignored[c.Name] || taken.names[c.Name] || errors.Is(c.Err, dataset.ErrUnread) {
 			continue
 		}
 		if c.Err != nil {
-			return fmt.Errorf("%w; correct it, or leave the column out with --ignore %s", c.Err, asArgument(c.Name))
+			return fmt.Errorf("%w; correct it, or leave the column out with --ignore %s", c.Err, dataset.AsArgument(c.Name))
 		}
 		k.Text = append(k.Text, c)
 	}
@@ -155,12 +176,4 @@ func (sel Selection) ignoredNames(set *dataset.Set) (map[string]bool, error) {
 		}
 	}
 	return ignored, nil
-}
-
-// asArgument puts quotes around a name that a shell would not take as one word.
-func asArgument(name string) string {
-	if strings.ContainsAny(name, " \t()&;|<>*?") {
-		return strconv.Quote(name)
-	}
-	return name
 }

@@ -47,7 +47,7 @@ func readFeatureRows(ctx context.Context, t *Table, field int, opt dataset.Optio
 	shape.arena.Memory = opt.Memory
 	readers := slices.Repeat([]vectorReader{shape}, parallel.Threads(opt.Threads))
 	err = parallel.For(ctx, opt.Threads, len(t.Batches), func(worker, batch int) error {
-		if !opt.WantsAny(features, features.starts[batch], features.starts[batch+1]) {
+		if !opt.DecodesAny(features, features.starts[batch], features.starts[batch+1]) {
 			return nil
 		}
 		rest := columns[features.starts[batch]:]

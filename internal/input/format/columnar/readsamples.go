@@ -76,10 +76,20 @@ func readSampleRows(ctx context.Context, t *Table, opt dataset.Options) (*datase
 	columns, texts := make([]store.Column, len(names)), make([]*dataset.TextColumn, len(names))
 	readers := slices.Repeat([]columnReader{{arena: store.Arena{Memory: opt.Memory}}}, opt.Workers())
 	missing := dataset.NewMissing(opt.Missing...)
+	ignored := opt.Ignored(names)
 	err = parallel.Blocks(ctx, opt.Threads, len(names), max(1, min(64, 1<<16/n)), func(worker, lo, hi int) (err error) {
 		for j := lo; j < hi && err == nil; j++ {
-			if !ids.Has(j) && opt.Wants(features[j]) {
+			switch numeric := isNumber(t.Fields[j].Type); {
+			case ids.Has(j), !opt.Wants(features[j]):
+			case opt.Needed != nil && numeric && (ignored[j] || !opt.Needed(features[j])):
+			case opt.Needed != nil && ignored[j]:
+				unread := dataset.Unread(t.Path, names[j])
+				texts[j] = &unread
+			default:
 				columns[j], texts[j], err = readers[worker].read(t, j, missing)
+				if texts[j] != nil && texts[j].Err != nil && !opt.Decodes(features[j]) {
+					*texts[j] = dataset.Unread(t.Path, names[j])
+				}
 			}
 		}
 		return err
@@ -99,6 +109,7 @@ func readSampleRows(ctx context.Context, t *Table, opt dataset.Options) (*datase
 		}
 	}
 	set.Matrix.Columns, set.Features = columns[:kept], features[:kept]
+	opt.WarnOfTotals(t.Path, set.Features)
 	return set, nil
 }
 

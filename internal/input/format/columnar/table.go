@@ -191,3 +191,11 @@ func (t *Table) errorAt(field, row int, message string) error {
 	path, number := t.locate(row)
 	return fmt.Errorf("%s, row %d, column %q: %s", path, number, t.Fields[field].Name, message)
 }
+
+// PlainNames returns the names of the columns, or nil for the feature-per-row layout.
+func (t *Table) PlainNames() []string {
+	if t.vectorField() >= 0 {
+		return nil
+	}
+	return t.names()
+}

@@ -74,13 +74,18 @@ func parseRows[T any](ctx context.Context, t *table, threads, limit int, what st
 	}
 }
 
-// fillAll fills batches in turn, and returns those that got rows.
+// fillAll fills batches in turn, and returns those that got rows. It stops early if the lines are long
+// for the memory.
 func (t *table) fillAll(batches []batch) ([]batch, error) {
+	size := 0
 	for i := range batches {
 		if err := batches[i].fill(t); len(batches[i].rows) == 0 {
 			return batches[:i], err
 		} else if err != nil {
 			return batches[:i+1], err
+		}
+		if size += len(batches[i].text); size > 2*t.longest {
+			return batches[:i+1], nil
 		}
 	}
 	return batches, nil

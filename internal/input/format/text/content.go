@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/klauspost/compress/gzip"
@@ -21,13 +20,12 @@ type Content struct {
 	stream *stream
 }
 
-// OpenContent opens a plain, gzip, bgzip or zstd file. The blocks of bgzip are inflated in parallel.
+// OpenContent opens a plain or compressed file. The blocks of bgzip are inflated in parallel.
 func OpenContent(ctx context.Context, path string, threads int) (*Content, error) {
-	file, err := os.Open(path)
+	s, err := openRaw(path)
 	if err != nil {
-		return nil, readError(path, err)
+		return nil, err
 	}
-	s := &stream{text: bufio.NewReaderSize(file, 1<<16), file: file}
 	start, err := s.peek(bgzipHeader)
 	switch {
 	case err != nil:

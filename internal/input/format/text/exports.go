@@ -3,7 +3,6 @@ package text
 import (
 	"context"
 	"slices"
-	"strconv"
 	"strings"
 
 	"widesel/internal/input/dataset"
@@ -39,6 +38,7 @@ func readRaw(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, 
 	for j := rawIID + 1; j < len(rawHeader); j++ {
 		ids.Unused = append(ids.Unused, j)
 	}
+	t.skip(rawVariants{featureNames(t.names)}, opt)
 	s, err := readStripes(ctx, t, ids, opt.Threads)
 	if err != nil {
 		return nil, err
@@ -79,18 +79,17 @@ func (v rawVariants) At(j int) dataset.Feature {
 
 // readTraw reads a .traw.
 func readTraw(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
-	samples := span{len(trawHeader), len(t.names)}
+	var samples []int
+	for j := len(trawHeader); j < len(t.names); j++ {
+		samples = append(samples, j)
+	}
 	set, err := readRows(ctx, t, samples, opt, func(l line, cells []string) (dataset.Feature, error) {
-		// R writes 100000 as 1e+05.
-		pos, err := strconv.ParseFloat(cells[trawPos], 64)
-		if err != nil || float64(int64(pos)) != pos {
-			return dataset.Feature{}, t.errorAt(l.number, "expected a whole number in column %q, found %.60q", t.names[trawPos], cells[trawPos])
-		}
+		pos, err := t.position(l, trawPos, cells[trawPos])
 		f := dataset.Feature{
-			ID: own(cells[trawID]), Chrom: own(cells[trawChrom]), Pos: int64(pos),
+			ID: own(cells[trawID]), Chrom: own(cells[trawChrom]), Pos: pos,
 			EffectAllele: own(cells[trawCounted]), OtherAllele: own(cells[trawOther]),
 		}
-		return f, nil
+		return f, err
 	})
 	if err != nil {
 		return nil, err

@@ -16,16 +16,29 @@ type table struct {
 	names   []string // one a column; R's unnamed first column included
 	header  int      // the header's line
 	missing dataset.Missing
+	widest  int // cells in a line
+	preamble
+	// named is the column of names, if features are in rows.
+	named int
+	// yielded counts the rows so far.
+	yielded int
+	// skipped marks the columns whose values are not needed, if samples are in rows. It may be nil.
+	skipped []bool
+	// omits, if set, is asked of each row whether to leave it out.
+	omits func(line) bool
 }
 
+// cellBytes is the least memory that a column takes, in its name and its place in the matrix.
+const cellBytes = 64
+
 // openTable works out a file's separator, header and decimal mark from its first lines.
-func openTable(path string, missing dataset.Missing) (*table, error) {
-	lines, err := openLines(path)
+func openTable(path string, missing dataset.Missing, opt dataset.Options) (*table, error) {
+	lines, err := openLines(path, opt)
 	if err != nil {
 		return nil, err
 	}
-	t := &table{lineReader: lines, point: '.', missing: missing}
-	if err := t.readHeader(); err != nil {
+	t := &table{lineReader: lines, point: '.', missing: missing, widest: opt.Memory.Share(cellBytes)}
+	if err := t.readLayout(); err != nil {
 		t.close()
 		return nil, err
 	}
@@ -46,12 +59,29 @@ func (t *table) readHead() ([]line, error) {
 		if strings.Trim(l.text, ",; \t\"") == "" || strings.HasPrefix(l.text, "sep=") && len(head) == 0 {
 			continue
 		}
+		// Of a run of comments only the last can be the header.
+		if last := len(head) - 1; last >= 200 && isComment(l) && isComment(head[last]) && rows == 0 {
+			head = head[:last]
+		}
 		head = append(head, line{strings.Clone(l.text), l.number})
 		if !isComment(l) {
 			rows, size = rows+1, size+len(l.text)
 		}
 	}
 	return head, nil
+}
+
+// checkWidths refuses a line whose cells would not fit in memory, before it is parted into them.
+func (t *table) checkWidths(head []line) error {
+	for _, l := range head {
+		if len(l.text) < t.widest {
+			continue
+		}
+		if cells := countCells(l.text, t.sep); cells > t.widest {
+			return t.errorAt(l.number, "the line has %d cells, and --memory allows for %d; write the table the other way round, or raise --memory", cells, t.widest)
+		}
+	}
+	return nil
 }
 
 func isComment(l line) bool {
@@ -69,6 +99,9 @@ func (t *table) readHeader() error {
 	}
 	var width int
 	t.sep, width = separator(plain)
+	if err := t.checkWidths(head); err != nil {
+		return err
+	}
 	// A separator at the end of every row does not make a column.
 	filled := 0
 	for _, l := range plain[len(plain)/2:] {
@@ -196,7 +229,10 @@ func (t *table) nextRow() (line, bool, error) {
 		}
 		// An ID may start with #, so a line with a row's shape is a row.
 		comment := isComment(l) && (strings.HasPrefix(l.text, "# ") || countCells(l.text, t.sep) < max(2, len(t.names)))
-		if !comment && strings.TrimLeft(l.text, ",; \t\"") != "" {
+		if comment || strings.TrimLeft(l.text, ",; \t\"") == "" {
+			continue
+		}
+		if t.yielded++; t.omits == nil || !t.omits(l) {
 			return l, true, nil
 		}
 	}

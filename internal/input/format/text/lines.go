@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"strings"
 	"unsafe"
+
+	"widesel/internal/input/dataset"
 )
 
 // line is one record of a file. It spans several lines of the file where a quoted cell holds a line break.
@@ -23,21 +25,28 @@ type lineReader struct {
 	passed  int    // line ends so far
 	number  int    // of the scanner's token
 	ahead   []line // lines that were looked at and are still to be yielded
+	longest int    // bytes in a line
+	accents accents
+	sawEnd  bool // of a GEO series matrix
 }
 
 // maxLine bounds the memory that a file without line ends, or with a stray quote, can claim. It is a
 // variable so that tests can make it small.
 var maxLine = 512 << 20
 
+// A line may take this share of the job's memory. Reading holds about a dozen at a time.
+const linesInMemory = 16
+
 var errOpenQuote = errors.New("a quoted cell is never closed; add the missing \" or remove the stray one")
 
-func openLines(path string) (*lineReader, error) {
-	s, err := openStream(path)
+func openLines(path string, opt dataset.Options) (*lineReader, error) {
+	s, err := openStream(path, opt.Encoding)
 	if err != nil {
 		return nil, err
 	}
 	r := &lineReader{path: path, stream: s, scanner: bufio.NewScanner(s)}
-	r.scanner.Buffer(make([]byte, 1<<16), maxLine)
+	r.longest = min(maxLine, max(opt.Memory.Share(linesInMemory), 1<<20))
+	r.scanner.Buffer(make([]byte, 1<<16), r.longest)
 	r.scanner.Split(r.split)
 	return r, nil
 }
@@ -53,8 +62,12 @@ func (r *lineReader) next() (l line, ok bool, err error) {
 	}
 	// The scanner yields what it holds after a failed read, but that line may be cut short.
 	for r.scanner.Scan() && r.scanner.Err() == nil {
-		// Old Windows programs end a file with Ctrl-Z.
-		if text := borrow(r.scanner.Bytes()); strings.TrimSpace(text) != "" && text != "\x1a" {
+		switch text := borrow(r.scanner.Bytes()); {
+		case strings.TrimSpace(text) == "", text == "\x1a": // Old Windows programs end a file with Ctrl-Z.
+		case strings.HasPrefix(strings.TrimPrefix(text, `"`), geoEnd):
+			r.sawEnd = true
+		default:
+			r.accents.add(r.scanner.Bytes(), r.number)
 			return line{text, r.number}, true, nil
 		}
 	}
@@ -62,12 +75,20 @@ func (r *lineReader) next() (l line, ok bool, err error) {
 	case errors.Is(err, errOpenQuote):
 		return line{}, false, r.errorAt(r.passed+1, "%w", err)
 	case errors.Is(err, bufio.ErrTooLong):
-		return line{}, false, r.errorAt(r.passed+1, "the line is longer than the limit of %d MiB; "+
-			"look for a quote that is never closed, or write the table with features in rows", maxLine>>20)
+		return line{}, false, r.tooLong()
 	case err != nil:
 		return line{}, false, readError(r.path, err)
 	}
 	return line{}, false, nil
+}
+
+func (r *lineReader) tooLong() error {
+	const advice = "look for a quote that is never closed, or write the table the other way round"
+	if r.longest < maxLine {
+		return r.errorAt(r.passed+1, "the line is longer than the %d MiB that --memory allows for one; %s, or raise --memory to %d times its length",
+			r.longest>>20, advice, linesInMemory)
+	}
+	return r.errorAt(r.passed+1, "the line is longer than the limit of %d MiB; %s", maxLine>>20, advice)
 }
 
 // errorAt returns an error about the given line.
@@ -81,7 +102,8 @@ func (r *lineReader) split(data []byte, atEOF bool) (advance int, token []byte, 
 		return 0, nil, nil
 	}
 	end, breaks := lineEnd(data, 0), 0
-	for at := 0; data[0] != '#'; {
+	isNote := data[0] == '#' || data[0] == '!' && isGEO(borrow(data))
+	for at := 0; !isNote; {
 		next := bytes.IndexByte(data[at:end], '"')
 		if next < 0 {
 			break

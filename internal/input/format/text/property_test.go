@@ -125,7 +125,7 @@ func FuzzRead(f *testing.F) {
 			t.Fatal(err)
 		}
 		_, _ = ReadList(path)
-		table, tableErr := ReadTable(t.Context(), path)
+		table, tableErr := ReadTable(t.Context(), path, dataset.Options{})
 		opt := dataset.Options{Job: job.Job{Threads: 1}}
 		if inRows {
 			opt.FeaturesIn = "rows"

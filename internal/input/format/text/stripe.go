@@ -85,6 +85,10 @@ func (p *stripeParser) parseRow(s *stripe, i int, l line) error {
 		if !ok {
 			break
 		}
+		skipped := p.skipped != nil && p.skipped[j] && !p.asText[j]
+		if skipped && isDecimal(cell) {
+			continue // Its code reads as a number, which is all that is asked of it.
+		}
 		code := store.CodeMissing
 		x, kind := p.value(cell)
 		switch {
@@ -93,6 +97,9 @@ func (p *stripeParser) parseRow(s *stripe, i int, l line) error {
 				s.words[j] = make([]string, len(s.lines))
 			}
 			s.words[j][i] = own(cell)
+		case skipped && math.IsNaN(x):
+		case skipped:
+			code = store.CodeOf(0)
 		case kind == ambiguousCell:
 			return p.ambiguous(l.number, j, cell)
 		case x == 0 || x == 1 || x == 2:
@@ -103,6 +110,22 @@ func (p *stripeParser) parseRow(s *stripe, i int, l line) error {
 		codes[j] |= code << shift
 	}
 	return p.finishRow(l, &c, j)
+}
+
+// isDecimal reports whether a cell is digits, perhaps with a sign and a point.
+func isDecimal(cell string) bool {
+	digits, points := 0, 0
+	for i := range len(cell) {
+		switch b := cell[i]; {
+		case b-'0' <= 9:
+			digits++
+		case b == '.':
+			points++
+		case b != '-' || i > 0:
+			return false
+		}
+	}
+	return digits > 0 && points < 2
 }
 
 // genotypeRun adds to codes the cells at the start of text that are a bare 0, 1 or 2, and counts them.

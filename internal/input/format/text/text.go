@@ -1,5 +1,5 @@
 // Package text reads delimited tables as people save them: parted by commas, tabs, semicolons or spaces,
-// plain or compressed, in UTF-8, UTF-16 or Windows-1252, and with titles, comments and decimal commas.
+// plain or compressed, in any common encoding, and with titles, comments and decimal commas.
 //
 // The layers are a stream of decoded text, its lines, the layout that the first lines show, and the
 // cells of each row. Rows are parsed in parallel batches while the next are read.
@@ -14,36 +14,94 @@ import (
 	"widesel/internal/input/dataset"
 )
 
-// Read reads a DATA file, with samples or features in its rows. PLINK's .raw and .traw are known by their headers.
+// Read reads a DATA file, with samples or features in its rows. It must not be a pipe.
 func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, error) {
-	t, err := openTable(path, dataset.NewMissing(opt.Missing...))
+	t, err := openTable(path, dataset.NewMissing(opt.Missing...), opt)
 	if err != nil {
 		return nil, err
 	}
 	defer t.close()
+	set, err := t.read(ctx, opt)
+	if err != nil {
+		return nil, err
+	}
+	t.accents.warn(path, &opt)
+	opt.WarnOfTotals(path, set.Features)
+	return set, nil
+}
+
+func (t *table) read(ctx context.Context, opt dataset.Options) (*dataset.Set, error) {
 	switch {
 	case t.startsWith(rawHeader):
 		return readRaw(ctx, t, opt)
 	case t.startsWith(trawHeader):
 		return readTraw(ctx, t, opt)
 	}
-	inRows, err := t.featuresInRows(opt)
+	if t.format == "" {
+		t.named = t.nameColumn()
+	}
+	inRows, err := t.featuresInRows(ctx, opt)
 	if err != nil {
 		return nil, err
 	}
 	if inRows {
 		return readFeatures(ctx, t, opt)
 	}
-	return readSamples(ctx, t, opt)
+	t.skip(featureNames(t.names), opt)
+	return readWithoutTotals(ctx, t, opt)
+}
+
+// skip marks the columns whose values are not needed. features has one for each column.
+func (t *table) skip(features dataset.Features, opt dataset.Options) {
+	if opt.DecodesAll() {
+		return
+	}
+	t.skipped = make([]bool, len(t.names))
+	for j, name := range t.names {
+		t.skipped[j] = name != "" && !opt.Decodes(features.At(j)) // One without a name is given one later.
+	}
+}
+
+// readWithoutTotals reads samples in rows. It leaves out a row of totals that --ignore names, and warns of any other.
+func readWithoutTotals(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
+	var omitted []dataset.TextColumn
+	var totals []string
+	t.omits = func(l line) bool {
+		name := t.firstCell(l)
+		switch {
+		case !dataset.IsTotal(name):
+			return false
+		case dataset.FindName(opt.Ignore, name) < 0:
+			totals = append(totals, strings.Clone(name))
+			return false
+		}
+		omitted = append(omitted, dataset.Unread(t.path, strings.Clone(name)))
+		return true
+	}
+	set, err := readSamples(ctx, t, opt)
+	if err != nil {
+		return nil, err
+	}
+	set.Text = append(set.Text, omitted...)
+	if totals != nil {
+		opt.Warnf("%s: %d of the samples may be a total of the others (%s); if so, add --ignore %s",
+			t.path, len(totals), dataset.QuoteNames(totals, 5), dataset.AsArgument(slices.Compact(totals)...))
+	}
+	return set, nil
 }
 
 // ReadTable reads a phenotype or covariate file. Decimal commas become points; other cells stay as they are.
-func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
-	t, err := openTable(path, dataset.Missing{})
+// Of a GCT or a GEO series matrix it gives what that says of its samples, if anything.
+func ReadTable(ctx context.Context, path string, opt dataset.Options) (*dataset.Table, error) {
+	t, err := openTable(path, dataset.Missing{}, opt)
 	if err != nil {
 		return nil, err
 	}
 	defer t.close()
+	defer t.accents.warn(path, &opt)
+	if t.traits != nil {
+		return t.traitTable(), nil
+	}
 	out := &dataset.Table{Path: path, Columns: make([]dataset.TextColumn, len(t.names))}
 	for j, name := range t.names {
 		out.Columns[j] = dataset.TextColumn{Name: name, Source: path}
@@ -57,7 +115,7 @@ func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
 		case !ok && len(out.Lines) == 0:
 			return nil, t.noRows()
 		case !ok:
-			return out, nil
+			return out, t.checkEnd()
 		}
 		if cells, err = t.row(cells, line{strings.Clone(l.text), l.number}); err != nil {
 			return nil, err
@@ -76,12 +134,16 @@ func ReadTable(ctx context.Context, path string) (*dataset.Table, error) {
 // ReadList returns the fields of each line of a list of samples or features, without blank lines and
 // lines that start with #, unless one is a header such as #FID IID. Fields are parted by tabs, semicolons or commas if every line has them, and
 // otherwise by spaces.
-func ReadList(path string) ([][]string, error) {
-	r, err := openLines(path)
+func ReadList(path string) ([][]string, error) { return ReadListWith(path, dataset.Options{}) }
+
+// ReadListWith is ReadList with the user's encoding and limit on memory.
+func ReadListWith(path string, opt dataset.Options) ([][]string, error) {
+	r, err := openLines(path, opt)
 	if err != nil {
 		return nil, err
 	}
 	defer r.close()
+	defer r.accents.warn(path, &opt)
 	var lines []string
 	seps := []byte{'\t', ';', ','}
 	for {
@@ -133,6 +195,9 @@ func (t *table) textColumn(name string, words []string, values []float64, place 
 	}
 	if mixed {
 		lineNumber, j := place(bad)
+		if t.skipped != nil && t.skipped[j] {
+			return dataset.Unread(t.path, name)
+		}
 		column.Err = t.badCell(lineNumber, j, words[bad])
 	}
 	return column

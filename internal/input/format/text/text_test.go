@@ -130,7 +130,7 @@ func TestSavedFormsGiveTheCleanResult(t *testing.T) {
 			if got := describe(set); got != want {
 				t.Errorf("got  %s\nwant %s", got, want)
 			}
-			table, err := ReadTable(t.Context(), path)
+			table, err := ReadTable(t.Context(), path, dataset.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -1,0 +1,189 @@
+package text
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"widesel/internal/input/dataset"
+)
+
+// annotationLabel matches the plain names of columns that describe a feature, and that may hold numbers.
+var annotationLabel = regexp.MustCompile(`^((gene|transcript|tx|exon|probe|feature|protein|chrom|effective)?` +
+	`(chr|chrom|chromosome|seqnames?|start|end|stop|strand|pos|position|tss|length|width|biotype|type|description)(position)?|` +
+	`id|gid|pid|name|entrez|gccontent|basemean|mean|average|median|variance|log2?fc|log2foldchange|pvalue|padj|fdr)$`)
+
+func isAnnotationName(name string) bool {
+	if dataset.IsTotal(name) {
+		return true
+	}
+	plain := plainName(name)
+	if plain == "" || plain[len(plain)-1] <= '9' { // most samples, and quicker
+		return false
+	}
+	return annotationLabel.MatchString(plain) || featureLabel.MatchString(plain)
+}
+
+// hasNames reports whether the columns from the given one on have one of each group of plain names.
+func (t *table) hasNames(from int, groups ...string) bool {
+	return len(t.names) > from+len(groups) && slices.EqualFunc(t.names[from:from+len(groups)], groups, func(name, group string) bool {
+		return slices.Contains(strings.Fields(group), plainName(name))
+	})
+}
+
+// isBED knows the expression BED of FastQTL, tensorQTL and QTLtools.
+func (t *table) isBED() bool {
+	return t.hasNames(0, "chr chrom chromosome", "start chromstart", "end chromend stop")
+}
+
+func (t *table) isFeatureCounts() bool {
+	return t.hasNames(1, "chr", "start", "end", "strand", "length")
+}
+
+// nameColumn returns the column that would name the features. It is the first, unless that holds chromosomes or
+// row numbers and one of the next few is named as a column of features.
+func (t *table) nameColumn() int {
+	row := 0
+	counts := t.countFirst(func(cell string) bool {
+		row++
+		return cell == strconv.Itoa(row) || cell == strconv.Itoa(row-1)
+	}) == len(t.ahead)
+	first := plainName(t.names[0])
+	isPlace := t.hasNames(0, "chr chrom chromosome seqnames")
+	if !isPlace && (!counts || first != "" && first != "unnamed0") {
+		return 0
+	}
+	for j, name := range t.names[:min(len(t.names)-1, 8)] {
+		if plain := plainName(name); featureLabel.MatchString(plain) || isPlace && (plain == "id" || plain == "name") {
+			return j
+		}
+	}
+	return 0
+}
+
+// tally counts the kinds of cell in the first rows of a column.
+type tally struct{ words, numbers, fractions int }
+
+// tallies passes over rows without any number, which are traits and say nothing of the columns.
+func (t *table) tallies() []tally {
+	all := make([]tally, len(t.names))
+	var cells []string
+	isNumber := func(cell string) bool { _, ok := dataset.ParseNumber(cell, t.point); return ok }
+	for _, l := range t.ahead {
+		cells = splitCells(cells[:0], l.text, t.sep)
+		if len(cells) == 0 || !slices.ContainsFunc(cells[1:], isNumber) {
+			continue
+		}
+		for j, cell := range cells[:min(len(cells), len(all))] {
+			switch x, kind := t.value(cell); {
+			case kind == textCell:
+				all[j].words++
+			case t.missing.Word(cell):
+			case x != math.Trunc(x) && !math.IsNaN(x):
+				all[j].fractions++
+				fallthrough
+			default:
+				all[j].numbers++
+			}
+		}
+	}
+	return all
+}
+
+// role is what a column is, in a table with features in rows.
+type role uint8
+
+const (
+	sampleRole     role = iota
+	oddRole             // a sample, unless something more speaks against it
+	annotationRole      // by the look of it, so the user is told
+	settledRole         // not a sample, by the format or by --ignore
+)
+
+// roles judges each column. The first fixed are not samples, and a known sample always is one.
+func (t *table) roles(fixed int, known map[string]bool, ignored []bool) []role {
+	roles, tallies := make([]role, len(t.names)), t.tallies()
+	names := nameAlignments(t.names, known, false)
+	rest, numbered, fractional := 0, 0, 0
+	for j, c := range tallies {
+		atEdge := j == fixed || j > fixed && roles[j-1] != sampleRole
+		switch {
+		case j < fixed:
+			roles[j] = settledRole
+		case known[dataset.CleanID(names[j])]:
+		case ignored[j]:
+			roles[j] = settledRole
+		case t.format != "":
+		case c.words > 0 && c.numbers == 0, atEdge && c.words > c.numbers, isAnnotationName(names[j]):
+			roles[j] = annotationRole
+		}
+		if roles[j] == sampleRole {
+			rest++
+			if hasDigit(names[j]) {
+				numbered++
+			}
+			if c.fractions > 0 {
+				fractional++
+			}
+		}
+	}
+	// At either end, a column may stand out by a name without digits, or by whole numbers among fractions.
+	isOdd := func(j int) bool {
+		whole := tallies[j].fractions == 0 && tallies[j].numbers >= 3 && 10*fractional >= 9*rest
+		return t.format == "" && !known[dataset.CleanID(names[j])] && (!hasDigit(names[j]) && 4*numbered >= 3*rest || whole)
+	}
+	markEdge(roles, fixed, 1, isOdd)
+	markEdge(roles, len(roles)-1, -1, isOdd)
+	return roles
+}
+
+func hasDigit(name string) bool { return strings.ContainsAny(name, "0123456789") }
+
+// markEdge walks inwards as far as the first plain sample. An odd column that has annotation further in is annotation too.
+func markEdge(roles []role, from, step int, isOdd func(j int) bool) {
+	var odd []int
+	for j := from; j > 0 && j < len(roles); j += step {
+		switch {
+		case roles[j] >= annotationRole:
+			for _, k := range odd {
+				roles[k] = annotationRole
+			}
+		case isOdd(j):
+			roles[j], odd = oddRole, append(odd, j)
+		default:
+			return
+		}
+	}
+}
+
+// sampleColumns returns the columns that hold samples, and warns of each guess. The first fixed hold none. unread
+// stands for the columns that --ignore names.
+func (t *table) sampleColumns(fixed int, opt dataset.Options) (samples []int, unread []dataset.TextColumn) {
+	known, ignored := setOf(opt.KnownIDs), opt.Ignored(t.names)
+	var skipped, doubted []string
+	for j, r := range t.roles(fixed, known, ignored) {
+		switch name := t.names[j]; {
+		case r == settledRole && ignored[j]:
+			unread = append(unread, dataset.Unread(t.path, name))
+		case r == settledRole:
+		case r == annotationRole, r == oddRole && len(known) > 0 && !hasDigit(name):
+			skipped = append(skipped, name)
+		case r == oddRole:
+			doubted = append(doubted, name)
+			fallthrough
+		default:
+			samples = append(samples, j)
+		}
+	}
+	if skipped != nil {
+		opt.Warnf("%s: skipping %d of its columns, which describe the features and are not samples: %s; --ignore silences this",
+			t.path, len(skipped), dataset.QuoteNames(skipped, 8))
+	}
+	if doubted != nil {
+		opt.Warnf("%s: %d of the columns that are read as samples may describe the features instead (%s); if so, add --ignore %s",
+			t.path, len(doubted), dataset.QuoteNames(doubted, 8), dataset.AsArgument(doubted...))
+	}
+	return samples, unread
+}

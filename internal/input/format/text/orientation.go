@@ -1,0 +1,159 @@
+package text
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"widesel/internal/input/dataset"
+)
+
+// featureLabel matches the plain names of a first column that lists features.
+var featureLabel = regexp.MustCompile(`^((ensembl|entrez|hgnc|hugo|ncbi|external)?(gene|transcript|probe|probeset|feature|protein|peptide|` +
+	`metabolite|compound|mirna|cpg|peak|snp|variant|marker|otu|asv|taxon|symbol)s?(id|name|symbol)?|` +
+	`(ensembl|entrez|target|tracking|ilmn|rs)id|idref)$`)
+
+// plainName returns a name in lower case, with only its letters and digits.
+func plainName(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r < 'a' && (r < '0' || r > '9') {
+			return -1
+		}
+		return r
+	}, strings.ToLower(name))
+}
+
+// featuresInRows reports whether the table has a feature in each row. The first of these decides: the format,
+// the user, where the names of samples are, where those of features are, and the header's wording.
+func (t *table) featuresInRows(ctx context.Context, opt dataset.Options) (bool, error) {
+	switch {
+	case t.format != "" && opt.FeaturesIn == "columns":
+		return false, fmt.Errorf("%s is %s, which has features in rows; leave out --features-in", t.path, t.format)
+	case t.format != "":
+		return true, nil
+	case opt.FeaturesIn != "":
+		return opt.FeaturesIn == "rows", nil
+	}
+	known := setOf(opt.KnownIDs)
+	inFirst := t.countFirst(func(cell string) bool { return known[dataset.CleanID(cell)] })
+	switch inHeader := t.holdsSamples(known); {
+	case inHeader && 2*inFirst > len(t.ahead):
+		return false, fmt.Errorf("%s has sample IDs both in its header and in its first column; "+
+			"say where the features are with --features-in rows or --features-in columns", t.path)
+	case inHeader, t.isBED(), t.isFeatureCounts():
+		return true, nil
+	case inFirst > 0, t.namesSampleColumn(opt):
+		return false, nil
+	}
+	if inRows, found, err := t.findFeatures(ctx, opt); found || err != nil {
+		return inRows, err
+	}
+	return t.guessOrientation(opt), nil
+}
+
+// SuggestsFeatureRows reports whether a table with these column names seems to have a feature in each row.
+func SuggestsFeatureRows(names []string, opt dataset.Options) bool {
+	t := table{names: names}
+	return len(names) > 1 && !t.namesSampleColumn(opt) && (featureLabel.MatchString(plainName(names[0])) || t.holdsSamples(setOf(opt.KnownIDs)))
+}
+
+func setOf(names []string) map[string]bool {
+	set := make(map[string]bool, len(names))
+	for _, name := range names {
+		set[name] = true
+	}
+	return set
+}
+
+// holdsSamples reports whether the header has a fair share of the known samples.
+func (t *table) holdsSamples(known map[string]bool) bool {
+	if len(known) == 0 {
+		return false
+	}
+	count := countKnown(nameAlignments(t.names[1:], known, false), known)
+	return count >= 2 && 4*count >= min(len(t.names)-1, len(known))
+}
+
+// namesSampleColumn reports whether a column is named as one of samples. A bare id may list anything.
+func (t *table) namesSampleColumn(opt dataset.Options) bool {
+	if opt.IDColumn != "" && dataset.FindName(t.names, opt.IDColumn) >= 0 {
+		return true
+	}
+	return sampleLabel.MatchString(plainName(t.names[0])) ||
+		slices.ContainsFunc(t.names, func(name string) bool { return dataset.IsIDName(name) && !dataset.AlikeNames(name, "id") })
+}
+
+var sampleLabel = regexp.MustCompile(`^((sample|subject|patient|participant|individual|person|donor|animal|mouse|cell|strain)s?(id|name)?|eid)$`)
+
+func (t *table) firstCell(l line) string { return t.cell(l, 0) }
+
+func (t *table) cell(l line, j int) (cell string) {
+	c := cursor{rest: l.text, sep: t.sep}
+	for range j + 1 {
+		cell, _ = c.next()
+	}
+	return decode(cell)
+}
+
+// countFirst counts the first rows whose first cell passes a test.
+func (t *table) countFirst(test func(cell string) bool) (count int) {
+	for _, l := range t.ahead {
+		if test(t.firstCell(l)) {
+			count++
+		}
+	}
+	return count
+}
+
+// findFeatures looks for names that must be those of features or traits. They decide if they are on one side only.
+func (t *table) findFeatures(ctx context.Context, opt dataset.Options) (inRows, found bool, err error) {
+	if opt.KnownFeature == nil {
+		return false, false, nil
+	}
+	inHeader := slices.ContainsFunc(t.names, opt.KnownFeature)
+	isKnown := func(l line) bool { return opt.KnownFeature(t.cell(l, t.named)) }
+	inFirst := slices.ContainsFunc(t.ahead, isKnown)
+	if inHeader || inFirst || len(opt.KnownIDs) > 0 && opt.Wanted == nil {
+		return inFirst, inHeader != inFirst, nil
+	}
+	// A model's few features may all lie far down.
+	rest, err := openLines(t.path, opt)
+	if err != nil {
+		return false, false, err
+	}
+	defer rest.close()
+	for ctx.Err() == nil {
+		l, ok, err := rest.next()
+		if !ok || isKnown(l) {
+			return ok, ok, err
+		}
+	}
+	return false, false, ctx.Err()
+}
+
+// guessOrientation goes by the name of the first column, and warns unless the table can be only one way round.
+func (t *table) guessOrientation(opt dataset.Options) (inRows bool) {
+	first := plainName(t.names[t.named])
+	holdsNames := t.named > 0 || t.firstIsText() || first == "" || strings.HasSuffix(first, "id")
+	switch {
+	case !holdsNames || len(t.names) < 2:
+		return false
+	case t.named > 0, featureLabel.MatchString(first):
+		opt.Warnf("%s is taken to have features in rows, since they seem to be named in column %q; "+
+			"confirm that with --features-in rows, or say --features-in columns", t.path, t.names[t.named])
+		return true
+	case len(opt.KnownIDs) == 0: // Otherwise a wrong guess matches no sample, which is an error.
+		opt.Warnf("%s is taken to have a sample in each row (%.60q) and a feature in each column (%.60q); "+
+			"confirm that with --features-in columns, or say --features-in rows", t.path, t.firstName(), t.names[len(t.names)-1])
+	}
+	return false
+}
+
+func (t *table) firstName() string {
+	if len(t.ahead) == 0 {
+		return ""
+	}
+	return t.firstCell(t.ahead[0])
+}
