@@ -35,7 +35,7 @@ func ReadTable(ctx context.Context, path string, opt dataset.Options) (*dataset.
 	if err != nil {
 		return nil, s.renameError(err)
 	}
-	table.Path = s.rename(table.Path)
+	table.Path = path
 	s.renameColumns(table.Columns)
 	return table, nil
 }

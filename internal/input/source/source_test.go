@@ -165,7 +165,7 @@ func TestJoin(t *testing.T) {
 		"bare.csv":  "d\n0\n1\n2\n",
 		"bare2.csv": "e\n0\n1\n",
 	})
-	opt := dataset.Options{FeaturesIn: "columns", Warn: func(message string) { t.Error(message) }}
+	opt := dataset.Options{Warn: func(message string) { t.Error(message) }}
 	if got, want := load(t, opt, "a.csv", "b.csv", "c.csv"), load(t, opt, "whole.csv"); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}

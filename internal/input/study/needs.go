@@ -58,8 +58,8 @@ func (sel Selection) Prepare(opt *dataset.Options, roles []string) (Lists, error
 	if n.extracted != nil || len(n.refused) > 0 {
 		opt.Needed = n.has
 	}
-	if opt.KnownFeature == nil && (len(n.roles) > 1 || n.extracted != nil) {
-		opt.KnownFeature = func(name string) bool { return n.extracted[name] || n.hasRole(name) }
+	if opt.KnownFeature == nil && n.extracted != nil {
+		opt.KnownFeature = func(name string) bool { return n.extracted[name] }
 	}
 	return lists, nil
 }

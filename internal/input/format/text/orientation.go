@@ -109,11 +109,13 @@ func (t *table) countFirst(test func(cell string) bool) (count int) {
 
 // findFeatures looks for names that must be those of features or traits. They decide if they are on one side only.
 func (t *table) findFeatures(ctx context.Context, opt dataset.Options) (inRows, found bool, err error) {
-	if opt.KnownFeature == nil {
+	roles := setOf(slices.DeleteFunc(slices.Clone(opt.NotIDs), func(name string) bool { return name == "" || slices.Contains(opt.Ignore, name) }))
+	if opt.KnownFeature == nil && len(roles) == 0 {
 		return false, false, nil
 	}
-	inHeader := slices.ContainsFunc(t.names, opt.KnownFeature)
-	isKnown := func(l line) bool { return opt.KnownFeature(t.cell(l, t.named)) }
+	isFeature := func(name string) bool { return roles[name] || opt.KnownFeature != nil && opt.KnownFeature(name) }
+	isKnown := func(l line) bool { return isFeature(t.cell(l, t.named)) }
+	inHeader := slices.ContainsFunc(t.names, isFeature)
 	inFirst := slices.ContainsFunc(t.ahead, isKnown)
 	if inHeader || inFirst || len(opt.KnownIDs) > 0 && opt.Wanted == nil {
 		return inFirst, inHeader != inFirst, nil
@@ -144,11 +146,18 @@ func (t *table) guessOrientation(opt dataset.Options) (inRows bool) {
 		opt.Warnf("%s is taken to have features in rows, since they seem to be named in column %q; "+
 			"confirm that with --features-in rows, or say --features-in columns", t.path, t.names[t.named])
 		return true
-	case len(opt.KnownIDs) == 0: // Otherwise a wrong guess matches no sample, which is an error.
+	case len(opt.KnownIDs) > 0: // A wrong guess matches no sample, which is an error.
+	case !t.isTiny():
 		opt.Warnf("%s is taken to have a sample in each row (%.60q) and a feature in each column (%.60q); "+
 			"confirm that with --features-in columns, or say --features-in rows", t.path, t.firstName(), t.names[len(t.names)-1])
 	}
 	return false
+}
+
+// isTiny reports whether the table, were it the other way round, would be too small for any analysis.
+func (t *table) isTiny() bool {
+	numeric := slices.DeleteFunc(t.tallies()[1:], func(c tally) bool { return c.numbers == 0 })
+	return len(numeric) < 4 && len(t.ahead) < 20
 }
 
 func (t *table) firstName() string {
