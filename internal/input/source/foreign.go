@@ -55,6 +55,8 @@ func recogniseForeign(head []byte, path string) format {
 	named := foreignExtension(path)
 	repeats := len(slices.Compact(slices.Sorted(slices.Values(rows[0])))) < len(rows[0])
 	switch {
+	case len(rows) > 2 && len(rows[0]) == 1 && len(rows[1]) == 1 && isNumber(rows[0][0]) && rows[2][0] == "IND":
+		return formatBimbamCalls
 	case named != "" && repeats && slices.ContainsFunc(rows[0][1:], isNumber):
 		return named
 	case all(func(row []string) bool { return genColumns(row, cut) > 0 }):
@@ -151,6 +153,10 @@ func (in input) refusal() error {
 	case formatBimbam:
 		remedy = fmt.Sprintf(`%slist its samples' IDs in samples.txt, and convert it with: `+
 			`(echo 'CHR SNP (C)M POS COUNTED ALT' $(cat samples.txt); awk '{gsub(/,/, " "); $1 = "0 " $1 " 0 0"; print}' %s) > %s`, first, file, named(".traw"))
+	case formatBimbamCalls:
+		remedy = fmt.Sprintf(`%sconvert it with: awk -F '[, ]+' -v fam=%s 'NR == 3 {for (i = 2; i <= NF; i++) print $i, $i, 0, 0, 0, -9 > fam} `+
+			`NR > 3 {id = $1; $1 = ""; gsub(/[?N]/, "0"); gsub(/[^ ]/, "& "); print 0, id, 0, 0, $0}' %s > %s && plink2 --tfile %[5]s --make-pgen --out %[5]s`,
+			first, named(".tfam"), file, named(".tped"), named(""))
 	default:
 		remedy = "convert it with plink2 --bcf FILE --make-pgen, or with bcftools view -Oz"
 	}

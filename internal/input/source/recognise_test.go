@@ -122,6 +122,7 @@ var foreignSamples = map[string]format{
 	"1 rs1 100 A G 1 0 0 0 0.9 0.1\n":                        formatGen,
 	"1 s1 rs1 100 AT G 1 0 0 0 0.9 0.1\n":                    formatGen,
 	"rs1, A, G, 0.1, 1.9, 1\nrs2, C, T, NA, 0, 2\n":          formatBimbam,
+	"2\n1\nIND,a,b\nrs1,AG,??\n":                             formatBimbamCalls,
 	"id,A,C,G,T\na,1,2,0,1\n":                                formatText,
 	"0,1,2,3,4,5,6,7\n0,1,0,0,1,2,1,1\n":                     formatText,
 	"0 1 2 0 1 2 1 1\n":                                      formatText,
