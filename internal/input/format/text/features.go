@@ -23,6 +23,8 @@ func readFeatures(ctx context.Context, t *table, opt dataset.Options) (*dataset.
 		fixed, label = t.bedLabeller(opt)
 	case t.isFeatureCounts():
 		fixed = 6
+	case t.names[0] != "" && slices.Contains(opt.KnownIDs, dataset.CleanID(t.names[0])) && !t.firstIsText():
+		return nil, t.errorAt(t.header, "the first column, %q, is a sample; put a column of the features' names before it", t.names[0])
 	}
 	columns, unread := t.sampleColumns(fixed, opt)
 	set, err := readRows(ctx, t, columns, opt, label)

@@ -102,6 +102,7 @@ func TestAnnotationIsNoSample(t *testing.T) {
 		{"as advised", scored, dataset.Options{FeaturesIn: "rows", Ignore: []string{"score"}}, three + " score[]", ""},
 		{"a known sample", "g,s1,Mean\nA,1,2\n", knowing("s1", "Mean"), `[]["s1" "Mean"] A[1 2]`, ""},
 		{"after row numbers", ",gene,s1,s2\n1,A,1.5,2\n2,B,3,4\n", rows, twoGenes, ""},
+		{"names last", "s1,s2,s3,gene\n1,2,3,A\n", knowing("s1", "s2", "s3"), `error: F, line 1: the first column, "s1", is a sample`, ""},
 		{"after a place", "chr,pos,id,s1,s2\n1,5,A,1.5,2\n1,6,B,3,4\n", rows, twoGenes, ""},
 	})
 }
