@@ -65,6 +65,7 @@ func TestNamedFormats(t *testing.T) {
 		{"GCT 1.2", gct12, none, twoGenes, ""},
 		{"GCT saved as CSV", "\ufeff" + strings.ReplaceAll(gct12, "\t", ","), none, twoGenes, ""},
 		{"GCT 1.3", gct13, none, twoGenes + ` age["50" "60"] site["n" "s"]`, ""},
+		{"GCT with a name twice", strings.Replace(gct13, "site", "age", 1), none, twoGenes + ` age["50" "60"]`, ""},
 		{"GCT cut short", strings.TrimSuffix(gct13, "B\t8\t3\t4\n"), none, "error: F declares 2 rows on its second line, but has 1", ""},
 		{"GCT of other sizes", strings.Replace(gct12, "2\t2", "2\t3", 1), none, "error: F, line 3: expected 2 columns of annotation and 3", ""},
 		{"GCT the other way", gct12, dataset.Options{FeaturesIn: "columns"}, "error: F is a GCT", ""},

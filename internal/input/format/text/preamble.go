@@ -116,6 +116,7 @@ func (t *table) readGCTTraits(count int) error {
 		}
 		t.addTrait(cells[0], cells[t.annotations:])
 	}
+	t.yielded = 0
 	return nil
 }
 
@@ -180,11 +181,11 @@ const maxGEOTraits = 1000
 
 // checkEnd compares the rows that were read with what the format promised.
 func (t *table) checkEnd() error {
-	switch found := t.yielded - len(t.traits); {
+	switch {
 	case t.format == formatGEO && !t.sawEnd:
 		return fmt.Errorf("%s is truncated: it has no line %s; copy or download it again", t.path, geoEnd)
-	case t.format == formatGCT && found != t.rows:
-		return fmt.Errorf("%s declares %d rows on its second line, but has %d; copy it again, or correct that line", t.path, t.rows, max(found, 0))
+	case t.format == formatGCT && t.yielded != t.rows:
+		return fmt.Errorf("%s declares %d rows on its second line, but has %d; copy it again, or correct that line", t.path, t.rows, t.yielded)
 	}
 	return nil
 }
