@@ -27,6 +27,7 @@ If the model has covariates and none is given, link is the score alone.`,
 	f.Var(several(&opt.Study.Covar), "covar", "`FILE` of the model's covariates (may be repeated; default: columns of DATA)")
 	ignoreCaseFlag(cmd, &opt.Study.Coding)
 	sampleListFlags(cmd, &opt.Study.Selection)
+	f.StringSliceVar(&opt.Study.Ignore, "ignore", nil, "`NAMES` of columns of DATA that are neither features nor samples")
 	readFlags(cmd, &opt.Study.Read)
 	resources := addResourceFlags(cmd, &opt.Study.Read.Threads)
 	outputFlags(cmd, &opt)

@@ -64,12 +64,16 @@ func (c Conversion) write(ctx context.Context) (samples, features int, err error
 	} else {
 		c.Read.Keeps = c.Keeps
 	}
+	lists, err := c.Prepare(&c.Read, nil)
+	if err != nil {
+		return 0, 0, err
+	}
 	whole, err := source.Open(ctx, c.Data, c.Read)
 	if err != nil {
 		return 0, 0, err
 	}
 	defer whole.Close()
-	kept, err := c.Apply(whole, nil, c.Read.Warn)
+	kept, err := lists.Apply(whole, nil, c.Read.Warn)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -20,7 +20,7 @@ type Content struct {
 	stream *stream
 }
 
-// OpenContent opens a plain, gzip, bgzip or zstd file. The blocks of bgzip are inflated in parallel.
+// OpenContent opens a plain or compressed file. The blocks of bgzip are inflated in parallel.
 func OpenContent(ctx context.Context, path string, threads int) (*Content, error) {
 	c, err := OpenBinary(ctx, path, threads)
 	if err != nil {
