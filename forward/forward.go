@@ -266,7 +266,6 @@ func (p *problem) chooseTails(ctx context.Context) (err error) {
 
 func (s Settings) checkLimits() error {
 	return cmp.Or(
-		limit.Check("forward: Steps", s.Steps, limit.Features),
 		limit.Check("forward: TotalFeatures", s.TotalFeatures, limit.Candidates),
 		limit.Check("forward: Permutations", s.Permutations, limit.Resamples),
 		limit.Check("forward: Splits", s.Splits, limit.Resamples),

@@ -40,8 +40,20 @@ type TraitSettings struct {
 	PenaltyFactorFile string
 	// Case is the value that marks a case, or for Cox an event. It is needed unless they are coded in a usual way.
 	Case string
-	// Categorical names the covariates that have levels, even if they are numbers.
+	// Categorical names the columns that have levels, even if they are numbers. One of the Data that is no covariate
+	// becomes a feature for each level but the first, which [Design.Feature] describes.
 	Categorical []string
+
+	// Weights, Offset, Strata and Entry name the columns for those fields of the trait.
+	Weights, Offset, Strata, Entry string
+	Ties                           family.Ties
+	// Transform is "log" or "rank", for a gaussian trait. The second gives normal scores.
+	Transform string
+	// HoldoutFile lists samples to keep out of the design. Without it, HoldoutShare is the share to keep out at random,
+	// by Seed.
+	HoldoutFile  string
+	HoldoutShare float64
+	Seed         uint64
 }
 
 // Design is a trait and its candidate features, ready to fit. It keeps their names, from which package
@@ -52,16 +64,28 @@ type Design struct {
 	// last covariate of the Trait.
 	X     *matrix.View
 	Trait family.Trait
+	// HeldOut is nil unless the settings keep some samples out.
+	HeldOut *HeldOut
 	named
 }
+
+// HeldOut is some rows of the matrix that are not in a design, and their trait, as lasso.ByHoldout takes them.
+type HeldOut struct {
+	Rows  []int
+	Trait family.Trait
+}
+
+// Feature is [Data.Feature], but knows the indicators of levels too.
+func (d *Design) Feature(j int) Feature { return Feature(opaque.Get(d).Features.At(j)) }
 
 type named = opaque.Field[*origin]
 
 // origin is what the files say of a Design.
 type origin struct {
-	Trait    *study.Trait
-	Features dataset.Features
-	Sex      sexUse
+	Trait      *study.Trait
+	Features   dataset.Features
+	Indicators map[int32]study.Indicator
+	Sex        sexUse
 }
 
 // Design reads a trait, and measures the features over its samples.
@@ -71,6 +95,9 @@ func (d *Data) Design(ctx context.Context, s TraitSettings) (*Design, error) {
 	}
 	if !(s.MinObserved >= 0 && s.MinObserved <= 1) {
 		return nil, errors.New("ingest: MinObserved must be from 0 to 1")
+	}
+	if !(s.HoldoutShare >= 0 && s.HoldoutShare < 1) {
+		return nil, errors.New("ingest: HoldoutShare must be 0 or more, and below 1")
 	}
 	all, err := loadTraits(ctx, s.addTo(opaque.Get(d).Options))
 	if err != nil {
@@ -103,6 +130,8 @@ func (s TraitSettings) addTo(opt study.Options) study.Options {
 	opt.Event = s.Event
 	opt.Outcome = s.Family
 	opt.Covar = study.Listed(s.CovariateFile)
+	opt.Extras = study.Extras{Weights: s.Weights, Offset: s.Offset, Strata: s.Strata, Entry: s.Entry, Ties: s.Ties, Transform: s.Transform}
+	opt.Holdout = study.Holdout{File: s.HoldoutFile, Share: s.HoldoutShare, Seed: s.Seed}
 	opt.Coding = study.Coding{Case: s.Case, Categorical: s.Categorical}
 	opt.CovarNames = s.Covariates
 	opt.Keep, opt.Remove = study.Listed(s.KeepFile), study.Listed(s.RemoveFile)

@@ -12,6 +12,7 @@ import (
 	"widesel/internal/input/source"
 	"widesel/internal/input/study"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -74,6 +75,9 @@ func Open(ctx context.Context, paths []string, s Settings) (*Data, error) {
 	if flags := opaque.Get(&s); flags != nil {
 		return openWithTraits(ctx, paths, *flags)
 	}
+	if err := limit.Check("ingest: Threads", s.Threads, limit.Threads); err != nil {
+		return nil, err
+	}
 	opt := s.options(paths)
 	set, err := source.Open(ctx, paths, opt.Read)
 	if err != nil {
@@ -93,6 +97,7 @@ func (s Settings) options(paths []string) study.Options {
 		Missing:    []string{s.Missing},
 		SampleFile: s.SampleFile,
 		Dosage:     s.Dosage,
+		Ignore:     slices.Clone(s.Ignore),
 		Job:        job.Job{Threads: s.Threads},
 		Warn:       s.Warn,
 	}

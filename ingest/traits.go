@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"widesel/family"
+	"widesel/internal/engine/glm"
 	"widesel/internal/engine/store"
 	"widesel/internal/input/ploidy"
 	"widesel/internal/input/study"
@@ -54,18 +55,31 @@ func loadTraits(ctx context.Context, opt study.Options) (*traits, error) {
 // Design joins one of the Study's traits to its view. Of the settings it heeds only the three limits on features.
 // It may add the covariate SEX to the trait.
 func (t *traits) Design(ctx context.Context, trait *study.Trait, s TraitSettings) (*Design, error) {
-	view, err := t.view(ctx, trait.Rows, limits{s.MinAlleleCount, s.MinAlleleFrequency, s.MinObserved})
+	fitted, _ := trait.Parts()
+	weights := glm.OutcomeOf(fitted.As(t.family)).Weights
+	view, err := t.view(ctx, fitted.Rows, weights, limits{s.MinAlleleCount, s.MinAlleleFrequency, s.MinObserved})
 	if err != nil {
 		return nil, err
 	}
-	view = t.setApart(view, t.adjustForSex(trait, opaque.Get(view)))
-	design := &Design{X: view, Trait: trait.As(t.family)}
-	return opaque.With(design, &origin{Trait: trait, Features: t.Study.Set.Features, Sex: t.sexUse(trait, opaque.Get(view))}), nil
+	sex := t.adjustForSex(trait, opaque.Get(view))
+	fitted, held := trait.Parts()
+	if sex != nil {
+		sex = fitted.Covariates[len(fitted.Covariates)-1].Values
+	}
+	design := &Design{X: t.setApart(view, sex), Trait: fitted.As(t.family)}
+	if held != nil {
+		design.HeldOut = &HeldOut{Trait: held.As(t.family)}
+		for _, row := range held.Rows {
+			design.HeldOut.Rows = append(design.HeldOut.Rows, int(row))
+		}
+	}
+	return opaque.With(design, &origin{Trait: fitted, Features: t.Study.Set.Features, Indicators: t.Study.Indicators,
+		Sex: t.sexUse(fitted, opaque.Get(view))}), nil
 }
 
 // view filters and standardises the features over some samples.
-func (t *traits) view(ctx context.Context, rows []int32, least limits) (*matrix.View, error) {
-	if t.latest.view != nil && t.latest.limits == least && slices.Equal(t.latest.rows, rows) {
+func (t *traits) view(ctx context.Context, rows []int32, weights []float64, least limits) (*matrix.View, error) {
+	if t.latest.view != nil && t.latest.limits == least && slices.Equal(t.latest.rows, rows) && slices.Equal(opaque.Get(t.latest.view).Weights, weights) {
 		return t.latest.view, nil
 	}
 	t.latest = sharedView{} // Its memory is free for the next.
@@ -82,6 +96,7 @@ func (t *traits) view(ctx context.Context, rows []int32, least limits) (*matrix.
 	}
 	spec := store.Spec{
 		Rows:     rows,
+		Weights:  weights,
 		Features: t.Study.Features,
 		Factors:  t.Study.PenaltyFactors,
 		Filter:   filter,

@@ -86,7 +86,7 @@ func (s *CVSettings) check(fit *solver.Fitted) error {
 	if len(s.Folds) != fit.View.Samples() || len(s.labels()) < 2 {
 		return errors.New("cross-validation needs a fold for each sample, and at least 2 folds")
 	}
-	return limit.Check("lasso: Threads", s.Threads, limit.Threads)
+	return nil
 }
 
 func (s *CVSettings) jobFor(fit *solver.Fitted) job.Job {
@@ -98,6 +98,9 @@ func (s *CVSettings) jobFor(fit *solver.Fitted) job.Job {
 // CrossValidate refits a path on its own grid without each fold in turn. A refit fills and standardises
 // the features from its training samples alone. It returns the errors of all the folds together, or none.
 func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
+	if err := limit.Check("lasso: Threads", s.Threads, limit.Threads); err != nil {
+		return nil, err
+	}
 	fit := opaque.Get(path)
 	if err := s.check(fit); err != nil {
 		return nil, err

@@ -58,7 +58,6 @@ func (s *Settings) checkLimits() error {
 	return cmp.Or(
 		limit.Check("lasso: Steps", s.Steps, limit.Lambdas),
 		limit.Check("lasso: the number of Lambdas", len(s.Lambdas), limit.Lambdas),
-		limit.Check("lasso: MaxFeatures", s.MaxFeatures, limit.Features),
 		limit.Check("lasso: Threads", s.Threads, limit.Threads),
 	)
 }

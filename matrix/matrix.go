@@ -14,6 +14,7 @@ import (
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/store"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 )
 
@@ -69,6 +70,9 @@ type ViewSettings struct {
 
 // View measures the features over the chosen samples.
 func (m *Matrix) View(ctx context.Context, s ViewSettings) (*View, error) {
+	if err := limit.Check("matrix: Threads", s.Threads, limit.Threads); err != nil {
+		return nil, err
+	}
 	samples, features := m.Dims()
 	spec := store.Spec{Factors: slices.Clone(s.PenaltyFactors), Filter: store.Filter{MinCount: s.MinAlleleCount}}
 	if s.Samples != nil {

@@ -49,7 +49,7 @@ func defaultRates(scans ...[]scan) func(*lab) {
 				row := []string{s.features(), s.trait}
 				var nulls, shares, powers []string
 				for _, method := range []string{"lasso", "forward", "screen"} {
-					null, caused := trial.run(method, 0, 1000), trial.run(method, causes, 300)
+					null, caused := trial.run(method, 0, 600), trial.run(method, causes, 150)
 					if method == "lasso" {
 						row = append(row, fmt.Sprintf("%.0f", 100*null.mean("saddlepoint").value))
 					}
@@ -80,7 +80,7 @@ func otherRates(l *lab) {
 	} {
 		trial := l.prepareScan(c.scan)
 		for method := range strings.SplitSeq(c.methods, "; ") {
-			replicates := 300
+			replicates := 200
 			if method == "fsr" || strings.Contains(method, "shuffles") {
 				replicates = 100
 			}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"slices"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"widesel/family"
 	"widesel/internal/run"
 )
 
@@ -16,6 +18,7 @@ import (
 type sharedFlags struct {
 	run.Options
 	resources *resourceFlags
+	ties      string
 	// names are the flags that are no part of the recipe, because the data as read, or the names of the
 	// saved units, stand for them.
 	names map[string]bool
@@ -23,16 +26,22 @@ type sharedFlags struct {
 
 // analysisFlags adds the shared flags. It must come before any others are added.
 func analysisFlags(cmd *cobra.Command) *sharedFlags {
-	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, names: map[string]bool{}}
+	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, ties: "breslow", names: map[string]bool{}}
 	f, s := cmd.Flags(), &opt.Study
 	f.Var(several(&s.Pheno), "pheno", "`FILE` of traits (may be repeated; default: columns of DATA, or a .fam's PHENO1)")
 	f.StringSliceVar(&s.PhenoNames, "pheno-name", nil, "`NAMES` of the traits, with commas (default: all in --pheno)")
 	f.Var(choice(&opt.Family, run.Families...), "family", "the kind of trait")
 	f.StringVar(&s.Event, "event", "", "for cox, `NAME` of the event column; the trait is the time")
 	f.StringVar(&s.Case, "case", "", "the `VALUE` of a case, or of an event (default: 1 of 0/1, 2 of 1/2, or a usual word)")
+	f.Var(choice(&opt.ties, family.BreslowTies.String(), family.EfronTies.String()), "ties", "for cox, how to treat events at the same time")
+	f.StringVar(&s.Strata, "strata", "", "for cox, `NAME` of the column whose levels each have a baseline hazard")
+	f.StringVar(&s.Entry, "entry", "", "for cox, `NAME` of the column of times at which samples come at risk")
+	f.Var(choice(&s.Transform, "rank", "log"), "transform", "for gaussian, fit the trait's normal scores or its logarithm")
+	f.StringVar(&s.Weights, "weights", "", "`NAME` of the column of sampling or precision weights")
+	f.StringVar(&s.Offset, "offset", "", "`NAME` of a column that is added to the linear predictor, such as a log exposure")
 	f.Var(several(&s.Covar), "covar", "`FILE` of covariates (may be repeated)")
 	f.StringSliceVar(&s.CovarNames, "covar-name", nil, "`NAMES` of unpenalised covariates; PC{1:10} expands (default: all in --covar)")
-	f.StringSliceVar(&s.Categorical, "categorical", nil, "`NAMES` of columns that have levels, even if they are numbers")
+	f.StringSliceVar(&s.Categorical, "categorical", nil, "`NAMES` of columns that have levels, even if they are numbers; those of DATA become candidates")
 	f.StringSliceVar(&s.Numeric, "numeric", nil, "`NAMES` of covariates that are numbers, even if they are stored as text")
 	ignoreCaseFlag(cmd, &s.Coding)
 	selectionFlags(cmd, &s.Selection)
@@ -59,9 +68,18 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 		return usage("--event is for survival times: add --family cox, or leave it out")
 	case opt.Study.Case != "" && !cox && opt.Family != "binomial":
 		return usage("--case is for cases or events: add --family binomial, or leave it out")
-	case cmd.Flags().Changed("sigma") && opt.Family != "gaussian":
-		return usage("--sigma is for --family gaussian: leave it out")
+	case opt.Study.Weights != "" && (cmd.Flags().Changed("sigma") || cmd.Flags().Changed("pie")):
+		return usage("--sigma and --pie are for samples without --weights: leave them out")
 	}
+	for _, only := range [][2]string{{"sigma", "gaussian"}, {"transform", "gaussian"}, {"ties", "cox"}, {"strata", "cox"}, {"entry", "cox"}} {
+		if cmd.Flags().Changed(only[0]) && opt.Family != only[1] {
+			return usage(fmt.Sprintf("--%s is for --family %s: leave it out", only[0], only[1]))
+		}
+	}
+	if opt.ties == family.EfronTies.String() {
+		opt.Study.Ties = family.EfronTies
+	}
+	opt.Study.Holdout.Seed = opt.Seed
 	describeRun(cmd, data, &opt.Options, opt.resources)
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
 		if !opt.names[f.Name] && f.Value.String() != f.DefValue {

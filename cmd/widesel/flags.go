@@ -10,6 +10,7 @@ import (
 
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/study"
+	"widesel/internal/job/limit"
 	"widesel/internal/run"
 )
 
@@ -30,9 +31,9 @@ func readFlags(cmd *cobra.Command, opt *dataset.Options) {
 	f.Var(encoding(&opt.Encoding), "encoding", "`NAME` of the encoding of text files, such as utf-8, windows-1252 or shift_jis (default: detected)")
 	f.StringVar(&opt.SampleFile, "sample-file", "", "`FILE` of sample names, for DATA that has none: a list, .fam, .psam or .sample")
 	f.BoolVar(&opt.Dosage, "dosage", false, "read a VCF's or BCF's dosages (DS, HDS or GP), not its calls (GT)")
-	f.Var(atLeast(&opt.Autosomes, 1), "autosomes", "how many the species has; the next four numbers are X, Y, XY and MT (default: detected)")
+	f.Var(count(&opt.Autosomes, 1, limit.Autosomes), "autosomes", "how many the species has; the next four numbers are X, Y, XY and MT (default: detected)")
 	f.Var(choice(&opt.FeaturesIn, "rows", "columns"), "features-in", "where a text table has its features (default: detected)")
-	f.Var(atLeast(&opt.Threads, 1), "threads", "threads to use (default: the job's allocation)")
+	f.Var(count(&opt.Threads, 1, limit.Threads), "threads", "threads to use (default: the job's allocation)")
 }
 
 func ignoreCaseFlag(cmd *cobra.Command, coding *study.Coding) {

@@ -43,7 +43,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(rules, "rule", help)
 	f.Var(number(&s.Target, positiveShare), "fdr", "the rule's target rate")
 	f.Var(choice(&flags.stop, "first", "global"), "stop", "which minimum a penalty rule takes")
-	f.Var(count(&s.Steps, 1, limit.Features), "steps", "length of the sequence (default: all of up to 200 candidates, else 10 past the decision)")
+	f.Var(count(&s.Steps, 1, limit.Candidates), "steps", "length of the sequence (default: all of up to 200 candidates, else 10 past the decision)")
 	f.Var(number(&s.MaxP, positiveShare), "max-p", "largest p-value that msfdr accepts")
 	f.Var(number(&s.Sigma, positive), "sigma", "for gaussian, the standard deviation of the noise (default: estimated)")
 	f.Var(count(&s.TotalFeatures, 1, limit.Candidates), "total-features", "number of candidates before any were chosen by the trait")

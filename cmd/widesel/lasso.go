@@ -1,8 +1,13 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"strconv"
+
 	"github.com/spf13/cobra"
 
+	"widesel/internal/input/study"
 	"widesel/internal/job/limit"
 	"widesel/internal/run"
 )
@@ -40,7 +45,9 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(choice(&flags.permute, "outcome", "residuals"), "permute", "what to shuffle; residuals are for gaussian")
 	f.Var(count(&m.Folds, 2, limit.Samples), "cv", "cross-validate with this many folds")
 	f.StringVar(&flags.Study.Folds, "cv-folds", "", "cross-validate with the folds in the column `NAME`")
-	f.Var(choice(&m.Select, "mfdr", "cv", "cv1se"), "select", "what chooses the step")
+	f.Var(holdout(&flags.Study.Holdout), "holdout", "keep out the samples that a file lists, or a random share, and choose the step that predicts them best")
+	f.Var(count(&m.Patience, 1, limit.Lambdas), "patience", "end the path this many steps past the least held-out error (default: 5 with --holdout; none with --cv)")
+	f.Var(choice(&m.Select, "mfdr", "cv", "cv1se", "holdout", "bic", "ebic", "aic"), "select", "what chooses the step; with --holdout, that is the default")
 	f.Var(choice(&m.Penalty, run.Penalties...), "penalty", "the shape of the penalty")
 	f.Var(number(&path.Alpha, positiveShare), "alpha", "share of lambda for the penalty; the rest is a ridge")
 	f.Var(number(&path.Gamma, positive), "gamma", "concavity (default: 3 for mcp, 3.7 for scad)")
@@ -50,7 +57,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(number(&path.MinRatio, fraction), "lambda-min-ratio", "last lambda over first (default: 0.001 with more samples than features, else 0.05)")
 	f.Var(numbers(&path.Lambdas, notNegative, limit.Lambdas), "lambda", "your own grid")
 	f.BoolVar(&m.FullPath, "full-path", false, "go on to the end of the grid, although only noise enters")
-	f.Var(count(&path.MaxFeatures, 1, limit.Features), "max-features", "end before a step that selects more")
+	f.Var(count(&path.MaxFeatures, 1, limit.Candidates), "max-features", "end before a step that selects more")
 	f.Var(number(&path.Tol, fraction), "tol", "largest violation of optimality, as a share of the first lambda")
 	f.Var(number(&m.Sigma, positive), "sigma", "for gaussian, the standard deviation of the noise (default: estimated at each step)")
 	f.Var(count(&m.TotalFeatures, 1, limit.Candidates), "total-features", "number of features before any were chosen by the trait")
@@ -60,6 +67,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 
 func (f *lassoFlags) run(cmd *cobra.Command, data []string) error {
 	m, given := &f.method, cmd.Flags().Changed
+	hasFolds := m.Folds > 0 || f.Study.Folds != ""
 	switch {
 	case given("gamma") && m.Penalty == "lasso":
 		return usage("--gamma shapes --penalty mcp or scad: choose one of those, or leave it out")
@@ -71,9 +79,34 @@ func (f *lassoFlags) run(cmd *cobra.Command, data []string) error {
 		return usage("--permute residuals is for --family gaussian: use --permute outcome")
 	case given("permute") && m.Permutations == 0:
 		return usage("--permute needs the number of shuffles: add --perm 1000")
-	case m.Select != "mfdr" && m.Folds == 0 && f.Study.Folds == "":
+	case (m.Select == "cv" || m.Select == "cv1se") && !hasFolds:
 		return usage("--select " + m.Select + " needs cross-validation: add --cv 10")
+	case m.Select == "holdout" && !given("holdout"):
+		return usage("--select holdout needs samples to keep out: add --holdout 0.1")
+	case given("patience") && !hasFolds && !given("holdout"):
+		return usage("--patience ends the path after its least held-out error: add --holdout 0.1 or --cv 10")
+	}
+	if given("holdout") && !given("select") {
+		m.Select = "holdout"
 	}
 	m.PermuteResiduals = f.permute == "residuals"
 	return runAnalysis(cmd, data, f.sharedFlags, m)
+}
+
+// holdout accepts a share, or else the name of a file.
+func holdout(h *study.Holdout) *checked {
+	return &checked{"FILE|SHARE", "", func(text string) error {
+		share, err := strconv.ParseFloat(text, 64)
+		switch {
+		case text == "":
+			return errors.New("give a file, or a share such as 0.1")
+		case err != nil:
+			*h = study.Holdout{File: text}
+		case share > 0 && share < 1:
+			*h = study.Holdout{Share: share}
+		default:
+			return fmt.Errorf("give a share above 0 and below 1, or for a file of that name ./%s", text)
+		}
+		return nil
+	}, nil}
 }

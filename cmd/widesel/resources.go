@@ -25,7 +25,6 @@ type resourceFlags struct {
 // addResourceFlags adds the flags for memory, which go with the one for threads.
 func addResourceFlags(cmd *cobra.Command, threads *int) *resourceFlags {
 	r := &resourceFlags{threads: threads}
-	cmd.Flags().Lookup("threads").Value = count(threads, 1, limit.Threads)
 	cmd.Flags().Var(&checked{"SIZE", "", func(text string) (err error) {
 		r.memory, err = memory.ParseSize(text)
 		return err

@@ -52,9 +52,6 @@ func count(p *int, least int, most int64) *checked {
 	}, nil}
 }
 
-// atLeast is count with no limit.
-func atLeast(p *int, least int) *checked { return count(p, least, math.MaxInt64) }
-
 // interval is a set of numbers that a flag accepts.
 type interval struct {
 	words string

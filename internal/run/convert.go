@@ -61,12 +61,13 @@ func (c Conversion) write(ctx context.Context) (samples, features int, err error
 	}
 	if !c.ListsSamples() { // No IDs are needed, so their column too can be ignored.
 		c.Read.NotIDs = c.Ignore
-	} else {
-		c.Read.Keeps = c.Keeps
 	}
 	lists, err := c.Prepare(&c.Read, nil)
 	if err != nil {
 		return 0, 0, err
+	}
+	if c.ListsSamples() {
+		c.Read.Keeps = lists.Keeps
 	}
 	whole, err := source.Open(ctx, c.Data, c.Read)
 	if err != nil {

@@ -99,7 +99,7 @@ func (t *trait) explain(err error) error {
 			t.Features.At(int(large.ID)).ID)
 	}
 	if errors.Is(err, memory.ErrRefit) {
-		return fmt.Errorf("%w: raise --memory, or shorten the fit with lasso's --max-features or forward's --steps", err)
+		return fmt.Errorf("%w: %s, or shorten the fit with lasso's --max-features or forward's --steps", err, t.run.job.Memory.Remedy())
 	}
 	perfect, ok := errors.AsType[*glm.PerfectFitError](err)
 	if !ok {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
@@ -21,7 +23,9 @@ type Lasso struct {
 	Penalty string
 	// Folds is the number for cross-validation, or 0. A trait may bring its own.
 	Folds int
-	// Select is what chooses the step: "mfdr", "cv" or "cv1se".
+	// Patience is how many steps the path goes past its least held-out error, or 0 if the user has not said.
+	Patience int
+	// Select is what chooses the step: "mfdr", "cv", "cv1se", "holdout", "bic", "ebic" or "aic".
 	Select string
 }
 
@@ -57,22 +61,59 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 	if err != nil {
 		return err
 	}
+	settings := *opaque.With(&lasso.CVSettings{Folds: folds, Threads: t.Threads, Progress: t.progress("folds")}, t.job)
+	var byHoldout, byFolds *lasso.Validation
+	if held := t.design.HeldOut; held != nil {
+		byHoldout, fit.HeldOut = lasso.ByHoldout(held.Rows, held.Trait, l.Patience), len(held.Rows)
+	}
+	var ender *lasso.Validation // which ends the path soon after its best step
+	switch {
+	case l.Select == "holdout", l.Patience > 0 && folds == nil:
+		ender = byHoldout
+	case l.Patience > 0:
+		byFolds = lasso.ByFolds(settings, l.Patience)
+		ender = byFolds
+	}
+	if l.FullPath {
+		ender, byFolds = nil, nil
+	}
+	fit.Patient = ender != nil
+
 	var shard job.Tasks // A shard does its part of the folds even if the shuffles are not all its own.
-	fit.Result, err = mfdr.Fit(ctx, t.design.X, t.design.Trait, l.settingsFor(t, folds != nil))
+	fit.Result, err = mfdr.Fit(ctx, t.design.X, t.design.Trait, l.settingsFor(t, folds != nil || fit.Patient, ender))
 	shard.Note(err)
-	if folds != nil && !shard.Failed() {
-		settings := lasso.CVSettings{Folds: folds, Threads: t.Threads, Progress: t.progress("folds")}
-		fit.CV, err = lasso.CrossValidate(ctx, fit.Path, *opaque.With(&settings, t.job))
+	switch {
+	case folds == nil || shard.Failed():
+	case byFolds != nil:
+		fit.CV, err = byFolds.Result(ctx, fit.Path)
+	default:
+		fit.CV, err = lasso.CrossValidate(ctx, fit.Path, settings)
+	}
+	if shard.Note(err) && shard.Err() == nil && byHoldout != nil {
+		fit.Holdout, err = byHoldout.Result(ctx, fit.Path)
 		shard.Note(err)
 	}
 	if err := shard.Err(); err != nil {
 		return err
 	}
+	return l.choose(ctx, fit)
+}
+
+var criteria = map[string]lasso.Criterion{"aic": lasso.AIC, "bic": lasso.BIC, "ebic": lasso.EBIC}
+
+// choose settles on a step, and weighs the evidence for its features.
+func (l *Lasso) choose(ctx context.Context, fit *results.Lasso) (err error) {
 	switch l.Select {
+	case "mfdr":
 	case "cv":
 		fit.Chosen = fit.CV.Best
 	case "cv1se":
 		fit.Chosen = fit.CV.OneSE
+	case "holdout":
+		fit.Chosen = fit.Holdout.Best
+	default:
+		fit.Criteria = fit.Path.Criteria(criteria[l.Select], l.TotalFeatures)
+		fit.Chosen = floats.MinIdx(fit.Criteria)
 	}
 	if fit.Chosen < 0 {
 		fit.Step = &fit.Path.Null
@@ -83,7 +124,7 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 	return err
 }
 
-func (l *Lasso) settingsFor(t *trait, crossValidated bool) mfdr.Settings {
+func (l *Lasso) settingsFor(t *trait, crossValidated bool, ender *lasso.Validation) mfdr.Settings {
 	s := l.Settings
 	s.Seed = t.seed()
 	s.Tails = t.run.tails
@@ -93,9 +134,12 @@ func (l *Lasso) settingsFor(t *trait, crossValidated bool) mfdr.Settings {
 	opaque.With(&s.Path, t.job)
 	s.Path.Threads = t.Threads
 	s.Path.Penalty = lasso.Penalty(slices.Index(Penalties, l.Penalty))
-	s.Path.Stop = func(_ context.Context, path *lasso.Path) (int, error) { // It only shows progress.
+	s.Path.Stop = func(ctx context.Context, path *lasso.Path) (int, error) {
 		t.progress("path")(len(path.Steps), cmp.Or(len(l.Path.Lambdas), l.Path.Steps))
-		return 0, nil
+		if ender == nil {
+			return 0, nil
+		}
+		return ender.Stop(ctx, path)
 	}
 	return s
 }

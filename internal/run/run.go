@@ -45,10 +45,10 @@ type Options struct {
 	Recipe []string
 
 	// Command and Settings are recorded in the log and in run.json.
-	Command        []string
-	Settings       map[string]string
+	Command  []string
+	Settings map[string]string
 	// Warnings are about the command line itself.
-	Warnings []string
+	Warnings       []string
 	Stdout, Stderr io.Writer
 }
 

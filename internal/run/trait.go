@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"widesel/ingest"
+	"widesel/internal/engine/resample"
 	"widesel/internal/input/study"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
@@ -48,6 +49,7 @@ func (t *trait) prepare(ctx context.Context) error {
 	}
 	t.design = design
 	t.View = opaque.Get(design.X)
+	t.Trait.Trait = opaque.Get(design).Trait // without any samples that are held out
 	if err := t.dropCovariates(ctx); err != nil {
 		return err
 	}
@@ -108,6 +110,9 @@ func (t *trait) dropCovariates(ctx context.Context) error {
 	}
 	t.Covariates = kept // The design takes its names from the same study.Trait.
 	t.design.Trait = t.As(t.Family)
+	if held := t.design.HeldOut; held != nil {
+		held.Trait.Covariates = resample.Pick(held.Trait.Covariates, independent[:len(kept)])
+	}
 	if diverges {
 		t.warnf("the covariates fit a few samples perfectly, so some coefficient has no finite estimate; look for a rare level")
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"widesel/family"
 	"widesel/internal/job/work"
 	"widesel/internal/output/words"
 )
@@ -33,6 +34,9 @@ func (t *trait) fingerprint() string {
 	_ = binary.Write(sum, binary.LittleEndian, t.Rows) // a hash cannot fail
 	for _, values := range slices.Concat(t.design.Trait.Covariates, [][]float64{t.Y, t.Event, t.run.study.PenaltyFactors}) {
 		_ = binary.Write(sum, binary.LittleEndian, values)
+	}
+	if t.Weights != nil || t.Offset != nil || t.Strata != nil || t.Entry != nil || t.Extras.Ties != family.BreslowTies {
+		fmt.Fprintln(sum, t.Weights, t.Offset, t.Strata, t.Entry, t.Extras.Ties)
 	}
 	return hex.EncodeToString(sum.Sum(nil)[:12])
 }

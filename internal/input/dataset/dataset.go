@@ -5,12 +5,13 @@ package dataset
 import (
 	"widesel/internal/engine/store"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 )
 
 // The largest data that widesel accepts.
 const (
-	MaxSamples  = 10_000_000
-	MaxFeatures = 100_000_000
+	MaxSamples  = limit.Samples
+	MaxFeatures = limit.Features
 )
 
 // Feature describes one column of the matrix. Every field but ID is empty, or 0, where the file has none.
@@ -92,6 +93,8 @@ type Table struct {
 	Columns []TextColumn
 	// Lines gives each row's line in a text file. It is nil for other formats, where rows are counted from 1.
 	Lines []int
+	// NoHeader, if set, says that the names are values. It is an error unless they prove to be a row as PLINK writes them.
+	NoHeader error
 }
 
 // Options say how to read DATA files. The zero value detects everything.

@@ -14,6 +14,7 @@ import (
 
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
+	"widesel/internal/job/limit"
 	"widesel/internal/job/parallel"
 )
 
@@ -54,7 +55,7 @@ func Defaults(samples, features, causal int) Settings {
 }
 
 const (
-	maxCovariates = 1000
+	maxCovariates = limit.Covariates
 	// maxBytes keeps a mistyped size from exhausting the machine.
 	maxBytes = 1 << 40
 )

@@ -157,8 +157,6 @@ func (in input) refusal() error {
 		remedy = fmt.Sprintf(`%sconvert it with: awk -F '[, ]+' -v fam=%s 'NR == 3 {for (i = 2; i <= NF; i++) print $i, $i, 0, 0, 0, -9 > fam} `+
 			`NR > 3 {id = $1; $1 = ""; gsub(/[?N]/, "0"); gsub(/[^ ]/, "& "); print 0, id, 0, 0, $0}' %s > %s && plink2 --tfile %[5]s --make-pgen --out %[5]s`,
 			first, named(".tfam"), file, named(".tped"), named(""))
-	default:
-		remedy = "convert it with plink2 --bcf FILE --make-pgen, or with bcftools view -Oz"
 	}
 	return fmt.Errorf("%s is %s, which widesel does not read; %s", in.path, in.format, remedy)
 }

@@ -22,7 +22,7 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 	if err != nil {
 		return nil, err
 	}
-	given, err := text.ReadSampleFile(opt.SampleFile)
+	given, err := text.ReadSampleFile(opt.SampleFile, opt)
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +33,8 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 		}
 	}()
 	unused := opt.SampleFile != ""
-	for _, in := range inputs {
+	for i := range inputs {
+		in := &inputs[i] // Reading a pipe finds its format.
 		set, err := in.read(ctx, opt, len(given.IID))
 		if err != nil {
 			return nil, err

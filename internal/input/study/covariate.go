@@ -51,10 +51,9 @@ func (s *Study) readCovariate(c *column) (*variable, error) {
 		s.warnf("%s: covariate %q mixes numbers with text such as %q, so each value is taken as a level; "+
 			"if that text means a missing value, use --missing", c.Source, c.Name, v.words[words[0]])
 	}
-	if v.hasLevels && c.Typed {
-		v.keepAsText()
+	if v.hasLevels {
+		s.judgeLevels(v)
 	}
-	s.judgeCase(v)
 	return v, nil
 }
 

@@ -74,6 +74,8 @@ func TestTablesOfOtherShapes(t *testing.T) {
 	check(t, []scenario{
 		{"no header", files{"p": "F f 6|F e 5|G d 4|G c 3|H b 2|H a 1"}, Options{}, list("{PHENO1 [0 1 2 3 4 5] [1 2 3 4 5 6]")},
 		{"no header, and first a stranger", files{"p": "z z 9|a a 1|b b 2|c c 3"}, Options{}, list("{PHENO1 [0 1 2] [1 2 3]")},
+		{"no header or FID", files{"p": "c 3 0.5|b 2 0.1|a 1 7"}, Options{}, list("{PHENO1 [0 1 2] [1 2 3]", "{PHENO2 [0 1 2] [7 0.1 0.5]")},
+		{"no header, and numbers for IDs", files{"d": numbered, "p": "1 6 6.5|2 5 5|3 4 4"}, Options{}, list("{PHENO1 [3 4 5] [4 5 6.5]")},
 		{"years are names", files{"p": "who,2019,2020|a,1,4|b,2,5|c,3,7"}, Options{}, list("fatal: p seems to have no header")},
 		{"samples in columns", files{"p": "id,f,e,d,c,b,a|y,6,5,4,3,2,1", "c": "id a b c d e f|PC1 .1 .2 .3 .4 .5 .7"}, Options{},
 			list(rightly, "{PC1 PC1  [0.1 0.2 0.3 0.4 0.5 0.7]}")},
@@ -92,6 +94,7 @@ func TestGuessesAboutValuesAreWarnings(t *testing.T) {
 	tall := files{"d": "y,g|-999,0|1,1|2,2|3,0|4,1|5,2|6,0|7,1|8,2|9,0|10,1|-888,0"}
 	check(t, []scenario{
 		{"None", smoking, covariate(dataset.Options{}, Coding{}), list(`warning: p: "None" is taken as missing in column "s" (2 times)`, "{y [1 2 4 5]")},
+		{"None in DATA", files{"d": "y,s,g|1,None,0|2,a,1|3,a,2|4,None,0|5,b,1|6,b,2"}, covariate(dataset.Options{}, Coding{}), list(`warning: d: "None" is taken as missing`)},
 		{"None kept", smoking, covariate(dataset.Options{NotMissing: list("None")}, Coding{}), list(rightly, "{s=a ", "{s=b ")},
 		{"None confirmed", smoking, covariate(dataset.Options{Missing: list("None")}, Coding{}), list("{y [1 2 4 5]")},
 		{"NA among continents", pheno(y, "s EU EU NA NA AS AS"), covariate(dataset.Options{}, Coding{}), list(`warning: p: "NA" is taken as missing`)},

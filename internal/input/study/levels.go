@@ -39,6 +39,14 @@ func (v *variable) levels(rows []int32) (names []string, levelOf []int) {
 	return names, levelOf
 }
 
+// judgeLevels settles which cells of a column with levels are the same.
+func (s *Study) judgeLevels(v *variable) {
+	if v.Typed {
+		v.keepAsText()
+	}
+	s.judgeCase(v)
+}
+
 // keepAsText makes words of the numbers that would not be written back as they are, so that 007 is not 7.
 func (v *variable) keepAsText() {
 	for i, x := range v.values {

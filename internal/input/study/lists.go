@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"widesel/internal/engine/design"
@@ -33,7 +34,7 @@ func (l listing) account() string {
 // listSamples reads lines of an IID, or of an FID and an IID followed by anything.
 func listSamples(path string, lines [][]string, set *dataset.Set) (listing, error) {
 	if set.Samples.IID == nil {
-		return listing{}, fmt.Errorf("DATA has no sample names to look for in %s; give them with --id-column or --sample-file", path)
+		return listRows(path, lines, set.Matrix.Samples)
 	}
 	if err := checkUnique(set.Samples); err != nil {
 		return listing{}, err
@@ -69,6 +70,20 @@ func listSamples(path string, lines [][]string, set *dataset.Set) (listing, erro
 				l.unmatched = append(l.unmatched, samples.Label(i))
 			}
 		}
+	}
+	return l, nil
+}
+
+// listRows reads the row numbers, from 1, of a table that has no sample names.
+func listRows(path string, lines [][]string, n int) (listing, error) {
+	l := listing{listed: make([]bool, n), entries: len(lines)}
+	for _, fields := range lines {
+		row, err := strconv.Atoi(dataset.CleanID(fields[0]))
+		if err != nil || row < 1 || row > n || len(fields) > 1 {
+			return listing{}, fmt.Errorf("DATA has no sample names, so %s must list row numbers from 1 to %d, but has %.60q; "+
+				"or give the names with --id-column or --sample-file", path, n, strings.Join(fields, " "))
+		}
+		l.listed[row-1] = true
 	}
 	return l, nil
 }

@@ -17,6 +17,7 @@ type loader struct {
 	opt          Options
 	read         dataset.Options // opt.Read, with the columns that have a role
 	pheno, covar []*table
+	lists        Lists
 	roles        roles
 	used         []*table // the tables that have a column with a role
 }
@@ -25,6 +26,9 @@ type loader struct {
 func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 	if opt.Outcome == family.Cox && opt.Event == "" {
 		return nil, errors.New("a survival trait needs --event NAME, the column that says whether each time ended in the event")
+	}
+	if err := opt.Extras.check(opt.Outcome); err != nil {
+		return nil, err
 	}
 	for _, names := range []*[]string{&opt.PhenoNames, &opt.CovarNames, &opt.Categorical, &opt.Numeric} {
 		if *names, err = expandNames(*names); err != nil {
@@ -36,9 +40,10 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 
 // load reads the inputs, and has prepare make a study of them.
 func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study, error) {
-	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: opt.Read.MissingValues(), coding: opt.Coding}
+	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: opt.Read.MissingValues(), coding: opt.Coding,
+		named: opt.Extras, holdout: opt.Holdout}
 	tables := slices.Concat(opt.Data, opt.Pheno, opt.Covar)
-	s.Inputs = slices.DeleteFunc(slices.Concat(source.Files(tables), []string{opt.Read.SampleFile}, opt.Files(), []string{opt.PenaltyFactor}), isEmpty)
+	s.Inputs = slices.DeleteFunc(slices.Concat(source.Files(tables), []string{opt.Read.SampleFile}, opt.Files(), []string{opt.PenaltyFactor, opt.Holdout.File}), isEmpty)
 	l := &loader{Study: s, opt: opt, roles: roles{names: map[string]bool{}}}
 	if err := l.readFiles(ctx); err != nil {
 		return nil, err
@@ -71,15 +76,18 @@ func (l *loader) readFiles(ctx context.Context) (err error) {
 	}
 	if known := l.tables(); len(known) > 0 {
 		opt.KnownIDs = known[0].knownIDs(opt)
-	} else if !l.opt.ListsSamples() {
+	} else if !l.opt.ListsSamples() && l.opt.Holdout.File == "" {
 		// Only when no IDs are needed may --ignore take away the column that would have held them.
 		opt.NotIDs = append(opt.NotIDs, l.opt.Ignore...)
+	}
+	if l.lists, err = l.opt.Prepare(&opt, slices.Concat(l.read.NotIDs, l.keyColumns())); err != nil {
+		return err
 	}
 	if l.Set = l.opt.Set; l.Set != nil {
 		return nil
 	}
 	if l.opt.ListsSamples() {
-		opt.Keeps = l.opt.Keeps
+		opt.Keeps = l.lists.Keeps
 	}
 	if l.Set, err = source.Open(ctx, l.opt.Data, opt); err != nil {
 		return err
@@ -92,7 +100,7 @@ func (l *loader) readFiles(ctx context.Context) (err error) {
 
 // named returns the columns to which the user has given a role.
 func (o *Options) named() []string {
-	return slices.DeleteFunc(slices.Concat(o.PhenoNames, o.CovarNames, o.Categorical, o.Numeric, []string{o.Event, o.Folds}), isEmpty)
+	return slices.DeleteFunc(slices.Concat(o.PhenoNames, o.CovarNames, o.Categorical, o.Numeric, []string{o.Event, o.Folds, o.Weights, o.Offset, o.Strata, o.Entry}), isEmpty)
 }
 
 // readTables reads each file once, even if it is given for both traits and covariates.
@@ -121,6 +129,21 @@ func (l *loader) tables() []*table {
 	return slices.Concat(l.pheno, more)
 }
 
+// keyColumns returns the names of the tables' columns that might hold IDs, which DATA may have too.
+func (l *loader) keyColumns() (names []string) {
+	if len(l.opt.Extract) == 0 {
+		return nil
+	}
+	for _, t := range l.tables() {
+		for j, name := range t.names {
+			if _, isKey := dataset.KeyOf(name, t.cells(j)); isKey && !dataset.HasName(l.opt.Ignore, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
 // dataName is what a message calls the DATA files.
 func (l *loader) dataName() string {
 	if len(l.opt.Data) == 1 {
@@ -131,7 +154,7 @@ func (l *loader) dataName() string {
 
 // applyLists chooses the samples and features, once the columns have their roles.
 func (l *loader) applyLists() error {
-	kept, err := l.opt.apply(l.Set, l.roles, l.messages)
+	kept, err := l.lists.apply(l.Set, l.roles, l.messages)
 	if err != nil {
 		return err
 	}
@@ -158,6 +181,11 @@ func (l *loader) prepare() error {
 	if err := l.applyLists(); err != nil {
 		return err
 	}
+	for _, c := range cast.categorical {
+		if err := l.addCandidates(c); err != nil {
+			return err
+		}
+	}
 	if len(l.Features) == 0 {
 		return errors.New("no features are left in DATA: every column is text, ignored, or a trait, covariate, event or fold")
 	}
@@ -167,7 +195,13 @@ func (l *loader) prepare() error {
 			return err
 		}
 	}
-	return l.readShared(cast)
+	if err := l.readShared(cast); err != nil {
+		return err
+	}
+	if err := l.readExtras(cast); err != nil {
+		return err
+	}
+	return l.readHoldout()
 }
 
 func (l *loader) warnOfText(columns []dataset.TextColumn) {
@@ -195,9 +229,9 @@ func (l *loader) readShared(cast cast) (err error) {
 		}
 		l.covariates = append(l.covariates, v)
 	}
-	for _, name := range slices.Concat(l.opt.Categorical, l.opt.Numeric) {
+	for _, name := range l.opt.Numeric {
 		if !slices.ContainsFunc(l.covariates, func(v *variable) bool { return dataset.AlikeNames(v.Name, name) }) {
-			return fmt.Errorf("--categorical or --numeric names %q, which is not a covariate", name)
+			return fmt.Errorf("--numeric names %q, which is not a covariate", name)
 		}
 	}
 	if cast.event != nil {

@@ -18,23 +18,29 @@ type roles struct {
 // cast is the columns that have a role.
 type cast struct {
 	traits, covariates []*column
-	event, folds       *column // nil if not asked for
+	// categorical are the columns of DATA whose levels are candidates.
+	categorical []*column
+	// The rest are nil if not asked for.
+	event, folds, weights, offset, strata, entry *column
 }
 
 // findRoles looks up the columns that the user named, and then fills in the defaults from the rest.
 func (l *loader) findRoles() (c cast, err error) {
 	finder := finder{loader: l, flags: map[string]string{}}
-	one := func(flag, name string) (*column, error) {
-		if name == "" {
-			return nil, nil
+	for _, role := range []struct {
+		flag, name string
+		into       **column
+	}{
+		{"--event", l.opt.Event, &c.event}, {"--cv-folds", l.opt.Folds, &c.folds},
+		{"--weights", l.opt.Weights, &c.weights}, {"--offset", l.opt.Offset, &c.offset},
+		{"--strata", l.opt.Strata, &c.strata}, {"--entry", l.opt.Entry, &c.entry},
+	} {
+		if role.name == "" {
+			continue
 		}
-		return finder.find(flag, name, l.pheno, l.covar)
-	}
-	if c.event, err = one("--event", l.opt.Event); err != nil {
-		return c, err
-	}
-	if c.folds, err = one("--cv-folds", l.opt.Folds); err != nil {
-		return c, err
+		if *role.into, err = finder.find(role.flag, role.name, l.pheno, l.covar); err != nil {
+			return c, err
+		}
 	}
 	traits := l.opt.PhenoNames
 	if len(traits) == 0 && l.pheno == nil {
@@ -56,8 +62,14 @@ func (l *loader) findRoles() (c cast, err error) {
 		}
 	}
 	if len(c.traits) == 0 {
-		c.traits, err = finder.remaining("--pheno-name", l.pheno)
+		if c.traits, err = finder.remaining("--pheno-name", l.pheno); err != nil {
+			return c, err
+		}
 	}
+	hasLevelsAlready := func(name string) bool {
+		return dataset.AlikeNames(name, l.opt.Strata) || slices.ContainsFunc(c.covariates, func(c *column) bool { return dataset.AlikeNames(c.Name, name) })
+	}
+	c.categorical, err = finder.findAll("--categorical", slices.DeleteFunc(slices.Clone(l.opt.Categorical), hasLevelsAlready))
 	return c, err
 }
 
@@ -114,7 +126,8 @@ func (f *finder) find(flag, name string, groups ...[]*table) (*column, error) {
 	if c.table != nil && c.table.ids.IID >= 0 && c.Name == c.table.names[c.table.ids.IID] {
 		return nil, fmt.Errorf("%s: column %q holds the sample IDs of %s, so it can have no other role", flag, c.Name, c.Source)
 	}
-	if other, taken := f.flags[c.Name]; taken && other != flag {
+	// Age at entry is often a covariate too.
+	if other, taken := f.flags[c.Name]; taken && other != flag && !(other == "--entry" && flag == "--covar-name") {
 		return nil, fmt.Errorf("column %q is named by both %s and %s; a column can have only one role", c.Name, other, flag)
 	}
 	f.flags[c.Name], f.roles.names[c.Name], f.roles.names[name] = flag, true, true

@@ -38,16 +38,12 @@ func (sel Selection) ListsSamples() bool { return len(sel.Keep)+len(sel.Remove) 
 // Apply reads the selection's lists and applies it to set. A list that leaves nothing is an error, and so
 // is a column with an Err that is not ignored. log and warn may be nil.
 func (sel Selection) Apply(set *dataset.Set, log, warn func(message string)) (*Kept, error) {
-	return sel.apply(set, roles{}, messages{log, warn})
+	return Lists{Selection: sel}.Apply(set, log, warn)
 }
 
 // Apply is [Selection.Apply], with the lists that were read.
 func (l Lists) Apply(set *dataset.Set, log, warn func(message string)) (*Kept, error) {
 	return l.apply(set, roles{}, messages{log, warn})
-}
-
-func (sel Selection) apply(set *dataset.Set, taken roles, m messages) (*Kept, error) {
-	return Lists{Selection: sel}.apply(set, taken, m)
 }
 
 // apply is Apply that also leaves out the columns whose names have a role.

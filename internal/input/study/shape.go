@@ -64,6 +64,8 @@ func (t *table) reshape(inData func(id string) bool, m messages) error {
 			(2*count(t.cells(1)) >= min(t.size, count(t.cells(0))) || isWord(t.names[1]))
 		t.addHeader(hasFID)
 		m.logf("%s has no header, so its columns are taken to be %s", t.Path, dataset.QuoteNames(t.names, 6))
+	default:
+		return t.NoHeader
 	}
 	return nil
 }
@@ -122,7 +124,7 @@ func (t *table) lacksHeader(inData func(id string) bool) bool {
 		return true
 	}
 	values := t.names[2:]
-	looksLikeRow := slices.ContainsFunc(values, isFraction) || inData(t.names[0]) || inData(t.names[1]) ||
+	looksLikeRow := t.NoHeader != nil || slices.ContainsFunc(values, isFraction) || inData(t.names[0]) || inData(t.names[1]) ||
 		isWord(t.names[1]) && slices.ContainsFunc(t.cells(1), inData)
 	return looksLikeRow && !dataset.SuggestsIDs(t.names[1]) && !slices.ContainsFunc(values, isWord)
 }

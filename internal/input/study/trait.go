@@ -30,9 +30,13 @@ func (s *Study) Trait(i int) (*Trait, error) {
 	if s.event != nil {
 		t.Event = s.event.numbers(t.Rows)
 	}
+	if err := s.transform(y, t); err != nil {
+		return nil, err
+	}
 	if err := s.checkOutcome(t); err != nil {
 		return nil, fmt.Errorf("%s: trait %q %w", y.Source, y.Name, err)
 	}
+	s.addExtras(t)
 	if s.folds != nil {
 		var names []string
 		if names, t.Folds = s.folds.levels(t.Rows); len(names) < 2 {
@@ -47,7 +51,7 @@ func (s *Study) Trait(i int) (*Trait, error) {
 		}
 		t.Covariates = append(t.Covariates, columns...)
 	}
-	return t, nil
+	return t, s.markHeldOut(t)
 }
 
 // readOutcome parses a trait's column, and checks each cell against the kind of outcome.
@@ -82,12 +86,20 @@ func (s *Study) completeRows(y *variable) ([]int32, error) {
 	if len(rows) == 0 && y.Implicit {
 		return nil, fmt.Errorf("%s holds no phenotypes: %s is missing for every sample; give a file of traits with --pheno FILE", y.Source, y.Name)
 	}
-	for _, v := range append([]*variable{s.event, s.folds}, s.covariates...) {
+	for _, v := range append([]*variable{s.event, s.folds, s.offset, s.strata, s.entry}, s.covariates...) {
 		if before := len(rows); v != nil {
 			if rows = slices.DeleteFunc(rows, func(i int32) bool { return !v.has(i) }); len(rows) < before {
 				counts += fmt.Sprintf(", %d of those also have %s", len(rows), v.Name)
 			}
 		}
+	}
+	before := len(rows)
+	rows, err := s.usableRows(y, rows)
+	if err != nil {
+		return nil, err
+	}
+	if len(rows) < before {
+		counts += fmt.Sprintf(", %d of those count for something", len(rows))
 	}
 	if len(rows) < minSamples {
 		return nil, fmt.Errorf("%s: trait %q has too few samples: %s, and at least %d are needed", y.Source, y.Name, counts, minSamples)
@@ -111,7 +123,7 @@ func (s *Study) checkOutcome(t *Trait) error {
 			s.warnf("%s has %d cases and %d controls; with a class under a tenth of the samples normal tails give "+
 				"error rates that are too low; leave out --tails normal", t.Name, cases, n-cases)
 		}
-	case least == most:
+	case least == most && s.offset == nil && s.entry == nil:
 		return fmt.Errorf("is constant: it is %s for all %d samples", dataset.FormatNumber(least), n)
 	case s.outcome == family.Cox:
 		events := int(floats.Sum(t.Event))
@@ -126,7 +138,7 @@ func (s *Study) checkOutcome(t *Trait) error {
 			t.Name, dataset.FormatNumber(least), dataset.FormatNumber(most))
 	case s.normalTails && s.outcome == family.Gaussian && n >= 50 && math.Abs(stat.Skew(t.Y, nil)) >= 3:
 		s.warnf("%s is very skewed (skewness %.1f), so normal tails give error rates that are too low for features that few samples carry; "+
-			"leave out --tails normal, or take its logarithm or ranks", t.Name, stat.Skew(t.Y, nil))
+			"leave out --tails normal, or use --transform rank", t.Name, stat.Skew(t.Y, nil))
 	}
 	return nil
 }

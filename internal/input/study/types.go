@@ -34,6 +34,8 @@ type Options struct {
 	Set *dataset.Set
 	Selection
 	Coding
+	Extras
+	Holdout                Holdout
 	Pheno, Covar           []string // files, whose columns add up
 	PhenoNames, CovarNames []string // a name such as PC{1:10} stands for a range
 	Event, Folds           string   // column names
@@ -73,8 +75,10 @@ type Study struct {
 	Rows, Features []int32
 	// PenaltyFactors has one value for each column of Set.Matrix. It is nil if no file gave any.
 	PenaltyFactors []float64
-	Traits         []string
-	Counts         Counts
+	// Indicators describes the columns that stand for levels. They follow those of the files.
+	Indicators map[int32]Indicator
+	Traits     []string
+	Counts     Counts
 	// Inputs names the files that were read, so that no output replaces one.
 	Inputs []string
 
@@ -86,6 +90,10 @@ type Study struct {
 	traits       []*column
 	event, folds *variable
 	covariates   []*variable
+	named        Extras
+	extras
+	holdout   Holdout
+	listedOut []bool // by row, if a file lists the held-out samples
 }
 
 // messages is where a study's log lines and warnings go. Either may be nil.
@@ -117,6 +125,14 @@ type Trait struct {
 	Covariates []Covariate
 	// Levels has all the values of each text covariate that has indicators.
 	Levels map[string][]string
+
+	// These are nil unless Extras names their columns. Strata are positions among StrataLevels.
+	Weights, Offset, Entry []float64
+	Strata                 []int
+	StrataLevels           []string
+	Extras                 Extras
+	// Held marks the samples that are to be kept out of the fit. It is nil if there are none.
+	Held []bool
 }
 
 // Covariate is a column of numbers, or the indicator of one level of a text column.
@@ -129,7 +145,7 @@ type Covariate struct {
 
 // As returns the trait as the fitting packages take it.
 func (t *Trait) As(f family.Family) family.Trait {
-	out := family.Trait{Family: f, Y: t.Y, Event: t.Event}
+	out := family.Trait{Family: f, Y: t.Y, Event: t.Event, Weights: t.Weights, Offset: t.Offset, Ties: t.Extras.Ties, Strata: t.Strata, Entry: t.Entry}
 	for _, c := range t.Covariates {
 		out.Covariates = append(out.Covariates, c.Values)
 	}

@@ -18,7 +18,10 @@ const (
 	Samples  = 10_000_000
 	Features = 100_000_000
 	// Candidates is how many features those of a matrix may have been chosen from, which may be all pairs of variants.
+	// It also limits the counts that only set a ceiling, since people give those a huge value to mean none.
 	Candidates = 1_000_000_000_000_000
+	// Autosomes is how many a species may have.
+	Autosomes = 1000
 	// Covariates is how many may be simulated.
 	Covariates = 1000
 )

@@ -23,13 +23,11 @@ func TestTheLibraryRefusesCountsBeforeItLooksAtData(t *testing.T) {
 	for name, err := range map[string]error{
 		"lasso: Steps":                 failure(lasso.Fit(ctx, nil, y, lasso.Settings{Steps: limit.Lambdas + 1})),
 		"lasso: the number of Lambdas": failure(lasso.Fit(ctx, nil, y, lasso.Settings{Lambdas: make([]float64, limit.Lambdas+1)})),
-		"lasso: MaxFeatures":           failure(lasso.Fit(ctx, nil, y, lasso.Settings{MaxFeatures: huge})),
 		"lasso: Threads":               failure(lasso.Fit(ctx, nil, y, lasso.Settings{Threads: huge})),
 		"Threads":                      failure(lasso.CrossValidate(ctx, nil, lasso.CVSettings{Threads: huge})),
 		"mfdr: Permutations":           failure(mfdr.Fit(ctx, nil, y, mfdr.Settings{Permutations: huge})),
 		"mfdr: TotalFeatures":          failure(mfdr.Fit(ctx, nil, y, mfdr.Settings{TotalFeatures: huge})),
 		"mfdr: Path.Threads":           failure(mfdr.Fit(ctx, nil, y, mfdr.Settings{Path: lasso.Settings{Threads: huge}})),
-		"forward: Steps":               failure(forward.Fit(ctx, nil, y, forward.Settings{Steps: huge})),
 		"forward: TotalFeatures":       failure(forward.Fit(ctx, nil, y, forward.Settings{TotalFeatures: huge})),
 		"forward: Permutations":        failure(forward.Fit(ctx, nil, y, forward.Settings{Permutations: huge})),
 		"forward: Splits":              failure(forward.Fit(ctx, nil, y, forward.Settings{Splits: huge})),

@@ -14,10 +14,15 @@ import (
 type Lasso struct {
 	*mfdr.Result
 	Settings mfdr.Settings
-	// Penalty names it, and Select is what chose the step: "mfdr", "cv" or "cv1se".
+	// Penalty names it, and Select is what chose the step, as --select does.
 	Penalty, Select string
-	// CV is nil without cross-validation.
-	CV *lasso.CV
+	// CV is nil without cross-validation, and Holdout without samples that are held out. HeldOut is their number.
+	CV, Holdout *lasso.CV
+	HeldOut     int
+	// Patient reports that the path was to end a few steps after its least held-out error.
+	Patient bool
+	// Criteria has each step's information criterion, if one chose the step.
+	Criteria []float64
 	// Step is the chosen one, or the path's Null if none qualifies. Locals has an entry for each of its Selected.
 	Step   *lasso.Step
 	Locals []mfdr.Local
@@ -71,11 +76,14 @@ type pathRecord struct {
 	// Balanced reports that penalty factors were raised for the features with wide tails.
 	Balanced bool `json:"balanced,omitempty"`
 	choiceRecord
-	// ChosenBy is "mfdr", "mfdr_perm", "cv" or "cv1se".
+	// ChosenBy is "mfdr_perm", or a word of --select.
 	ChosenBy string `json:"chosen_by"`
 	// CV and CV1SE are the choices of cross-validation, whatever made the selection.
 	CV    *choiceRecord `json:"cv,omitempty"`
 	CV1SE *choiceRecord `json:"cv1se,omitempty"`
+	// Holdout is the step that predicts the HeldOut samples best.
+	Holdout *choiceRecord `json:"holdout,omitempty"`
+	HeldOut int           `json:"held_out,omitempty"`
 }
 
 // choiceRecord is a chosen step, with its rate by permutation if there is one.
@@ -116,8 +124,14 @@ func (r *lassoResult) record() *pathRecord {
 		ChosenBy:     r.Select,
 		Balanced:     r.Balanced,
 	}
-	if path.End == lasso.Stopped {
+	switch {
+	case path.End == lasso.Stopped && r.Patient:
+		rec.End, rec.EndReason = "patience", "the held-out error has passed its least"
+	case path.End == lasso.Stopped:
 		rec.EndReason = "five steps in a row selected mostly noise"
+	}
+	if r.Holdout != nil {
+		rec.Holdout, rec.HeldOut = r.choice(r.Holdout.Best), r.HeldOut
 	}
 	if rec.ChosenBy == "mfdr" && r.Permuted != nil {
 		rec.ChosenBy = "mfdr_perm"

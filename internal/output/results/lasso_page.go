@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"widesel/family"
 	"widesel/internal/output/chart"
@@ -33,7 +34,15 @@ func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 		})
 	p.Figures = []page.Figure{r.rateFigure(), r.countFigure(), r.coefficientFigure(selected)}
 	if r.CV != nil {
-		p.Figures = append(p.Figures, r.errorFigure())
+		p.Figures = append(p.Figures, r.errorFigure("Cross-validation error", r.CV))
+	}
+	if r.Holdout != nil {
+		p.Figures = append(p.Figures, r.errorFigure("Error among the held-out samples", r.Holdout))
+	}
+	if r.Criteria != nil {
+		name := strings.ToUpper(r.Select)
+		p.Figures = append(p.Figures, page.Figure{Title: "Information criterion", Caption: "The step with the least " + name + " is chosen.",
+			Chart: r.overPath(chart.Axis{Label: name}, r.along(name, chart.Line, chart.Blue, func(k int) float64 { return r.Criteria[k] }))})
 	}
 	if !r.hasPlaces() {
 		return nil
@@ -56,6 +65,10 @@ func (r *lassoResult) notes() []string {
 		how = step + " has the least cross-validation error."
 	case r.Select == "cv1se":
 		how = step + " is the first within one standard error of the least cross-validation error."
+	case r.Select == "holdout":
+		how = step + " predicts the " + page.Count(r.HeldOut, "held-out sample") + " best."
+	case r.Criteria != nil:
+		how = step + " has the least " + strings.ToUpper(r.Select) + "."
 	case rec.Selected == 0:
 		how = "No step selects anything at a marginal false discovery rate (mFDR) of " + target + " or less. " +
 			"That is an answer: in these samples no feature stands out from noise. Weaker effects may still exist."
@@ -172,7 +185,7 @@ func (r *lassoResult) coefficientFigure(selected []int32) page.Figure {
 	draw(strongest, "selected", chart.Orange)
 	f := page.Figure{Title: "Coefficient paths", Chart: r.overPath(chart.Axis{Label: "beta per standard deviation"}, layers...),
 		Caption: "Features enter as the penalty λ falls."}
-	f.Wide = r.CV == nil
+	f.Wide = r.CV == nil && r.Holdout == nil && r.Criteria == nil
 	if more || len(strongest) < len(selected) {
 		f.Caption += fmt.Sprintf(" At most %d of the selected are drawn, and the first %d others to enter.", mostLines, mostLines)
 	}
@@ -233,11 +246,11 @@ func betaOf(selected []lasso.Coefficient, id int32) float64 {
 	return 0
 }
 
-func (r *lassoResult) errorFigure() page.Figure {
-	best := r.Record.Path.CV
-	marks := chart.Layer{Name: "least", Style: chart.Dots, Colour: chart.Purple, X: []float64{r.Path.Steps[r.CV.Best].Lambda}, Y: []float64{r.CV.Error[r.CV.Best]}}
-	return page.Figure{Title: "Cross-validation error",
-		Chart: r.overPath(chart.Axis{Label: "held-out deviance"}, r.band("one standard error", func(k int) (float64, float64) { return r.CV.Error[k], r.CV.SE[k] }),
-			r.along("mean", chart.Line, chart.Blue, func(k int) float64 { return r.CV.Error[k] }), marks),
+func (r *lassoResult) errorFigure(title string, cv *lasso.CV) page.Figure {
+	best := r.choice(cv.Best)
+	marks := chart.Layer{Name: "least", Style: chart.Dots, Colour: chart.Purple, X: []float64{r.Path.Steps[cv.Best].Lambda}, Y: []float64{cv.Error[cv.Best]}}
+	return page.Figure{Title: title,
+		Chart: r.overPath(chart.Axis{Label: "held-out deviance"}, r.band("one standard error", func(k int) (float64, float64) { return cv.Error[k], cv.SE[k] }),
+			r.along("mean", chart.Line, chart.Blue, func(k int) float64 { return cv.Error[k] }), marks),
 		Caption: fmt.Sprintf("The step that predicts best has %s and an mFDR of %s.", page.Count(best.Selected, "feature"), page.Percent(best.MFDR))}
 }

@@ -21,6 +21,12 @@ func (r *lassoResult) files() []File {
 	if r.NormalRates != nil {
 		pathColumns += " ef_normal"
 	}
+	if r.Holdout != nil {
+		pathColumns += " holdout_error holdout_se"
+	}
+	if r.Criteria != nil {
+		pathColumns += " " + r.Select
+	}
 	return []File{
 		tableFile("selected", selectedColumns+" z local_mfdr", r.selectedRows),
 		tableFile("path", pathColumns, r.pathRows),
@@ -54,6 +60,12 @@ func (r *lassoResult) pathRows(out *table.Writer) {
 		if r.NormalRates != nil {
 			out.Float(r.NormalRates[k].EF)
 		}
+		if r.Holdout != nil {
+			out.Float(r.Holdout.Error[k]).Float(r.Holdout.SE[k])
+		}
+		if r.Criteria != nil {
+			out.Float(r.Criteria[k])
+		}
 		out.End()
 	}
 }
@@ -85,11 +97,16 @@ func (r *lassoResult) summary() string {
 		fmt.Fprintf(&b, "  Noise is estimated from %s of the %s.\n", words.Count(r.Settings.Permutations, "shuffle"), r.shuffled())
 	}
 	rule := map[string]string{"mfdr": fmt.Sprintf("At a marginal FDR of %g", r.Settings.Target),
-		"cv": "At the least cross-validation error", "cv1se": "Within one standard error of the least cross-validation error"}
+		"cv": "At the least cross-validation error", "cv1se": "Within one standard error of the least cross-validation error",
+		"holdout": "At the least error among " + words.Count(r.HeldOut, "held-out sample"),
+		"aic":     "At the least AIC", "bic": "At the least BIC", "ebic": "At the least extended BIC"}
 	fmt.Fprintf(&b, "  %s, %s\n", rule[r.Select], rec.sentence("is"))
 	r.listTop(&b)
 	if r.CV != nil && r.Select != "cv" {
 		fmt.Fprintf(&b, "  %s, %s\n", rule["cv"], rec.CV.sentence("would be"))
+	}
+	if r.Holdout != nil && r.Select != "holdout" {
+		fmt.Fprintf(&b, "  %s, %s\n", rule["holdout"], rec.Holdout.sentence("would be"))
 	}
 	return b.String()
 }

@@ -79,6 +79,9 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 			if !r.wanted(&opt) {
 				continue
 			}
+			if opt.Needed != nil && decoders[worker].skip(&b, r, &opt) {
+				continue
+			}
 			if err := decoders[worker].decode(&b, r); err != nil {
 				return fmt.Errorf("%s, variant %d (%.60q): %w", path, v+1, r.id, err)
 			}

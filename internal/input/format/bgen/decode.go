@@ -73,6 +73,23 @@ func (d *decoder) decode(b *variant.Batch, r record) error {
 	return nil
 }
 
+// skip adds a variant's features without their values, unless one of them is needed. It reports whether it did.
+func (d *decoder) skip(b *variant.Batch, r record, opt *dataset.Options) bool {
+	first := len(b.Features)
+	alleles := variant.Cursor{Rest: r.alleles}
+	f := dataset.Feature{ID: d.names.Own(r.id), Chrom: d.names.Own(r.chrom), Pos: r.pos, OtherAllele: d.names.Own(alleles.Text(4))}
+	for range r.count - 1 {
+		f.EffectAllele = d.names.Own(alleles.Text(4))
+		b.Features = append(b.Features, f)
+	}
+	if opt.DecodesAny(&b.Features, first, len(b.Features)) {
+		b.Features = b.Features[:first]
+		return false
+	}
+	b.Columns = append(b.Columns, make([]store.Column, len(b.Features)-first)...)
+	return true
+}
+
 // decompress returns a variant's probabilities. Its buffer grows with what comes out, not with what is declared.
 func (d *decoder) decompress(r record) (_ []byte, err error) {
 	if d.compression == uncompressed {

@@ -13,6 +13,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"widesel/internal/input/dataset"
+	"widesel/internal/job/memory"
 )
 
 // Table is a table whose columns are decoded on demand.
@@ -65,6 +66,8 @@ func Guard(f func() error) (err error) {
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
+		case memory.SpillError: // The file is not at fault.
+			panic(cause)
 		case runtime.Error:
 			err = errors.New("its sizes and offsets disagree")
 		default:

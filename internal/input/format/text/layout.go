@@ -17,6 +17,8 @@ type table struct {
 	header  int      // the header's line
 	missing dataset.Missing
 	widest  int // cells in a line
+	// headerless reports that the names are the values of a first row.
+	headerless bool
 	preamble
 	// named is the column of names, if features are in rows.
 	named int
@@ -136,11 +138,17 @@ func (t *table) readHeader() error {
 				above.width, head[at-1].number, this.width)
 		}
 	}
-	if t.namesAreValues() {
-		return t.errorAt(t.header, "expected a header of column names, found values (%s); add a line that names every column",
-			dataset.QuoteNames(t.names, 3))
-	}
+	t.headerless = t.namesAreValues()
 	return nil
+}
+
+// needHeader refuses a table whose first line is a row.
+func (t *table) needHeader() error {
+	if !t.headerless {
+		return nil
+	}
+	return t.errorAt(t.header, "expected a header of column names, found values (%s); add a line that names every column",
+		dataset.QuoteNames(t.names, 3))
 }
 
 // separator returns the separator that gives the most lines one number of cells, and that number.

@@ -10,12 +10,12 @@ import (
 // ReadSampleFile reads the names of --sample-file: a line holds an IID, or an FID and an IID followed
 // by anything, as in a .fam. A header such as that of a .psam says which, as do the two of an Oxford .sample.
 // An empty path gives no names.
-func ReadSampleFile(path string) (dataset.Samples, error) {
+func ReadSampleFile(path string, opt dataset.Options) (dataset.Samples, error) {
 	var samples dataset.Samples
 	if path == "" {
 		return samples, nil
 	}
-	rows, err := ReadList(path)
+	rows, err := ReadListWith(path, opt)
 	if err != nil {
 		return samples, err
 	}

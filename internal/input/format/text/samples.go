@@ -91,11 +91,16 @@ func (s stripes) set(ctx context.Context, ids dataset.IDs, j job.Job) (_ *datase
 		if hasWords[j] {
 			words, values := s.words(j), make([]float64, len(s.lines))
 			column.Values(values)
-			if !s.asText[j] || t.parseWords(words, values) {
+			if s.asText[j] {
+				t.parseWords(words, values)
+			}
+			if slices.ContainsFunc(words, func(word string) bool { return !t.missing.Word(word) }) {
 				set.Text = append(set.Text, t.textColumn(t.names[j], words, values, func(i int) (int, int) { return s.lines[i], j }))
 				continue
 			}
-			column = arena.Copy(values)
+			if s.asText[j] {
+				column = arena.Copy(values)
+			}
 		}
 		names, set.Matrix.Columns = append(names, t.names[j]), append(set.Matrix.Columns, column)
 	}
@@ -103,16 +108,15 @@ func (s stripes) set(ctx context.Context, ids dataset.IDs, j job.Job) (_ *datase
 	return set, nil
 }
 
-// parseWords moves the numbers among words to values, and reports whether any word is left.
-func (t *table) parseWords(words []string, values []float64) (left bool) {
+// parseWords moves the numbers among words to values.
+func (t *table) parseWords(words []string, values []float64) {
 	for i, word := range words {
-		if x, kind := t.value(word); kind == numberCell {
+		if x, kind := t.value(word); kind == numberCell && !math.IsNaN(x) {
 			words[i], values[i] = "", x
-		} else {
-			left = true
+		} else if kind == numberCell && !t.missing.Word(word) { // a number that --missing names
+			words[i] = ""
 		}
 	}
-	return left
 }
 
 // firstIsText reports whether the first column has more words than numbers in the first rows.

@@ -3,6 +3,7 @@ package text
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"widesel/internal/engine/store"
 )
@@ -92,7 +93,7 @@ func (p *stripeParser) parseRow(s *stripe, i int, l line) error {
 		code := store.CodeMissing
 		x, kind := p.value(cell)
 		switch {
-		case kind == textCell || p.asText[j]:
+		case kind == textCell || p.asText[j] || len(cell) == len("None") && strings.EqualFold(cell, "None"): // It may be a level.
 			if s.words[j] == nil {
 				s.words[j] = make([]string, len(s.lines))
 			}

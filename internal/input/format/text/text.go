@@ -32,6 +32,8 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 
 func (t *table) read(ctx context.Context, opt dataset.Options) (*dataset.Set, error) {
 	switch {
+	case t.headerless:
+		return nil, t.needHeader()
 	case t.startsWith(rawHeader):
 		return readRaw(ctx, t, opt)
 	case t.startsWith(trawHeader):
@@ -103,7 +105,13 @@ func ReadTable(ctx context.Context, path string, opt dataset.Options) (*dataset.
 		return t.traitTable(), nil
 	}
 	out := &dataset.Table{Path: path, Columns: make([]dataset.TextColumn, len(t.names))}
+	out.NoHeader = t.needHeader()
 	for j, name := range t.names {
+		if t.headerless {
+			if name, err = t.withPoint(t.header, j, name); err != nil {
+				return nil, err
+			}
+		}
 		out.Columns[j] = dataset.TextColumn{Name: name, Source: path}
 	}
 	var cells []string
@@ -185,7 +193,7 @@ func (f featureNames) At(j int) dataset.Feature { return dataset.Feature{ID: f[j
 // gives the line and the table's column of a sample's cell.
 func (t *table) textColumn(name string, words []string, values []float64, place func(i int) (lineNumber, j int)) dataset.TextColumn {
 	column := dataset.TextColumn{Name: name, Cells: words, Source: t.path}
-	bad := slices.IndexFunc(words, func(word string) bool { return word != "" })
+	bad := slices.IndexFunc(words, func(word string) bool { return word != "" && !t.missing.Word(word) })
 	_, mixed := dataset.ParseNumber(words[bad], t.point) // an infinite value
 	mixed = mixed || thousands.MatchString(words[bad])
 	for i, x := range values {

@@ -31,6 +31,7 @@ type Lines struct {
 	number  int    // of the last line read
 	count   int    // of the lines that the window held
 	ended   bool
+	longest int // bytes in a line
 }
 
 // OpenLines opens the file at path.
@@ -39,8 +40,11 @@ func OpenLines(ctx context.Context, path string, threads int) (*Lines, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Lines{path: path, threads: threads, content: content}, nil
+	return &Lines{path: path, threads: threads, content: content, longest: maxLine}, nil
 }
+
+// Limit lowers the most bytes that a line may have.
+func (l *Lines) Limit(bytes int) { l.longest = min(l.longest, max(bytes, usualWindow)) }
 
 // Close closes the file.
 func (l *Lines) Close() { l.content.Close() }
@@ -65,10 +69,13 @@ func (l *Lines) fill(ctx context.Context) error {
 			return nil
 		case l.ended:
 			return fmt.Errorf("%s, line %d has no line end, so the file seems truncated; copy it again, or end the line if it is whole", l.path, l.number+1)
+		case len(l.partial) >= l.longest && l.longest < maxLine:
+			return fmt.Errorf("%s, line %d is longer than the %d MiB that --memory allows for one; raise that, or drop fields with bcftools annotate -x", l.path, l.number+1, l.longest>>20)
 		case len(l.partial) >= maxLine:
 			return fmt.Errorf("%s, line %d is longer than the limit of %d MB; drop fields with bcftools annotate -x", l.path, l.number+1, maxLine>>20)
+		case size >= l.longest:
 		case size < usualWindow, size < wideWindow && l.count < windowLines, len(l.partial) == size:
-			l.window = make([]byte, max(4*size, firstWindow))
+			l.window = make([]byte, min(max(4*size, firstWindow), l.longest))
 		}
 		kept := copy(l.window, l.partial)
 		n, err := l.content.Fill(l.window[kept:])

@@ -56,6 +56,10 @@ func (p *parser) addSite(b *variant.Batch, site variant.Site) (wanted bool, err 
 		b.Features = b.Features[:len(b.Columns)]
 		return false, nil
 	}
+	if !p.opt.DecodesAny(&b.Features, len(b.Columns), len(b.Features)) { // They keep their places, without values.
+		b.Columns = append(b.Columns, make([]store.Column, len(b.Features)-len(b.Columns))...)
+		return false, nil
+	}
 	if p.alts = len(b.Features) - len(b.Columns); site.Alt == "." {
 		p.alts = 0
 	}

@@ -26,6 +26,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 		return nil, err
 	}
 	defer lines.Close()
+	lines.Limit(opt.Memory.Share(8))
 	header, err := lines.Header(ctx)
 	if err != nil {
 		return nil, err
@@ -66,7 +67,7 @@ func (team parsers) join(path string, batches []variant.Batch, samples dataset.S
 		return nil, err
 	}
 	switch {
-	case set.Features.Len() == 0:
+	case !opt.DecodesAny(set.Features, 0, set.Features.Len()), set.Features.Len() == 0:
 	case slices.ContainsFunc(team, func(p *parser) bool { return p.sawDosage }):
 		team.warnOfScale(path, set.Features)
 	case !slices.ContainsFunc(team, func(p *parser) bool { return p.sawCalls }):
