@@ -38,6 +38,12 @@ func scalingFigures() []figure {
 			figure{name: "tails-saddlepoint-" + w.name, unit: "× the time", most: 1.3, measure: slowdown(w, counts+normal, w, counts+saddlepoint)},
 			figure{name: "tails-screen-" + w.name, unit: "× the time", measure: slowdown(w, screen+normal, w, screen+saddlepoint)})
 	}
+	const survival = fullPath + "--pheno-name time --family cox --event event"
+	all = append(all,
+		figure{name: "weights", unit: "× the time", most: 1.5, measure: slowdown(cohort, gaussian, cohort, gaussian+" --weights age")},
+		figure{name: "weights-default-path", unit: "× the time", most: 1.5, measure: slowdown(cohort, usual, cohort, usual+" --weights age")},
+		figure{name: "strata", unit: "× the time", most: 1.5, measure: slowdown(cohort, survival, cohort, survival+" --strata sex --ties efron")},
+		figure{name: "holdout", unit: "× the time", measure: slowdown(polygenic, gaussian, polygenic, usual+" --holdout 0.1")})
 	// Growth is of the default path, whose length follows the signal rather than the samples.
 	taller, broader := cohort, cohort
 	taller.name, taller.samples, broader.name, broader.features = "taller", 4*cohort.samples, "broader", 4*cohort.features

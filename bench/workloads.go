@@ -26,14 +26,15 @@ type workload struct {
 }
 
 var (
-	small   = workload{name: "small", samples: 1000, features: 20_000, causal: 10, covariates: 2}
-	wide    = workload{name: "wide", samples: 313, features: 660_496, causal: 5, covariates: 2} // as the genome scan in Breheny's paper
-	cohort  = workload{name: "cohort", samples: 5000, features: 100_000, causal: 50, covariates: 10}
-	messy   = workload{name: "messy", samples: 3000, features: 100_000, causal: 30, covariates: 10, messy: true}
-	genes   = workload{name: "genes", samples: 536, features: 17_322, causal: 10, covariates: 2, dense: true} // as his TCGA example
-	dense   = workload{name: "dense", samples: 1000, features: 100_000, causal: 20, covariates: 2, dense: true}
-	biobank = workload{name: "biobank", samples: 50_000, features: 500_000, causal: 500, covariates: 2}
-	narrow  = workload{name: "narrow", samples: 2000, features: 1000, causal: 10, covariates: 2} // what leaps can hold
+	small     = workload{name: "small", samples: 1000, features: 20_000, causal: 10, covariates: 2}
+	wide      = workload{name: "wide", samples: 313, features: 660_496, causal: 5, covariates: 2} // as the genome scan in Breheny's paper
+	cohort    = workload{name: "cohort", samples: 5000, features: 100_000, causal: 50, covariates: 10}
+	messy     = workload{name: "messy", samples: 3000, features: 100_000, causal: 30, covariates: 10, messy: true}
+	genes     = workload{name: "genes", samples: 536, features: 17_322, causal: 10, covariates: 2, dense: true} // as his TCGA example
+	dense     = workload{name: "dense", samples: 1000, features: 100_000, causal: 20, covariates: 2, dense: true}
+	biobank   = workload{name: "biobank", samples: 50_000, features: 500_000, causal: 500, covariates: 2}
+	polygenic = workload{name: "polygenic", samples: 20_000, features: 50_000, causal: 5000, covariates: 2}
+	narrow    = workload{name: "narrow", samples: 2000, features: 1000, causal: 10, covariates: 2} // what leaps can hold
 )
 
 func (b *bench) stem(w workload) string { return filepath.Join(b.dir, w.name) }
