@@ -1,0 +1,112 @@
+package linear
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/vec"
+	"widesel/internal/job/parallel"
+)
+
+// ErrIndefinite reports a matrix that is not positive definite.
+var ErrIndefinite = errors.New("the matrix is not positive definite")
+
+// Cholesky is the lower triangle L with L Lᵀ = A.
+type Cholesky struct {
+	// rows has L, but with the inverse of each block on the diagonal in place of that block.
+	rows [][]float64
+	// LogDet is log det A.
+	LogDet float64
+}
+
+// Factorise overwrites a matrix from NewLower with its factor. It does not read above the diagonal.
+func Factorise(ctx context.Context, threads int, lower [][]float64) (*Cholesky, error) {
+	c := &Cholesky{rows: lower}
+	for first := 0; first < len(lower); first += block {
+		own := blockOf(lower, first)
+		addBlock(own, first, -1, own, own, 0, first)
+		if !c.invertDiagonal(own, first) {
+			return nil, ErrIndefinite
+		}
+		below := lower[first+len(own):]
+		err := parallel.Blocks(ctx, threads, len(below), block, func(_, lo, hi int) error {
+			c.substitute(below[lo:hi], first)
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+// invertDiagonal factorises one block on the diagonal, and replaces it with the inverse of its factor.
+func (c *Cholesky) invertDiagonal(rows [][]float64, first int) (positive bool) {
+	var l, inverse [block][block]float64 // The second is transposed.
+	for i, row := range rows {
+		for k := range i {
+			l[i][k] = (row[first+k] - floats.Dot(l[i][:k], l[k][:k])) / l[k][k]
+		}
+		pivot := row[first+i] - floats.Dot(l[i][:i], l[i][:i])
+		if !(pivot > 1e-12*row[first+i]) {
+			return false
+		}
+		l[i][i] = math.Sqrt(pivot)
+		c.LogDet += math.Log(pivot)
+		clear(row[first:])
+		for k := range i {
+			inverse[k][i] = -floats.Dot(l[i][k:i], inverse[k][k:i]) / l[i][i]
+			row[first+k] = inverse[k][i]
+		}
+		inverse[i][i] = 1 / l[i][i]
+		row[first+i] = inverse[i][i]
+	}
+	return true
+}
+
+// substitute finds one block of L⁻¹x for each of some vectors, whose earlier entries have been found.
+func (c *Cholesky) substitute(vectors [][]float64, first int) {
+	own := blockOf(c.rows, first)
+	addBlock(vectors, first, -1, vectors, own, 0, first)
+	var solved [block][block]float64
+	var results [block][]float64
+	for i := range vectors {
+		results[i] = solved[i][:]
+	}
+	addBlock(results[:], 0, 1, vectors, own, first, first+block)
+	for i, x := range vectors {
+		copy(x[first:], solved[i][:len(own)])
+	}
+}
+
+// Solve overwrites each vector x with L⁻¹x.
+func (c *Cholesky) Solve(vectors [][]float64) {
+	for i := 0; i < len(vectors); i += block {
+		for first := 0; first < len(c.rows); first += block {
+			c.substitute(blockOf(vectors, i), first)
+		}
+	}
+}
+
+// SolveTransposed overwrites each vector x with L⁻ᵀx.
+func (c *Cholesky) SolveTransposed(vectors [][]float64) {
+	var solved [block]float64
+	for first := (len(c.rows) - 1) / block * block; first >= 0; first -= block {
+		own := blockOf(c.rows, first)
+		for _, x := range vectors {
+			clear(solved[:])
+			for i, row := range own {
+				vec.Add(solved[:], x[first+i], row[first:])
+			}
+			copy(x[first:], solved[:])
+		}
+		for i := 0; i < len(own) && first > 0; i++ {
+			for _, x := range vectors {
+				vec.Add(x[:first], -x[first+i], own[i][:first])
+			}
+		}
+	}
+}
