@@ -17,7 +17,7 @@ linters:
           allow: [$gostd, gonum.org/v1/gonum, golang.org/x/sys, github.com/zeebo/xxh3, widesel/family, widesel/internal/engine, widesel/internal/job]
         methods:
           list-mode: strict
-          files: ["**/{family,matrix,lasso,mfdr,forward,screen}/*.go", "!$test"]
+          files: ["**/{family,matrix,lasso,mfdr,forward,screen,mixed}/*.go", "!$test"]
           allow: [$gostd, gonum.org/v1/gonum, widesel/family, widesel/matrix, widesel/lasso, widesel/internal/engine, widesel/internal/job,
             widesel/internal/opaque]
         input:
@@ -32,7 +32,7 @@ linters:
           files: ["**/internal/engine/**", "**/{lasso,mfdr,screen}/*.go", "!$test"]
           deny: [{pkg: widesel/internal/engine/store, desc: methods see the matrix through design.Columns}]
         kernels:
-          files: ["**/{matrix,lasso,mfdr,forward,screen}/*.go", "**/internal/engine/{glm,solver,stepwise,tail,resample}/*.go", "**/internal/output/**", "!$test"]
+          files: ["**/{matrix,lasso,mfdr,forward,screen,mixed}/*.go", "**/internal/engine/{glm,solver,stepwise,tail,resample}/*.go", "**/internal/output/**", "!$test"]
           deny: [{pkg: widesel/internal/engine/kernel, desc: "only vec, design and store call kernels"}]
         run:
           files: ["!**/cmd/widesel/*.go"]
@@ -48,6 +48,6 @@ linters:
         text: dot-imports
       # The linter cannot see that opaque.Get reaches an embedded opaque.Field.
       - linters: [unused]
-        source: 'opaque\.(Field|Job)|struct\{ (stored|viewed) \}|^\s+(fitted|jobField|request|opened|named|audited|scored|predicted|forFolds)$'
+        source: 'opaque\.(Field|Job)|struct\{ (stored|viewed) \}|^\s+(fitted|jobField|request|opened|named|audited|scored|related|predicted|forFolds)$'
 formatters:
   enable: [gofmt]

@@ -232,6 +232,9 @@ func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trai
 		return nil, errors.New("no candidate varies among the samples")
 	}
 	var terms *expansion
+	if s.Quadratic && view.Whitened() != nil {
+		return nil, errors.New("forward: a mixed model cannot have Quadratic terms")
+	}
 	if s.Quadratic {
 		view, terms, err = expand(ctx, j, view)
 		if err != nil {

@@ -70,7 +70,7 @@ func (p *problem) subset(ctx context.Context, j job.Job, samples []int, features
 	if err != nil {
 		return nil, err
 	}
-	trait := glm.Pick(p.null.Trait(p.view), samples)
+	trait := glm.Among(view, p.null.Trait(p.view), samples)
 	covariates, err := glm.WithFeatures(ctx, trait.Covariates, view, view.Forced)
 	if err != nil {
 		return nil, err

@@ -121,7 +121,8 @@ func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
 	if err := job.Each(ctx, j, folds, refit, heldOut.pool); err != nil {
 		return nil, err
 	}
-	all := judged{CV: CV{Unconverged: heldOut.Unconverged}, Loss: fit.Loss}
+	_, loss := fit.Given()
+	all := judged{CV: CV{Unconverged: heldOut.Unconverged}, Loss: loss}
 	for _, eta := range heldOut.Eta {
 		all.add(eta, count)
 	}

@@ -69,9 +69,10 @@ func (f *fold) predict(ctx context.Context, first, end int) (savedFold, error) {
 	for k, i := range f.test {
 		rows[k] = int(f.whole.View.Rows[i])
 	}
-	covariates := resample.PickEach(f.whole.Covariates, f.test)
+	given, loss := f.whole.Given()
+	covariates := resample.PickEach(given.Covariates, f.test)
 	for k := first; k < end; k++ {
-		eta, err := predict(ctx, f.problem, &steps[min(k, len(steps)-1)], rows, covariates, f.whole.Fit.NullIntercept)
+		eta, err := predict(ctx, f.problem, &steps[min(k, len(steps)-1)], rows, covariates, loss.Shape().NullIntercept)
 		if err != nil {
 			return out, err
 		}

@@ -45,7 +45,7 @@ func ByHoldout(rows []int, trait family.Trait, patience int) *Validation {
 			return nil, fmt.Errorf("among the held-out samples: %w", err)
 		}
 		short := func(values []float64) bool { return len(values) != len(rows) }
-		if trait.Family != fit.Outcome.Family || len(trait.Covariates) != len(fit.Trait(fit.View).Covariates) || slices.ContainsFunc(trait.Covariates, short) {
+		if given, _ := fit.Given(); trait.Family != given.Family || len(trait.Covariates) != len(given.Covariates) || slices.ContainsFunc(trait.Covariates, short) {
 			return nil, errors.New("the held-out samples need the family and covariates of the path")
 		}
 		return glm.NewLoss(outcome), nil
@@ -65,7 +65,10 @@ func ByHoldout(rows []int, trait family.Trait, patience int) *Validation {
 func ByFolds(s CVSettings, patience int) *Validation {
 	v := &Validation{patience: cmp.Or(max(patience, 0), defaultPatience), inStretches: true}
 	growing := &growingFolds{settings: s, stride: v.patience}
-	v.loss = func(fit *solver.Fitted) (glm.Loss, error) { return fit.Loss, s.check(fit) }
+	v.loss = func(fit *solver.Fitted) (glm.Loss, error) {
+		_, loss := fit.Given()
+		return loss, s.check(fit)
+	}
 	v.predict = func(ctx context.Context, fit *solver.Fitted, first, end int) (stretch, error) {
 		return job.Do(s.jobFor(fit), fmt.Sprintf("folds-%d-%d", first+1, end), func(j job.Job) (stretch, error) {
 			return growing.predict(ctx, j, fit, first, end)

@@ -76,6 +76,11 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
+	if w := view.Whitened(); w != nil {
+		if view, err = w.ForTests(ctx, j.Threads); err != nil {
+			return nil, err
+		}
+	}
 	if len(view.Apart.Groups) == 0 {
 		return fit(ctx, j, view, trait, s.Tails)
 	}

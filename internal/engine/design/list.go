@@ -64,4 +64,6 @@ type Bounds interface {
 	IDs() []int32
 	// Upper sets out[j] to an upper bound on |xᵀr|/n for the j-th feature and the k-th vector.
 	Upper(k int, out *[BlockWidth]float64)
+	// AddSquares adds to out[j] the sum of the squares of the j-th feature's estimated xᵀr/n, over all the vectors.
+	AddSquares(out *[BlockWidth]float64)
 }

@@ -23,3 +23,15 @@ func Sequence(n int) []int32 {
 	}
 	return s
 }
+
+// EvenlySpaced returns at most so many of some features.
+func EvenlySpaced(ids []int32, most int) []int32 {
+	if len(ids) <= most {
+		return ids
+	}
+	sample := make([]int32, most)
+	for k := range sample {
+		sample[k] = ids[k*len(ids)/most]
+	}
+	return sample
+}

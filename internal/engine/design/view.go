@@ -141,7 +141,12 @@ func FactorOf(factors []float64, id int32) float64 {
 
 // Scaling returns the mean that fills and centres a feature, and the standard deviation that scales it.
 func (v *View) Scaling(id int32) (mean, sd float64) {
-	return v.Moments[id].Mean, 1 / v.Moments[id].InverseSD
+	mean, sd = v.Moments[id].Mean, 1/v.Moments[id].InverseSD
+	if w := v.Whitened(); w != nil {
+		norm, _ := w.Rescaling(id)
+		sd *= norm
+	}
+	return mean, sd
 }
 
 // Unscale puts the coefficients of standardised features on the scale of the data. It also returns what
@@ -152,6 +157,10 @@ func (v *View) Unscale(ids []int32, beta []float64) (slopes []float64, shift flo
 		mean, sd := v.Scaling(id)
 		slopes[k] = beta[k] / sd
 		shift -= mean * slopes[k]
+		if w := v.Whitened(); w != nil {
+			_, lift := w.Rescaling(id)
+			shift += lift * beta[k]
+		}
 	}
 	return slopes, shift
 }

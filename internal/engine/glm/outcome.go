@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/family"
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/resample"
 )
 
@@ -41,6 +42,15 @@ func Pick(t family.Trait, samples []int) family.Trait {
 	t.Strata = resample.Pick(t.Strata, samples)
 	t.Covariates = resample.PickEach(t.Covariates, samples)
 	return t
+}
+
+// Among returns the trait of a view that was made of some samples of another, whose trait is given.
+func Among(part *design.View, whole family.Trait, samples []int) family.Trait {
+	if w := part.Whitened(); w != nil {
+		mixed, _ := w.Traits()
+		return mixed
+	}
+	return Pick(whole, samples)
 }
 
 // ScaledWeights returns the weights with mean 1, or nil if there are none.

@@ -28,11 +28,13 @@ func Factorise(ctx context.Context, threads int, lower [][]float64) (*Cholesky, 
 	for first := 0; first < len(lower); first += block {
 		own := blockOf(lower, first)
 		addBlock(own, first, -1, own, own, 0, first)
-		if !c.invertDiagonal(own, first) {
-			return nil, ErrIndefinite
+		logDet, err := InvertFactor(own, first)
+		if err != nil {
+			return nil, err
 		}
+		c.LogDet += logDet
 		below := lower[first+len(own):]
-		err := parallel.Blocks(ctx, threads, len(below), block, func(_, lo, hi int) error {
+		err = parallel.Blocks(ctx, threads, len(below), block, func(_, lo, hi int) error {
 			c.substitute(below[lo:hi], first)
 			return nil
 		})
@@ -43,28 +45,32 @@ func Factorise(ctx context.Context, threads int, lower [][]float64) (*Cholesky, 
 	return c, nil
 }
 
-// invertDiagonal factorises one block on the diagonal, and replaces it with the inverse of its factor.
-func (c *Cholesky) invertDiagonal(rows [][]float64, first int) (positive bool) {
-	var l, inverse [block][block]float64 // The second is transposed.
+// InvertFactor overwrites a square of at most 64 rows, which starts at the given column, with the inverse of its factor.
+// It returns the logarithm of its determinant.
+func InvertFactor(rows [][]float64, first int) (logDet float64, err error) {
+	size := len(rows)
+	work := make([]float64, 2*size*size)
+	l := func(i int) []float64 { return work[i*size:] }
+	inverse := func(k int) []float64 { return work[(size+k)*size:] } // by column
 	for i, row := range rows {
 		for k := range i {
-			l[i][k] = (row[first+k] - floats.Dot(l[i][:k], l[k][:k])) / l[k][k]
+			l(i)[k] = (row[first+k] - floats.Dot(l(i)[:k], l(k)[:k])) / l(k)[k]
 		}
-		pivot := row[first+i] - floats.Dot(l[i][:i], l[i][:i])
-		if !(pivot > 1e-12*row[first+i]) {
-			return false
+		pivot := row[first+i] - floats.Dot(l(i)[:i], l(i)[:i])
+		if !(pivot > 1e-12*math.Abs(row[first+i])) {
+			return 0, ErrIndefinite
 		}
-		l[i][i] = math.Sqrt(pivot)
-		c.LogDet += math.Log(pivot)
+		l(i)[i] = math.Sqrt(pivot)
+		logDet += math.Log(pivot)
 		clear(row[first:])
 		for k := range i {
-			inverse[k][i] = -floats.Dot(l[i][k:i], inverse[k][k:i]) / l[i][i]
-			row[first+k] = inverse[k][i]
+			inverse(k)[i] = -floats.Dot(l(i)[k:i], inverse(k)[k:i]) / l(i)[i]
+			row[first+k] = inverse(k)[i]
 		}
-		inverse[i][i] = 1 / l[i][i]
-		row[first+i] = inverse[i][i]
+		inverse(i)[i] = 1 / l(i)[i]
+		row[first+i] = inverse(i)[i]
 	}
-	return true
+	return logDet, nil
 }
 
 // substitute finds one block of L⁻¹x for each of some vectors, whose earlier entries have been found.
@@ -105,7 +111,9 @@ func (c *Cholesky) SolveTransposed(vectors [][]float64) {
 		}
 		for i := 0; i < len(own) && first > 0; i++ {
 			for _, x := range vectors {
-				vec.Add(x[:first], -x[first+i], own[i][:first])
+				if x[first+i] != 0 {
+					vec.Add(x[:first], -x[first+i], own[i][:first])
+				}
 			}
 		}
 	}

@@ -36,7 +36,7 @@ func Choose(ctx context.Context, threads int, view *design.View, null *glm.Null,
 	if len(view.Features) == 0 || null.Freedom(1) < 1 {
 		return family.TailChoice{Tails: family.NormalTails}, nil
 	}
-	sample := evenlySpaced(view.Features, 4096)
+	sample := design.EvenlySpaced(view.Features, 4096)
 	classes, err := classify(ctx, threads, view, sample)
 	if err != nil {
 		return family.TailChoice{}, err
@@ -77,16 +77,4 @@ func criticalZ(null *glm.Null, residuals *Residuals, p float64) float64 {
 	}
 	variance := state.Dispersion(null.Freedom(0)) * floats.Sum(state.Variances())
 	return tail.Deviate(math.Log(p)) * math.Sqrt(variance/residuals.Squares)
-}
-
-// evenlySpaced returns at most so many of some features.
-func evenlySpaced(ids []int32, most int) []int32 {
-	if len(ids) <= most {
-		return ids
-	}
-	sample := make([]int32, most)
-	for k := range sample {
-		sample[k] = ids[k*len(ids)/most]
-	}
-	return sample
 }

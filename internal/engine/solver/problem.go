@@ -48,8 +48,17 @@ func (p *Problem) Subset(ctx context.Context, threads int, samples []int) (*Prob
 	if err != nil {
 		return nil, err
 	}
-	null, err := glm.NewNull(ctx, view, glm.Pick(p.Trait(p.View), samples))
+	null, err := glm.NewNull(ctx, view, glm.Among(view, p.Trait(p.View), samples))
 	return &Problem{view, null}, err
+}
+
+// Given returns the trait as it was given, and its loss. Those are the problem's own unless its view is whitened.
+func (p *Problem) Given() (family.Trait, glm.Loss) {
+	if w := p.View.Whitened(); w != nil {
+		_, given := w.Traits()
+		return given, glm.NewLoss(glm.OutcomeOf(given))
+	}
+	return p.Trait(p.View), p.Loss
 }
 
 // Shuffled returns the problem in which an outcome and the covariates take the given order together,

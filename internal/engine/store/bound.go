@@ -71,3 +71,18 @@ func (b *bounds) Upper(k int, out *[design.BlockWidth]float64) {
 		out[j] = (math.Abs(float64(sums[j])) + float64(b.tile.Error[j]*end.Norm+end.Margin)) * end.unit
 	}
 }
+
+func (b *bounds) AddSquares(out *[design.BlockWidth]float64) {
+	for k, end := range b.ends {
+		if b.tile == nil {
+			for j := range b.ids {
+				out[j] += b.dense[k][j] * b.dense[k][j] / (b.n * b.n)
+			}
+			continue
+		}
+		unit := end.unit * end.unit
+		for j, sum := range &b.sums[end.at] {
+			out[j] += unit * float64(sum*sum)
+		}
+	}
+}

@@ -1,0 +1,123 @@
+package kinship
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/design"
+	"widesel/internal/engine/linear"
+	"widesel/internal/job"
+)
+
+// Entry is the relationship of two samples, or of one with itself.
+type Entry struct {
+	I, J  int
+	Value float64
+}
+
+// IndefiniteError reports a family whose relationships are far from any that samples could have.
+type IndefiniteError struct {
+	// Sample is the first of the Members.
+	Sample, Members int
+}
+
+func (e *IndefiniteError) Error() string {
+	return fmt.Sprintf("the relationship matrix has an eigenvalue below −%g among %d related samples, so it is no covariance matrix", repairs[len(repairs)-1], e.Members)
+}
+
+// repairs are what may be added to a family's diagonal. The first only allows for rounding, and is not added.
+var repairs = [...]float64{5e-4, 0.01, 0.03, 0.1, 0.25}
+
+// OfEntries returns the K of n samples that has the given entries, in either triangle, and otherwise those of the identity.
+// It is scaled to mean diagonal 1. It goes through the entries twice.
+func OfEntries(ctx context.Context, j job.Job, n int, entries iter.Seq[Entry]) (*Matrix, error) {
+	roots := design.Sequence(n)
+	root := func(i int) int {
+		for int(roots[i]) != i {
+			roots[i] = roots[roots[i]]
+			i = int(roots[i])
+		}
+		return i
+	}
+	for e := range entries {
+		if min(e.I, e.J) < 0 || max(e.I, e.J) >= n || !isFinite(e.Value) {
+			return nil, fmt.Errorf("the relationship of samples %d and %d is %g: give a finite number, for two of the %d samples", e.I+1, e.J+1, e.Value, n)
+		}
+		if e.Value != 0 {
+			roots[root(e.I)] = int32(root(e.J))
+		}
+	}
+	labels := make([]int, n)
+	for i := range labels {
+		labels[i] = root(i)
+	}
+	m := OfGroups(labels)
+	owner, place := make([]*block, n), make([]int, n)
+	for k := range m.families {
+		f := &m.families[k]
+		if len(f.members) > smallFamily {
+			if err := checkSize(j, len(f.members)); err != nil {
+				return nil, err
+			}
+		}
+		f.lower = newLower(len(f.members))
+		for at, i := range f.members {
+			owner[i], place[i], f.lower[at][at] = f, at, 1
+		}
+	}
+	for e := range entries {
+		if f := owner[e.I]; f == owner[e.J] {
+			f.lower[max(place[e.I], place[e.J])][min(place[e.I], place[e.J])] = e.Value
+		}
+	}
+	if err := m.scale(); err != nil {
+		return nil, err
+	}
+	for k := range m.families {
+		if err := m.repair(ctx, j.Threads, &m.families[k]); err != nil {
+			return nil, err
+		}
+	}
+	return m, m.scale()
+}
+
+// scale makes the mean diagonal 1.
+func (m *Matrix) scale() error {
+	trace := 0.0
+	for _, f := range m.families {
+		for i := range f.members {
+			trace += f.at(i, i)
+		}
+	}
+	if !(trace > 0) {
+		return errors.New("the diagonal of the relationship matrix is not positive")
+	}
+	for _, f := range m.families {
+		for _, row := range f.lower {
+			floats.Scale(float64(m.n)/trace, row)
+		}
+	}
+	return nil
+}
+
+// repair adds to a family's diagonal the least of the repairs that makes it positive definite.
+func (m *Matrix) repair(ctx context.Context, threads int, f *block) error {
+	for k, ridge := range repairs {
+		_, _, err := factorise(ctx, threads, f.covariance(1, ridge, nil))
+		if errors.Is(err, linear.ErrIndefinite) {
+			continue
+		}
+		if err == nil && k > 0 {
+			for i, row := range f.lower {
+				row[i] += ridge
+			}
+			m.Repair = max(m.Repair, ridge)
+		}
+		return err
+	}
+	return &IndefiniteError{int(f.members[0]), len(f.members)}
+}

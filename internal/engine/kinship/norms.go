@@ -1,0 +1,184 @@
+package kinship
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/design"
+	"widesel/internal/engine/linear"
+	"widesel/internal/engine/vec"
+	"widesel/internal/job/parallel"
+)
+
+// norms are what is known of each feature's √v, by column. To find one exactly takes a whitening, so with very many
+// features that is done only for those whose floor does not rule them out. No answer depends on which are known.
+type norms struct {
+	estimates, floors []float64
+	// settled is set if the estimates stand for the exact values. They are exact too, unless estimatesOnly is set.
+	settled, estimatesOnly bool
+	exact                  []atomic.Pointer[exact]
+}
+
+// exact is a feature's √v, and the mean of T x.
+type exact struct{ norm, mean float64 }
+
+// together is how many features are whitened at a time.
+const together = 32
+
+// The most products that are spent on finding every v exactly: for a path or sequence, and for a test of each feature.
+// They are variables so that tests can force the estimates.
+var exactForSelection, exactForTests = 3e10, 1e12
+
+func (n *norms) known(id int32) *exact { return n.exact[id].Load() }
+
+// whitenFeatures returns T x for some features, and so learns their norms.
+func (x *whitened) whitenFeatures(ctx context.Context, ids []int32) ([][]float64, error) {
+	vectors, err := x.plain.Standardised(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	x.whiten(vectors...)
+	for k, v := range vectors {
+		x.note(ids[k], v)
+	}
+	return vectors, nil
+}
+
+func (x *whitened) note(id int32, whitened []float64) {
+	n := float64(x.plain.Samples())
+	x.exact[id].Store(&exact{math.Sqrt(vec.Dot(whitened, whitened) / n), floats.Sum(whitened) / n})
+}
+
+// learn finds the exact norms of those features that have none yet.
+func (x *whitened) learn(ctx context.Context, threads int, ids []int32) error {
+	ids = slices.DeleteFunc(slices.Clone(ids), func(id int32) bool { return x.known(id) != nil })
+	slices.Sort(ids)
+	ids = slices.Compact(ids)
+	size := together
+	if x.factor.large == nil { // Nothing is gained by taking them together, and one stays in the cache.
+		size = 1
+	}
+	buffers := make([][][]float64, parallel.Threads(threads))
+	return parallel.Blocks(ctx, threads, len(ids), size, func(worker, lo, hi int) error {
+		columns, err := x.plain.Fetch(ctx, ids[lo:hi])
+		if buffers[worker] == nil {
+			buffers[worker] = linear.New(size, x.plain.Samples())
+		}
+		vectors := buffers[worker][:len(columns)]
+		for k, v := range vectors {
+			clear(v)
+			columns[k].AddTo(v, 1)
+		}
+		x.whiten(vectors...)
+		for k, v := range vectors {
+			x.note(ids[lo+k], v)
+		}
+		return err
+	})
+}
+
+// Rescaling implements design.Whitened.
+func (x *whitened) Rescaling(id int32) (norm, lift float64) {
+	if x.estimatesOnly || x.learn(context.Background(), 1, []int32{id}) != nil {
+		return x.estimates[id], 0
+	}
+	e := x.known(id)
+	return e.norm, e.mean / e.norm * (1 - 1/x.kappa)
+}
+
+// ForTests implements design.Whitened.
+func (x *whitened) ForTests(ctx context.Context, threads int) (*design.View, error) {
+	other := *x
+	if !x.settled {
+		if err := other.measureNorms(ctx, threads, true); err != nil {
+			return nil, err
+		}
+	}
+	return other.view(threads), nil
+}
+
+// measureNorms finds every norm exactly if that is affordable, and otherwise estimates them.
+func (x *whitened) measureNorms(ctx context.Context, threads int, forTests bool) error {
+	size, ids, earlier := x.plain.MatrixColumns(), x.plain.Features, x.norms
+	x.norms = &norms{estimates: slices.Repeat([]float64{1}, size), exact: make([]atomic.Pointer[exact], size)}
+	cost, dense := x.factor.cost()*float64(len(ids)), len(x.k.families) == 1 && x.factor.large != nil
+	switch {
+	case cost <= exactForSelection, forTests && (cost <= exactForTests || !dense):
+		if err := x.learn(ctx, threads, ids); err != nil {
+			return err
+		}
+		for _, id := range ids {
+			x.estimates[id] = x.known(id).norm
+		}
+		x.floors, x.settled = x.estimates, true
+		return nil
+	case forTests:
+		x.estimates, x.floors, x.settled, x.estimatesOnly = earlier.estimates, earlier.estimates, true, true
+		return nil
+	case dense:
+		return x.estimateInIntegers(ctx, threads)
+	}
+	return x.boundByFamilies(ctx, threads)
+}
+
+// estimateInIntegers multiplies the features by each row of T with the kernels of a scan. That gives √v to about
+// 1 part in 1,000, and the floor allows thirty times as much.
+func (x *whitened) estimateInIntegers(ctx context.Context, threads int) error {
+	const rowsAtOnce, margin = 192, 0.97
+	n, list := x.plain.Samples(), x.plain.All()
+	squares := make([]float64, len(x.estimates))
+	for first := 0; first < n; first += rowsAtOnce {
+		rows := linear.New(min(rowsAtOnce, n-first), n)
+		err := parallel.Blocks(ctx, threads, len(rows), together, func(_, lo, hi int) error {
+			for k := lo; k < hi; k++ {
+				rows[k][first+k] = 1
+			}
+			x.factor.whitenTransposed(rows[lo:hi])
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		err = list.Bound(ctx, threads, rows, func(b design.Bounds) {
+			var sums [design.BlockWidth]float64
+			b.AddSquares(&sums)
+			for j, id := range b.IDs() {
+				squares[id] += sums[j]
+			}
+		})
+		if err != nil {
+			return err
+		}
+	}
+	for _, id := range x.plain.Features {
+		x.estimates[id] = math.Sqrt(float64(n) * squares[id])
+	}
+	x.floors = floats.ScaleTo(squares, margin, x.estimates)
+	return nil
+}
+
+// boundByFamilies takes the floors from each family's largest eigenvalue. The estimates are those times their usual
+// shortfall.
+func (x *whitened) boundByFamilies(ctx context.Context, threads int) error {
+	ids := x.plain.Features
+	lower, err := x.plain.Curvatures(ctx, threads, padded(x.factor.floors))
+	sample := design.EvenlySpaced(ids, 64)
+	if err := cmp.Or(err, x.learn(ctx, threads, sample)); err != nil {
+		return err
+	}
+	x.floors = slices.Clone(x.estimates)
+	for j, id := range ids {
+		x.floors[id] = math.Sqrt(lower[j]) * (1 - 1e-12)
+	}
+	shortfall := 0.0
+	for _, id := range sample {
+		shortfall += x.known(id).norm / x.floors[id] / float64(len(sample))
+	}
+	floats.ScaleTo(x.estimates, shortfall, x.floors)
+	return nil
+}

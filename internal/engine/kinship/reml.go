@@ -1,0 +1,134 @@
+package kinship
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/glm"
+	"widesel/internal/engine/linear"
+	"widesel/internal/job/parallel"
+)
+
+// MaxHeritability keeps V invertible, as K alone need not be.
+const MaxHeritability = 0.999
+
+// Estimate is a value of h. SE is +Inf if the data say nothing of it.
+type Estimate struct{ H, SE float64 }
+
+// REML estimates h by restricted maximum likelihood, with the covariates' frame and some features as the fixed effects C.
+// With q of those, σ² is profiled out and h minimises
+//
+//	(n − q) log RSS + log det V + log det CᵀV⁻¹C
+//
+// where RSS is that of generalised least squares. The standard error comes from the curvature of that.
+func (m *Matrix) REML(ctx context.Context, threads int, w *Working, covariates *glm.Frame, features [][]float64) (_ Estimate, err error) {
+	residuals := padded(w.z)
+	covariates.Reduce(residuals)
+	columns := slices.Concat(covariates.Z, features, [][]float64{residuals})
+	whitened := linear.New(len(columns), m.n)
+	misfit := func(h float64) float64 {
+		if err != nil {
+			return math.Inf(1)
+		}
+		for k, x := range columns {
+			copy(whitened[k], x)
+		}
+		value, failure := m.misfit(ctx, threads, h, w.roots, whitened)
+		if errors.Is(failure, linear.ErrIndefinite) {
+			return math.Inf(1)
+		}
+		err = failure
+		return value
+	}
+	h, least := minimise(misfit, 0, MaxHeritability)
+	if none := misfit(0); !(least < none-1e-7) {
+		h, least = 0, none
+	}
+	h = math.Round(h*1e5) / 1e5 // It then does not depend on the last digits of a kernel's sums.
+
+	step := max(1e-4, min(0.01, (1-h)/10))
+	middle := min(max(h, step), MaxHeritability-step)
+	if middle != h {
+		least = misfit(middle)
+	}
+	curvature := (misfit(middle+step) - 2*least + misfit(middle-step)) / (step * step)
+	if !(curvature > 1e-2) {
+		return Estimate{h, math.Inf(1)}, err
+	}
+	return Estimate{h, math.Sqrt(2 / curvature)}, err
+}
+
+// misfit is −2 times the restricted log-likelihood, less a constant. The columns are C and then the response, and are overwritten.
+func (m *Matrix) misfit(ctx context.Context, threads int, h float64, roots []float64, columns [][]float64) (float64, error) {
+	w, err := m.whitener(ctx, threads, h, roots)
+	if err != nil {
+		return 0, err
+	}
+	err = parallel.Blocks(ctx, threads, len(columns), 16, func(_, lo, hi int) error {
+		w.whiten(columns[lo:hi])
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	q := len(columns) - 1
+	gram := linear.NewLower(q + 1)
+	if err := linear.AddSquare(ctx, threads, gram, 1, columns); err != nil {
+		return 0, err
+	}
+	for k, row := range gram[:q] { // A feature that is collinear with others then adds only a constant.
+		row[k] *= 1 + 1e-10
+	}
+	factor, err := linear.Factorise(ctx, threads, gram[:q])
+	if err != nil {
+		return 0, err
+	}
+	explained := padded(gram[q][:q])
+	factor.Solve([][]float64{explained})
+	rss := max(gram[q][q]-floats.Dot(explained, explained), 1e-300)
+	return float64(m.n-q)*math.Log(rss) + w.logDet + factor.LogDet, nil
+}
+
+// minimise finds a least value of f between two ends, by Brent's method: it goes to the bottom of the parabola through
+// its three best points while that gains enough, and otherwise cuts the interval at the golden section.
+func minimise(f func(float64) float64, low, high float64) (x, least float64) {
+	const golden, tolerance = 0.381966011250105, 1e-5
+	type point struct{ x, f float64 }
+	best := point{x: low + golden*(high-low)}
+	best.f = f(best.x)
+	second, third := best, best
+	var step, earlier float64
+	for max(best.x-low, high-best.x) > 2*tolerance {
+		a, b := (best.x-second.x)*(best.f-third.f), (best.x-third.x)*(best.f-second.f)
+		toBottom := ((best.x-third.x)*b - (best.x-second.x)*a) / (2 * (a - b))
+		if math.Abs(toBottom) < math.Abs(earlier)/2 && best.x+toBottom > low+tolerance && best.x+toBottom < high-tolerance {
+			step, earlier = toBottom, step
+		} else {
+			if earlier = low - best.x; high-best.x > best.x-low {
+				earlier = high - best.x
+			}
+			step = golden * earlier
+		}
+		next := point{x: best.x + math.Copysign(max(math.Abs(step), tolerance), step)}
+		next.f = f(next.x)
+		worse := next
+		switch {
+		case next.f <= best.f:
+			worse, best, second, third = best, next, best, second
+		case next.f <= second.f || second == best:
+			second, third = next, second
+		case next.f <= third.f || third == best || third == second:
+			third = next
+		}
+		if worse.x < best.x {
+			low = worse.x
+		} else {
+			high = worse.x
+		}
+	}
+	return best.x, best.f
+}
