@@ -51,6 +51,9 @@ func (s Simulation) bytes(threads int64) int64 {
 		column += 1500 // Each feature is then a column of the file, with a description and a writer.
 	}
 	columns := (p + int64(s.Causal)) * (column + eachFeature) // A cause is kept a second time, without its gaps.
+	if s.Admixed() { // Each share is held by family and by sample, and each thread has four bits for it.
+		columns += n * int64(s.Populations) * (16 + threads)
+	}
 	return program + columns + n*(eachSample+8*int64(s.Covariates)+eachSampleInThread*min(threads, p))
 }
 
@@ -62,6 +65,10 @@ func Simulate(ctx context.Context, s Simulation, stdout io.Writer) error {
 	pheno, truth := simulate.Siblings(s.Out)
 	fmt.Fprintf(stdout, "Wrote %d samples and %d features to %s, their traits to %s and the %d causes to %s.\n",
 		s.Samples, s.Features, s.Out, pheno, s.Causal, truth)
+	if s.Related() {
+		matrix, ids := simulate.RelationshipFiles(s.Out)
+		fmt.Fprintf(stdout, "Their true relationships are in %s and %s.\n", matrix, ids)
+	}
 	return nil
 }
 

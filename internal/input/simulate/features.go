@@ -18,13 +18,19 @@ type maker interface {
 	column(source *rand.PCG, missing float64) store.Column
 }
 
-func newMaker(s Settings) maker {
+func newMaker(s Settings, ancestry [][]float64) maker {
 	if s.Kind == Gaussian {
 		return &expression{rho: s.Correlation, latent: make([]float64, s.Samples), values: make([]float64, s.Samples)}
 	}
 	words := (s.Samples + 31) / 32
-	return &genotypes{rho: s.Correlation, size: store.PackedSize(s.Samples), alleles: make([]uint64, words), codes: make([]byte, 8*words)}
+	g := &genotypes{rho: s.Correlation, size: store.PackedSize(s.Samples), alleles: make([]uint64, words), codes: make([]byte, 8*words)}
+	if s.Related() || s.Admixed() {
+		return newInherited(s, g, ancestry)
+	}
+	return g
 }
+
+func ancestralFrequency(random *rand.Rand) float64 { return 0.05 + 0.45*random.Float64() }
 
 // genotypes follows two haplotypes a sample along a block. Each keeps its allele with probability rho,
 // and otherwise draws it afresh at the block's frequency, so neighbours correlate at rho.
@@ -42,7 +48,7 @@ const evenBits = 0x5555555555555555
 func (g *genotypes) advance(source *rand.PCG, first bool) {
 	change := 1 - g.rho
 	if first {
-		change, g.frequency = 1, 0.05+0.45*rand.New(source).Float64()
+		change, g.frequency = 1, ancestralFrequency(rand.New(source))
 	}
 	for w := range g.alleles {
 		fresh := thin(source, math.MaxUint64, change)

@@ -41,7 +41,8 @@ type Settings struct {
 	Missing float64
 	// Covariates is their number: sex, age, then PC1, PC2 and so on.
 	Covariates int
-	Seed       uint64
+	Relatives
+	Seed uint64
 	// Threads does not affect the result. 0 means every processor.
 	Threads int
 }
@@ -51,6 +52,7 @@ func Defaults(samples, features, causal int) Settings {
 	return Settings{
 		Samples: samples, Features: features, Causal: causal, Kind: Genotype,
 		BlockSize: 25, Correlation: 0.84, Heritability: 0.5, Covariates: 2, Seed: 1,
+		Relatives: Relatives{FamilySize: 1, Visits: 1, Populations: 1, Fst: 0.1, AncestryShare: 0.1},
 	}
 }
 
@@ -80,7 +82,7 @@ func (s Settings) Validate() error {
 	case s.bytes() > maxBytes:
 		return fmt.Errorf("%d samples by %d features would take %d GiB of memory; ask for fewer", s.Samples, s.Features, s.bytes()>>30)
 	}
-	return nil
+	return s.validateRelatives()
 }
 
 func isShare(x float64) bool { return x >= 0 && x <= 1 }
@@ -100,6 +102,10 @@ type Cohort struct {
 	Covariates                               []Variable
 	// Causes are in the order of the features.
 	Causes []Cause
+	// Family numbers each sample's family from 0, and is nil if no samples are related. Person is nil without visits.
+	Family, Person []int
+	// Ancestry has the samples' shares of each population, and is nil if there is only one.
+	Ancestry []Variable
 }
 
 // Variable is a named value for each sample.
@@ -130,10 +136,11 @@ func Generate(ctx context.Context, s Settings) (*Cohort, error) {
 	}
 	causal := chooseCauses(s)
 	complete := make([]store.Column, len(causal)) // the causes before any value is blanked
+	ancestry := drawAncestry(s)
 	makers := make([]maker, parallel.Threads(s.Threads))
 	err := parallel.Blocks(ctx, s.Threads, s.Features, s.BlockSize, func(worker, lo, hi int) error {
 		if makers[worker] == nil {
-			makers[worker] = newMaker(s)
+			makers[worker] = newMaker(s, ancestry)
 		}
 		m, values, gaps := makers[worker], s.stream(streamFeatures, lo), s.stream(streamGaps, lo)
 		for j := lo; j < hi; j++ {
@@ -149,6 +156,7 @@ func Generate(ctx context.Context, s Settings) (*Cohort, error) {
 		return nil, err
 	}
 	cohort := &Cohort{Set: set}
+	cohort.describeRelatives(s, ancestry)
 	cohort.drawTraits(s, causal, complete)
 	return cohort, nil
 }
@@ -160,6 +168,8 @@ const (
 	streamCauses
 	streamCovariates
 	streamTraits
+	streamAncestry
+	streamEnvironment
 )
 
 // stream returns the index-th generator for a purpose. ChaCha8 keeps the streams of nearby seeds

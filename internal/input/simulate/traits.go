@@ -20,6 +20,7 @@ const covariateShare = 0.1
 func (c *Cohort) drawTraits(s Settings, causal []int, columns []store.Column) {
 	n := s.Samples
 	eta, explained := c.drawEffects(s, causal, columns)
+	explained = min(explained+c.addEnvironment(s, eta), 1)
 	c.Covariates = drawCovariates(s)
 	fromCovariates := make([]float64, n)
 	for _, covariate := range c.Covariates {
@@ -72,6 +73,35 @@ func (c *Cohort) drawEffects(s Settings, causal []int, columns []store.Column) (
 	return eta, s.Heritability
 }
 
+// addEnvironment adds to eta what a family has in common, and what follows ancestry. It returns their variance.
+func (c *Cohort) addEnvironment(s Settings, eta []float64) (variance float64) {
+	add := func(x []float64, share float64) {
+		if addStandardised(eta, x, math.Sqrt(share)) != 0 {
+			variance += share
+		}
+	}
+	if c.Family != nil {
+		random := rand.New(s.stream(streamEnvironment, 0))
+		common := make([]float64, s.Samples)
+		for i := range common {
+			if i%s.familyRows() == 0 {
+				common[i] = random.NormFloat64()
+			} else {
+				common[i] = common[i-1]
+			}
+		}
+		add(common, s.FamilyShare)
+	}
+	if c.Ancestry != nil { // The populations' means are evenly spaced.
+		mean := make([]float64, s.Samples)
+		for k, shares := range c.Ancestry {
+			floats.AddScaled(mean, float64(k), shares.Values)
+		}
+		add(mean, s.AncestryShare)
+	}
+	return variance
+}
+
 // addStandardised adds x to sum, centred and scaled to a standard deviation of |effect|. It returns the
 // slope that this gives x, which is 0 if x is constant.
 func addStandardised(sum, x []float64, effect float64) (slope float64) {
@@ -98,7 +128,11 @@ func drawCovariates(s Settings) []Variable {
 		}
 		covariates[k] = Variable{name, make([]float64, s.Samples)}
 		for i := range s.Samples {
-			covariates[k].Values[i] = draw()
+			if i%s.personRows() == 0 {
+				covariates[k].Values[i] = draw()
+			} else {
+				covariates[k].Values[i] = covariates[k].Values[i-1]
+			}
 		}
 	}
 	return covariates

@@ -24,6 +24,11 @@ const (
 	Autosomes = 1000
 	// Covariates is how many may be simulated.
 	Covariates = 1000
+	// Family is how many samples a simulated family may have, and Populations how many a cohort may be admixed from.
+	Family      = 1000
+	Populations = 100
+	// Components is how many principal components may be asked for.
+	Components = 200
 )
 
 // Check returns an error if the setting with a name is above its limit.
