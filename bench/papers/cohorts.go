@@ -138,8 +138,8 @@ func (c *cohort) drawTrait(rng *rand.Rand, kind string, score []float64) family.
 	case "zero-inflated":
 		limit := quantile(0.8)
 		each(func(i int) float64 { return max(0, t.Y[i]-limit) })
-	case "50% cases", "5% cases", "1% cases":
-		limit := quantile(map[string]float64{"50% cases": 0.5, "5% cases": 0.95, "1% cases": 0.99}[kind])
+	case "50% cases", "10% cases", "5% cases", "1% cases":
+		limit := quantile(map[string]float64{"50% cases": 0.5, "10% cases": 0.9, "5% cases": 0.95, "1% cases": 0.99}[kind])
 		t.Family = family.Binomial
 		each(func(i int) float64 { return min(1, max(0, math.Ceil(t.Y[i]-limit))) })
 	case "counts":

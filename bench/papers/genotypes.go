@@ -110,21 +110,25 @@ func (t *scanTrial) run(method string, count, replicates int) outcomes {
 	return t.replicate(key(t.trait, count), replicates, func(rng *rand.Rand, o outcome) {
 		score, causal := t.data.drawScore(rng, count)
 		selected, tails := t.selectBy(method, count == 0, t.data.drawTrait(rng, t.trait, score), rng.Uint64())
-		found, wrong := map[int]bool{}, 0.0
-		for _, j := range selected {
-			if causal[j/blockSize] {
-				found[j/blockSize] = true
-			} else {
-				wrong++
-			}
-		}
-		o["false share"] = wrong / float64(max(1, len(selected)))
-		o["power"] = float64(len(found)) / causes
+		o["false share"], o["power"] = judge(selected, causal)
 		o["saddlepoint"] = 0
 		if tails == family.SaddlepointTails {
 			o["saddlepoint"] = 1
 		}
 	})
+}
+
+// judge returns the share of a selection that lies in blocks with no cause, and the share of the causes that it finds.
+func judge(selected []int, causal map[int]bool) (falseShare, power float64) {
+	found, wrong := map[int]bool{}, 0.0
+	for _, j := range selected {
+		if causal[j/blockSize] {
+			found[j/blockSize] = true
+		} else {
+			wrong++
+		}
+	}
+	return wrong / float64(max(1, len(selected))), float64(len(found)) / causes
 }
 
 // selectBy returns a method's selection. Of a null trait only whether it is empty matters, which msfdr's first step decides.

@@ -51,6 +51,7 @@ var studies = []struct {
 		scansOf("weights by ancestry", 20, "normal, 5% cases"), scansOf("weights by outcome", 20, "50% cases"), scansOf("sampling weights", 0, "normal"))},
 	{"offsets", defaultRates(scansOf("offset", 20, "5% cases, overdispersed, survival"), scansOf("strata, entry, Efron", 20, "survival, 5% events"))},
 	{"genotypes-other", otherRates},
+	{"relatives", relatedRates},
 }
 
 func main() {
@@ -80,7 +81,7 @@ func main() {
 		}
 	}
 	if !ran {
-		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny and genotypes", *only)
+		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny, genotypes, weights, offsets and relatives", *only)
 	}
 }
 
