@@ -251,7 +251,7 @@ func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trai
 
 // chooseTails fills in the problem's tails, and the divisors that go with them.
 func (p *problem) chooseTails(ctx context.Context) (err error) {
-	p.tails, err = noise.Choose(ctx, p.job.Threads, p.view, p.null, p.TotalFeatures, p.Tails)
+	p.tails, err = noise.ChooseForSequence(ctx, p.job.Threads, p.view, p.null, p.TotalFeatures, p.Tails)
 	if err != nil || p.tails.Tails == family.NormalTails {
 		return err
 	}

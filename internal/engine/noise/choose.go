@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,6 +27,16 @@ func level(p int) float64 { return min(0.01, 1/float64(p)) }
 // A first discovery at a rate of 10% needs a p-value of about a/10. The excess is the mean chance that a noise
 // feature gets such a p-value from normal theory, at the model with no features, over a/10.
 func Choose(ctx context.Context, threads int, view *design.View, null *glm.Null, total int, wish family.Tails) (family.TailChoice, error) {
+	return choose(ctx, threads, view, null, total, wish, false)
+}
+
+// ChooseForSequence is Choose for forward selection, each step of which makes the fitted chances of a case more extreme.
+// If covariates have begun that, it also measures the excess among the samples whose chances are most extreme.
+func ChooseForSequence(ctx context.Context, threads int, view *design.View, null *glm.Null, total int, wish family.Tails) (family.TailChoice, error) {
+	return choose(ctx, threads, view, null, total, wish, null.Outcome.Family == family.Binomial && len(null.Basis.Kept) > 0)
+}
+
+func choose(ctx context.Context, threads int, view *design.View, null *glm.Null, total int, wish family.Tails, lopsided bool) (family.TailChoice, error) {
 	switch wish {
 	case family.SaddlepointTails, family.NormalTails:
 		return family.TailChoice{Tails: wish}, nil
@@ -43,14 +54,14 @@ func Choose(ctx context.Context, threads int, view *design.View, null *glm.Null,
 	}
 	chance := level(max(total, len(view.Features))) / 10
 	residuals := ResidualsOf(null.Fit)
-	z, histogram := criticalZ(null, residuals, chance), residuals.histogram()
-	expected := make([]float64, len(classes.sizes))
-	err = parallel.For(ctx, threads, len(expected), func(_, class int) error {
-		logTail := tail.NewPermutation(classes.members[class], histogram).LogTail(z)
-		expected[class] = float64(classes.sizes[class]) * math.Exp(logTail)
-		return nil
-	})
-	choice := family.TailChoice{Tails: family.NormalTails, Excess: floats.Sum(expected) / float64(len(sample)) / chance}
+	z := criticalZ(null, residuals, chance)
+	share, err := classes.shareBeyond(ctx, threads, residuals.histogram(), z)
+	if err == nil && lopsided {
+		var among float64
+		among, err = classes.shareBeyond(ctx, threads, lopsidedResiduals(null.Fit), tail.Deviate(math.Log(chance)))
+		share = max(share, among)
+	}
+	choice := family.TailChoice{Tails: family.NormalTails, Excess: share / chance}
 	if view.Scales != nil { // Weights lower the penalty on some features, which then need balancing too.
 		entering := 0.0
 		for _, id := range sample {
@@ -62,6 +73,31 @@ func Choose(ctx context.Context, threads int, view *design.View, null *glm.Null,
 		choice.Tails = family.SaddlepointTails
 	}
 	return choice, err
+}
+
+// shareBeyond returns the mean chance that a feature's score against some residuals reaches z.
+func (c *classes) shareBeyond(ctx context.Context, threads int, residuals tail.Histogram, z float64) (float64, error) {
+	expected := make([]float64, len(c.sizes))
+	err := parallel.For(ctx, threads, len(expected), func(_, class int) error {
+		expected[class] = float64(c.sizes[class]) * math.Exp(tail.NewPermutation(c.members[class], residuals).LogTail(z))
+		return nil
+	})
+	return floats.Sum(expected) / float64(len(c.of)), err
+}
+
+// lopsidedResiduals are those of cases and controls who all have one chance: the lower quartile of min(μ, 1 − μ).
+func lopsidedResiduals(state *glm.State) tail.Histogram {
+	n := state.Samples
+	var chances []float64
+	for i, w := range state.Weight[:n] {
+		if s := math.Abs(state.Score[i]); s > 0 { // |s| is 1 − μ or μ, and w is μ (1 − μ), each times any sample weight.
+			chances = append(chances, min(w/s, 1-w/s))
+		}
+	}
+	slices.Sort(chances)
+	rare := max(1, int(chances[len(chances)/4]*float64(n)))
+	odds := math.Sqrt(float64(rare) / float64(n-rare))
+	return tail.FromCounts([]float64{-odds, 1 / odds}, []int{n - rare, rare})
 }
 
 // criticalZ returns the xᵀs/√(Σ s²) at which normal theory gives a typical feature some p-value.
