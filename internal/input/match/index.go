@@ -95,7 +95,7 @@ func liken(model, data dataset.Feature) likeness {
 	switch {
 	case model == data || named && model.ID == data.ID && (!placed || together):
 		return sameName
-	case placed && together:
+	case placed && together && !areOtherGenes(model, data):
 		return samePlace
 	case named && model.ID == data.ID:
 		return otherPlace
@@ -105,4 +105,12 @@ func liken(model, data dataset.Feature) likeness {
 		return likeName
 	}
 	return unlike
+}
+
+// areOtherGenes reports whether two features have different names, and not the alleles that would show them to be
+// one variant all the same. Their place shows nothing, since two genes may start together.
+func areOtherGenes(model, data dataset.Feature) bool {
+	lackAlleles := allelesOf(model) == alleles{} || allelesOf(data) == alleles{}
+	spellsOut := model.ID == data.LongID() || model.LongID() == data.ID
+	return lackAlleles && model.HasID() && data.HasID() && NameKey(model.ID) != NameKey(data.ID) && !spellsOut
 }

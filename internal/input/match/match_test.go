@@ -63,6 +63,12 @@ func TestOtherSpellings(t *testing.T) {
 		{"v 26 5 A G;w chrM 6 A G", "v NC_012920.1 5 A G 0 2;w MT 6 A G 2 0", "[0 2][2 0] [0 0]", ""},
 		{"v 1 5 A G", "w 10 5 A G 0 1;w NC_000067.7 5 A G 0 1", "none", ""},
 
+		// Genes have a place but no alleles.
+		{"g 1 5 . .;h 1 9 . .", "other 1 5 . . 3 4;h 1 9 . . 1 2", "[9 9][1 2] [1 1]", "absent"},
+		{"g 1 5 . .", "rs1 1 5 A G 0 1", "none", ""},
+		{"g 1 5 . .;h 1 5 . .", "h 1 5 . . 3 4;g 1 5 . . 1 2", "[1 2][3 4] [0 0]", ""},
+		{"g 1 5 . .", "other 1 5 . . 3 4;G 1 5 . . 1 2", "[1 2] [0 0]", byPlace},
+
 		// Padding.
 		{"v 1 5 A G", "v 1 5 ATT A 1 0;v 1 5 ATT GTT 0 1", "[0 1] [0 0]", ""},
 		{"v 1 5 G A", "v 1 5 ATT A 1 0;v 1 5 ATT GTT 1 1", "[0 1] [0 0]", ""},
