@@ -3,15 +3,17 @@ package model
 import (
 	"encoding/json"
 	"io"
+	"slices"
 
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/match"
+	"widesel/internal/input/study"
 	"widesel/internal/job/atomicfile"
 )
 
 // format is the latest version of model.json. ReadFile opens it and every earlier one. A field may be added
 // without a new version if readers that ignore it still predict correctly.
-const format = 1
+const format = 2
 
 // familyNames are the families as model.json spells them, in the order of their values.
 var familyNames = []string{"gaussian", "binomial", "poisson", "cox"}
@@ -28,8 +30,30 @@ type file struct {
 	Covariates []covariate `json:"covariates"`
 	Features   []feature   `json:"features"`
 	Products   []product   `json:"products,omitempty"`
-	// Levels lists, for each text covariate, all its values among the training samples. It may be absent.
+	// Levels lists, for each text covariate, all its values among the training samples. It may be absent, but for
+	// the strata and the columns whose levels are features.
 	Levels map[string][]string `json:"levels,omitempty"`
+
+	// Offset names the column that is added to the linear predictor, and Strata that which chooses the baseline.
+	Offset string `json:"offset,omitempty"`
+	Strata string `json:"strata,omitempty"`
+	// These say how the trait was read and fitted, so that predictions can be judged in the same way.
+	Transform string `json:"transform,omitempty"`
+	Event     string `json:"event,omitempty"`
+	Case      string `json:"case,omitempty"`
+	Weights   string `json:"weights,omitempty"`
+	Entry     string `json:"entry,omitempty"`
+	Ties      string `json:"ties,omitempty"`
+	// Baselines has one for each stratum of a Cox model. The first release wrote none.
+	Baselines []baseline `json:"baselines,omitempty"`
+}
+
+// leastFormat returns the earliest format whose readers predict rightly from the model.
+func (f *file) leastFormat() int {
+	if f.Offset != "" || f.Strata != "" || f.categorical() != nil {
+		return 2
+	}
+	return 1
 }
 
 // covariate is a column of numbers or, if Level is set, the indicator of one value of a text column.
@@ -55,6 +79,15 @@ type column struct {
 	// Occurrence and MalesOnly are as in match.Column.
 	Occurrence int  `json:"occurrence,omitempty"`
 	MalesOnly  bool `json:"males_only,omitempty"`
+	indicator
+}
+
+// indicator is set for a feature that is 1 where a column of DATA has a level, and 0 where it has another.
+type indicator struct {
+	Column string `json:"column,omitempty"`
+	Level  string `json:"level,omitempty"`
+	// Counted is the allele that the level counts, if the column is a variant.
+	Counted string `json:"counted_allele,omitempty"`
 }
 
 // feature is a column with the effect of one unit, or of one copy of the effect allele.
@@ -77,25 +110,39 @@ type factor struct {
 	Centre float64 `json:"centre"`
 }
 
+// used returns the column of each feature and factor.
+func (f *file) used() (columns []column) {
+	for _, term := range f.Features {
+		columns = append(columns, term.column)
+	}
+	for _, term := range f.Products {
+		columns = append(columns, term.Factors[0].column, term.Factors[1].column)
+	}
+	return columns
+}
+
 // columns returns the columns of the features and factors, each once, and the place of each in that list.
 func (f *file) columns() (list []match.Column, places map[column]int) {
 	places = map[column]int{}
-	add := func(c column) {
+	for _, c := range f.used() {
 		if _, seen := places[c]; seen {
-			return
+			continue
 		}
 		places[c] = len(list)
 		described := dataset.Feature{ID: c.ID, Chrom: c.Chrom, Pos: c.Pos, EffectAllele: c.EffectAllele, OtherAllele: c.OtherAllele}
 		list = append(list, match.Column{Feature: described, Occurrence: c.Occurrence, MalesOnly: c.MalesOnly})
 	}
-	for _, term := range f.Features {
-		add(term.column)
-	}
-	for _, term := range f.Products {
-		add(term.Factors[0].column)
-		add(term.Factors[1].column)
-	}
 	return list, places
+}
+
+// categorical returns the columns of DATA whose levels are features, each once.
+func (f *file) categorical() (list []study.Categories) {
+	for _, c := range f.used() {
+		if c.Column != "" && !slices.ContainsFunc(list, func(seen study.Categories) bool { return seen.Column == c.Column }) {
+			list = append(list, study.Categories{Column: c.Column, Levels: f.Levels[c.Column], Allele: c.Counted})
+		}
+	}
+	return list
 }
 
 // Write writes the model as JSON.

@@ -4,13 +4,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"math"
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"widesel/family"
 	"widesel/forward"
 	"widesel/ingest"
+	"widesel/internal/engine/glm"
 	"widesel/internal/input/dataset"
 	"widesel/internal/opaque"
 	"widesel/lasso"
@@ -54,20 +59,24 @@ func describe(ctx context.Context, d *ingest.Design, method string, fit forward.
 		return nil, err
 	}
 	f := file{
-		Format:    format,
 		Method:    method,
 		Trait:     strings.Clone(trait.Name),
 		Family:    familyNames[d.Trait.Family],
 		Samples:   len(trait.Rows),
 		Intercept: fit.Intercept,
-		Levels:    cloneLevels(trait.Levels),
+		Levels:    cloneLevels(levelsOf(d, columns)),
+		Offset:    strings.Clone(trait.Extras.Offset),
+		Strata:    strings.Clone(trait.Extras.Strata),
+		Transform: trait.Extras.Transform,
+		Weights:   trait.Extras.Weights,
+		Entry:     trait.Extras.Entry,
 	}
 	for k, c := range trait.Covariates {
 		f.Covariates = append(f.Covariates, covariate{
 			Column: strings.Clone(c.Column),
 			Level:  strings.Clone(c.Level),
 			Beta:   fit.Covariates[k],
-			Fill:   stat.Mean(c.Values, nil),
+			Fill:   stat.Mean(c.Values, glm.OutcomeOf(d.Trait).Weights),
 			IsSex:  c.Name == dataset.SexName && opaque.Get(d).Sex.Covariate,
 		})
 	}
@@ -81,7 +90,63 @@ func describe(ctx context.Context, d *ingest.Design, method string, fit forward.
 		factors := [2]factor{{first.column, centres[term.Feature]}, {columns[term.Times].column, centres[term.Times]}}
 		f.Products = append(f.Products, product{factors, term.Beta})
 	}
+	f.Format = f.leastFormat()
+	if d.Trait.Family == family.Cox {
+		link, err := fittedLink(ctx, d, fit, centres)
+		if err != nil {
+			return nil, err
+		}
+		f.Ties = d.Trait.Ties.String()
+		f.Baselines = newBaselines(glm.OutcomeOf(d.Trait), link, f.Levels[f.Strata])
+	}
 	return &Model{f}, nil
+}
+
+// levelsOf returns those of the text covariates, of the strata, and of the columns behind some features.
+func levelsOf(d *ingest.Design, features map[int]feature) map[string][]string {
+	trait := opaque.Get(d).Trait
+	levels := maps.Clone(trait.Levels)
+	if trait.Strata != nil {
+		levels[trait.Extras.Strata] = trait.StrataLevels
+	}
+	for j := range features {
+		if of, ok := opaque.Get(d).Indicators[int32(j)]; ok {
+			levels[of.Column] = of.Levels
+		}
+	}
+	return levels
+}
+
+// fittedLink returns the linear predictor of the design's own samples, without any offset.
+func fittedLink(ctx context.Context, d *ingest.Design, fit forward.Model, centres map[int]float64) ([]float64, error) {
+	view := opaque.Get(d.X)
+	link := slices.Repeat([]float64{fit.Intercept}, view.Samples())
+	for k, c := range opaque.Get(d).Trait.Covariates {
+		floats.AddScaled(link, fit.Covariates[k], c.Values)
+	}
+	for _, term := range slices.Concat(fit.Terms, fit.Forced) {
+		factors, centre := []int{term.Feature, term.Times}, centres
+		if term.Times < 0 {
+			factors, centre = factors[:1], nil
+		}
+		effect := slices.Repeat([]float64{term.Beta}, len(link))
+		for _, j := range factors {
+			values, err := view.Values(ctx, int32(j))
+			if err != nil {
+				return nil, err
+			}
+			fill, _ := view.Scaling(int32(j))
+			for i := range effect {
+				x := values[i]
+				if math.IsNaN(x) {
+					x = fill
+				}
+				effect[i] *= x - centre[j]
+			}
+		}
+		floats.Add(link, effect)
+	}
+	return link, nil
 }
 
 // describeColumns describes, without a beta, each column of the matrix that some terms use.
@@ -122,6 +187,9 @@ func describeColumns(ctx context.Context, d *ingest.Design, terms []forward.Coef
 			Fill:         mean,
 			Occurrence:   occurrence(features, j, name),
 			MalesOnly:    slices.Contains(opaque.Get(d).Sex.MalesOnly, ids[k]),
+		}
+		if of, ok := opaque.Get(d).Indicators[ids[k]]; ok {
+			c.indicator = indicator{strings.Clone(of.Column), strings.Clone(of.Level), strings.Clone(of.Allele)}
 		}
 		columns[j] = feature{column: c, Unpenalised: view.Factor(ids[k]) == 0}
 	}

@@ -1,7 +1,8 @@
 // Package model keeps a fit in a form that can be saved as model.json and applied to new samples.
 //
 // A model is a linear predictor: an intercept, and a coefficient for each covariate, feature and product of
-// features. It knows them by name, so the new data may be in another format, with other columns in another order.
+// features, to which an offset may be added. A Cox model also keeps its baseline hazard.
+// It knows its terms by name, so the new data may be in another format, with other columns in another order.
 // The files are those that the command's lasso and forward write, and that its predict reads.
 package model
 

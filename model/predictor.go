@@ -3,13 +3,15 @@ package model
 import (
 	"context"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/family"
+	"widesel/internal/engine/accuracy"
+	"widesel/internal/engine/resample"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/match"
 	"widesel/internal/input/study"
@@ -21,58 +23,89 @@ type predictor struct {
 	*Model
 	index  *match.Index
 	places map[column]int // in the index
-	// needs has each covariate's column once, and isCovariate the same by match.NameKey.
-	needs       []study.Need
-	isCovariate map[string]bool
+	needs  study.Needs
+	// names are those of all the columns that are needed and are no features, and isNamed the same by match.NameKey.
+	names   []string
+	isNamed map[string]bool
 	// needsSex is set if a feature is for males only.
 	needsSex bool
+	times    []float64
 }
 
-func newPredictor(m *Model) *predictor {
-	columns, places := m.file.columns()
-	p := &predictor{Model: m, index: match.NewIndex(columns), places: places, isCovariate: map[string]bool{}}
+func newPredictor(m *Model, s PredictSettings, opt study.Options) *predictor {
+	f := &m.file
+	columns, places := f.columns()
+	p := &predictor{Model: m, index: match.NewIndex(columns), places: places, isNamed: map[string]bool{}, times: slices.Clone(s.Times)}
 	p.needsSex = slices.ContainsFunc(columns, func(c match.Column) bool { return c.MalesOnly })
-	for _, c := range m.file.Covariates {
-		need := study.Need{Column: c.Column, IsText: c.Level != "", IsSex: c.IsSex, Levels: m.file.Levels[c.Column]}
-		if !slices.ContainsFunc(p.needs, func(n study.Need) bool { return n.Column == need.Column && n.IsText == need.IsText }) {
-			p.needs = append(p.needs, need)
-			p.isCovariate[match.NameKey(c.Column)] = true
+	p.needs = study.Needs{
+		Categorical: f.categorical(),
+		Offset:      study.Need{Column: f.Offset},
+		Strata:      study.Need{Column: f.Strata, IsText: true, Levels: f.Levels[f.Strata]},
+		Whole:       s.Observed != nil || len(s.Times) > 0,
+	}
+	for _, c := range f.Covariates {
+		need := study.Need{Column: c.Column, IsText: c.Level != "", IsSex: c.IsSex, Levels: f.Levels[c.Column]}
+		if !slices.ContainsFunc(p.needs.Covariates, func(n study.Need) bool { return n.Column == need.Column && n.IsText == need.IsText }) {
+			p.needs.Covariates = append(p.needs.Covariates, need)
 		}
+	}
+	p.names = append(p.covariateNames(), f.Offset, f.Strata)
+	for _, c := range p.needs.Categorical {
+		p.names = append(p.names, c.Column)
+	}
+	if s.Observed != nil {
+		p.needs.Fitted = &study.Fitted{Family: m.Family(), Trait: f.Trait, Event: f.Event, Case: f.Case,
+			Weights: f.Weights, Entry: f.Entry, Transform: f.Transform}
+		p.names = append(p.names, p.needs.Fitted.Columns(opt)...)
+	}
+	p.names = slices.DeleteFunc(p.names, func(name string) bool { return name == "" })
+	for _, name := range p.names {
+		p.isNamed[match.NameKey(name)] = true
 	}
 	return p
 }
 
-// wants reports whether a column of DATA might be a feature or a covariate of the model.
+// wants reports whether a column of DATA might be a feature of the model, or another column that it needs.
 func (p *predictor) wants(f dataset.Feature) bool {
-	return p.index.Wants(f) || p.needsSex && f.ID == dataset.SexName || f.EffectAllele == "" && p.isCovariate[match.NameKey(f.ID)]
+	if p.index.Wants(f) || p.needsSex && f.ID == dataset.SexName {
+		return true
+	}
+	if f.EffectAllele != "" {
+		return slices.ContainsFunc(p.needs.Categorical, func(c study.Categories) bool { return c.Column == f.ID })
+	}
+	return p.isNamed[match.NameKey(f.ID)]
 }
 
 func (p *predictor) covariateNames() (names []string) {
-	for _, need := range p.needs {
+	for _, need := range p.needs.Covariates {
 		names = append(names, need.Column)
 	}
 	return names
 }
 
 // load reads what the model needs of the inputs. The caller closes the study's Set.
-func (p *predictor) load(ctx context.Context, opt study.Options) (*study.Study, map[string]study.Cells, error) {
-	opt.Read.NotIDs = append([]string{p.file.Trait}, p.covariateNames()...)
+func (p *predictor) load(ctx context.Context, opt study.Options) (*study.Unseen, error) {
+	opt.Read.NotIDs = append([]string{p.file.Trait}, p.names...)
 	// A column that is ignored must be found, to be left out.
 	opt.Read.Wanted = func(f dataset.Feature) bool { return p.wants(f) || dataset.FindName(opt.Ignore, f.ID) >= 0 }
 	opt.Read.KnownFeature = func(name string) bool { return p.wants(dataset.Feature{ID: name}) }
-	s, covariates, err := study.LoadUnseen(ctx, opt, p.needs)
+	s, err := study.LoadUnseen(ctx, opt, p.needs)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if opt.Set != nil { // Data that are already open have every feature.
 		s.Features = slices.DeleteFunc(s.Features, func(j int32) bool { return !p.wants(s.Set.Features.At(int(j))) })
 	}
-	return s, covariates, nil
+	return s, nil
 }
 
-// predict computes link = score + intercept + the covariates' effects. opt.Warn must be set.
+// predict computes link = score + intercept + the covariates' effects + offset, and all that follows from it.
+// opt.Warn must be set.
 func (p *predictor) predict(ctx context.Context, opt study.Options) (*Prediction, error) {
-	s, covariates, err := p.load(ctx, opt)
+	if err := p.checkTimes(); err != nil {
+		return nil, err
+	}
+	s, err := p.load(ctx, opt)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +114,7 @@ func (p *predictor) predict(ctx context.Context, opt study.Options) (*Prediction
 	if err != nil {
 		return nil, err
 	}
-	score, err := p.score(ctx, found, len(s.Rows))
+	score, forced, err := p.score(ctx, found, len(s.Rows))
 	if err != nil {
 		return nil, err
 	}
@@ -90,32 +123,60 @@ func (p *predictor) predict(ctx context.Context, opt study.Options) (*Prediction
 		Link:      slices.Clone(score),
 		Score:     score,
 		Filled:    found.Filled,
-		ScoreOnly: covariates == nil && p.needs != nil,
+		ScoreOnly: s.Covariates == nil && p.needs.Covariates != nil,
 	}
 	if out.ScoreOnly {
 		opt.Warn(fmt.Sprintf("the model's covariates (%s) are not in DATA, so link is the features' score alone, without "+
 			"intercept or covariates; give them with --covar for full predictions", dataset.QuoteNames(p.covariateNames(), 5)))
 	} else {
-		floats.AddConst(p.file.Intercept, out.Link)
-		for _, need := range p.needs {
-			p.addCovariate(out.Link, need, covariates[need.Column], opt.Warn)
-		}
+		p.addUnpenalised(out.Link, s, opt.Warn)
 	}
 	out.Response = responses(p.Family(), out.Link, out.ScoreOnly)
+	p.warnOfStrata(s.Strata, opt.Warn)
+	if len(p.times) > 0 {
+		p.addSurvival(out, s.Strata, opt.Warn)
+	}
 	ids := dataset.Samples{FID: pick(s.Set.Samples.FID, s.Rows), IID: pick(s.Set.Samples.IID, s.Rows)}
-	return opaque.With(out, &audit{IDs: ids, Counts: s.Counts, Tally: found.Tally, Inputs: s.Inputs}), nil
+	opaque.With(out, &audit{IDs: ids, Counts: s.Counts, Tally: found.Tally, Inputs: s.Inputs, Times: p.times, Transform: p.file.Transform})
+	if s.Observed != nil {
+		p.addUnpenalised(forced, s, func(string) {})
+		if err := p.judge(out, s, forced); err != nil {
+			return nil, err
+		}
+	}
+	return out, nil
 }
 
-// score returns Σ β x over the features, plus Σ β (u − ū)(v − v̄) over the products, for n samples.
-func (p *predictor) score(ctx context.Context, found *match.Matching, n int) ([]float64, error) {
-	score := make([]float64, n)
+// judge sets a prediction's measures. base is the covariates' part of its link.
+func (p *predictor) judge(out *Prediction, s *study.Unseen, base []float64) error {
+	samples := s.ObservedSamples()
+	trait := s.Observed.As(p.Family())
+	j, err := accuracy.Judge(trait, resample.Pick(out.Link, samples), resample.Pick(base, samples))
+	if err != nil {
+		return fmt.Errorf("trait %q cannot judge the model: %w; check the values, or leave out --pheno and --pheno-name", s.Observed.Name, err)
+	}
+	for _, m := range j.Measures {
+		out.Measures = append(out.Measures, Measure(m))
+	}
+	record := opaque.Get(out)
+	record.Judgement, record.Observed = j, strings.Clone(s.Observed.Name)
+	return nil
+}
+
+// score returns Σ β x over the features, plus Σ β (u − ū)(v − v̄) over the products, for n samples. forced is the
+// part of it that the unpenalised features make.
+func (p *predictor) score(ctx context.Context, found *match.Matching, n int) (score, forced []float64, err error) {
+	score, forced = make([]float64, n), make([]float64, n)
 	u, v := make([]float64, n), make([]float64, n)
 	for _, term := range p.file.Features {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		found.Values(u, p.places[term.column], term.Fill, 0)
 		floats.AddScaled(score, term.Beta, u)
+		if term.Unpenalised {
+			floats.AddScaled(forced, term.Beta, u)
+		}
 	}
 	for _, term := range p.file.Products {
 		first, second := term.Factors[0], term.Factors[1]
@@ -124,82 +185,13 @@ func (p *predictor) score(ctx context.Context, found *match.Matching, n int) ([]
 		floats.Mul(u, v)
 		floats.AddScaled(score, term.Beta, u)
 	}
-	return score, nil
-}
-
-// effects returns the beta of each level of a covariate, and its mean effect among the training samples.
-// A column of numbers has the one level "".
-func (p *predictor) effects(name string) (betas map[string]float64, mean float64) {
-	betas = map[string]float64{}
-	for _, level := range p.file.Levels[name] {
-		betas[dataset.Canonical(level)] = 0
-	}
-	for _, c := range p.file.Covariates {
-		if c.Column == name {
-			betas[dataset.Canonical(c.Level)] = c.Beta
-			mean += c.Beta * c.Fill
-		}
-	}
-	return betas, mean
-}
-
-// addCovariate adds the effect of one column to link. A gap gets the mean effect.
-func (p *predictor) addCovariate(link []float64, need study.Need, cells study.Cells, warn func(string)) {
-	betas, mean := p.effects(need.Column)
-	seen := p.file.Levels[need.Column]
-	listed := len(seen) > 0
-	unknown := map[string]bool{}
-	// effect returns the i-th sample's, and false if it has a gap.
-	effect := func(i int) (float64, bool) {
-		if !need.IsText {
-			return betas[""] * cells.Numbers[i], !math.IsNaN(cells.Numbers[i])
-		}
-		level := cells.Levels[i]
-		if level == "" {
-			return 0, false
-		}
-		if beta, known := betas[level]; known {
-			return beta, true
-		}
-		unknown[level] = true
-		return 0, !listed // Without the list, a level with no indicator is taken for the reference.
-	}
-	gaps := 0
-	for i := range link {
-		value, known := effect(i)
-		if !known {
-			value = mean
-			gaps++
-		}
-		link[i] += value
-	}
-	names := dataset.QuoteNames(slices.Sorted(maps.Keys(unknown)), 5)
-	switch {
-	case listed && len(unknown) > 0:
-		warn(fmt.Sprintf("covariate %q has values that the fit never saw, which count as missing: %s; it saw %s",
-			need.Column, names, dataset.QuoteNames(seen, 5)))
-	case len(unknown) > 1:
-		warn(fmt.Sprintf("covariate %q has several values with no effect in the model, which all count as its reference: %s", need.Column, names))
-	}
-	if gaps > 0 {
-		warn(fmt.Sprintf("covariate %q is missing for %d of %d samples, which get its training mean", need.Column, gaps, len(link)))
-	}
+	return score, forced, nil
 }
 
 // responses inverts the link. A probability or a count needs the intercept, so a score alone gives NaN.
 func responses(f family.Family, link []float64, scoreOnly bool) []float64 {
-	mu := make([]float64, len(link))
-	for i, eta := range link {
-		switch {
-		case f == family.Gaussian:
-			mu[i] = eta
-		case f != family.Cox && scoreOnly:
-			mu[i] = math.NaN()
-		case f == family.Binomial:
-			mu[i] = 1 / (1 + math.Exp(-eta))
-		default:
-			mu[i] = math.Exp(eta)
-		}
+	if scoreOnly && (f == family.Binomial || f == family.Poisson) {
+		return slices.Repeat([]float64{math.NaN()}, len(link))
 	}
-	return mu
+	return accuracy.Responses(f, link)
 }

@@ -76,14 +76,15 @@ var needed = map[string][]string{
 	"features":   {"id", "beta", "fill"},
 	"products":   {"factors", "beta"},
 	"factors":    {"id", "fill", "centre"},
+	"baselines":  {"centre", "until", "times", "hazard"},
 }
 
 // neverNull has the fields that are absent where they do not apply, and change predictions where they do. A null
 // there may be a value that was lost.
-var neverNull = []string{"products", "level", "effect_allele", "other_allele"}
+var neverNull = []string{"products", "level", "effect_allele", "other_allele", "column", "counted_allele", "offset", "strata", "stratum", "transform"}
 
 // lists has the lists of objects that lie within an object, listed as for needed.
-var lists = map[string][]string{"": {"covariates", "features", "products"}, "products": {"factors"}}
+var lists = map[string][]string{"": {"covariates", "features", "products", "baselines"}, "products": {"factors"}}
 
 // checkFields finds a needed field that is absent or null, in an object of a list or in the objects within it.
 // The place is the object's, worded to end a message.
@@ -145,7 +146,7 @@ func fieldsOf(object json.RawMessage) (map[string]json.RawMessage, error) {
 	return fields, nil
 }
 
-// checkEmpty finds a field that is empty although the model, or another field, needs it.
+// checkEmpty finds a field that is empty although the model, or another field, needs it, or that contradicts another.
 func (f *file) checkEmpty() error {
 	if f.Family == "" {
 		return errors.New(`has no "family"`)
@@ -155,5 +156,14 @@ func (f *file) checkEmpty() error {
 			return fmt.Errorf(`has no "level" in entry %d of "covariates", although %q has "levels"`, i+1, c.Column)
 		}
 	}
-	return nil
+	for _, c := range f.used() {
+		isSound := c.ID == c.Column+"="+c.Level && slices.Index(f.Levels[c.Column], c.Level) > 0
+		if c.indicator != (indicator{}) && !isSound {
+			return fmt.Errorf(`has a feature %q whose "column" and "level" do not fit its "id", or are not in "levels"`, c.ID)
+		}
+	}
+	if !slices.Contains([]string{"", "rank", "log"}, f.Transform) {
+		return fmt.Errorf(`has the "transform" %q, not rank or log`, f.Transform)
+	}
+	return f.checkBaselines()
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -14,50 +15,88 @@ import (
 	"widesel/model"
 )
 
-// Predict applies the model in a file to the samples of DATA, and writes PREFIX.pred.tsv.
-func Predict(ctx context.Context, opt Options, modelPath string) error {
+// Predict applies the model in a file to the samples of DATA, and writes PREFIX.pred.tsv. Given their trait, it judges
+// the predictions too. times are those at which a Cox model is to give survival.
+func Predict(ctx context.Context, opt Options, modelPath string, times []float64) error {
 	m, err := model.ReadFile(modelPath)
 	if err != nil {
 		return err
 	}
-	return withRun(ctx, opt, func(ctx context.Context, r *run) error { return r.predict(ctx, m, modelPath) })
+	return withRun(ctx, opt, func(ctx context.Context, r *run) error { return r.predict(ctx, m, modelPath, times) })
 }
 
-func (r *run) predict(ctx context.Context, m *model.Model, modelPath string) error {
+func (r *run) predict(ctx context.Context, m *model.Model, modelPath string, times []float64) error {
+	settings := opaque.With(&model.PredictSettings{Times: times}, r.request())
+	if len(r.Study.Pheno)+len(r.Study.PhenoNames) > 0 {
+		settings.Observed = new(model.Observed) // The request names its columns.
+	}
 	stop := r.record.Seconds.Time("read")
-	prediction, err := m.PredictFiles(ctx, r.Study.Data, *opaque.With(new(model.PredictSettings), r.request()))
+	prediction, err := m.PredictFiles(ctx, r.Study.Data, *settings)
 	stop()
 	if err != nil {
 		return cmp.Or(context.Cause(ctx), err)
 	}
 	audit := opaque.Get(prediction)
+	inputs := append(slices.Clone(audit.Inputs), modelPath)
+	table := r.Out + ".pred.tsv"
+	fit := recordOfFit(r.Out + ".run.json")
+	report, err := r.reportPath(fit, prediction.Measures != nil && !r.NoReport)
+	if err := cmp.Or(err, r.checkOutput(inputs), atomicfile.Protect(inputs, table, report)); err != nil {
+		return err
+	}
+	if fit != nil { // A fit's log must not be replaced.
+		r.Out += ".pred"
+	}
 	r.record.Counts = audit.Counts
 	r.record.Warnings = r.console.TakeWarnings()
 	r.record.Traits = []*results.TraitRecord{} // An empty list is never null.
 	r.record.Prediction = results.NewPredictionRecord(prediction)
-
-	inputs := append(slices.Clone(audit.Inputs), modelPath)
-	path := r.Out + ".pred.tsv"
-	if err := cmp.Or(r.checkOutput(inputs), atomicfile.Protect(inputs, path)); err != nil {
+	if err := r.publishPrediction(prediction, table, report); err != nil {
 		return err
 	}
-	if recordsFit(r.Out + ".run.json") { // A fit's log must not be replaced.
-		r.Out += ".pred"
-	}
-	err = atomicfile.Write(path, func(w io.Writer) error {
-		results.WritePredictions(w, prediction)
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	r.console.Summary(r.record.Prediction.Summary(m, path))
+	r.console.Summary(results.PredictionSummary(m, prediction, table, report))
 	return r.finish()
 }
 
-// recordsFit reports whether a file is the run.json of a command other than predict.
-func recordsFit(path string) bool {
+// reportPath returns that of predict's report, or "" if none is wanted. fit is any whose results have the same prefix.
+func (r *run) reportPath(fit *results.Record, wanted bool) (string, error) {
+	path := r.Out + ".pred." + results.ReportEnding
+	isOfFit := fit != nil && slices.ContainsFunc(fit.Traits, func(t *results.TraitRecord) bool { return t != nil && t.Name == "pred" })
+	switch {
+	case wanted && isOfFit:
+		return "", fmt.Errorf("%s is the name of the report of the fit's trait \"pred\"; choose another --out", path)
+	case wanted:
+		return path, nil
+	case exists(path) && !isOfFit:
+		r.console.Warn(staleWarning([]string{path}, 1))
+	}
+	return "", nil
+}
+
+// publishPrediction writes the table and any report, which appear together or not at all.
+func (r *run) publishPrediction(prediction *model.Prediction, table, report string) error {
+	defer r.record.Seconds.Time("write")()
+	var batch atomicfile.Batch
+	defer batch.Discard()
+	err := batch.Add(table, func(w io.Writer) error {
+		results.WritePredictions(w, prediction)
+		return nil
+	})
+	if err == nil && report != "" {
+		err = batch.Add(report, func(w io.Writer) error { return results.WritePredictionReport(w, prediction, &r.record) })
+	}
+	if err != nil {
+		return err
+	}
+	return batch.Publish()
+}
+
+// recordOfFit returns what a file holds if it is the run.json of a command other than predict, and otherwise nil.
+func recordOfFit(path string) *results.Record {
 	var earlier results.Record
 	text, err := os.ReadFile(path)
-	return err == nil && json.Unmarshal(text, &earlier) == nil && earlier.Prediction == nil
+	if err != nil || json.Unmarshal(text, &earlier) != nil || earlier.Prediction != nil {
+		return nil
+	}
+	return &earlier
 }

@@ -25,6 +25,7 @@ const (
 	Purple Colour = 0x8e5fb5
 	Ink    Colour = 0x22272e
 	Slate  Colour = 0x7d8b9c
+	Sky    Colour = 0x7fa8d9
 	Mist   Colour = 0xb9c4d1
 	Pale   Colour = 0xdbe6f4
 	grid   Colour = 0xeceff3
@@ -42,6 +43,7 @@ type Style uint8
 const (
 	Line     Style = iota
 	Hairline       // for many lines together
+	Trace          // a line through any number of points, of which those too near the last are left out
 	Dashed
 	Band  // fills from Y to Upper
 	Dots  // for a few points
@@ -68,6 +70,8 @@ type Chart struct {
 	Layers []Layer
 	// Wide is for the whole width of the page, rather than half.
 	Wide bool
+	// Tall makes half a page about square, for axes that are to be compared.
+	Tall bool
 	// Legend names the layers, which must be lines, inside the chart. A page has a legend of its own.
 	Legend bool
 }
@@ -92,11 +96,14 @@ func (c *Chart) SVG() string {
 			p.Legend.Add(l.Name, swatch(l.Colour))
 		}
 	}
-	width := vg.Length(350)
+	width, height := vg.Length(350), vg.Length(235)
 	if c.Wide {
 		width = 720
 	}
-	canvas := vgsvg.New(width, 235)
+	if c.Tall {
+		height = 320
+	}
+	canvas := vgsvg.New(width, height)
 	p.Draw(draw.Crop(draw.New(canvas), 2, -12, 2, -6))
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a bytes.Buffer cannot fail

@@ -54,6 +54,10 @@ func (c painter) Plot(canvas draw.Canvas, p *plot.Plot) {
 			points := slices.Concat(runs(l.X, l.Y)...)
 			drawDots(canvas, l.Colour, points)
 			drawLabels(canvas, points, l.Labels)
+		case Trace:
+			for _, run := range runs(l.X, l.Y) {
+				canvas.StrokeLines(pen, thinned(run))
+			}
 		case Hairline:
 			pen.Width = 0.7
 			fallthrough
@@ -67,6 +71,20 @@ func (c painter) Plot(canvas draw.Canvas, p *plot.Plot) {
 			}
 		}
 	}
+}
+
+// thinned keeps the ends of a line, and each point that the eye could tell from the last one kept.
+func thinned(line []vg.Point) (kept []vg.Point) {
+	const least = 0.5
+	for k, p := range line {
+		if k > 0 && k < len(line)-1 {
+			if step := p.Sub(kept[len(kept)-1]); step.Dot(step) < least*least {
+				continue
+			}
+		}
+		kept = append(kept, p)
+	}
+	return kept
 }
 
 // drawDots draws each point as a stroke of no length, which its round caps make a disc.

@@ -22,7 +22,9 @@ type Page struct {
 	Notes    []string
 	Warnings []string
 	Selected Table
-	Figures  []Figure
+	// Leading are further tables as wide as the page, before the figures.
+	Leading []Table
+	Figures []Figure
 	// Tables follow the figures.
 	Tables           []Table
 	Command, Version string

@@ -53,9 +53,12 @@ type TraitRecord struct {
 	Path       *pathRecord     `json:"path,omitempty"`
 	Sequence   *sequenceRecord `json:"sequence,omitempty"`
 	Screen     *screenRecord   `json:"screen,omitempty"`
-	Warnings   []string        `json:"warnings,omitempty"`
-	Files      []string        `json:"files,omitempty"`
-	Seconds    Phases          `json:"seconds"`
+	// CVPrediction and HoldoutPrediction say how well a path's chosen step predicts.
+	CVPrediction      *measuresRecord `json:"cv_prediction,omitempty"`
+	HoldoutPrediction *measuresRecord `json:"holdout_prediction,omitempty"`
+	Warnings          []string        `json:"warnings,omitempty"`
+	Files             []string        `json:"files,omitempty"`
+	Seconds           Phases          `json:"seconds"`
 }
 
 // Phases is the time spent in each phase, in seconds.
