@@ -2,6 +2,7 @@ package model
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -18,6 +19,26 @@ var format1 = &Model{file{Format: 1, Method: "lasso", Trait: "hdl <mg/dl>", Fami
 func TestFormat1Opens(t *testing.T) {
 	if m, err := ReadFile("testdata/format1.json"); err != nil || !reflect.DeepEqual(m, format1) {
 		t.Errorf("read %+v, error %v", m, err)
+	}
+}
+
+// testdata/format2.json is kept as it was first written. Never regenerate it.
+func TestFormat2Predicts(t *testing.T) {
+	m, err := ReadFile("testdata/format2.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	data := filepath.Join(t.TempDir(), "new.csv")
+	if err := os.WriteFile(data, []byte("id,x,arm,site,known\nann,1,b,north,0\nbob,2,a,south,1\ncy,0,z,west,0\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	p, err := m.PredictFiles(t.Context(), []string{data}, PredictSettings{Times: []float64{0, 2, 4}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := fmt.Sprintf("%.4g %.4g %v", p.Link, p.Survival, p.Median)
+	if want := "[1.5 2 0.25] [[1 1 NaN] [0.7788 0.1923 NaN] [0.3679 0.1923 NaN]] [4 1 NaN]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }
 

@@ -64,9 +64,37 @@ func TestWhatTheDecoderWouldPassOverIsRefused(t *testing.T) {
 	}
 }
 
+func formatTwo(t testing.TB) string {
+	text, err := os.ReadFile("testdata/format2.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func TestDamageToFormat2IsRefused(t *testing.T) {
+	for _, c := range []struct{ old, instead, complaint string }{
+		{`"offset": "known"`, `"offset": null`, `null for "offset"`},
+		{`"strata": "site",`, ``, `does not go with "strata"`},
+		{`"stratum": "south"`, `"stratum": "north"`, `repeated`},
+		{`"centre": 1.5,`, ``, `no "centre" in entry 1 of "baselines"`},
+		{`[0.25, 1]`, `[0.25]`, `do not rise together in entry 1`},
+		{`[0.25, 1]`, `[0.25, null]`, `do not rise together in entry 1`},
+		{`[2, 4]`, `[4, 2]`, `do not rise together in entry 1`},
+		{`"level": "b"`, `"level": "c"`, `feature "arm=b"`},
+		{`"arm": ["a", "b"],`, ``, `feature "arm=b"`},
+		{`"ties"`, `"transform": "root", "ties"`, `"transform" "root"`},
+	} {
+		if _, err := parse([]byte(strings.Replace(formatTwo(t), c.old, c.instead, 1))); err == nil || !strings.Contains(err.Error(), c.complaint) {
+			t.Errorf("got the error %v, want %q", err, c.complaint)
+		}
+	}
+}
+
 // Whatever is read can be written and read again, and then stays as it is.
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(released(f)))
+	f.Add([]byte(formatTwo(f)))
 	f.Add([]byte("\xef\xbb\xbf" + `{"format":1,"family":"cox","intercept":0,"covariates":[],"features":[],"levels":{"a":["b"]}}`))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		var written [2]bytes.Buffer

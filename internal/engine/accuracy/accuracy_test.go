@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"widesel/family"
+	"widesel/internal/engine/glm"
 )
 
 // simulate returns a trait, an imperfect predictor of it, and the covariates' part of that. A messy trait has weights,
@@ -137,6 +138,20 @@ func TestGroupsKeepEqualLinksTogether(t *testing.T) {
 	}
 	if !slices.Equal(sizes, []int{4, 1, 2}) {
 		t.Errorf("the sizes are %v", sizes)
+	}
+}
+
+func TestTheBaseIsFittedWithoutEachFold(t *testing.T) {
+	// The first fold lies on y = x, and the second on y = 1 + 2x.
+	x, folds := []float64{0, 1, 2, 3, 0, 1, 2, 3}, []int{7, 7, 7, 7, 9, 9, 9, 9}
+	outcome := glm.Outcome{Y: []float64{0.1, 0.9, 1.9, 3.1, 1.1, 2.9, 4.9, 7.1}}
+	base, err := CrossValidatedBase(outcome, [][]float64{x}, folds)
+	if err != nil || !floats.EqualApprox(base, []float64{1, 3, 5, 7, 0, 1, 2, 3}, 1e-12) {
+		t.Errorf("got %v, error %v", base, err)
+	}
+	base, err = CrossValidatedBase(outcome, nil, folds)
+	if err != nil || !floats.EqualApprox(base, []float64{4, 4, 4, 4, 1.5, 1.5, 1.5, 1.5}, 1e-12) {
+		t.Errorf("without covariates got %v, error %v", base, err)
 	}
 }
 

@@ -7,13 +7,10 @@ import (
 	"widesel/internal/engine/resample"
 )
 
-// CrossValidatedBase returns each sample's linear predictor, less any offset, from the covariates alone as fitted
-// without its fold. Their coefficients in a fit to all the samples would flatter them.
+// CrossValidatedBase returns each sample's linear predictor, less any offset, from the intercept and covariates as
+// fitted without its fold. Their coefficients in a fit to all the samples would flatter them.
 func CrossValidatedBase(outcome glm.Outcome, covariates [][]float64, folds []int) ([]float64, error) {
 	base := make([]float64, len(folds))
-	if len(covariates) == 0 {
-		return base, nil
-	}
 	for _, label := range slices.Compact(slices.Sorted(slices.Values(folds))) {
 		train, test := resample.Split(folds, label)
 		part := glm.Pick(outcome.With(covariates), train)

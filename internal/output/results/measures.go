@@ -73,15 +73,17 @@ var measureWords = map[string]struct{ name, meaning string }{
 	accuracy.Concordance:          {"concordance", "Concordance is the chance that, of two samples in one stratum, the first to have the event was given the higher risk."},
 }
 
+// measureText has three decimals, or as many as show two digits of a small number such as a rare disease's Brier score.
 func measureText(x float64) string {
-	if math.Abs(x) >= 1000 {
+	switch size := math.Abs(x); {
+	case size >= 1000:
 		return page.Float(x, 4)
+	case size < 1e-6:
+		return "0"
+	case size < 0.01:
+		return strconv.FormatFloat(x, 'f', 1-int(math.Floor(math.Log10(size))), 64)
 	}
-	text := strconv.FormatFloat(x, 'f', 3, 64)
-	if text == "-0.000" {
-		return text[1:]
-	}
-	return text
+	return strconv.FormatFloat(x, 'f', 3, 64)
 }
 
 func intervalText(lower, upper float64) string {

@@ -47,7 +47,7 @@ func rocFigure(j *accuracy.Judgement) page.Figure {
 func scatterFigure(j *accuracy.Judgement) page.Figure {
 	expected := accuracy.Responses(j.Family, j.Link)
 	c := &chart.Chart{X: chart.Axis{Label: "predicted"}, Y: chart.Axis{Label: "observed"}, Tall: true}
-	if j.Family == family.Poisson {
+	if j.Family == family.Poisson && slices.Max(expected) > 10 {
 		c.X.Scale, c.Y.Scale = chart.Count, chart.Count
 	}
 	line := diagonal("observed = predicted", expected...)
