@@ -61,14 +61,16 @@ func calibrationFigure(j *accuracy.Judgement, xLabel, yLabel string) page.Figure
 	groups := j.Groups(max(2, min(mostGroups, len(j.Y)/leastSize)))
 	dots := chart.Layer{Name: "groups", Style: chart.Dots, Colour: chart.Blue}
 	bars := chart.Layer{Style: chart.Hairline, Colour: chart.Blue}
+	var spanned []float64 // by both axes
 	for _, g := range groups {
 		x := g.Expected()
 		y, lower, upper := g.Observed()
+		spanned = append(spanned, x, lower, upper)
 		dots.X, dots.Y = append(dots.X, x), append(dots.Y, y)
 		bars.X, bars.Y = append(bars.X, x, x, math.NaN()), append(bars.Y, lower, upper, math.NaN())
 	}
 	c := &chart.Chart{X: chart.Axis{Label: xLabel}, Y: chart.Axis{Label: yLabel}, Tall: true}
-	c.Add(diagonal("perfect calibration", slices.Concat(dots.X, dots.Y)...), bars, dots)
+	c.Add(diagonal("perfect calibration", spanned...), bars, dots)
 	return page.Figure{Title: "Calibration", Chart: c,
 		Caption: fmt.Sprintf("The samples in %s by their prediction, with a 95%% interval for what was observed in each.", page.Count(len(groups), "group"))}
 }
