@@ -68,6 +68,8 @@ func describe(ctx context.Context, d *ingest.Design, method string, fit forward.
 		Offset:    strings.Clone(trait.Extras.Offset),
 		Strata:    strings.Clone(trait.Extras.Strata),
 		Transform: trait.Extras.Transform,
+		Event:     strings.Clone(trait.EventName),
+		Case:      trait.Case,
 		Weights:   trait.Extras.Weights,
 		Entry:     trait.Extras.Entry,
 	}

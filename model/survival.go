@@ -13,6 +13,7 @@ import (
 	"widesel/family"
 	"widesel/internal/engine/glm"
 	"widesel/internal/input/dataset"
+	"widesel/internal/job/limit"
 )
 
 // baseline is one stratum's cumulative hazard H₀, a step function. A sample's survival is
@@ -111,7 +112,7 @@ func (p *predictor) checkTimes() error {
 	case slices.ContainsFunc(p.times, func(t float64) bool { return !(t >= 0) }):
 		return errors.New("model: Times must be 0 or more")
 	}
-	return nil
+	return limit.Check("model: the number of Times", len(p.times), limit.Times)
 }
 
 // baselinesByStratum has the one key "" if there are no strata.

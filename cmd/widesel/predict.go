@@ -6,11 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"widesel/internal/input/study"
+	"widesel/internal/job/limit"
 	"widesel/internal/run"
 )
-
-// mostTimes limits --times, each of which is a column.
-const mostTimes = 1000
 
 func predictCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -36,7 +34,7 @@ or concordance. Each has a 95% interval. They go in the summary, run.json and PR
 	f := cmd.Flags()
 	model := f.String("model", "", "the model's `FILE`, PREFIX.TRAIT.model.json")
 	var times []float64
-	f.Var(numbers(&times, notNegative, mostTimes), "times", "for cox, the times at which to give each sample's survival")
+	f.Var(numbers(&times, notNegative, limit.Times), "times", "for cox, the times at which to give each sample's survival")
 	f.Var(several(&opt.Study.Pheno), "pheno", "`FILE` of the samples' trait, by which to judge the model (may be repeated)")
 	trait := f.String("pheno-name", "", "`NAME` of the trait, in --pheno or DATA (default: the model's)")
 	f.StringVar(&opt.Study.Event, "event", "", "for cox, `NAME` of the event column (default: the model's)")

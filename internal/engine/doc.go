@@ -6,6 +6,7 @@
 //   - glm has the [glm.Loss] interface, a loss for each family, and unpenalised fits.
 //   - noise is the distribution of a noise feature's score, when that is not normal.
 //   - solver computes penalised paths, and stepwise the forward sequence.
+//   - accuracy measures how well predictions fit a trait.
 //   - tail computes tail probabilities, and resample draws shuffles, folds and bootstrap samples.
 //
 // The wing knows no file format, name or flag. It may import the job wing and package family. Only vec, design

@@ -51,7 +51,8 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 	fit.Scores = func(ctx context.Context) ([]float64, error) {
 		return opaque.Get(fit.Result).Scores(ctx, max(fit.Chosen, 0))
 	}
-	return results.ForLasso(&t.Trait, fit), nil
+	output := results.ForLasso(&t.Trait, fit)
+	return output, l.addMeasures(ctx, t, &fit, output)
 }
 
 // fit computes the path and its rates, cross-validates if asked to, and chooses a step.

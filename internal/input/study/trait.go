@@ -22,13 +22,13 @@ func (s *Study) Trait(i int) (*Trait, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Trait{Name: y.Name, Levels: map[string][]string{}}
+	t := &Trait{Name: y.Name, Case: s.coding.Case, Levels: map[string][]string{}}
 	if t.Rows, err = s.completeRows(y); err != nil {
 		return nil, err
 	}
 	t.Y = y.numbers(t.Rows)
 	if s.event != nil {
-		t.Event = s.event.numbers(t.Rows)
+		t.Event, t.EventName = s.event.numbers(t.Rows), s.event.Name
 	}
 	if err := s.transform(y, t); err != nil {
 		return nil, err

@@ -120,6 +120,8 @@ type Trait struct {
 	Y []float64
 	// Event is 0 or 1. It is nil unless Options.Event is set.
 	Event []float64
+	// EventName is its column, and Case any value that the user gave for a case or event.
+	EventName, Case string
 	// Folds are numbered from 0 without gaps. It is nil unless Options.Folds is set.
 	Folds      []int
 	Covariates []Covariate

@@ -22,6 +22,8 @@ const (
 	Candidates = 1_000_000_000_000_000
 	// Autosomes is how many a species may have.
 	Autosomes = 1000
+	// Times are those at which a model gives survival.
+	Times = 1000
 	// Covariates is how many may be simulated.
 	Covariates = 1000
 )
