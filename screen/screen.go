@@ -12,6 +12,7 @@ import (
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/noise"
+	"widesel/internal/engine/tail"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
 	"widesel/internal/job/parallel"
@@ -35,8 +36,9 @@ type jobField = opaque.Job
 type Test struct {
 	// Feature is its column in the matrix.
 	Feature int
-	// Beta is the least-squares slope, on the scale of the data, and SE its standard error. They are NaN
-	// outside the gaussian family.
+	// Beta is the slope, on the scale of the data, and SE its standard error. Outside the gaussian family they are from one
+	// Newton step, which is near the full fit for a small effect; package effects gives that fit. Under weights, SE is the
+	// one that NormalLogP implies.
 	Beta, SE float64
 	// Statistic is F for the gaussian family, and Rao's score statistic for the others. A Poisson trait's
 	// is divided by its overdispersion.
@@ -83,7 +85,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, err
 	}
 	// The same covariates give other tests if one of them is for the groups only.
-	key := fmt.Sprintf("groups-%s-%t", s.Tails, view.Apart.Covariate != nil)
+	key := fmt.Sprintf("parts-%s-%t", s.Tails, view.Apart.Covariate != nil)
 	return job.Do(j, key, func(j job.Job) (*Result, error) { return fitApart(ctx, j, view, trait, s.Tails) })
 }
 
@@ -116,7 +118,19 @@ func fit(ctx context.Context, j job.Job, view *design.View, trait family.Trait, 
 	if err != nil {
 		return nil, err
 	}
-	return r, nil
+	return r, addSlopes(ctx, j.Threads, view, null, r.Tests)
+}
+
+// addSlopes completes tests that were saved by a release that had slopes for the gaussian family only.
+func addSlopes(ctx context.Context, threads int, view *design.View, null *glm.Null, tests []Test) error {
+	if !slices.ContainsFunc(tests, func(t Test) bool { return math.IsNaN(t.Beta) && !math.IsNaN(t.Statistic) }) {
+		return nil
+	}
+	fresh, _, err := scoreTests(ctx, threads, view, null)
+	for j, t := range fresh {
+		tests[j].Beta, tests[j].SE = t.Beta, t.SE
+	}
+	return err
 }
 
 // untested returns a test with no numbers for each feature.
@@ -129,7 +143,7 @@ func untested(features []int32) []Test {
 	return tests
 }
 
-// scoreTests gives each feature its statistic and normal p-value. It also returns the share of each feature's
+// scoreTests gives each feature its slope, statistic and normal p-value. It also returns the share of each feature's
 // information that the covariates leave.
 func scoreTests(ctx context.Context, threads int, view *design.View, null *glm.Null) (tests []Test, left []float64, err error) {
 	state := null.Fit
@@ -147,12 +161,13 @@ func scoreTests(ctx context.Context, threads int, view *design.View, null *glm.N
 		t.Statistic, t.LogP = state.Test(gain/dispersion, freedom)
 		t.NormalLogP = t.LogP
 		left[j] = curvature / curvatures[j]
+		variance := dispersion
 		if state.Quadratic {
-			_, sd := view.Scaling(view.Features[j])
-			variance := max(state.Deviance-gain, 0) / float64(freedom-1) // σ², with the feature in the model
-			t.Beta = gradient / curvature / sd
-			t.SE = math.Sqrt(variance/(n*curvature)) / sd
+			variance = max(state.Deviance-gain, 0) / float64(freedom-1) // σ², with the feature in the model
 		}
+		_, sd := view.Scaling(view.Features[j])
+		t.Beta = gradient / curvature / sd
+		t.SE = math.Sqrt(variance/(n*curvature)) / sd
 	})
 }
 
@@ -172,6 +187,9 @@ func correct(ctx context.Context, threads int, view *design.View, null *glm.Null
 			}
 			p := tester.Correct(t.LogP, &x[0], left[j], scratch)
 			t.LogP, t.NormalLogP = p.Log, p.Normal
+			if null.Fit.Weighted && t.NormalLogP < -1e-9 { // Nearer to 1, a p-value has lost its digits.
+				t.SE = math.Abs(t.Beta) / tail.Deviate(t.NormalLogP)
+			}
 		}
 		return nil
 	})

@@ -50,6 +50,7 @@ var studies = []struct {
 	{"weights", defaultRates(scansOf("sampling weights", 20, "normal, log-normal, 5% cases, survival"), scansOf("precision weights", 20, "normal"),
 		scansOf("weights by ancestry", 20, "normal, 5% cases"), scansOf("weights by outcome", 20, "50% cases"), scansOf("sampling weights", 0, "normal"))},
 	{"offsets", defaultRates(scansOf("offset", 20, "5% cases, overdispersed, survival"), scansOf("strata, entry, Efron", 20, "survival, 5% events"))},
+	{"intervals", intervalCoverage},
 	{"genotypes-other", otherRates},
 }
 

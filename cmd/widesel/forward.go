@@ -24,6 +24,7 @@ steps as the rule allows.
 DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
   PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.selected.tsv  the answer: each term that is kept, with its unpenalised beta
+  PREFIX.T.effects.tsv   those betas and the covariates', with intervals; selection biases them
   PREFIX.T.steps.tsv     for each step: its statistic, p-value and false selection rate (fsr)
   PREFIX.T.rules.tsv     how many steps each rule would keep
   PREFIX.T.bag.tsv       with --bag, each term's average beta and how often it was chosen
@@ -54,6 +55,7 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(orWord(number(&s.Threshold, fraction), "boot", &s.BootstrapThreshold), "fvr-threshold", "p-value above which a step counts as false (default: 0.5)")
 	f.Var(count(&s.Bags, 1, limit.Resamples), "bag", "average the chosen models of this many bootstrap samples")
 	f.BoolVar(&s.PIE, "pie", false, "for gaussian, measure how unstable the chosen model is")
+	flags.addLevel(cmd, &flags.method.Effects)
 	cmd.RunE = flags.run
 	return cmd
 }

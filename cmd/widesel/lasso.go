@@ -28,6 +28,8 @@ select the last step whose marginal false discovery rate (mFDR) is at most --fdr
 DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
   PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.selected.tsv  the answer: each feature, its effect allele, beta, identical proxies, z and local mfdr
+  PREFIX.T.effects.tsv   the unpenalised refit of the selection and covariates, with intervals; selection biases it
+  PREFIX.T.intervals.tsv with --intervals, an interval for each penalised coefficient
   PREFIX.T.path.tsv      for each step: lambda, the number selected, the number expected to be noise (ef), mfdr
   PREFIX.T.coef.tsv      the non-zero coefficients of every step
   PREFIX.T.dropped.tsv   the features that were left out, and why
@@ -61,6 +63,10 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	f.Var(number(&path.Tol, fraction), "tol", "largest violation of optimality, as a share of the first lambda")
 	f.Var(number(&m.Sigma, positive), "sigma", "for gaussian, the standard deviation of the noise (default: estimated at each step)")
 	f.Var(count(&m.TotalFeatures, 1, limit.Candidates), "total-features", "number of features before any were chosen by the trait")
+	f.BoolVar(&m.Intervals, "intervals", false, "give every feature an interval at the chosen step; with over 10,000, only the selected")
+	flags.names["intervals"] = true // saved work does not depend on it
+	flags.addLevel(cmd, &m.Effects)
+	flags.addRefit(cmd, &m.Effects)
 	cmd.RunE = flags.run
 	return cmd
 }

@@ -15,8 +15,9 @@ func screenCommand() *cobra.Command {
 
 DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
   PREFIX.T.report.html   the answer and its plots, for a browser
-  PREFIX.T.assoc.tsv     each feature's statistic, p-value and q-value; for gaussian, its slope too
+  PREFIX.T.assoc.tsv     each feature's beta, standard error, statistic, p-value and q-value
   PREFIX.T.selected.tsv  the features whose q-value is at most --fdr
+  PREFIX.T.effects.tsv   each one's own fit beside the covariates, with an interval; selection biases it
   PREFIX.T.top.txt       with --top, the best features, as a list for --extract
   PREFIX.T.dropped.tsv   the features that were left out, and why
 PREFIX.log and PREFIX.run.json describe the run.`,
@@ -26,6 +27,8 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	opt, method := analysisFlags(cmd), &run.Screen{Target: 0.05}
 	cmd.Flags().Var(number(&method.Target, positiveShare), "fdr", "highest q-value at which to select")
 	cmd.Flags().Var(count(&method.Top, 1, limit.Features), "top", "list this many of the best features")
+	opt.addLevel(cmd, &method.Effects)
+	opt.addRefit(cmd, &method.Effects)
 	cmd.RunE = func(cmd *cobra.Command, data []string) error { return runAnalysis(cmd, data, opt, method) }
 	return cmd
 }

@@ -12,7 +12,10 @@ import (
 )
 
 // Forward is the method of forward selection.
-type Forward struct{ forward.Settings }
+type Forward struct {
+	forward.Settings
+	Effects
+}
 
 func (*Forward) featureBytes() int64 { return 140 }
 
@@ -32,6 +35,9 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error
 		if err != nil {
 			return nil, err
 		}
+	}
+	if fit.Effects, err = f.ofForward(ctx, t, sequence); err != nil {
+		return nil, err
 	}
 	fit.Marginals = func(ctx context.Context) (results.Marginals, error) {
 		return marginals(ctx, t.design, t.Threads, sequence.Tails)

@@ -27,6 +27,9 @@ type Lasso struct {
 	Patience int
 	// Select is what chooses the step: "mfdr", "cv", "cv1se", "holdout", "bic", "ebic" or "aic".
 	Select string
+	Effects
+	// Intervals asks for those of the penalised coefficients.
+	Intervals bool
 }
 
 // Penalties are the names of the penalties, in the order of their values.
@@ -48,10 +51,38 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 	if err != nil {
 		return nil, err
 	}
+	if fit.Effects, err = l.together(ctx, t, fit.Step.Selected); err != nil {
+		return nil, err
+	}
+	if err := l.examine(ctx, t, &fit); err != nil {
+		return nil, err
+	}
 	fit.Scores = func(ctx context.Context) ([]float64, error) {
 		return opaque.Get(fit.Result).Scores(ctx, max(fit.Chosen, 0))
 	}
 	return results.ForLasso(&t.Trait, fit), nil
+}
+
+// examine finds where the path is convex, and any intervals.
+func (l *Lasso) examine(ctx context.Context, t *trait, fit *results.Lasso) (err error) {
+	const mostIntervals = 10_000
+	if l.Penalty != "lasso" {
+		if fit.Convex, err = fit.Path.Convex(ctx, t.Threads); err != nil {
+			return err
+		}
+		if checked := len(fit.Convex); checked < len(fit.Path.Steps) {
+			t.logf("convex is NA from step %d on, where checking it would take long", checked+1)
+		}
+	}
+	if !l.Intervals {
+		return nil
+	}
+	s := lasso.IntervalSettings{Level: l.Level, Sigma: l.Sigma, SelectedOnly: t.Record.Features > mostIntervals, Threads: t.Threads}
+	if s.SelectedOnly {
+		t.logf("with over %d features, intervals are for the selected only, among which they cover less often than their level", mostIntervals)
+	}
+	fit.Intervals, err = fit.Path.Intervals(ctx, fit.Chosen, s)
+	return err
 }
 
 // fit computes the path and its rates, cross-validates if asked to, and chooses a step.

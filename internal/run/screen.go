@@ -14,6 +14,7 @@ type Screen struct {
 	Target float64
 	// Top is the length of the list of the best features, or 0 for no list.
 	Top int
+	Effects
 }
 
 func (*Screen) featureBytes() int64 { return 300 }
@@ -26,5 +27,9 @@ func (s *Screen) analyse(ctx context.Context, t *trait) (*results.Output, error)
 		return nil, err
 	}
 	defer t.Record.Seconds.Time("write")()
-	return results.ForScreen(&t.Trait, results.Screen{Result: fit, Target: s.Target, Top: s.Top}), nil
+	effects, err := s.each(ctx, t, fit.Tests, results.Selection(fit.Tests, s.Target))
+	if err != nil {
+		return nil, err
+	}
+	return results.ForScreen(&t.Trait, results.Screen{Result: fit, Target: s.Target, Top: s.Top, Effects: effects}), nil
 }

@@ -18,6 +18,8 @@ type Forward struct {
 	Settings forward.Settings
 	// Saved is the chosen model, and SavedBag the average over bootstrap samples, if there were any.
 	Saved, SavedBag *model.Model
+	// Effects are those of the Model's Terms.
+	Effects Effects
 	// Marginals weighs each feature as the first step does.
 	Marginals func(context.Context) (Marginals, error)
 }
@@ -71,6 +73,15 @@ func (r *forwardResult) name(t forward.Term) string {
 	default:
 		return name + ":" + r.names.of(int32(t.Times))
 	}
+}
+
+// effectRows names the effects, in the order of entry.
+func (r *forwardResult) effectRows() effectRows {
+	rows := effectRows{Trait: r.Trait, Effects: r.Effects, how: togetherNote}
+	for k, c := range r.Model.Terms {
+		rows.add(r.name(c.Term), r.Effects.Selected[k])
+	}
+	return rows.withCovariates(r.names)
 }
 
 // sequenceRecord is a sequence's part of run.json.

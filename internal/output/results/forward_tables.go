@@ -16,6 +16,7 @@ func (r *forwardResult) files() []File {
 		tableFile("selected", selectedColumns, r.selectedRows),
 		r.stepsFile(),
 		tableFile("rules", "rule size", r.ruleRows),
+		r.effectRows().file(),
 		r.droppedFile(r.names),
 		modelFile("model.json", r.Saved),
 	}

@@ -27,6 +27,11 @@ type Lasso struct {
 	Step   *lasso.Step
 	Locals []mfdr.Local
 	Model  *model.Model
+	// Effects are those of the step's Selected. Intervals is nil unless they were asked for.
+	Effects   Effects
+	Intervals []lasso.Interval
+	// Convex is nil for the lasso, and may be shorter than the path.
+	Convex []bool
 	// Scores computes the z of each of the view's Features, given the rest of the fit. It gives nil if there are none.
 	Scores func(context.Context) ([]float64, error)
 }
@@ -40,7 +45,11 @@ type lassoResult struct {
 // ForLasso presents a path, and adds it to the trait's record.
 func ForLasso(t *Trait, fit Lasso) *Output {
 	r := &lassoResult{Trait: t, Lasso: fit}
-	r.names = r.nameFeatures(r.everSelected())
+	named := r.everSelected()
+	for _, in := range fit.Intervals {
+		named = append(named, int32(in.Feature))
+	}
+	r.names = r.nameFeatures(named)
 	t.Record.Path = r.record()
 	t.recordTails(fit.TailChoice)
 	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: fit.Penalty + " path", findings: r.summary(), fillPage: r.fillPage}
@@ -63,6 +72,15 @@ func (r *lassoResult) everSelected() (ids []int32) {
 // byEvidence returns the places of the selected features, the strongest first.
 func (r *lassoResult) byEvidence() []int {
 	return largestFirst(len(r.Locals), func(k int) float64 { return math.Abs(r.Locals[k].Z) })
+}
+
+// effectRows names the effects, the strongest feature first.
+func (r *lassoResult) effectRows() effectRows {
+	rows := effectRows{Trait: r.Trait, Effects: r.Effects, how: togetherNote}
+	for _, k := range r.byEvidence() {
+		rows.add(r.names.of(int32(r.Step.Selected[k].Feature)), r.Effects.Selected[k])
+	}
+	return rows.withCovariates(r.names)
 }
 
 // pathRecord is a path's part of run.json.

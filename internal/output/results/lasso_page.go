@@ -32,6 +32,7 @@ func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 			}
 			return r.names.of(id), id, cells
 		})
+	p.Tables = []page.Table{r.effectRows().table()}
 	p.Figures = []page.Figure{r.rateFigure(), r.countFigure(), r.coefficientFigure(selected)}
 	if r.CV != nil {
 		p.Figures = append(p.Figures, r.errorFigure("Cross-validation error", r.CV))
@@ -89,6 +90,9 @@ func (r *lassoResult) notes() []string {
 	}
 	if rec.Selected == 0 {
 		return []string{how}
+	}
+	if r.Chosen < len(r.Convex) && !r.Convex[r.Chosen] {
+		how += " The objective is not locally convex there, so other solutions may fit as well; a larger --gamma makes it more convex."
 	}
 	return []string{how, "Noise here means independent of the trait. A feature that only tracks a cause, as a variant in linkage does, is not counted as noise."}
 }

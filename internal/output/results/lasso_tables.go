@@ -27,12 +27,26 @@ func (r *lassoResult) files() []File {
 	if r.Criteria != nil {
 		pathColumns += " " + r.Select
 	}
-	return []File{
+	if r.Penalty != "lasso" {
+		pathColumns += " convex"
+	}
+	files := []File{
 		tableFile("selected", selectedColumns+" z local_mfdr", r.selectedRows),
 		tableFile("path", pathColumns, r.pathRows),
 		r.longTableFile("coef", "step id beta", len(r.Path.Steps), 1, r.coefRows),
+		r.effectRows().file(),
 		r.droppedFile(r.names),
 		modelFile("model.json", r.Model),
+	}
+	if r.Intervals != nil {
+		files = append(files, tableFile("intervals", "id estimate se lower upper", r.intervalRows))
+	}
+	return files
+}
+
+func (r *lassoResult) intervalRows(out *table.Writer) {
+	for _, in := range r.Intervals {
+		out.Text(r.names.of(int32(in.Feature))).Float(in.Estimate).Float(in.SE).Float(in.Lower).Float(in.Upper).End()
 	}
 }
 
@@ -65,6 +79,11 @@ func (r *lassoResult) pathRows(out *table.Writer) {
 		}
 		if r.Criteria != nil {
 			out.Float(r.Criteria[k])
+		}
+		if k < len(r.Convex) {
+			out.Flag(r.Convex[k])
+		} else if r.Penalty != "lasso" {
+			out.Text("")
 		}
 		out.End()
 	}

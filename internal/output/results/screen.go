@@ -22,6 +22,23 @@ type Screen struct {
 	Target float64
 	// Top is the length of the list of the best features, or 0 for no list.
 	Top int
+	// Effects are those of the tests that [Selection] gives.
+	Effects Effects
+}
+
+// Selection returns the places of the tests whose q-value is at most the target, the strongest first.
+func Selection(tests []screen.Test, target float64) (places []int) {
+	for at, test := range tests {
+		if test.Q <= target {
+			places = append(places, at)
+		}
+	}
+	slices.SortFunc(places, func(a, b int) int { return byStrength(tests[a], tests[b]) })
+	return places
+}
+
+func byStrength(a, b screen.Test) int {
+	return cmp.Or(cmp.Compare(a.LogP, b.LogP), cmp.Compare(a.Feature, b.Feature))
 }
 
 type screenResult struct {
@@ -62,10 +79,17 @@ func (r *screenResult) rank() *screenRecord {
 			r.best = append(r.best, test)
 		}
 	}
-	slices.SortFunc(r.best, func(a, b screen.Test) int {
-		return cmp.Or(cmp.Compare(a.LogP, b.LogP), cmp.Compare(a.Feature, b.Feature))
-	})
+	slices.SortFunc(r.best, byStrength)
 	return rec
+}
+
+// effectRows names the effects, the strongest feature first.
+func (r *screenResult) effectRows() effectRows {
+	rows := effectRows{Trait: r.Trait, Effects: r.Effects, how: eachNote}
+	for k, effect := range r.Effects.Selected {
+		rows.add(r.names.of(int32(r.best[k].Feature)), effect)
+	}
+	return rows.withCovariates(r.names)
 }
 
 func (r *screenResult) warnings() (w warnings) {
@@ -85,6 +109,7 @@ func (r *screenResult) files() []File {
 	files := []File{
 		tableFile("selected", selectedColumns+" p q", r.selectedRows),
 		r.longTableFile("assoc", columns, len(r.Tests), 4096, r.assocRow),
+		r.effectRows().file(),
 		r.droppedFile(r.names),
 	}
 	if r.Top > 0 {

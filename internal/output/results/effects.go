@@ -1,0 +1,138 @@
+package results
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"widesel/effects"
+	"widesel/family"
+	"widesel/internal/output/page"
+	"widesel/internal/output/table"
+)
+
+// Effects is the unpenalised refit of a selection.
+type Effects struct {
+	*effects.Fit
+	// Level is that of the intervals.
+	Level float64
+	// Notes are sentences that say which effects are missing or approximate, and why.
+	Notes []string
+}
+
+// These say how the effects were fitted.
+const (
+	togetherNote = "The selection and the covariates are fitted together, without a penalty."
+	eachNote     = "Each feature is fitted alone beside the covariates, whose own effects are from the fit with no feature."
+)
+
+// effectRows are the effects with their names: the features, and then the covariates.
+type effectRows struct {
+	*Trait
+	Effects
+	how  string
+	rows []effectRow
+}
+
+type effectRow struct {
+	name string
+	effects.Effect
+}
+
+func (e *effectRows) add(name string, effect effects.Effect) {
+	e.rows = append(e.rows, effectRow{name, effect})
+}
+
+func (e effectRows) withCovariates(n names) effectRows {
+	for k, effect := range e.Fit.Covariates {
+		e.add(e.Trait.Covariates[k].Name, effect)
+	}
+	for k, effect := range e.Forced {
+		e.add(n.of(e.View.Forced[k]), effect)
+	}
+	return e
+}
+
+// limits returns a function that gives an effect's interval. A quantile of t is slow, so it keeps those that it has met.
+func (e effectRows) limits() func(effects.Effect) (lower, upper float64) {
+	quantiles := map[int]float64{}
+	return func(effect effects.Effect) (lower, upper float64) {
+		if _, known := quantiles[effect.Freedom]; !known {
+			_, quantiles[effect.Freedom] = effects.Effect{SE: 1, Freedom: effect.Freedom}.Interval(e.Level)
+		}
+		margin := quantiles[effect.Freedom] * effect.SE
+		return effect.Beta - margin, effect.Beta + margin
+	}
+}
+
+func (e effectRows) file() File {
+	columns := "id beta se lower upper p"
+	if e.Family != family.Gaussian {
+		columns += " ratio"
+	}
+	return tableFile("effects", columns, func(out *table.Writer) {
+		limits := e.limits()
+		for _, row := range e.rows {
+			lower, upper := limits(row.Effect)
+			out.Text(row.name).Float(row.Beta).Float(row.SE).Float(lower).Float(upper).Float(math.Exp(row.LogP()))
+			if e.Family != family.Gaussian {
+				out.Float(math.Exp(row.Beta))
+			}
+			out.End()
+		}
+	})
+}
+
+// table shows ratios where there are any. If it cannot show every row, it keeps the covariates.
+func (e effectRows) table() page.Table {
+	measure, scale := [...]string{"effect", "odds ratio", "rate ratio", "hazard ratio"}[e.Family], math.Exp
+	if e.Family == family.Gaussian {
+		scale = func(beta float64) float64 { return beta }
+	}
+	selected, covariates := e.rows[:len(e.Selected)], e.rows[len(e.Selected):]
+	covariates = covariates[:min(len(covariates), page.MaxRows/2)]
+	selected = selected[:min(len(selected), page.MaxRows-len(covariates))]
+
+	t := page.Table{Title: "Effects", Columns: []string{"term", " " + measure, fmt.Sprintf(" %.6g%% interval", 100*e.Level), " p"}}
+	limits := e.limits()
+	for k, row := range slices.Concat(covariates, selected) {
+		cells := []string{row.name, "NA", "", ""}
+		if k < len(covariates) {
+			cells[0] += " (covariate)"
+		}
+		if lower, upper := limits(row.Effect); !math.IsNaN(row.Beta) {
+			digits := digitsToTell(scale(lower), scale(upper))
+			cells[1] = page.Float(scale(row.Beta), digits)
+			cells[2] = page.Float(scale(lower), digits) + " to " + page.Float(scale(upper), digits)
+			cells[3] = page.P(row.LogP())
+		}
+		t.Rows = append(t.Rows, cells)
+	}
+	t.Caption = e.caption(len(t.Rows))
+	return t
+}
+
+// digitsToTell returns how many digits show the width of an interval, which for a ratio per year or per gram is narrow.
+func digitsToTell(lower, upper float64) int {
+	digits := 3
+	for digits < 7 && upper-lower < 2*math.Abs(upper)*math.Pow(10, float64(1-digits)) {
+		digits++
+	}
+	return digits
+}
+
+func (e effectRows) caption(shown int) string {
+	sentences := []string{"Each is per unit, per copy of the effect allele, or against a covariate's first level."}
+	if len(e.Selected) > 0 {
+		sentences = append(sentences, e.how, "Selection biases these numbers: the same samples chose the features, "+
+			"so their effects are too large and their intervals and p-values too sure.")
+	}
+	if e.View.Weights != nil {
+		sentences = append(sentences, "Standard errors are the sandwich's, for the weights.")
+	}
+	if shown < len(e.rows) {
+		sentences = append(sentences, fmt.Sprintf("Only %d of the %s are here; effects.tsv has them all.", shown, page.Int(len(e.rows))))
+	}
+	return strings.Join(append(sentences, e.Notes...), " ")
+}
