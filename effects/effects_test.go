@@ -104,7 +104,11 @@ func TestEachIsOneFeatureTogetherAndNearItsNewtonStep(t *testing.T) {
 				t.Errorf("family %d: each gives %v, and the one alone %v", f, each, alone)
 			}
 			step, full := must(screen.Run(t.Context(), x, trait, screen.Settings{}))[1], each[2]
-			if !(math.Abs(step.Beta-full.Beta) < 0.1*full.SE && math.Abs(step.SE/full.SE-1) < 0.35) {
+			slack := 0.02
+			if weights != nil { // The test pools the residuals, where the sandwich takes each sample's own.
+				slack = 0.35
+			}
+			if !(math.Abs(step.Beta-full.Beta) < 0.1*full.SE && math.Abs(step.SE/full.SE-1) < slack) {
 				t.Errorf("family %d, weights %t: one step gives %+v, and the full fit %+v", f, weights != nil, step, full)
 			}
 		}

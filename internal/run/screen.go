@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"slices"
 
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
@@ -27,6 +28,7 @@ func (s *Screen) analyse(ctx context.Context, t *trait) (*results.Output, error)
 		return nil, err
 	}
 	defer t.Record.Seconds.Time("write")()
+	fit = &screen.Result{Tests: slices.Clone(fit.Tests), TailChoice: fit.TailChoice} // Work that is yet to be saved must not change.
 	effects, err := s.each(ctx, t, fit.Tests, results.Selection(fit.Tests, s.Target))
 	if err != nil {
 		return nil, err
