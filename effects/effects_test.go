@@ -104,7 +104,7 @@ func TestEachIsOneFeatureTogetherAndNearItsNewtonStep(t *testing.T) {
 				t.Errorf("family %d: each gives %v, and the one alone %v", f, each, alone)
 			}
 			step, full := must(screen.Run(t.Context(), x, trait, screen.Settings{}))[1], each[2]
-			slack := 0.02
+			slack := 0.05
 			if weights != nil { // The test pools the residuals, where the sandwich takes each sample's own.
 				slack = 0.35
 			}

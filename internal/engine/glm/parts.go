@@ -60,4 +60,3 @@ func canTest(ctx context.Context, view *design.View, trait family.Trait) bool {
 	null, err := NewNull(ctx, view, trait)
 	return err == nil && null.NeedFreedom() == nil
 }
-

@@ -3,8 +3,6 @@ package results
 import (
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 
 	"widesel/effects"
 	"widesel/family"
@@ -84,23 +82,35 @@ func (e effectRows) file() File {
 	})
 }
 
-// table shows ratios where there are any. If it cannot show every row, it keeps the covariates.
-func (e effectRows) table() page.Table {
+// tables are those of the features and of the covariates. The first that has any rows gives the notes.
+func (e effectRows) tables() []page.Table {
+	selected := e.table("Effects of the selected", e.rows[:len(e.Selected)],
+		"Each is per unit, or per copy of the effect allele. "+e.how+" Selection biases these numbers: the same samples "+
+			"chose the features, so their effects are too large and their intervals and p-values too sure.")
+	covariates := e.table("Effects of the covariates", e.rows[len(e.Selected):], "Each is per unit, or against the covariate's first level.")
+	first := &selected
+	if len(selected.Rows) == 0 {
+		first = &covariates
+	}
+	if e.View.Weights != nil {
+		first.Caption += " Standard errors are the sandwich's, for the weights."
+	}
+	for _, note := range e.Notes {
+		first.Caption += " " + note
+	}
+	return []page.Table{selected, covariates}
+}
+
+// table shows ratios where there are any.
+func (e effectRows) table(title string, rows []effectRow, caption string) page.Table {
 	measure, scale := [...]string{"effect", "odds ratio", "rate ratio", "hazard ratio"}[e.Family], math.Exp
 	if e.Family == family.Gaussian {
 		scale = func(beta float64) float64 { return beta }
 	}
-	selected, covariates := e.rows[:len(e.Selected)], e.rows[len(e.Selected):]
-	covariates = covariates[:min(len(covariates), page.MaxRows/2)]
-	selected = selected[:min(len(selected), page.MaxRows-len(covariates))]
-
-	t := page.Table{Title: "Effects", Columns: []string{"term", " " + measure, fmt.Sprintf(" %.6g%% interval", 100*e.Level), " p"}}
+	t := page.Table{Title: title, Caption: caption, Columns: []string{"term", " " + measure, fmt.Sprintf(" %.6g%% interval", 100*e.Level), " p"}}
 	limits := e.limits()
-	for k, row := range slices.Concat(covariates, selected) {
+	for _, row := range rows[:min(len(rows), page.MaxRows)] {
 		cells := []string{row.name, "NA", "", ""}
-		if k < len(covariates) {
-			cells[0] += " (covariate)"
-		}
 		if lower, upper := limits(row.Effect); !math.IsNaN(row.Beta) {
 			digits := digitsToTell(scale(lower), scale(upper))
 			cells[1] = page.Float(scale(row.Beta), digits)
@@ -109,7 +119,9 @@ func (e effectRows) table() page.Table {
 		}
 		t.Rows = append(t.Rows, cells)
 	}
-	t.Caption = e.caption(len(t.Rows))
+	if len(rows) > page.MaxRows {
+		t.Caption += fmt.Sprintf(" Only %d of the %s are here; effects.tsv has them all.", page.MaxRows, page.Int(len(rows)))
+	}
 	return t
 }
 
@@ -120,19 +132,4 @@ func digitsToTell(lower, upper float64) int {
 		digits++
 	}
 	return digits
-}
-
-func (e effectRows) caption(shown int) string {
-	sentences := []string{"Each is per unit, per copy of the effect allele, or against a covariate's first level."}
-	if len(e.Selected) > 0 {
-		sentences = append(sentences, e.how, "Selection biases these numbers: the same samples chose the features, "+
-			"so their effects are too large and their intervals and p-values too sure.")
-	}
-	if e.View.Weights != nil {
-		sentences = append(sentences, "Standard errors are the sandwich's, for the weights.")
-	}
-	if shown < len(e.rows) {
-		sentences = append(sentences, fmt.Sprintf("Only %d of the %s are here; effects.tsv has them all.", shown, page.Int(len(e.rows))))
-	}
-	return strings.Join(append(sentences, e.Notes...), " ")
 }
