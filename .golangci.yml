@@ -20,10 +20,15 @@ linters:
           files: ["**/{family,matrix,lasso,mfdr,forward,screen}/*.go", "!$test"]
           allow: [$gostd, gonum.org/v1/gonum, widesel/family, widesel/matrix, widesel/lasso, widesel/internal/engine, widesel/internal/job,
             widesel/internal/opaque]
+        effects:
+          list-mode: strict
+          files: ["**/effects/*.go", "!$test"]
+          allow: [$gostd, gonum.org/v1/gonum, widesel/family, widesel/matrix, widesel/forward, widesel/internal/engine, widesel/internal/job,
+            widesel/internal/opaque]
         input:
           list-mode: lax
           files: ["**/internal/input/**", "!$test"]
-          allow: [widesel/family, widesel/internal/input, widesel/internal/job, widesel/internal/engine/store, widesel/internal/engine/design]
+          allow: [widesel/family, widesel/internal/input, widesel/internal/job, widesel/internal/engine/store, widesel/internal/engine/design, widesel/internal/engine/resample]
           deny: [{pkg: widesel/, desc: the input wing fills a store and fits nothing}]
         library:
           files: ["**/{ingest,model}/*.go", "!$test"]

@@ -46,7 +46,7 @@ func (p *problem) estimateFVR(ctx context.Context, r *Result) error {
 // split orders up to the given number of features on one half of the samples, and returns their p-values,
 // each given those before it, on the other half.
 func (p *problem) split(ctx context.Context, j job.Job, b, steps int) ([]float64, error) {
-	first, second := resample.Split(resample.Folds(p.Seed, b, 2, p.null.Outcome.Marks()), 1)
+	first, second := resample.Split(resample.Folds(p.Seed, b, 2, resample.Marks(p.null.Outcome.With(nil))), 1)
 	half, err := p.subset(ctx, j, first, p.view.Features)
 	if err != nil {
 		return nil, err

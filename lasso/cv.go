@@ -27,7 +27,7 @@ func Folds(trait family.Trait, k int, seed uint64) ([]int, error) {
 		return nil, err
 	}
 	most, what := n, "samples"
-	marked := int(floats.Sum(outcome.Marks()))
+	marked := int(floats.Sum(resample.Marks(trait)))
 	switch {
 	case trait.Family == family.Cox:
 		most, what = marked, "events"
@@ -42,7 +42,7 @@ func Folds(trait family.Trait, k int, seed uint64) ([]int, error) {
 	case k > most:
 		return nil, fmt.Errorf("%d folds are more than the %d %s: use at most %d folds", k, most, what, most)
 	}
-	return resample.Folds(seed, 0, k, outcome.Marks()), nil
+	return resample.Folds(seed, 0, k, resample.Marks(trait)), nil
 }
 
 // CVSettings define a cross-validation.

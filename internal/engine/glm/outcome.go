@@ -64,17 +64,6 @@ func (o Outcome) counted(values []float64) (kept []float64) {
 	return kept
 }
 
-// Marks returns what random subsets are balanced on: 1 for each case or event, and otherwise 0.
-func (o Outcome) Marks() []float64 {
-	switch o.Family {
-	case family.Binomial:
-		return o.Y
-	case family.Cox:
-		return o.Event
-	}
-	return make([]float64, len(o.Y))
-}
-
 // Validate reports why the outcome of n samples cannot be fitted, if it cannot.
 func (o Outcome) Validate(n int) error {
 	switch {

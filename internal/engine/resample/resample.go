@@ -7,6 +7,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
+
+	"widesel/family"
 )
 
 // Seed mixes a trait's name into a run's seed, so that a trait's draws do not depend on its company.
@@ -22,6 +24,17 @@ func Source(purpose string, seed uint64, b int) *rand.Rand {
 
 // Shuffle returns the b-th random order of n samples.
 func Shuffle(seed uint64, b, n int) []int { return Source("shuffle", seed, b).Perm(n) }
+
+// Marks returns what random subsets of a trait are balanced on: 1 for each case or event, and otherwise 0.
+func Marks(t family.Trait) []float64 {
+	switch t.Family {
+	case family.Binomial:
+		return t.Y
+	case family.Cox:
+		return t.Event
+	}
+	return make([]float64, len(t.Y))
+}
 
 // Folds deals the samples into k folds, for the b-th time. Fold sizes differ by at most 1, and so do their
 // numbers of samples whose mark is 1 rather than 0.

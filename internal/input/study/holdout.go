@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/family"
-	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 )
 
@@ -47,7 +46,7 @@ func (s *Study) markHeldOut(t *Trait) error {
 		t.Held = resample.Pick(s.listedOut, t.Rows)
 	case s.holdout.Share > 0:
 		t.Held = make([]bool, len(t.Rows))
-		marks := glm.OutcomeOf(t.As(s.outcome)).Marks()
+		marks := resample.Marks(t.As(s.outcome))
 		order := resample.Source("holdout", resample.Seed(s.holdout.Seed, t.Name), 0).Perm(len(marks))
 		for _, mark := range []float64{0, 1} {
 			class := slices.DeleteFunc(slices.Clone(order), func(i int) bool { return marks[i] != mark })

@@ -27,7 +27,7 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 	if opt.Outcome == family.Cox && opt.Event == "" {
 		return nil, errors.New("a survival trait needs --event NAME, the column that says whether each time ended in the event")
 	}
-	if err := opt.Extras.check(opt.Outcome); err != nil {
+	if err := opt.check(opt.Outcome); err != nil {
 		return nil, err
 	}
 	for _, names := range []*[]string{&opt.PhenoNames, &opt.CovarNames, &opt.Categorical, &opt.Numeric} {

@@ -126,8 +126,8 @@ func (f *finder) find(flag, name string, groups ...[]*table) (*column, error) {
 	if c.table != nil && c.table.ids.IID >= 0 && c.Name == c.table.names[c.table.ids.IID] {
 		return nil, fmt.Errorf("%s: column %q holds the sample IDs of %s, so it can have no other role", flag, c.Name, c.Source)
 	}
-	// Age at entry is often a covariate too.
-	if other, taken := f.flags[c.Name]; taken && other != flag && !(other == "--entry" && flag == "--covar-name") {
+	mayShare := f.flags[c.Name] == "--entry" && flag == "--covar-name" // Age at entry is often a covariate too.
+	if other, taken := f.flags[c.Name]; taken && other != flag && !mayShare {
 		return nil, fmt.Errorf("column %q is named by both %s and %s; a column can have only one role", c.Name, other, flag)
 	}
 	f.flags[c.Name], f.roles.names[c.Name], f.roles.names[name] = flag, true, true

@@ -24,6 +24,8 @@ type Page struct {
 	Selected Table
 	// Leading are further tables as wide as the page, before the figures.
 	Leading []Table
+	// Effects follow the selection, side by side.
+	Effects []Table
 	Figures []Figure
 	// Tables follow the figures.
 	Tables           []Table

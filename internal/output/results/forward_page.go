@@ -37,7 +37,8 @@ func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
 	if len(r.Steps) > 0 {
 		p.Figures = []page.Figure{r.stepFigure(), r.rateFigure()}
 	}
-	p.Tables = append(r.effectRows().tables(), r.ruleTable(), r.bagTable())
+	p.Effects = r.effectRows().tables()
+	p.Tables = []page.Table{r.ruleTable(), r.bagTable()}
 	if !r.hasPlaces() {
 		return nil
 	}

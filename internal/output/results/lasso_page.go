@@ -32,7 +32,7 @@ func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 			}
 			return r.names.of(id), id, cells
 		})
-	p.Tables = r.effectRows().tables()
+	p.Effects = r.effectRows().tables()
 	p.Figures = []page.Figure{r.rateFigure(), r.countFigure(), r.coefficientFigure(selected)}
 	if r.CV != nil {
 		p.Figures = append(p.Figures, r.errorFigure("Cross-validation error", r.CV))

@@ -30,7 +30,7 @@ func (r *screenResult) fillPage(_ context.Context, p *page.Page) error {
 			test := best[k]
 			return r.names.of(selected[k]), selected[k], []string{page.Float(test.Beta, 3), page.Float(test.SE, 3), page.P(test.LogP), page.Float(test.Q, 2)}
 		})
-	p.Tables = r.effectRows().tables()
+	p.Effects = r.effectRows().tables()
 	s := newSkyline(len(r.Tests), func(j int) float64 { return -r.Tests[j].LogP }, func(x float64) float64 { return x / math.Ln10 })
 	if len(s.sample) == 0 {
 		return nil
