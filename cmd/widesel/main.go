@@ -92,5 +92,5 @@ Start with lasso. Each run writes tables, and a report to open in a browser.`,
 
 func commands() []*cobra.Command {
 	return []*cobra.Command{lassoCommand(), forwardCommand(), screenCommand(), predictCommand(),
-		convertCommand(), simulateCommand(), demoCommand(), versionCommand()}
+		relateCommand(), convertCommand(), simulateCommand(), demoCommand(), versionCommand()}
 }
