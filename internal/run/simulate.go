@@ -51,7 +51,7 @@ func (s Simulation) bytes(threads int64) int64 {
 		column += 1500 // Each feature is then a column of the file, with a description and a writer.
 	}
 	columns := (p + int64(s.Causal)) * (column + eachFeature) // A cause is kept a second time, without its gaps.
-	if s.Admixed() { // Each share is held by family and by sample, and each thread has four bits for it.
+	if s.Admixed() {                                          // Each share is held by family and by sample, and each thread has four bits for it.
 		columns += n * int64(s.Populations) * (16 + threads)
 	}
 	return program + columns + n*(eachSample+8*int64(s.Covariates)+eachSampleInThread*min(threads, p))

@@ -175,7 +175,8 @@ func TestPruningLeavesTheNoiseThatItPredicts(t *testing.T) {
 	var squares, count float64
 	for _, p := range pairsOver(standardised(t, view, pruned.IDs), nil, -1) {
 		if p.I != p.J {
-			squares, count = squares+math.Pow(p.Value+1.0/400, 2), count+1
+			centred := p.Value + 1.0/400
+			squares, count = squares+centred*centred, count+1
 		}
 	}
 	if ratio := squares / count * pruned.Effective; math.Abs(ratio-1) > 0.06 {
