@@ -58,7 +58,7 @@ func TestFVRIsTheAverageOfSeparateSplits(t *testing.T) {
 	for f := family.Gaussian; f <= family.Cox; f++ {
 		d, want := newStudy(7, f, 240, 20), make([]float64, steps)
 		for b := range splits {
-			first, second := resample.Split(resample.Folds(0, b, 2, glm.OutcomeOf(d.trait).Marks()), 1)
+			first, second := resample.Split(resample.Folds(0, b, 2, resample.Marks(d.trait)), 1)
 			half, large := d.pick(second), 0.0
 			var in [][]float64
 			for k, step := range d.pick(first).fit(t, forward.Settings{Steps: steps}).Steps {
