@@ -8,8 +8,10 @@ import (
 	"widesel/family"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/study"
+	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 	"widesel/matrix"
+	"widesel/mixed"
 )
 
 // TraitSettings name a trait's columns, and choose its samples and features.
@@ -54,6 +56,13 @@ type TraitSettings struct {
 	HoldoutFile  string
 	HoldoutShare float64
 	Seed         uint64
+
+	// One of these three gives the design a Kinship: that of its features, that of a file of GCTA, plink2 or KING, or that
+	// of a column of groups.
+	Mixed              bool
+	KinshipFile, Group string
+	// Components is how many principal components to add as covariates. A model leaves them out.
+	Components int
 }
 
 // Design is a trait and its candidate features, ready to fit. It keeps their names, from which package
@@ -66,6 +75,8 @@ type Design struct {
 	Trait family.Trait
 	// HeldOut is nil unless the settings keep some samples out.
 	HeldOut *HeldOut
+	// Kinship is nil unless the settings ask for one. Package mixed takes it.
+	Kinship *mixed.Kinship
 	named
 }
 
@@ -99,6 +110,9 @@ func (d *Data) Design(ctx context.Context, s TraitSettings) (*Design, error) {
 	if !(s.HoldoutShare >= 0 && s.HoldoutShare < 1) {
 		return nil, errors.New("ingest: HoldoutShare must be 0 or more, and below 1")
 	}
+	if err := limit.Check("ingest: Components", s.Components, limit.Components); err != nil {
+		return nil, err
+	}
 	all, err := loadTraits(ctx, s.addTo(opaque.Get(d).Options))
 	if err != nil {
 		return nil, err
@@ -131,6 +145,7 @@ func (s TraitSettings) addTo(opt study.Options) study.Options {
 	opt.Outcome = s.Family
 	opt.Covar = study.Listed(s.CovariateFile)
 	opt.Extras = study.Extras{Weights: s.Weights, Offset: s.Offset, Strata: s.Strata, Entry: s.Entry, Ties: s.Ties, Transform: s.Transform}
+	opt.Relatives = study.Relatives{Mixed: s.Mixed, GRM: s.KinshipFile, Group: s.Group, Components: max(s.Components, 0)}
 	opt.Holdout = study.Holdout{File: s.HoldoutFile, Share: s.HoldoutShare, Seed: s.Seed}
 	opt.Coding = study.Coding{Case: s.Case, Categorical: s.Categorical}
 	opt.CovarNames = s.Covariates

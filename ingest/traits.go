@@ -6,6 +6,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/kinship"
 	"widesel/internal/engine/store"
 	"widesel/internal/input/ploidy"
 	"widesel/internal/input/study"
@@ -17,11 +18,12 @@ import (
 // traits are some traits that share their covariates and lists, matched with the samples of a matrix.
 // Every Design comes from here, for a Go program and for the command. It is not safe for concurrent use.
 type traits struct {
-	Study  *study.Study
-	cohort *ploidy.Cohort
-	family family.Family
-	job    job.Job
-	log    func(string) // may be nil
+	Study     *study.Study
+	cohort    *ploidy.Cohort
+	family    family.Family
+	job       job.Job
+	relatives study.Relatives
+	log, warn func(string) // may be nil
 	// digest asks each view for a hash of its values, by which the command knows its saved work.
 	digest bool
 	latest sharedView
@@ -32,6 +34,9 @@ type sharedView struct {
 	rows   []int32
 	limits limits
 	view   *matrix.View
+	// These are nil until they are needed.
+	components [][]float64
+	kinship    *kinship.Matrix
 }
 
 // limits are the least minor allele count, minor allele frequency and observed share of a feature that is kept.
@@ -49,7 +54,7 @@ func loadTraits(ctx context.Context, opt study.Options) (*traits, error) {
 		}
 		return nil, err
 	}
-	return &traits{Study: loaded, cohort: cohort, family: opt.Outcome, job: opt.Read.Job, log: opt.Log}, nil
+	return &traits{Study: loaded, cohort: cohort, family: opt.Outcome, job: opt.Read.Job, relatives: opt.Relatives, log: opt.Log, warn: opt.Warn}, nil
 }
 
 // Design joins one of the Study's traits to its view. Of the settings it heeds only the three limits on features.
@@ -61,12 +66,18 @@ func (t *traits) Design(ctx context.Context, trait *study.Trait, s TraitSettings
 	if err != nil {
 		return nil, err
 	}
+	if err := t.addComponents(ctx, trait, opaque.Get(view)); err != nil {
+		return nil, err
+	}
 	sex := t.adjustForSex(trait, opaque.Get(view))
 	fitted, held := trait.Parts()
 	if sex != nil {
 		sex = fitted.Covariates[len(fitted.Covariates)-1].Values
 	}
 	design := &Design{X: t.setApart(view, sex), Trait: fitted.As(t.family)}
+	if design.Kinship, err = t.kinship(ctx, fitted, opaque.Get(view)); err != nil {
+		return nil, err
+	}
 	if held != nil {
 		design.HeldOut = &HeldOut{Trait: held.As(t.family)}
 		for _, row := range held.Rows {
@@ -106,6 +117,6 @@ func (t *traits) view(ctx context.Context, rows []int32, weights []float64, leas
 	if err != nil {
 		return nil, err
 	}
-	t.latest = sharedView{rows, least, opaque.With(new(matrix.View), view)}
+	t.latest = sharedView{rows: rows, limits: least, view: opaque.With(new(matrix.View), view)}
 	return t.latest.view, nil
 }

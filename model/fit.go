@@ -74,6 +74,9 @@ func describe(ctx context.Context, d *ingest.Design, method string, fit forward.
 		Entry:     trait.Extras.Entry,
 	}
 	for k, c := range trait.Covariates {
+		if c.IsComponent { // Its mean is 0, which new samples get.
+			continue
+		}
 		f.Covariates = append(f.Covariates, covariate{
 			Column: strings.Clone(c.Column),
 			Level:  strings.Clone(c.Level),
@@ -93,13 +96,28 @@ func describe(ctx context.Context, d *ingest.Design, method string, fit forward.
 		f.Products = append(f.Products, product{factors, term.Beta})
 	}
 	f.Format = f.leastFormat()
-	if d.Trait.Family == family.Cox {
-		link, err := fittedLink(ctx, d, fit, centres)
-		if err != nil {
-			return nil, err
+	isLinearised := d.Kinship != nil && d.Trait.Family != family.Gaussian
+	if d.Trait.Family != family.Cox && !isLinearised {
+		return &Model{f}, nil
+	}
+	fit.Intercept = 0
+	link, err := fittedLink(ctx, d, fit, centres)
+	if err != nil {
+		return nil, err
+	}
+	// A mixed model's intercept is good only to first order, so it is fitted again in the family itself.
+	outcome := glm.OutcomeOf(d.Trait)
+	if isLinearised {
+		beside := outcome
+		beside.Offset = slices.Clone(link)
+		if outcome.Offset != nil {
+			floats.Add(beside.Offset, outcome.Offset)
 		}
+		f.Intercept = glm.NewLoss(beside).Shape().NullIntercept
+	}
+	if d.Trait.Family == family.Cox {
 		f.Ties = d.Trait.Ties.String()
-		f.Baselines = newBaselines(glm.OutcomeOf(d.Trait), link, f.Levels[f.Strata])
+		f.Baselines = newBaselines(outcome, link, f.Levels[f.Strata])
 	}
 	return &Model{f}, nil
 }

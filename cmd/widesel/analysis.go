@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"widesel/family"
+	"widesel/internal/job/limit"
 	"widesel/internal/run"
 )
 
@@ -44,6 +45,11 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	f.StringSliceVar(&s.Categorical, "categorical", nil, "`NAMES` of columns that have levels, even if they are numbers; those of DATA become candidates")
 	f.StringSliceVar(&s.Numeric, "numeric", nil, "`NAMES` of covariates that are numbers, even if they are stored as text")
 	ignoreCaseFlag(cmd, &s.Coding)
+	f.BoolVar(&s.Mixed, "mixed", false, "allow for relatives and structure with a mixed model, whose relationships come from the features")
+	f.StringVar(&s.GRM, "grm", "", "the same, with the relationships in `FILE`: .grm.bin, .grm.sp, .rel or .kin0")
+	f.StringVar(&s.Group, "group", "", "the same, for samples with one value in the column `NAME`: families, cages or visits")
+	f.Var(unset(number(&opt.Heritability.Value, share)), "heritability", "the mixed model's share of variance from relationships (default: estimated)")
+	f.Var(count(&s.Components, 0, limit.Components), "pcs", "add this many principal components as covariates")
 	selectionFlags(cmd, &s.Selection)
 	f.Var(unset(number(&opt.MAC, notNegative)), "mac", "least minor allele count (default: min(20, n/10) if DATA has over 1,000 features)")
 	f.Var(number(&opt.MAF, interval{"from 0 to 0.5", func(x float64) bool { return x >= 0 && x <= 0.5 }}), "maf", "least minor allele frequency")
@@ -76,6 +82,9 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 			return usage(fmt.Sprintf("--%s is for --family %s: leave it out", only[0], only[1]))
 		}
 	}
+	if err := opt.checkMixed(cmd); err != nil {
+		return err
+	}
 	if opt.ties == family.EfronTies.String() {
 		opt.Study.Ties = family.EfronTies
 	}
@@ -93,6 +102,21 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 		return usage("WIDESEL_SAVE_EVERY must be a time such as 30s or 5m")
 	}
 	return run.Analyse(cmd.Context(), opt.Options, method)
+}
+
+// checkMixed checks the flags of a mixed model against the others.
+func (opt *sharedFlags) checkMixed(cmd *cobra.Command) error {
+	opt.Heritability.Fixed = cmd.Flags().Changed("heritability")
+	if err := opt.Study.CheckRelatives(); err != nil {
+		return usage(err.Error())
+	}
+	switch isMixed := opt.Study.HasKinship(); {
+	case opt.Heritability.Fixed && !isMixed:
+		return usage("--heritability is for a mixed model: add --mixed, --grm or --group")
+	case isMixed && cmd.Flags().Changed("quadratic"):
+		return usage("a mixed model cannot have --quadratic terms: leave out one or the other")
+	}
+	return nil
 }
 
 // describeRun fills in the options that come from the command line as a whole.

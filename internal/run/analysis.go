@@ -14,12 +14,15 @@ import (
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
 	"widesel/internal/output/words"
+	"widesel/mixed"
 )
 
 // Method is a way to analyse a trait: [Lasso], [Forward] or [Screen].
 type Method interface {
 	// analyse fits the trait. A shard only saves its work, and returns no output.
 	analyse(ctx context.Context, t *trait) (*results.Output, error)
+	// pilot makes a quick selection, beside which a mixed model estimates its heritability again.
+	pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) ([]int, error)
 	// featureBytes is about how much memory it needs for each feature, apart from the values.
 	featureBytes() int64
 }
@@ -128,6 +131,9 @@ func (a *analysis) fitAndPublish(ctx context.Context, t *trait, shard work.Shard
 	a.fingerprints = append(a.fingerprints, fingerprint)
 	t.job = a.job
 	t.job.Work = a.units.Scope(fingerprint, shard)
+	if err := t.allowForRelatives(ctx); err != nil {
+		return err
+	}
 	output, err := a.method.analyse(ctx, t)
 	if errors.Is(err, job.ErrPartial) {
 		return nil

@@ -6,8 +6,10 @@ import (
 	"fmt"
 
 	"widesel/forward"
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
+	"widesel/mixed"
 	"widesel/model"
 )
 
@@ -40,9 +42,22 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error
 		return nil, err
 	}
 	fit.Marginals = func(ctx context.Context) (results.Marginals, error) {
-		return marginals(ctx, t.design, t.Threads, sequence.Tails)
+		return marginals(ctx, t.fitted, t.Threads, sequence.Tails)
 	}
 	return results.ForForward(&t.Trait, fit), nil
+}
+
+// pilot selects by the default rule.
+func (f *Forward) pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) (selected []int, err error) {
+	s := forward.Settings{TotalFeatures: f.TotalFeatures, Tails: t.run.tails, Threads: t.Threads}
+	r, err := forward.Fit(ctx, m.X, m.Trait, *opaque.With(&s, j))
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range r.Model.Terms {
+		selected = append(selected, c.Feature)
+	}
+	return selected, nil
 }
 
 func (f *Forward) fit(ctx context.Context, t *trait) (*forward.Result, error) {
@@ -56,7 +71,7 @@ func (f *Forward) fit(ctx context.Context, t *trait) (*forward.Result, error) {
 	s.Seed = t.seed()
 	s.Tails = t.run.tails
 	s.Progress = func(task string, done, total int) { t.progress(task)(done, total) }
-	sequence, err := forward.Fit(ctx, t.design.X, t.design.Trait, s)
+	sequence, err := forward.Fit(ctx, t.fitted.X, t.fitted.Trait, s)
 	switch {
 	case errors.Is(err, forward.ErrNoVariance):
 		return nil, fmt.Errorf("%w: use --stop first or, for a gaussian trait, give --sigma", err)

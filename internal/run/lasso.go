@@ -13,6 +13,7 @@ import (
 	"widesel/internal/output/results"
 	"widesel/lasso"
 	"widesel/mfdr"
+	"widesel/mixed"
 	"widesel/model"
 )
 
@@ -64,6 +65,19 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 	return output, l.addMeasures(ctx, t, &fit, output)
 }
 
+// pilot selects by the analytic rate, on the default grid.
+func (l *Lasso) pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) (selected []int, err error) {
+	path := lasso.Settings{Penalty: lasso.Penalty(slices.Index(Penalties, l.Penalty)), Alpha: l.Path.Alpha, Gamma: l.Path.Gamma, Threads: t.Threads}
+	r, err := mfdr.Fit(ctx, m.X, m.Trait, mfdr.Settings{Path: *opaque.With(&path, j), Target: l.Target, TotalFeatures: l.TotalFeatures, Tails: t.run.tails})
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range r.Path.Steps[r.Chosen].Selected {
+		selected = append(selected, c.Feature)
+	}
+	return selected, nil
+}
+
 // examine finds where the path is convex, and any intervals.
 func (l *Lasso) examine(ctx context.Context, t *trait, fit *results.Lasso) (err error) {
 	const mostIntervals = 10_000
@@ -112,7 +126,7 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 	fit.Patient = ender != nil
 
 	var shard job.Tasks // A shard does its part of the folds even if the shuffles are not all its own.
-	fit.Result, err = mfdr.Fit(ctx, t.design.X, t.design.Trait, l.settingsFor(t, folds != nil || fit.Patient, ender))
+	fit.Result, err = mfdr.Fit(ctx, t.fitted.X, t.fitted.Trait, l.settingsFor(t, folds != nil || fit.Patient, ender))
 	shard.Note(err)
 	switch {
 	case folds == nil || shard.Failed():

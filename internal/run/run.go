@@ -32,6 +32,7 @@ type Options struct {
 	// MAC is the least minor allele count; a negative value chooses the default. MAF is the least minor
 	// allele frequency, and Geno the largest share of missing values.
 	MAC, MAF, Geno float64
+	Heritability   Heritability
 	Seed           uint64
 	Out            string
 	Quiet          bool

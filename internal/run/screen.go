@@ -4,8 +4,10 @@ import (
 	"context"
 	"slices"
 
+	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
+	"widesel/mixed"
 	"widesel/screen"
 )
 
@@ -20,9 +22,12 @@ type Screen struct {
 
 func (*Screen) featureBytes() int64 { return 300 }
 
+// pilot selects nothing, since each feature is tested alone.
+func (*Screen) pilot(context.Context, *trait, *mixed.Model, job.Job) ([]int, error) { return nil, nil }
+
 func (s *Screen) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	stop := t.Record.Seconds.Time("fit")
-	fit, err := screen.Fit(ctx, t.design.X, t.design.Trait, *opaque.With(&screen.Settings{Threads: t.Threads, Tails: t.run.tails}, t.job))
+	fit, err := screen.Fit(ctx, t.fitted.X, t.fitted.Trait, *opaque.With(&screen.Settings{Threads: t.Threads, Tails: t.run.tails}, t.job))
 	stop()
 	if err != nil || t.run.sharded() {
 		return nil, err

@@ -19,8 +19,9 @@ import (
 // trait is one trait in the course of a run.
 type trait struct {
 	results.Trait
-	run    *analysis
-	design *ingest.Design
+	run *analysis
+	// design is the trait as it was given, and fitted what the method fits. They differ for a mixed model.
+	design, fitted *ingest.Design
 	// job is the run's, with the trait's own saved work.
 	job job.Job
 }

@@ -38,6 +38,16 @@ func (t *trait) fingerprint() string {
 	if t.Weights != nil || t.Offset != nil || t.Strata != nil || t.Entry != nil || t.Extras.Ties != family.BreslowTies {
 		fmt.Fprintln(sum, t.Weights, t.Offset, t.Strata, t.Entry, t.Extras.Ties)
 	}
+	if t.design.Kinship != nil {
+		fmt.Fprintln(sum, t.run.Study.Mixed, t.Groups)
+	}
+	if file := t.run.study.Relationships; file != nil {
+		_ = binary.Write(sum, binary.LittleEndian, file.Rows)
+		_ = binary.Write(sum, binary.LittleEndian, file.Entries)
+		for part := range slices.Chunk(file.Lower, 1<<16) {
+			_ = binary.Write(sum, binary.LittleEndian, part)
+		}
+	}
 	return hex.EncodeToString(sum.Sum(nil)[:12])
 }
 

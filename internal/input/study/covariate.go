@@ -94,7 +94,7 @@ func (s *Study) expand(v *variable, t *Trait) ([]Covariate, error) {
 	t.Levels[v.Name] = levels
 	indicators := make([]Covariate, len(levels)-1)
 	for k, level := range levels[1:] {
-		indicators[k] = Covariate{v.Name + "=" + level, v.Name, level, make([]float64, len(t.Rows))}
+		indicators[k] = Covariate{Name: v.Name + "=" + level, Column: v.Name, Level: level, Values: make([]float64, len(t.Rows))}
 	}
 	for i, level := range levelOf {
 		if level > 0 {

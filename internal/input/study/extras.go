@@ -23,7 +23,7 @@ type Extras struct {
 }
 
 // extras are the parsed columns of Extras. Each is nil unless it was named.
-type extras struct{ weights, offset, strata, entry *variable }
+type extras struct{ weights, offset, strata, entry, group *variable }
 
 // check refuses what does not suit a family.
 func (e Extras) check(f family.Family) error {
@@ -43,12 +43,12 @@ func (l *loader) readExtras(c cast) (err error) {
 	for _, role := range []struct {
 		column *column
 		into   **variable
-	}{{c.weights, &l.weights}, {c.offset, &l.offset}, {c.strata, &l.strata}, {c.entry, &l.entry}} {
+	}{{c.weights, &l.weights}, {c.offset, &l.offset}, {c.strata, &l.strata}, {c.entry, &l.entry}, {c.group, &l.group}} {
 		if role.column == nil {
 			continue
 		}
 		v, err := l.parse(role.column)
-		if err == nil && role.column != c.strata {
+		if err == nil && role.column != c.strata && role.column != c.group {
 			err = v.requireNumbers(l.Rows)
 		}
 		if err != nil {
@@ -56,8 +56,10 @@ func (l *loader) readExtras(c cast) (err error) {
 		}
 		*role.into = v
 	}
-	if l.strata != nil {
-		l.judgeLevels(l.strata)
+	for _, v := range []*variable{l.strata, l.group} {
+		if v != nil {
+			l.judgeLevels(v)
+		}
 	}
 	return nil
 }
@@ -105,6 +107,9 @@ func (s *Study) addExtras(t *Trait) {
 			s.warnf("%s: offset %q runs up to %.4g, and is added to the linear predictor as it is; for an exposure, give its logarithm",
 				t.Name, s.offset.Name, largest)
 		}
+	}
+	if s.group != nil {
+		t.Groups = s.groupsOf(t)
 	}
 	if s.entry != nil {
 		t.Entry = s.entry.numbers(t.Rows)

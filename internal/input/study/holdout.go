@@ -109,6 +109,7 @@ func (t *Trait) pick(samples []int) *Trait {
 		*values = resample.Pick(*values, samples)
 	}
 	part.Strata, part.Folds = resample.Pick(t.Strata, samples), resample.Pick(t.Folds, samples)
+	part.Groups = resample.Pick(t.Groups, samples)
 	part.Covariates = slices.Clone(t.Covariates)
 	for k := range part.Covariates {
 		part.Covariates[k].Values = resample.Pick(t.Covariates[k].Values, samples)

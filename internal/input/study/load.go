@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/input/dataset"
+	"widesel/internal/input/format/grm"
 	"widesel/internal/input/source"
 )
 
@@ -27,7 +29,7 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 	if opt.Outcome == family.Cox && opt.Event == "" {
 		return nil, errors.New("a survival trait needs --event NAME, the column that says whether each time ended in the event")
 	}
-	if err := opt.check(opt.Outcome); err != nil {
+	if err := cmp.Or(opt.check(opt.Outcome), opt.CheckRelatives()); err != nil {
 		return nil, err
 	}
 	for _, names := range []*[]string{&opt.PhenoNames, &opt.CovarNames, &opt.Categorical, &opt.Numeric} {
@@ -35,7 +37,7 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 			return nil, err
 		}
 	}
-	return load(ctx, opt, (*loader).prepare)
+	return load(ctx, opt, func(l *loader) error { return l.prepare(ctx) })
 }
 
 // load reads the inputs, and has prepare make a study of them.
@@ -44,6 +46,9 @@ func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study
 		named: opt.Extras, holdout: opt.Holdout}
 	tables := slices.Concat(opt.Data, opt.Pheno, opt.Covar)
 	s.Inputs = slices.DeleteFunc(slices.Concat(source.Files(tables), []string{opt.Read.SampleFile}, opt.Files(), []string{opt.PenaltyFactor, opt.Holdout.File}), isEmpty)
+	if opt.GRM != "" {
+		s.Inputs = append(s.Inputs, grm.Files(opt.GRM)...)
+	}
 	l := &loader{Study: s, opt: opt, roles: roles{names: map[string]bool{}}}
 	if err := l.readFiles(ctx); err != nil {
 		return nil, err
@@ -100,7 +105,7 @@ func (l *loader) readFiles(ctx context.Context) (err error) {
 
 // named returns the columns to which the user has given a role.
 func (o *Options) named() []string {
-	return slices.DeleteFunc(slices.Concat(o.PhenoNames, o.CovarNames, o.Categorical, o.Numeric, []string{o.Event, o.Folds, o.Weights, o.Offset, o.Strata, o.Entry}), isEmpty)
+	return slices.DeleteFunc(slices.Concat(o.PhenoNames, o.CovarNames, o.Categorical, o.Numeric, []string{o.Event, o.Folds, o.Weights, o.Offset, o.Strata, o.Entry, o.Group}), isEmpty)
 }
 
 // readTables reads each file once, even if it is given for both traits and covariates.
@@ -170,7 +175,7 @@ func (l *loader) applyLists() error {
 	return nil
 }
 
-func (l *loader) prepare() error {
+func (l *loader) prepare(ctx context.Context) error {
 	if err := l.matchTables(); err != nil {
 		return err
 	}
@@ -179,6 +184,9 @@ func (l *loader) prepare() error {
 		return err
 	}
 	if err := l.applyLists(); err != nil {
+		return err
+	}
+	if err := l.readRelationships(ctx); err != nil {
 		return err
 	}
 	for _, c := range cast.categorical {

@@ -21,7 +21,7 @@ type cast struct {
 	// categorical are the columns of DATA whose levels are candidates.
 	categorical []*column
 	// The rest are nil if not asked for.
-	event, folds, weights, offset, strata, entry *column
+	event, folds, weights, offset, strata, entry, group *column
 }
 
 // findRoles looks up the columns that the user named, and then fills in the defaults from the rest.
@@ -33,7 +33,7 @@ func (l *loader) findRoles() (c cast, err error) {
 	}{
 		{"--event", l.opt.Event, &c.event}, {"--cv-folds", l.opt.Folds, &c.folds},
 		{"--weights", l.opt.Weights, &c.weights}, {"--offset", l.opt.Offset, &c.offset},
-		{"--strata", l.opt.Strata, &c.strata}, {"--entry", l.opt.Entry, &c.entry},
+		{"--strata", l.opt.Strata, &c.strata}, {"--entry", l.opt.Entry, &c.entry}, {"--group", l.opt.Group, &c.group},
 	} {
 		if role.name == "" {
 			continue
@@ -123,6 +123,9 @@ func (f *finder) find(flag, name string, groups ...[]*table) (*column, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
+	if flag == "--group" && f.flags[c.Name] != "" { // The same column may give the folds or the strata.
+		return c, nil
+	}
 	if c.table != nil && c.table.ids.IID >= 0 && c.Name == c.table.names[c.table.ids.IID] {
 		return nil, fmt.Errorf("%s: column %q holds the sample IDs of %s, so it can have no other role", flag, c.Name, c.Source)
 	}
@@ -148,6 +151,9 @@ func (f *finder) lookUp(name string, groups [][]*table) (*column, error) {
 				places, seen = append(places, t.Path), append(seen, t.names...)
 			}
 		}
+	}
+	if fids := f.Set.Samples.FID; fids != nil && dataset.AlikeNames(name, "FID") {
+		return &column{TextColumn: dataset.TextColumn{Name: "FID", Cells: fids, Source: f.dataName(), Typed: true}}, nil
 	}
 	text := f.Set.Text
 	// A .fam's trait is found without reading the names of the variants.

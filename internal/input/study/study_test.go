@@ -72,7 +72,7 @@ func run(t *testing.T, given files, opt Options) string {
 		if trait, err := s.Trait(i); err != nil {
 			fmt.Fprintln(&out, "failed:", err)
 		} else {
-			fmt.Fprintf(&out, "{%v %v %v %v %v %v}\n", trait.Name, trait.Rows, trait.Y, trait.Event, trait.Folds, trait.Covariates)
+			fmt.Fprintf(&out, "{%v %v %v %v %v %v}\n", trait.Name, trait.Rows, trait.Y, trait.Event, trait.Folds, strings.ReplaceAll(fmt.Sprint(trait.Covariates), " false}", "}"))
 		}
 	}
 	return out.String()

@@ -35,6 +35,7 @@ type Options struct {
 	Selection
 	Coding
 	Extras
+	Relatives
 	Holdout                Holdout
 	Pheno, Covar           []string // files, whose columns add up
 	PhenoNames, CovarNames []string // a name such as PC{1:10} stands for a range
@@ -77,8 +78,10 @@ type Study struct {
 	PenaltyFactors []float64
 	// Indicators describes the columns that stand for levels. They follow those of the files.
 	Indicators map[int32]Indicator
-	Traits     []string
-	Counts     Counts
+	// Relationships is nil without a file of them.
+	Relationships *Relationships
+	Traits        []string
+	Counts        Counts
 	// Inputs names the files that were read, so that no output replaces one.
 	Inputs []string
 
@@ -133,6 +136,8 @@ type Trait struct {
 	Strata                 []int
 	StrataLevels           []string
 	Extras                 Extras
+	// Groups is nil unless Relatives names their column.
+	Groups []int
 	// Held marks the samples that are to be kept out of the fit. It is nil if there are none.
 	Held []bool
 }
@@ -143,6 +148,8 @@ type Covariate struct {
 	Column string
 	Level  string
 	Values []float64
+	// IsComponent marks a principal component, which new samples do not have.
+	IsComponent bool
 }
 
 // As returns the trait as the fitting packages take it.

@@ -26,6 +26,9 @@ func (o *Output) WriteReport(ctx context.Context, w io.Writer, run *Record, trai
 	if err := o.fillPage(ctx, p); err != nil {
 		return err
 	}
+	if rec.Mixed != nil {
+		p.Notes = append(p.Notes, rec.Mixed.sentence())
+	}
 	for _, warning := range slices.Concat(traitWarnings, run.Warnings) {
 		p.Warnings = append(p.Warnings, strings.TrimPrefix(warning, "trait "+words.Printable(rec.Name)+": "))
 	}

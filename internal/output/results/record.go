@@ -53,6 +53,7 @@ type TraitRecord struct {
 	Path       *pathRecord     `json:"path,omitempty"`
 	Sequence   *sequenceRecord `json:"sequence,omitempty"`
 	Screen     *screenRecord   `json:"screen,omitempty"`
+	Mixed      *MixedRecord    `json:"mixed,omitempty"`
 	// CVPrediction and HoldoutPrediction say how well a path's chosen step predicts.
 	CVPrediction      *measuresRecord `json:"cv_prediction,omitempty"`
 	HoldoutPrediction *measuresRecord `json:"holdout_prediction,omitempty"`

@@ -15,6 +15,9 @@ func (o *Output) Summary(hasReport bool) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s (%s): %s, %s, %s\n", words.Printable(rec.Name), words.Families[t.Family],
 		words.Count(rec.Samples, "sample"), words.Count(rec.Features, "feature"), words.Count(rec.Covariates, "covariate"))
+	if rec.Mixed != nil {
+		fmt.Fprintf(&b, "  %s\n", rec.Mixed.sentence())
+	}
 	b.WriteString(o.findings)
 	fmt.Fprintf(&b, "  Results: %s and %d more files\n", rec.Files[0], len(rec.Files)-1)
 	if hasReport {

@@ -1,0 +1,115 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"widesel/internal/engine/design"
+	"widesel/internal/engine/kinship"
+	"widesel/internal/engine/structure"
+	"widesel/internal/input/study"
+	"widesel/internal/opaque"
+	"widesel/mixed"
+)
+
+// addComponents makes covariates of a view's principal components. They are 0 for the samples that are held out.
+func (t *traits) addComponents(ctx context.Context, trait *study.Trait, view *design.View) (err error) {
+	count := t.relatives.Components
+	if count == 0 {
+		return nil
+	}
+	if most := min(view.Samples()-3, len(view.Features)); count > most {
+		return fmt.Errorf("--pcs is %d, but %d samples and %d features allow at most %d", count, view.Samples(), len(view.Features), max(most, 0))
+	}
+	if t.latest.components == nil {
+		t.latest.components, _, err = structure.Components(ctx, t.job, view, count)
+		if err != nil {
+			return err
+		}
+	}
+	for k, vector := range t.latest.components {
+		values := make([]float64, len(trait.Rows))
+		for i := range values {
+			if trait.Held == nil || !trait.Held[i] {
+				values[i], vector = vector[0], vector[1:]
+			}
+		}
+		name := fmt.Sprintf("(PC%d)", k+1)
+		trait.Covariates = append(trait.Covariates, study.Covariate{Name: name, Column: name, Values: values, IsComponent: true})
+	}
+	return nil
+}
+
+// kinship returns the relationship matrix of a trait's samples, or nil if none was asked for.
+func (t *traits) kinship(ctx context.Context, trait *study.Trait, view *design.View) (_ *mixed.Kinship, err error) {
+	k := t.latest.kinship
+	switch {
+	case !t.relatives.HasKinship():
+		return nil, nil
+	case k != nil:
+	case trait.Groups != nil:
+		k = kinship.OfGroups(trait.Groups)
+	case t.relatives.Mixed:
+		k, err = kinship.OfFeatures(ctx, t.job, view)
+	default:
+		k, err = kinship.OfEntries(ctx, t.job, len(trait.Rows), t.entries(trait.Rows))
+		if err == nil && k.Repair > 0 && t.warn != nil {
+			t.warn(fmt.Sprintf("%s (--grm) is not quite positive semi-definite, so up to %g is added to the diagonal of the families at fault", t.relatives.GRM, k.Repair))
+		}
+	}
+	if err != nil {
+		return nil, t.explain(err, trait)
+	}
+	t.latest.kinship = k
+	return opaque.With(new(mixed.Kinship), k), nil
+}
+
+// entries gives those of --grm among some rows of DATA.
+func (t *traits) entries(rows []int32) iter.Seq[kinship.Entry] {
+	file := t.Study.Relationships
+	places := make([]int, len(file.Rows)) // among the rows, or −1
+	for i, row := range file.Rows {
+		at, found := slices.BinarySearch(rows, row)
+		if places[i] = -1; found {
+			places[i] = at
+		}
+	}
+	return func(yield func(kinship.Entry) bool) {
+		give := func(i, j int, value float64) bool {
+			return places[i] < 0 || places[j] < 0 || yield(kinship.Entry{I: places[i], J: places[j], Value: value})
+		}
+		for _, e := range file.Entries {
+			if !give(int(e.I), int(e.J), e.Value) {
+				return
+			}
+		}
+		for i := 0; i < len(places) && file.Lower != nil; i++ {
+			for j, value := range file.Lower[i*(i+1)/2:][:i+1] {
+				if !give(i, j, float64(value)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// explain adds the file and the remedy to an error about a relationship matrix.
+func (t *traits) explain(err error, trait *study.Trait) error {
+	const sparse = "run widesel relate DATA --pcs 10 --out PREFIX, and give --grm PREFIX.grm.sp --pcs 10"
+	if bad, ok := errors.AsType[*kinship.IndefiniteError](err); ok {
+		return fmt.Errorf("%s (--grm): %w; the first of them is %q. Check its scale, on which siblings have 0.5, or %s",
+			t.relatives.GRM, err, t.Study.Set.Samples.Label(int(trait.Rows[bad.Sample])), sparse)
+	}
+	switch {
+	case errors.Is(err, kinship.ErrTooLarge) && t.relatives.Mixed:
+		return fmt.Errorf("--mixed takes at most %d samples, and there are %d: %s", kinship.MaxFamily, len(trait.Rows), sparse)
+	case errors.Is(err, kinship.ErrTooLarge):
+		return fmt.Errorf("%s (--grm) links over %d samples in one family: %s", t.relatives.GRM, kinship.MaxFamily, sparse)
+	case errors.As(err, new(*kinship.MemoryError)):
+		return fmt.Errorf("%w: raise --memory, or %s", err, sparse)
+	}
+	return err
+}

@@ -1,0 +1,41 @@
+package results
+
+import (
+	"fmt"
+	"math"
+
+	"widesel/mixed"
+)
+
+// MixedRecord is a mixed model's part of run.json. A figure that was not estimated is left out.
+type MixedRecord struct {
+	Heritability     float64  `json:"heritability"`
+	NullHeritability *float64 `json:"null_heritability,omitempty"`
+	SE               *float64 `json:"se,omitempty"`
+}
+
+// NewMixedRecord describes a model.
+func NewMixedRecord(m *mixed.Model) *MixedRecord {
+	finite := func(x float64) *float64 {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			return nil
+		}
+		return &x
+	}
+	return &MixedRecord{m.Heritability, finite(m.NullHeritability), finite(m.SE)}
+}
+
+// sentence is for the summary and the report.
+func (m *MixedRecord) sentence() string {
+	text := fmt.Sprintf("A mixed model allows for relatives, with a heritability of %.2f", m.Heritability)
+	switch {
+	case m.NullHeritability == nil:
+		return text + ", as given."
+	case *m.NullHeritability != m.Heritability:
+		text += fmt.Sprintf(" beside the strongest features, and %.2f without them", *m.NullHeritability)
+	}
+	if m.SE != nil {
+		text += fmt.Sprintf(" (standard error %.2g)", *m.SE)
+	}
+	return text + "."
+}
