@@ -10,8 +10,12 @@ import (
 // grid is the rows of a sheet, kept until it is known which columns the table takes.
 type grid struct {
 	rows []row
-	size int // in bytes
+	// size is the bytes of their text, width the most columns, and filled the rows that are not empty.
+	size, width, filled int
 }
+
+// bytes bounds what write will write.
+func (g *grid) bytes() int { return g.size + g.filled*g.width + len(g.rows) }
 
 // row holds the cells from its first that is filled to its last.
 type row struct {
@@ -45,6 +49,8 @@ func (g *grid) add(cells []string) {
 	r.text = strings.Join(cells[r.first:r.end], "\t")
 	g.rows = append(g.rows, r)
 	g.size += len(r.text)
+	g.width = max(g.width, r.end)
+	g.filled += min(r.filled, 1)
 }
 
 // dropFootnotes takes out and returns the rows of one cell that follow the table after an empty row.

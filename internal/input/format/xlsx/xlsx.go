@@ -1,5 +1,8 @@
 // Package xlsx turns a sheet of an Excel workbook into tab-separated text, in which each row keeps its number.
 // The text reader then finds its header, as it would in the sheet saved as CSV. Unlike there, no number is rounded.
+//
+// It stands on archive/zip and encoding/xml. Excelize, which writes the tests' workbooks, would add 13 ms to every
+// start of the program.
 package xlsx
 
 import (
@@ -9,9 +12,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"widesel/internal/input/dataset"
 )
@@ -20,112 +20,88 @@ import (
 const SheetMark = "#"
 
 // WriteText writes a sheet of the workbook at path to w. Without a name, it takes the first visible sheet that has a table.
-func WriteText(ctx context.Context, w io.Writer, path, name string, opt dataset.Options) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil { // The library trusts some of a file's indexes.
-			err = damaged(path, fmt.Errorf("%v", cause))
-		}
-	}()
-	merges, err := inspect(path)
+func WriteText(ctx context.Context, w io.Writer, path, name string, opt dataset.Options) error {
+	archive, err := zip.OpenReader(path)
+	if err != nil {
+		return damaged(path, err)
+	}
+	defer archive.Close()
+	b := &book{path: path, archive: &archive.Reader, most: opt.Memory.Share(4)}
+	return b.writeText(ctx, w, name, opt)
+}
+
+func (b *book) writeText(ctx context.Context, w io.Writer, name string, opt dataset.Options) error {
+	if err := b.load(); err != nil {
+		return err
+	}
+	s, err := b.chooseSheet(name, opt)
 	if err != nil {
 		return err
 	}
-	// The library would put a larger sheet in a file of its own, which a kill would leave behind.
-	most := int64(min(opt.Memory.Share(4), maxUnzipped))
-	file, err := excelize.OpenFile(path, excelize.Options{UnzipSizeLimit: most, UnzipXMLSizeLimit: most, ShortDatePattern: datePattern})
-	if err != nil && strings.Contains(err.Error(), "unzip size exceeds") {
-		return fmt.Errorf("%s unpacks to more than %d MiB, the least of 4 GiB and a quarter of --memory; save the sheet as CSV", path, most>>20)
-	} else if err != nil {
-		return damaged(path, err)
-	}
-	defer file.Close()
-	b := &book{File: file, path: path}
-	if name, err = b.chooseSheet(name, opt); err != nil {
-		return err
-	}
-	g, err := b.readSheet(ctx, name, merges, opt.Memory.Share(4))
+	g, err := b.readSheet(ctx, s)
 	if err != nil {
 		return err
 	}
 	if notes := g.dropFootnotes(); notes != nil {
-		opt.Warnf("%s: skipping %d of its rows, which stand alone below the table: %s; delete them to silence this", path, len(notes), dataset.QuoteNames(notes, 2))
+		opt.Warnf("%s: skipping %d of its rows, which stand alone below the table: %s; delete them to silence this", b.path, len(notes), dataset.QuoteNames(notes, 2))
 	}
 	return g.write(w)
 }
 
-const maxUnzipped = 1<<32 - 1
-
-func damaged(path string, err error) error {
-	return fmt.Errorf("%s is a damaged workbook (%w); copy it again, or save the sheet as CSV", path, err)
+func namesOf(sheets []sheet) (names []string) {
+	for _, s := range sheets {
+		names = append(names, s.Name)
+	}
+	return names
 }
 
-// inspect checks that a zip file is a workbook whose sheets are whole, since the library reads a broken one as far as
-// it goes. It reports whether any cells are merged across rows, which it would take the library much memory to find out.
-func inspect(path string) (merges bool, err error) {
-	archive, err := zip.OpenReader(path)
-	if err != nil {
-		return false, damaged(path, err)
+func (b *book) chooseSheet(name string, opt dataset.Options) (sheet, error) {
+	if names := namesOf(b.sheets); name != "" {
+		k := dataset.FindName(names, name)
+		if k < 0 {
+			return sheet{}, fmt.Errorf("%s has no sheet %q%s", b.path, name, dataset.Suggest(slices.Values(names), name))
+		}
+		return b.sheets[k], nil
 	}
-	defer archive.Close()
-	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.EqualFold(f.Name, "xl/workbook.xml") }) {
-		return false, fmt.Errorf("%s is a zip archive but not an .xlsx workbook; unzip it, or save the sheet as .xlsx or CSV", path)
-	}
-	for _, f := range archive.File {
-		if !strings.HasPrefix(f.Name, "xl/worksheets/") || !strings.HasSuffix(f.Name, ".xml") {
+	var tables []sheet
+	for _, s := range b.sheets {
+		if s.State == "hidden" || s.State == "veryHidden" {
 			continue
 		}
-		found, err := scanSheet(f)
-		if err != nil {
-			return false, damaged(path, err)
+		found, err := b.hasTable(s)
+		if err != nil && tables == nil { // It may be the one that was meant.
+			return sheet{}, err
 		}
-		merges = merges || found
-	}
-	return merges, nil
-}
-
-// book is an open workbook.
-type book struct {
-	*excelize.File
-	path string
-}
-
-func (b *book) chooseSheet(name string, opt dataset.Options) (string, error) {
-	sheets := b.GetSheetList()
-	if name != "" {
-		k := dataset.FindName(sheets, name)
-		if k < 0 {
-			return "", fmt.Errorf("%s has no sheet %q%s", b.path, name, dataset.Suggest(slices.Values(sheets), name))
+		if found || err != nil {
+			tables = append(tables, s)
 		}
-		return sheets[k], nil
 	}
-	sheets = slices.DeleteFunc(sheets, func(sheet string) bool {
-		visible, _ := b.GetSheetVisible(sheet)
-		return !visible || !b.hasTable(sheet)
-	})
 	switch {
-	case len(sheets) == 0:
-		return "", fmt.Errorf("%s has no visible sheet with a header and rows of values", b.path)
-	case len(sheets) > 1:
+	case len(tables) == 0:
+		return sheet{}, fmt.Errorf("%s has no visible sheet with a header and rows of values", b.path)
+	case len(tables) > 1:
 		opt.Warnf("%s has %d sheets with tables (%s), and the first is read; name one, as in %s",
-			b.path, len(sheets), dataset.QuoteNames(sheets, 5), dataset.AsArgument(b.path+SheetMark+sheets[0]))
+			b.path, len(tables), dataset.QuoteNames(namesOf(tables), 5), dataset.AsArgument(b.path+SheetMark+tables[0].Name))
 	}
-	return sheets[0], nil
+	return tables[0], nil
 }
+
+var errSeenEnough = errors.New("seen enough")
 
 // hasTable reports whether two of a sheet's first rows have several cells, unlike a page of notes.
-func (b *book) hasTable(sheet string) bool {
-	rows, err := b.Rows(sheet)
-	if err != nil {
-		return false
-	}
-	defer rows.Close()
+func (b *book) hasTable(s sheet) (bool, error) {
 	wide := 0
-	for seen := 0; seen < 1000 && wide < 2 && rows.Next(); seen++ {
-		if cells, _ := rows.Columns(excelize.Options{RawCellValue: true}); countFilled(cells) > 1 {
+	err := b.eachRow(s, func(number int, cells []string) error {
+		if countFilled(cells) > 1 {
 			wide++
 		}
+		if wide == 2 || number >= 1000 {
+			return errSeenEnough
+		}
+		return nil
+	})
+	if errors.Is(err, errSeenEnough) {
+		err = nil
 	}
-	return wide == 2
+	return wide == 2, err
 }
-
-var errUnfinished = errors.New("a sheet ends early")

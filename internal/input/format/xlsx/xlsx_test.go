@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"io"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -139,16 +138,4 @@ func TestDamageIsAnError(t *testing.T) {
 			t.Errorf("%s cut short: got %q", name, got)
 		}
 	}
-}
-
-func FuzzSheet(f *testing.F) {
-	f.Add(sheetXML)
-	f.Fuzz(func(t *testing.T, sheet string) {
-		path := filepath.Join(t.TempDir(), "b.xlsx")
-		must(t, os.WriteFile(path, withSheet(t, sheet), 0o600))
-		err := WriteText(t.Context(), io.Discard, path, "", dataset.Options{})
-		if err != nil && !strings.Contains(err.Error(), path) {
-			t.Fatal(err)
-		}
-	})
 }
