@@ -11,12 +11,16 @@ type Side struct {
 	Path string
 	Keys []Key
 	Rows int
+	// Given reports that the user named the first key, which is then the only one.
+	Given bool
 }
 
 // Agreement is a key of each of two files, and how they pair the samples.
 type Agreement struct {
 	Data, Other Key
 	Pairing
+	// Doubt, if set, is a warning that the keys are a guess.
+	Doubt string
 	// data and other are the keys' positions in their sides.
 	data, other int
 }
@@ -27,7 +31,10 @@ func Agree(data, other Side) (Agreement, error) {
 	var credible, doubtful []Agreement
 	for i, ours := range data.Keys {
 		for k, theirs := range other.Keys {
-			a := Agreement{ours, theirs, Pair(ours.Samples, theirs.Samples), i, k}
+			if ours.Parsed && AlikeNames(ours.Column, theirs.Column) {
+				theirs = theirs.asNumbers()
+			}
+			a := Agreement{Data: ours, Other: theirs, Pairing: Pair(ours.Samples, theirs.Samples), data: i, other: k}
 			share := float64(a.Matched) / float64(min(data.Rows, other.Rows))
 			switch {
 			case a.Matched == 0:
@@ -44,6 +51,10 @@ func Agree(data, other Side) (Agreement, error) {
 			return slices.ContainsFunc(rivals, func(b Agreement) bool { return yields(a, b) })
 		})
 	}
+	// The user has vouched for one side, and the other has nothing better.
+	if len(credible) == 0 && (data.Given && !other.hasIDs() || other.Given && !data.hasIDs()) {
+		credible, doubtful = doubtful, nil
+	}
 	if len(credible) == 0 {
 		if len(doubtful) > 0 && (data.Rows != other.Rows || !slices.IsSorted(doubtful[0].Rows) || data.named()) {
 			return Agreement{}, doubtful[0].proposal(data, other)
@@ -51,7 +62,7 @@ func Agree(data, other Side) (Agreement, error) {
 		return Agreement{}, nil
 	}
 	best := slices.MaxFunc(credible, func(a, b Agreement) int { return a.Matched - b.Matched })
-	if best.isWeak() && (countsRows(best.Data.IID) || countsRows(best.Other.IID)) {
+	if best.isWeak() && (CountsRows(best.Data.IID) || CountsRows(best.Other.IID)) {
 		credible = append(credible, doubtful...)
 	}
 	for _, rival := range credible {
@@ -60,6 +71,11 @@ func Agree(data, other Side) (Agreement, error) {
 				data.Path, other.Path, best.Columns(), best.Matched, rival.Columns(), rival.Matched)
 		}
 	}
+	if best.isWeak() && best.countsRows() && best.Data.IID[0] != best.Other.IID[0] {
+		return Agreement{}, fmt.Errorf("%s and %s share only row numbers, which one counts from 0 and the other from 1; "+
+			"give each file a column that names the samples", data.Path, other.Path)
+	}
+	best.Doubt = best.doubt(data, other, doubtful)
 	return best, nil
 }
 
@@ -82,12 +98,7 @@ func (a Agreement) sameName() bool { return AlikeNames(a.Data.Column, a.Other.Co
 
 func (a Agreement) isWeak() bool { return a.Data.Claim == Weak || a.Other.Claim == Weak }
 
-// IsRowOrder reports whether both keys only count the rows, and neither is declared to be more than that.
-func (a Agreement) IsRowOrder() bool {
-	return a.isWeak() && a.Data.Claim != Declared && a.countsRows()
-}
-
-func (a Agreement) countsRows() bool { return countsRows(a.Data.IID) && countsRows(a.Other.IID) }
+func (a Agreement) countsRows() bool { return CountsRows(a.Data.IID) && CountsRows(a.Other.IID) }
 
 // Each of these reports whether a gives way to b.
 

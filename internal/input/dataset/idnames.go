@@ -3,6 +3,7 @@ package dataset
 import (
 	"regexp"
 	"strings"
+	"unicode"
 )
 
 // nameKind is what a column's name says about whether it holds IDs.
@@ -16,14 +17,18 @@ const (
 	personName
 )
 
-const personWords = `(patient|subject|participant|individual|indiv|person|sample|donor|specimen|animal|mouse|pt|subj|usubj)`
+const personWords = `(patient|subject|subj|participant|individual|indiv|ind|person|sample|donor|specimen|animal|mouse)`
 
 var (
 	counterNames = regexp.MustCompile(`^(|Unnamed: 0(\.\d+)*|__index_level_\d+__|\.\.\.1|(?i:index|level_0|row[._ ]?(names?|id|no|num|number)?))$`)
 	// These match a name in lower case, without its punctuation.
 	familyNames  = regexp.MustCompile(`^(fid|(fam|family|ped|pedigree)(id|no|number))$`)
-	personNames  = regexp.MustCompile(`^(iid|eid|feid|indid|` + personWords + `(id|ids|no|nr|number|name|code|barcode))$`)
-	otherIDWords = regexp.MustCompile(`^(id|ids|pid|studyid|seqn|mrn|barcode|accession|patient|subject|participant|individual|person|sample|donor|specimen|animal)$`)
+	personNames  = regexp.MustCompile(`^(iid|eid|feid|(pt|usubj|` + personWords + `)(id|ids|no|nr|number|name|code|barcode))$`)
+	otherIDWords = regexp.MustCompile(`^(id|ids|pid|studyid|seqn|mrn|barcode|accession|` + personWords + `)$`)
+	// unitNames head a list of samples, though as a second column they may be data.
+	unitNames = regexp.MustCompile(`^(` + personWords + `|cell|strain)s?(id|name)?$`)
+	// familyWords may head a covariate too.
+	familyWords = regexp.MustCompile(`^(fam|family|ped|pedigree)$`)
 	// endsInID takes well_id and wellID, but not lipid or the gene BID.
 	endsInID = regexp.MustCompile(`([._ -](?i:id)|[a-z]I[Dd])$`)
 )
@@ -32,12 +37,7 @@ func kindOfName(name string) nameKind {
 	if len(name) > 32 || strings.ContainsAny(name, "0123456789") && !mayHaveDigits(name) {
 		return plainName // Most features have such names, and there may be millions.
 	}
-	bare := strings.Map(func(r rune) rune {
-		if strings.ContainsRune("#._ -", r) {
-			return -1
-		}
-		return r
-	}, strings.ToLower(name))
+	bare := BareName(name)
 	switch {
 	case counterNames.MatchString(name):
 		return counterName
@@ -51,6 +51,16 @@ func kindOfName(name string) nameKind {
 	return plainName
 }
 
+// BareName returns a name in lower case, with only its letters and digits.
+func BareName(name string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+			return -1
+		}
+		return r
+	}, strings.ToLower(name))
+}
+
 // mayHaveDigits picks out the few names with a digit that the patterns could match.
 func mayHaveDigits(name string) bool {
 	last := name[len(name)-1]
@@ -60,6 +70,17 @@ func mayHaveDigits(name string) bool {
 
 // SuggestsIDs reports whether a column's name is one that people give to IDs or to row numbers.
 func SuggestsIDs(name string) bool { return kindOfName(name) != plainName }
+
+// NamesSamples reports whether a column's name says that it lists samples. A bare id may list anything.
+func NamesSamples(name string) bool {
+	return kindOfName(name) == personName || unitNames.MatchString(BareName(name))
+}
+
+// MayBeData reports whether a column that is taken for IDs could as well hold measurements, as PID or index could.
+func MayBeData(name string, cells []string) bool {
+	kind := kindOfName(name)
+	return (kind == otherIDName || kind == counterName && name != "") && !IsIDName(name) && allWhole(cells) && !CountsRows(cells)
+}
 
 // IsFamilyName reports whether a column's name is one for family IDs.
 func IsFamilyName(name string) bool { return kindOfName(name) == familyName }

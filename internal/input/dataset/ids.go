@@ -47,6 +47,7 @@ func IDColumns(kind TableKind, names []string, firstIsText bool, opt Options) ID
 		return ids
 	}
 	free := func(j int) bool { return !HasName(opt.NotIDs, names[j]) }
+	isFeature := func(name string) bool { return kind == DataTable && opt.KnownFeature != nil && opt.KnownFeature(name) }
 	fid, iid, named, index := -1, -1, -1, -1
 	for j, name := range slices.Backward(names) {
 		switch name = strings.TrimPrefix(name, "#"); {
@@ -84,7 +85,7 @@ func IDColumns(kind TableKind, names []string, firstIsText bool, opt Options) ID
 		}
 	}
 	for j, name := range names {
-		if (name != "" && SuggestsIDs(name) || iid >= 0 && j < 6 && isPlinkID(name)) && free(j) && !ids.Has(j) {
+		if (name != "" && SuggestsIDs(name) || iid >= 0 && j < 6 && isPlinkID(name)) && free(j) && !ids.Has(j) && !isFeature(name) {
 			ids.Others = append(ids.Others, j)
 		}
 	}
@@ -129,7 +130,7 @@ func (ids *IDs) Settle(path string, names []string, cells func(j int) []string, 
 		return errors.New(absent)
 	}
 	if opt.Warn != nil {
-		opt.Warn(fmt.Sprintf("%s; its sample IDs are taken from column %q", absent, names[ids.IID]))
+		opt.Warn(absent + "; its sample IDs are found as without that flag")
 	}
 	return nil
 }

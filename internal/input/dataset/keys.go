@@ -24,6 +24,8 @@ type Key struct {
 	// Column is the column's name. It is "IID" for a format that has no columns.
 	Column string
 	Claim  Claim
+	// Parsed marks a column that was read as numbers, in which 007 has become 7.
+	Parsed bool
 	Samples
 }
 
@@ -37,6 +39,23 @@ func (k Key) Describe() string {
 
 // AllNumbers reports whether the IDs are whole numbers.
 func (k Key) AllNumbers() bool { return allWhole(k.IID) }
+
+// asNumbers writes the IDs that are numbers as those of a Parsed key are written.
+func (k Key) asNumbers() Key {
+	k.IID = slices.Clone(k.IID)
+	for i, id := range k.IID {
+		k.IID[i] = PlainNumber(id)
+	}
+	return k
+}
+
+// PlainNumber gives one spelling to 007, 7.0 and 7e+00. Any other cell stays as it is.
+func PlainNumber(cell string) string {
+	if x, ok := ParseNumber(cell, '.'); ok && math.Abs(x) < 1e15 {
+		return FormatNumber(x)
+	}
+	return cell
+}
 
 // KeyOf returns a column as a key, unless its values could not be IDs.
 func KeyOf(name string, cells []string) (Key, bool) {
@@ -55,9 +74,9 @@ func KeyOf(name string, cells []string) (Key, bool) {
 // claimOf returns the claim of a column that its name or its place has put forward.
 func claimOf(name string, ids []string) Claim {
 	switch kind := kindOfName(name); {
-	case kind == familyName, AlikeNames(name, "family"):
+	case kind == familyName, familyWords.MatchString(BareName(name)):
 		return Weak
-	case kind == counterName && allWhole(ids), kind == plainName && countsRows(ids):
+	case kind == counterName && allWhole(ids), kind == plainName && CountsRows(ids):
 		return Weak
 	}
 	return Likely
@@ -104,8 +123,8 @@ func allWhole(ids []string) bool {
 	})
 }
 
-// countsRows reports whether the IDs are 1, 2, 3 or 0, 1, 2 and so on.
-func countsRows(ids []string) bool {
+// CountsRows reports whether the IDs are 1, 2, 3 or 0, 1, 2 and so on.
+func CountsRows(ids []string) bool {
 	if len(ids) == 0 || ids[0] != "0" && ids[0] != "1" {
 		return false
 	}
@@ -130,11 +149,16 @@ type Naming struct {
 	Given bool
 }
 
-// Keys returns the ways to name the set's samples, its own first. Of the columns of numbers it considers the first
+// Side returns the set as one of two files to pair. The arguments are those of keys.
+func (s *Set) Side(path string, shared, otherRoles []string) Side {
+	return Side{Path: path, Keys: s.keys(shared, otherRoles), Rows: s.Matrix.Samples, Given: s.Naming.Given}
+}
+
+// keys returns the ways to name the set's samples, its own first. Of the columns of numbers it considers the first
 // few, and those whose names are shared with another file. A column with another role is no key.
-func (s *Set) Keys(shared, otherRoles []string) []Key {
+func (s *Set) keys(shared, otherRoles []string) []Key {
 	var keys []Key
-	if own := (Key{"IID", Declared, s.Samples}); own.IID != nil {
+	if own := (Key{Column: "IID", Claim: Declared, Samples: s.Samples}); own.IID != nil {
 		if s.Naming.InTable {
 			own.Column, own.Claim = s.Naming.Column, s.Naming.Claim
 		}
@@ -143,10 +167,11 @@ func (s *Set) Keys(shared, otherRoles []string) []Key {
 		}
 	}
 	if s.Naming.RowNames != nil {
-		keys = append(keys, Key{"", Weak, Samples{IID: s.Naming.RowNames}})
+		keys = append(keys, Key{Claim: Weak, Samples: Samples{IID: s.Naming.RowNames}})
 	}
-	for _, c := range slices.Concat(s.Text, s.numbersNamed(shared)) {
+	for k, c := range slices.Concat(s.Text, s.numbersNamed(shared)) {
 		if key, ok := KeyOf(c.Name, c.Cells); ok && !HasName(otherRoles, c.Name) {
+			key.Parsed = k >= len(s.Text)
 			keys = append(keys, key)
 		}
 	}

@@ -44,7 +44,13 @@ func (p part) side(other part, opt dataset.Options) dataset.Side {
 	if other.Naming.InTable {
 		shared = append(shared, other.Naming.Column)
 	}
-	return dataset.Side{Path: p.path, Keys: p.Keys(shared, opt.NotIDs), Rows: p.Matrix.Samples}
+	if p.Naming.InTable && other.Naming.InTable && !p.Naming.Given {
+		id := dataset.IDFunc(other.Features)
+		for j := range other.Features.Len() {
+			shared = append(shared, id(j))
+		}
+	}
+	return p.Side(p.path, shared, opt.NotIDs)
 }
 
 // align returns for each sample of a its row in b, or nil if the order is the same.
@@ -70,14 +76,14 @@ func align(a, b part, opt dataset.Options) ([]int32, error) {
 			return nil, err
 		}
 	}
-	if agreed.IsRowOrder() {
-		opt.Warn(fmt.Sprintf("%s and %s share only row numbers, so their rows are paired in order; if a column names the samples, use --id-column", a.path, b.path))
-	}
 	for _, key := range []dataset.Key{agreed.Other, agreed.Data} {
 		if key.Claim == dataset.Possible && key.AllNumbers() {
 			return nil, fmt.Errorf("%s and %s share the numbers in %s, which would be a feature; if they are the sample IDs, use --id-column %q",
 				a.path, b.path, key.Describe(), key.Column)
 		}
+	}
+	if agreed.Doubt != "" {
+		opt.Warn(agreed.Doubt)
 	}
 	return complete(named{a.path, agreed.Other.Samples}, named{b.path, agreed.Data.Samples}, agreed.Pairing)
 }

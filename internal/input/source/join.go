@@ -41,15 +41,15 @@ func join(ctx context.Context, parts []part, opt dataset.Options) (*dataset.Set,
 		return nil, fmt.Errorf("the DATA files have %d features in all, more than the limit of %d", p, dataset.MaxFeatures)
 	}
 	set.Matrix = store.Matrix{Samples: first.Matrix.Samples, Columns: make([]store.Column, 0, set.Features.Len())}
-	for k, p := range parts {
-		var rows []int32
-		if k > 0 {
-			rows, err = align(first, p, opt)
-		}
-		if err != nil {
+	// All are aligned before any columns are let go, since one of the first file's may be the key.
+	rows := make([][]int32, len(parts))
+	for k := 1; k < len(parts); k++ {
+		if rows[k], err = align(first, parts[k], opt); err != nil {
 			return nil, err
 		}
-		aligned, err := p.Subset(ctx, rows, nil, opt.Job)
+	}
+	for k, p := range parts {
+		aligned, err := p.Subset(ctx, rows[k], nil, opt.Job)
 		if err != nil {
 			return nil, err
 		}

@@ -27,7 +27,7 @@ func TestIDsAreChosenByEvidence(t *testing.T) {
 		{"even if it pairs fewer rows", files{"d": fromR, "p": `"",patient,y|1,c,3|2,b,2|3,a,1|4,x,7|5,z,8|6,w,9`}, Options{}, list("{y [0 1 2] [1 2 3]")},
 		{"a counter named id", files{"d": "id,patient,g|1,a,0|2,b,1|3,c,2|4,d,0|5,e,1|6,f,2", "p": "id,patient,y|1,f,6|2,e,5|3,d,4|4,c,3|5,b,2|6,a,1"}, Options{}, list(rightly)},
 		{"row names still serve", files{"d": fromR, "p": `"",y|6,6|5,5|4,4|3,3|2,2|1,1`}, Options{}, list(rightly)},
-		{"only row numbers", files{"d": fromR, "p": `"",y|1,1|2,2|3,3|4,4|5,5|6,6`}, Options{}, list(rightly, "warning: p and DATA share only row numbers")},
+		{"only row numbers", files{"d": fromR, "p": `"",y|1,1|2,2|3,3|4,4|5,5|6,6`}, Options{}, list(rightly, "warning: p and d share only row numbers")},
 		{"a family ID", files{"d": numbered, "p": "FamID,subject,y|1,6,6|2,5,5|3,4,4|4,3,3|5,2,2|6,1,1"}, Options{}, list(rightly, "traits [y]")},
 		{"a shared family ID", files{"d": numbered, "p": "family_id,subject,y|1,6,6|1,5,5|1,4,4|2,3,3|2,2,2|2,1,1"}, Options{}, list(rightly, "traits [y]")},
 		{"the ID is not first", files{"p": "y,who|6,f|5,e|4,d|3,c|2,b|1,a"}, Options{}, list(rightly, "traits [y]")},

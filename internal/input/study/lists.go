@@ -180,8 +180,8 @@ func listFeatures(_ string, lines [][]string, set *dataset.Set) (listing, error)
 }
 
 // readPenaltyFactors reads lines of a feature's name and its factor, perhaps under a header.
-func readPenaltyFactors(path string, features dataset.Features, m messages) ([]float64, error) {
-	lines, err := text.ReadList(path)
+func readPenaltyFactors(path string, opt dataset.Options, features dataset.Features, m messages) ([]float64, error) {
+	lines, err := text.ReadListWith(path, opt)
 	if err != nil {
 		return nil, fmt.Errorf("--penalty-factor: %w", err)
 	}

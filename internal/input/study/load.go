@@ -189,9 +189,9 @@ func (l *loader) prepare() error {
 	if len(l.Features) == 0 {
 		return errors.New("no features are left in DATA: every column is text, ignored, or a trait, covariate, event or fold")
 	}
-	l.warnOfCounter()
+	l.warnOfFeatures()
 	if l.opt.PenaltyFactor != "" {
-		if l.PenaltyFactors, err = readPenaltyFactors(l.opt.PenaltyFactor, l.Set.Features, l.messages); err != nil {
+		if l.PenaltyFactors, err = readPenaltyFactors(l.opt.PenaltyFactor, l.read, l.Set.Features, l.messages); err != nil {
 			return err
 		}
 	}
@@ -209,6 +209,8 @@ func (l *loader) warnOfText(columns []dataset.TextColumn) {
 	for _, c := range columns {
 		if !c.Implicit {
 			names = append(names, c.Name)
+		} else if l.Set.Naming.InTable && dataset.SuggestsIDs(c.Name) {
+			l.noteUnusedID(c)
 		}
 	}
 	if names != nil {
@@ -230,8 +232,9 @@ func (l *loader) readShared(cast cast) (err error) {
 		l.covariates = append(l.covariates, v)
 	}
 	for _, name := range l.opt.Numeric {
-		if !slices.ContainsFunc(l.covariates, func(v *variable) bool { return dataset.AlikeNames(v.Name, name) }) {
-			return fmt.Errorf("--numeric names %q, which is not a covariate", name)
+		isCovariate := slices.ContainsFunc(l.covariates, func(v *variable) bool { return dataset.AlikeNames(v.Name, name) })
+		if !isCovariate && !dataset.HasName(dataNames(l.Set)[len(l.Set.Text):], name) {
+			return fmt.Errorf("--numeric names %q, which is not a covariate or a feature", name)
 		}
 	}
 	if cast.event != nil {

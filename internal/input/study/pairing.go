@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"widesel/internal/engine/design"
@@ -25,13 +26,14 @@ func (l *loader) matchTables() error {
 	for _, t := range l.tables() {
 		// A header of FID and IID leaves nothing to find out, and such tables may be very long.
 		if first := t.names[0]; !dataset.AlikeNames(first, "FID") && !dataset.AlikeNames(first, "IID") {
-			if err := t.reshape(inData, l.messages); err != nil {
+			if err := t.reshape(l.Set.Samples, inData, l.messages); err != nil {
 				return err
 			}
 		}
 		if err := t.findIDs(l.read); err != nil {
 			return err
 		}
+		t.findFamilies(l.Set.Samples, l.read.NotIDs)
 		match, err := l.match(t)
 		if err != nil {
 			return err
@@ -43,7 +45,7 @@ func (l *loader) matchTables() error {
 
 func (l *loader) match(t *table) (Match, error) {
 	n := l.Set.Matrix.Samples
-	data := dataset.Side{Path: l.dataName(), Keys: l.Set.Keys(t.names, l.read.NotIDs), Rows: n}
+	data := l.Set.Side(l.dataName(), t.names, l.read.NotIDs)
 	side := t.side(l.read.NotIDs)
 	agreed, err := dataset.Agree(data, side)
 	switch {
@@ -61,22 +63,21 @@ func (l *loader) match(t *table) (Match, error) {
 		return Match{}, err
 	}
 	t.adopt(agreed.Other)
-	if agreed.Data.Claim == dataset.Possible {
-		l.roles.names[agreed.Data.Column] = true
-	}
+	l.adopt(agreed.Data)
 	if err := t.placeRows(agreed, n); err != nil {
 		return Match{}, err
 	}
 	l.logf("%s: matched on %s: %d of its %d rows, and of the %d samples of DATA; the IDs are in its %s%s",
-		t.Path, agreed.Key, agreed.Matched, t.size, n, agreed.Other.Describe(), l.describeKey(agreed.Data))
+		t.Path, agreed.Key, agreed.Matched, t.size, n, strings.TrimPrefix(agreed.Other.Describe(), "the "), l.describeKey(agreed.Data))
 	if agreed.Data.Claim == dataset.Weak || agreed.Other.Claim == dataset.Weak {
 		if err := dataset.Disputed(data, side, agreed.Rows); err != nil {
 			return Match{}, err
 		}
 	}
-	if agreed.IsRowOrder() {
-		l.warnf("%s and DATA share only row numbers, so their rows are paired in order; if a column names the samples, use --id-column", t.Path)
+	if agreed.Doubt != "" {
+		l.warnf("%s", agreed.Doubt)
 	}
+	l.warnOfSpelling(t, agreed)
 	if 2*agreed.Matched < min(n, t.size) {
 		l.warnf("only %d samples match between %s (%d rows) and DATA (%d samples); check that both use the same IDs",
 			agreed.Matched, t.Path, t.size, n)
@@ -89,6 +90,22 @@ func (l *loader) describeKey(key dataset.Key) string {
 		return ""
 	}
 	return ", and in " + key.Describe() + " of DATA"
+}
+
+// adopt keeps a key of DATA from being a feature. If DATA had only row numbers or family IDs, it names the samples from
+// now on, so that a list means by an ID what the tables do.
+func (l *loader) adopt(key dataset.Key) {
+	naming := l.Set.Naming
+	if !naming.InTable || key.Claim == dataset.Weak || key.Column == naming.Column {
+		return
+	}
+	l.roles.names[key.Column] = true
+	if l.Set.Samples.IID == nil || naming.Claim == dataset.Weak {
+		renamed := *l.Set // The caller's set may serve other studies.
+		renamed.Samples = key.Samples
+		renamed.Naming = dataset.Naming{InTable: true, Column: key.Column, Claim: dataset.Likely, RowNames: l.Set.Samples.IID}
+		l.Set = &renamed
+	}
 }
 
 // adopt makes a key the table's IID. The one before becomes data, unless it holds IDs of some kind.
@@ -156,20 +173,6 @@ func (l *loader) pairInOrder(t *table) error {
 	l.warnf("DATA has no sample names, so its rows are paired in order with those of %s%s", t.Path, unused)
 	t.rows = design.Sequence(t.size)
 	return nil
-}
-
-// warnOfCounter points out a first feature whose values rise through the rows, as the IDs of a sorted table do.
-func (l *loader) warnOfCounter() {
-	const fewest = 10
-	if !l.Set.Naming.InTable || len(l.Rows) < fewest || l.Features[0] != 0 {
-		return
-	}
-	values := make([]float64, l.Set.Matrix.Samples)
-	l.Set.Matrix.Columns[0].Values(values)
-	if column := l.Set.AsText(0); slices.IsSorted(values) && dataset.CouldName(column.Cells) {
-		l.warnf("column %q of DATA rises from %s to %s through the rows, as IDs might, but is taken for a feature; "+
-			"if it is not one, name it with --id-column or --ignore", column.Name, column.Cells[0], column.Cells[len(values)-1])
-	}
 }
 
 func checkUnique(s dataset.Samples) error {

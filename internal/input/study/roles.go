@@ -225,6 +225,7 @@ func (f *finder) remaining(flag string, tables []*table) ([]*column, error) {
 				return nil, fmt.Errorf("%s seems to have no header, as a column is named %q; add a line that names "+
 					"every column, or choose columns with %s", t.Path, name, flag)
 			}
+			f.warnOfRowNumbers(flag, t, j)
 			names = append(names, name)
 		}
 		if len(names) == before && len(tables) == 1 {
@@ -236,15 +237,4 @@ func (f *finder) remaining(flag string, tables []*table) ([]*column, error) {
 		return nil, fmt.Errorf("no file has a column left for %s: each holds IDs or has another role", flag)
 	}
 	return f.findAll(flag, names, tables)
-}
-
-// noteID says that a further column of IDs is left out. If samples share its values, it might have been meant.
-func (f *finder) noteID(flag string, t *table, j int) {
-	switch name := t.names[j]; {
-	case j == t.ids.IID || !slices.Contains(t.ids.Others, j):
-	case dataset.SuggestsIDs(name) && !dataset.IsFamilyName(name) && !dataset.CouldName(t.cells(j)):
-		f.warnf("%s: column %q is taken for IDs, and left out; to use it, name it in %s", t.Path, name, flag)
-	default:
-		f.logf("%s: column %q holds IDs, and is left out", t.Path, name)
-	}
 }

@@ -42,14 +42,16 @@ func (t *table) readOxford() {
 
 // reshape turns a table round if its header holds the samples, and names its columns if it has no header.
 // inData reports whether DATA has a sample.
-func (t *table) reshape(inData func(id string) bool, m messages) error {
-	count := func(cells []string) (n int) {
+func (t *table) reshape(data dataset.Samples, inData func(id string) bool, m messages) error {
+	// Each sample counts once, or a column of sexes would be as good as the IDs 1 to n.
+	count := func(cells []string) int {
+		found := map[string]bool{}
 		for _, cell := range cells {
-			if inData(dataset.CleanID(cell)) {
-				n++
+			if id := dataset.CleanID(cell); inData(id) {
+				found[id] = true
 			}
 		}
-		return n
+		return len(found)
 	}
 	across := count(t.names[1:])
 	turned := across >= minSamples && !slices.ContainsFunc(t.Columns[:min(2, len(t.Columns))], func(c dataset.TextColumn) bool {
@@ -60,9 +62,10 @@ func (t *table) reshape(inData func(id string) bool, m messages) error {
 		m.logf("%s has its samples in columns", t.Path)
 		return t.transpose(1 + slices.IndexFunc(t.names[1:], func(name string) bool { return inData(dataset.CleanID(name)) }))
 	case t.lacksHeader(inData):
-		hasFID := len(t.names) > 2 && count(t.cells(1)) > 0 && !slices.ContainsFunc(t.cells(1), isFraction) &&
-			(2*count(t.cells(1)) >= min(t.size, count(t.cells(0))) || isWord(t.names[1]))
-		t.addHeader(hasFID)
+		first, second := count(t.cells(0)), count(t.cells(1))
+		// The numbers of a second column may be among the IDs by accident, but seldom nearly all, and without repeats.
+		secondNames := second > 0 && !slices.ContainsFunc(t.cells(1), isFraction) && (10*second >= 9*first || isWord(t.names[1]))
+		t.addHeader(len(t.names) > 2 && (secondNames || namesFamilies(data, t.idCells(0), t.idCells(1))))
 		m.logf("%s has no header, so its columns are taken to be %s", t.Path, dataset.QuoteNames(t.names, 6))
 	default:
 		return t.NoHeader
@@ -122,6 +125,9 @@ func (t *table) lacksHeader(inData func(id string) bool) bool {
 	}
 	if t.isFam() {
 		return true
+	}
+	if isWord(t.names[1]) && inData(t.names[1]) && slices.ContainsFunc(t.cells(1), inData) {
+		return true // whatever follows, such as the name of a site
 	}
 	values := t.names[2:]
 	looksLikeRow := t.NoHeader != nil || slices.ContainsFunc(values, isFraction) || inData(t.names[0]) || inData(t.names[1]) ||

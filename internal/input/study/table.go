@@ -57,6 +57,45 @@ func (t *table) findIDs(opt dataset.Options) error {
 	return t.ids.Settle(t.Path, t.names, t.cells, opt)
 }
 
+// findFamilies takes two leading columns for FID and IID, whatever their names, if together they name samples of DATA.
+func (t *table) findFamilies(data dataset.Samples, otherRoles []string) {
+	if data.FID == nil || t.ids.Naming.Claim == dataset.Declared {
+		return
+	}
+	for j := 0; j < 2 && j+2 < len(t.names); j++ {
+		hasRole := dataset.HasName(otherRoles, t.names[j]) || dataset.HasName(otherRoles, t.names[j+1])
+		if hasRole || !namesFamilies(data, t.idCells(j), t.idCells(j+1)) {
+			continue
+		}
+		t.ids.Unused = append(t.ids.Unused, j, j+1)
+		if j > 0 && t.ids.IID == 0 && t.ids.Naming.Claim == dataset.Weak {
+			t.ids.Unused = append(t.ids.Unused, 0)
+		}
+		t.ids.FID, t.ids.IID = j, j+1
+		t.ids.Naming = dataset.Naming{InTable: true, Column: t.names[j+1], Claim: dataset.Declared}
+		return
+	}
+}
+
+// namesFamilies reports whether nine in ten of the rows with one of the data's FIDs also have an IID of that family.
+func namesFamilies(data dataset.Samples, fids, iids []string) bool {
+	families, members := map[string]bool{}, map[[2]string]bool{}
+	for i, fid := range data.FID {
+		families[fid], members[[2]string{fid, data.IID[i]}] = true, true
+	}
+	related, found := 0, map[[2]string]bool{}
+	for i, fid := range fids {
+		if families[fid] {
+			related++
+		}
+		if pair := [2]string{fid, iids[i]}; members[pair] {
+			found[pair] = true
+		}
+	}
+	// A table may have relatives who are not in the data, but then it has nearly all who are.
+	return len(found) >= minSamples && 10*len(found) >= 9*min(related, len(data.IID))
+}
+
 func (t *table) idCells(j int) []string {
 	if j < 0 {
 		return nil
@@ -70,7 +109,7 @@ func (t *table) idCells(j int) []string {
 
 // side returns the ways to name the table's samples, its own first. A column with another role is not one.
 func (t *table) side(otherRoles []string) dataset.Side {
-	side, naming := dataset.Side{Path: t.Path, Rows: t.size}, t.ids.Naming
+	side, naming := dataset.Side{Path: t.Path, Rows: t.size, Given: t.ids.Naming.Given}, t.ids.Naming
 	family := t.ids.FID
 	if k := slices.IndexFunc(t.ids.Others, func(j int) bool { return dataset.IsFamilyName(t.names[j]) }); family < 0 && k >= 0 {
 		family = t.ids.Others[k]

@@ -59,7 +59,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	if err != nil {
 		return nil, err
 	}
-	samples, err := h.nameSamples(path, opt.SampleFile)
+	samples, err := h.nameSamples(path, opt)
 	if err != nil {
 		return nil, err
 	}

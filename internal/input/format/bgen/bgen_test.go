@@ -147,7 +147,7 @@ func TestPlaceholdersGiveWay(t *testing.T) {
 		"g_b f_a":                                   "different orders",
 	} {
 		h := header{samples: 2, names: strings.Fields(inside)}
-		samples, err := h.nameSamples(filepath.Join(dir, "a.bgen"), "")
+		samples, err := h.nameSamples(filepath.Join(dir, "a.bgen"), none)
 		if got := fmt.Sprint(samples.IID, err); !strings.Contains(got, want) {
 			t.Errorf("%s: got %s, want %s", inside, got, want)
 		}

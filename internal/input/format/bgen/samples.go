@@ -40,18 +40,19 @@ type naming struct {
 	sex []string // nil unless a .sample has that column
 }
 
-// nameSamples returns the names for the file at path. given is --sample-file, or "".
+// nameSamples returns the names for the file at path.
 //
 // An Oxford .sample that is given comes first, then the file's own names, then any other list that is given, and then
 // the .sample beside it. Placeholders come last. Two sources with the same names in different orders are an error.
-func (h *header) nameSamples(path, given string) (naming, error) {
-	named, isOxford, err := readNames(given)
+func (h *header) nameSamples(path string, opt dataset.Options) (naming, error) {
+	given := opt.SampleFile
+	named, isOxford, err := readNames(given, opt)
 	if err != nil {
 		return naming{}, err
 	}
 	inside := naming{source: "the names inside it", Samples: dataset.Samples{IID: h.names}}
 	hasOwn := h.names != nil && !arePlaceholders(h.names)
-	beside, err := readBeside(path)
+	beside, err := readBeside(path, opt)
 	if err != nil && !hasOwn && given == "" {
 		return naming{}, err
 	}
@@ -87,11 +88,11 @@ func (h *header) nameSamples(path, given string) (naming, error) {
 	return chosen, nil
 }
 
-func readNames(path string) (_ naming, isOxford bool, err error) {
+func readNames(path string, opt dataset.Options) (_ naming, isOxford bool, err error) {
 	if path == "" {
 		return naming{}, false, nil
 	}
-	rows, err := text.ReadList(path)
+	rows, err := text.ReadListWith(path, opt)
 	if err != nil {
 		return naming{}, false, err
 	}
@@ -100,12 +101,12 @@ func readNames(path string) (_ naming, isOxford bool, err error) {
 }
 
 // readBeside reads the .sample beside a BGEN, if there is one.
-func readBeside(path string) (naming, error) {
+func readBeside(path string, opt dataset.Options) (naming, error) {
 	source := samplePath(path)
 	if _, err := os.Stat(source); errors.Is(err, fs.ErrNotExist) {
 		return naming{}, nil
 	}
-	rows, err := text.ReadList(source)
+	rows, err := text.ReadListWith(source, opt)
 	if err != nil {
 		return naming{}, err
 	}

@@ -19,7 +19,7 @@ func isAnnotationName(name string) bool {
 	if dataset.IsTotal(name) {
 		return true
 	}
-	plain := plainName(name)
+	plain := dataset.BareName(name)
 	if plain == "" || plain[len(plain)-1] <= '9' { // most samples, and quicker
 		return false
 	}
@@ -29,7 +29,7 @@ func isAnnotationName(name string) bool {
 // hasNames reports whether the columns from the given one on have one of each group of plain names.
 func (t *table) hasNames(from int, groups ...string) bool {
 	return len(t.names) > from+len(groups) && slices.EqualFunc(t.names[from:from+len(groups)], groups, func(name, group string) bool {
-		return slices.Contains(strings.Fields(group), plainName(name))
+		return slices.Contains(strings.Fields(group), dataset.BareName(name))
 	})
 }
 
@@ -50,13 +50,13 @@ func (t *table) nameColumn() int {
 		row++
 		return cell == strconv.Itoa(row) || cell == strconv.Itoa(row-1)
 	}) == len(t.ahead)
-	first := plainName(t.names[0])
+	first := dataset.BareName(t.names[0])
 	isPlace := t.hasNames(0, "chr chrom chromosome seqnames")
 	if !isPlace && (!counts || first != "" && first != "unnamed0") {
 		return 0
 	}
 	for j, name := range t.names[:min(len(t.names)-1, 8)] {
-		if plain := plainName(name); featureLabel.MatchString(plain) || isPlace && (plain == "id" || plain == "name") {
+		if plain := dataset.BareName(name); featureLabel.MatchString(plain) || isPlace && (plain == "id" || plain == "name") {
 			return j
 		}
 	}

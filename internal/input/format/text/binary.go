@@ -4,18 +4,16 @@ import (
 	"bufio"
 	"context"
 	"io"
-	"os"
 
 	"widesel/internal/job/parallel"
 )
 
 // OpenBinary is OpenContent for a file that does not hold text: its bytes are only decompressed.
 func OpenBinary(ctx context.Context, path string, threads int) (*Content, error) {
-	file, err := os.Open(path)
+	s, err := openRaw(path)
 	if err != nil {
-		return nil, readError(path, err)
+		return nil, err
 	}
-	s := &stream{text: bufio.NewReaderSize(file, 1<<16), file: file}
 	start, err := s.peek(bgzipHeader)
 	switch {
 	case err != nil:

@@ -57,7 +57,7 @@ func (t *table) bedLabeller(opt dataset.Options) (int, labeller) {
 	const chrom, start, end, name = 0, 1, 2, 3
 	fixed := name
 	if fourth := t.tallies()[name]; !slices.Contains(opt.KnownIDs, t.names[name]) &&
-		(fourth.words > 0 || isAnnotationName(t.names[name]) || plainName(t.names[name]) == "phenotypeid") {
+		(fourth.words > 0 || isAnnotationName(t.names[name]) || dataset.BareName(t.names[name]) == "phenotypeid") {
 		fixed++
 	}
 	return fixed, func(l line, cells []string) (dataset.Feature, error) {

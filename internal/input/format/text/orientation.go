@@ -15,16 +15,6 @@ var featureLabel = regexp.MustCompile(`^((ensembl|entrez|hgnc|hugo|ncbi|external
 	`metabolite|compound|mirna|cpg|peak|snp|variant|marker|otu|asv|taxon|symbol)s?(id|name|symbol)?|` +
 	`(ensembl|entrez|target|tracking|ilmn|rs)id|idref)$`)
 
-// plainName returns a name in lower case, with only its letters and digits.
-func plainName(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r < 'a' && (r < '0' || r > '9') {
-			return -1
-		}
-		return r
-	}, strings.ToLower(name))
-}
-
 // featuresInRows reports whether the table has a feature in each row. The first of these decides: the format,
 // the user, where the names of samples are, where those of features are, and the header's wording.
 func (t *table) featuresInRows(ctx context.Context, opt dataset.Options) (bool, error) {
@@ -56,7 +46,7 @@ func (t *table) featuresInRows(ctx context.Context, opt dataset.Options) (bool, 
 // SuggestsFeatureRows reports whether a table with these column names seems to have a feature in each row.
 func SuggestsFeatureRows(names []string, opt dataset.Options) bool {
 	t := table{names: names}
-	return len(names) > 1 && !t.namesSampleColumn(opt) && (featureLabel.MatchString(plainName(names[0])) || t.holdsSamples(setOf(opt.KnownIDs)))
+	return len(names) > 1 && !t.namesSampleColumn(opt) && (featureLabel.MatchString(dataset.BareName(names[0])) || t.holdsSamples(setOf(opt.KnownIDs)))
 }
 
 func setOf(names []string) map[string]bool {
@@ -81,11 +71,9 @@ func (t *table) namesSampleColumn(opt dataset.Options) bool {
 	if opt.IDColumn != "" && dataset.FindName(t.names, opt.IDColumn) >= 0 {
 		return true
 	}
-	return sampleLabel.MatchString(plainName(t.names[0])) ||
+	return dataset.NamesSamples(t.names[0]) ||
 		slices.ContainsFunc(t.names, func(name string) bool { return dataset.IsIDName(name) && !dataset.AlikeNames(name, "id") })
 }
-
-var sampleLabel = regexp.MustCompile(`^((sample|subject|patient|participant|individual|person|donor|animal|mouse|cell|strain)s?(id|name)?|eid)$`)
 
 func (t *table) firstCell(l line) string { return t.cell(l, 0) }
 
@@ -137,7 +125,7 @@ func (t *table) findFeatures(ctx context.Context, opt dataset.Options) (inRows, 
 
 // guessOrientation goes by the name of the first column, and warns unless the table can be only one way round.
 func (t *table) guessOrientation(opt dataset.Options) (inRows bool) {
-	first := plainName(t.names[t.named])
+	first := dataset.BareName(t.names[t.named])
 	holdsNames := t.named > 0 || t.firstIsText() || first == "" || strings.HasSuffix(first, "id")
 	switch {
 	case !holdsNames || len(t.names) < 2:
