@@ -105,7 +105,8 @@ func (ids *IDs) Settle(path string, names []string, cells func(j int) []string, 
 	ids.Others = slices.DeleteFunc(ids.Others, func(j int) bool {
 		kind, values := kindOfName(names[j]), cleanIDs(cells(j))
 		unique := CouldName(values)
-		if unique && kind != plainName && claimOf(names[j], values) == Likely {
+		amongFeatures := j >= leading && MayBeData(names[j], values)
+		if unique && kind != plainName && claimOf(names[j], values) == Likely && !amongFeatures {
 			better = append(better, j)
 		}
 		// Measurements are data whatever their name, and so is a batch_id that several samples share.

@@ -162,7 +162,9 @@ func (s *Set) keys(shared, otherRoles []string) []Key {
 		if s.Naming.InTable {
 			own.Column, own.Claim = s.Naming.Column, s.Naming.Claim
 		}
-		if keys = append(keys, own); s.Naming.Given || !s.Naming.InTable {
+		keys = append(keys, own)
+		// A format's own IDs stand, unless they may be the row numbers of a table that was converted.
+		if s.Naming.Given || !s.Naming.InTable && (own.FID != nil || !CountsRows(own.IID)) {
 			return keys
 		}
 	}
@@ -178,9 +180,12 @@ func (s *Set) keys(shared, otherRoles []string) []Key {
 	return keys
 }
 
+// leading is how many of a table's first columns are where IDs are usually put.
+const leading = 3
+
 // numbersNamed returns as text the first few columns of numbers, and those with one of some names.
 func (s *Set) numbersNamed(names []string) (columns []TextColumn) {
-	const leading, most = 3, 64
+	const most = 64
 	wanted := map[string]bool{}
 	for _, name := range names {
 		wanted[name] = true

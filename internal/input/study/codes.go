@@ -70,8 +70,12 @@ func (v *variable) isPlinkStatus() bool {
 }
 
 func (s *Study) warnZeroIsMissing(v *variable) {
-	s.warnf("%s: column %q has the values 0, 1 and 2; as in PLINK, 0 is taken as missing (%d times), 1 as control and 2 as case; "+
-		"--not-missing 0 keeps it as a number", v.Source, v.Name, s.countOf(v, 0))
+	advice := "--not-missing 0 keeps it as a number"
+	if s.outcome == family.Binomial {
+		advice = "--not-missing 0 --case 2 makes it a control too"
+	}
+	s.warnf("%s: column %q has the values 0, 1 and 2; as in PLINK, 0 is taken as missing (%d times), 1 as control and 2 as case; %s",
+		v.Source, v.Name, s.countOf(v, 0), advice)
 	v.replace(0, math.NaN())
 }
 

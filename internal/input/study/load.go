@@ -80,9 +80,11 @@ func (l *loader) readFiles(ctx context.Context) (err error) {
 		// Only when no IDs are needed may --ignore take away the column that would have held them.
 		opt.NotIDs = append(opt.NotIDs, l.opt.Ignore...)
 	}
-	if l.lists, err = l.opt.Prepare(&opt, slices.Concat(l.read.NotIDs, l.keyColumns())); err != nil {
+	keys := l.keyColumns()
+	if l.lists, err = l.opt.Prepare(&opt, slices.Concat(l.read.NotIDs, keys)); err != nil {
 		return err
 	}
+	opt.Wanted = l.wantKeys(opt.Wanted, keys)
 	if l.Set = l.opt.Set; l.Set != nil {
 		return nil
 	}
@@ -131,12 +133,12 @@ func (l *loader) tables() []*table {
 
 // keyColumns returns the names of the tables' columns that might hold IDs, which DATA may have too.
 func (l *loader) keyColumns() (names []string) {
-	if len(l.opt.Extract) == 0 {
+	if len(l.opt.Extract) == 0 && l.read.Wanted == nil {
 		return nil
 	}
 	for _, t := range l.tables() {
 		for j, name := range t.names {
-			if _, isKey := dataset.KeyOf(name, t.cells(j)); isKey && !dataset.HasName(l.opt.Ignore, name) {
+			if _, isKey := dataset.KeyOf(name, t.cells(j)); isKey && name != "" && !dataset.HasName(l.opt.Ignore, name) {
 				names = append(names, name)
 			}
 		}

@@ -85,8 +85,21 @@ func (l *loader) match(t *table) (Match, error) {
 	return Match{t.Path, agreed.Key, t.size, agreed.Matched}, nil
 }
 
+// wantKeys adds to the features that are to be read the columns that might pair DATA with a table. They serve for nothing else.
+func (l *loader) wantKeys(wanted func(dataset.Feature) bool, keys []string) func(dataset.Feature) bool {
+	if wanted == nil || keys == nil {
+		return wanted
+	}
+	for _, name := range keys {
+		if !wanted(dataset.Feature{ID: name}) {
+			l.roles.names[name] = true
+		}
+	}
+	return func(f dataset.Feature) bool { return wanted(f) || f.EffectAllele == "" && slices.Contains(keys, f.ID) }
+}
+
 func (l *loader) describeKey(key dataset.Key) string {
-	if !l.Set.Naming.InTable {
+	if !l.Set.Naming.InTable && key.Claim == dataset.Declared {
 		return ""
 	}
 	return ", and in " + key.Describe() + " of DATA"
@@ -96,7 +109,7 @@ func (l *loader) describeKey(key dataset.Key) string {
 // now on, so that a list means by an ID what the tables do.
 func (l *loader) adopt(key dataset.Key) {
 	naming := l.Set.Naming
-	if !naming.InTable || key.Claim == dataset.Weak || key.Column == naming.Column {
+	if key.Claim == dataset.Declared || key.Claim == dataset.Weak || key.Column == naming.Column {
 		return
 	}
 	l.roles.names[key.Column] = true

@@ -136,7 +136,7 @@ func (t *table) knownIDs(opt dataset.Options) (known []string) {
 		return nil // It is reported when the table is matched.
 	}
 	for k, key := range t.side(opt.NotIDs).Keys {
-		if k > 0 && key.Claim != dataset.Likely {
+		if k > 0 && key.Claim != dataset.Likely && key.AllNumbers() {
 			continue
 		}
 		known = append(known, key.IID...)
