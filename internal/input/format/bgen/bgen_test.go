@@ -158,8 +158,8 @@ func TestSexComesFromTheSampleFile(t *testing.T) {
 	dir := t.TempDir()
 	vt.Write(t, dir, "a.sample", []byte("ID_1 ID_2 missing sex\n0 0 0 D\nf a 0 2\ng b 0 1"))
 	set := read.Must(t, vt.Write(t, dir, "a.bgen", file(2, 1, 2, uncompressed, pair)), dataset.Options{})
-	if got := fmt.Sprint(set.Sexes()); got != "[2 1]" {
-		t.Errorf("got %s", got)
+	if got := set.Sexes(); !slices.Equal(got, []dataset.Sex{2, 1}) {
+		t.Errorf("got %v", got)
 	}
 }
 
