@@ -42,7 +42,7 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	f.Var(several(&s.Covar), "covar", "`FILE` of covariates (may be repeated)")
 	f.StringSliceVar(&s.CovarNames, "covar-name", nil, "`NAMES` of unpenalised covariates; PC{1:10} expands (default: all in --covar)")
 	f.StringSliceVar(&s.Categorical, "categorical", nil, "`NAMES` of columns that have levels, even if they are numbers; those of DATA become candidates")
-	f.StringSliceVar(&s.Numeric, "numeric", nil, "`NAMES` of covariates that are numbers, even if they are stored as text")
+	f.StringSliceVar(&s.Numeric, "numeric", nil, "`NAMES` of covariates or features that are numbers, even if they are stored as text or named like IDs")
 	ignoreCaseFlag(cmd, &s.Coding)
 	selectionFlags(cmd, &s.Selection)
 	f.Var(unset(number(&opt.MAC, notNegative)), "mac", "least minor allele count (default: min(20, n/10) if DATA has over 1,000 features)")
