@@ -85,9 +85,11 @@ func (l *loader) readFiles(ctx context.Context) (err error) {
 		// Only when no IDs are needed may --ignore take away the column that would have held them.
 		opt.NotIDs = append(opt.NotIDs, l.opt.Ignore...)
 	}
-	if l.lists, err = l.opt.Prepare(&opt, slices.Concat(l.read.NotIDs, l.keyColumns())); err != nil {
+	keys := l.keyColumns()
+	if l.lists, err = l.opt.Prepare(&opt, slices.Concat(l.read.NotIDs, keys)); err != nil {
 		return err
 	}
+	opt.Wanted = l.wantKeys(opt.Wanted, keys)
 	if l.Set = l.opt.Set; l.Set != nil {
 		return nil
 	}
@@ -136,12 +138,12 @@ func (l *loader) tables() []*table {
 
 // keyColumns returns the names of the tables' columns that might hold IDs, which DATA may have too.
 func (l *loader) keyColumns() (names []string) {
-	if len(l.opt.Extract) == 0 {
+	if len(l.opt.Extract) == 0 && l.read.Wanted == nil {
 		return nil
 	}
 	for _, t := range l.tables() {
 		for j, name := range t.names {
-			if _, isKey := dataset.KeyOf(name, t.cells(j)); isKey && !dataset.HasName(l.opt.Ignore, name) {
+			if _, isKey := dataset.KeyOf(name, t.cells(j)); isKey && name != "" && !dataset.HasName(l.opt.Ignore, name) {
 				names = append(names, name)
 			}
 		}
@@ -197,9 +199,9 @@ func (l *loader) prepare(ctx context.Context) error {
 	if len(l.Features) == 0 {
 		return errors.New("no features are left in DATA: every column is text, ignored, or a trait, covariate, event or fold")
 	}
-	l.warnOfCounter()
+	l.warnOfFeatures()
 	if l.opt.PenaltyFactor != "" {
-		if l.PenaltyFactors, err = readPenaltyFactors(l.opt.PenaltyFactor, l.Set.Features, l.messages); err != nil {
+		if l.PenaltyFactors, err = readPenaltyFactors(l.opt.PenaltyFactor, l.read, l.Set.Features, l.messages); err != nil {
 			return err
 		}
 	}
@@ -217,6 +219,8 @@ func (l *loader) warnOfText(columns []dataset.TextColumn) {
 	for _, c := range columns {
 		if !c.Implicit {
 			names = append(names, c.Name)
+		} else if l.Set.Naming.InTable && dataset.SuggestsIDs(c.Name) {
+			l.noteUnusedID(c)
 		}
 	}
 	if names != nil {
@@ -238,8 +242,9 @@ func (l *loader) readShared(cast cast) (err error) {
 		l.covariates = append(l.covariates, v)
 	}
 	for _, name := range l.opt.Numeric {
-		if !slices.ContainsFunc(l.covariates, func(v *variable) bool { return dataset.AlikeNames(v.Name, name) }) {
-			return fmt.Errorf("--numeric names %q, which is not a covariate", name)
+		isCovariate := slices.ContainsFunc(l.covariates, func(v *variable) bool { return dataset.AlikeNames(v.Name, name) })
+		if !isCovariate && !dataset.HasName(dataNames(l.Set)[len(l.Set.Text):], name) {
+			return fmt.Errorf("--numeric names %q, which is not a covariate or a feature", name)
 		}
 	}
 	if cast.event != nil {
