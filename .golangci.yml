@@ -38,7 +38,7 @@ linters:
           deny: [{pkg: widesel/internal/engine/store, desc: methods see the matrix through design.Columns}]
         kernels:
           files: ["**/{matrix,lasso,mfdr,forward,screen,mixed}/*.go", "**/internal/engine/{glm,solver,stepwise,tail,resample}/*.go", "**/internal/output/**", "!$test"]
-          deny: [{pkg: widesel/internal/engine/kernel, desc: "only vec, design and store call kernels"}]
+          deny: [{pkg: widesel/internal/engine/kernel, desc: "kernels are reached through vec, linear or design"}]
         run:
           files: ["!**/cmd/widesel/*.go"]
           deny: [{pkg: widesel/internal/run, desc: only the command imports run}]

@@ -24,7 +24,7 @@ func (e skipError) Error() string { return string(e) }
 
 func figureTable() table {
 	t := table{header: "figure\tmeasured\tvalue\ttarget"}
-	for _, f := range slices.Concat(scalingFigures(), readingFigures(), relatingFigures()) {
+	for _, f := range slices.Concat(scalingFigures(), readingFigures(), mixedFigures(), relatingFigures()) {
 		t.cases = append(t.cases, benchCase{f.name, f.run})
 	}
 	return t
@@ -32,8 +32,8 @@ func figureTable() table {
 
 func (f figure) run(b *bench, out io.Writer) error {
 	value, detail, err := f.measure(b)
-	if errors.Is(err, exec.ErrNotFound) {
-		err = skipError("no plink2")
+	if absent, ok := errors.AsType[*exec.Error](err); ok {
+		err = skipError("no " + absent.Name)
 	}
 	if reason, skipped := errors.AsType[skipError](err); skipped {
 		fmt.Fprintf(out, "%s\tskipped: %s\t\t\n", f.name, reason)

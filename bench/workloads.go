@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"widesel/internal/input/dataset"
@@ -23,6 +24,8 @@ type workload struct {
 	dense bool
 	// messy has missing calls and strong linkage, and is fitted with its covariates to four fifths of its samples.
 	messy bool
+	// siblings is the size of its families, if it has any.
+	siblings int
 }
 
 var (
@@ -76,6 +79,9 @@ func (b *bench) prepare(w workload) error {
 	if w.dense {
 		args += " --kind gaussian"
 	}
+	if w.siblings > 0 {
+		args += fmt.Sprintf(" --family-size %d --family-share 0.2", w.siblings)
+	}
 	if w.messy {
 		args += " --missing-rate 0.02 --correlation 0.98 --block-size 100"
 	}
@@ -115,4 +121,19 @@ func (b *bench) copyForR(w workload) error {
 		}
 		return err
 	})
+}
+
+// copyTrait writes one of a workload's traits as bare numbers, one on a line.
+func (b *bench) copyTrait(w workload, name, path string) error {
+	text, err := os.ReadFile(b.stem(w) + ".pheno.tsv")
+	if err != nil {
+		return err
+	}
+	header, rows, _ := strings.Cut(string(text), "\n")
+	column := slices.Index(strings.Fields(header), name)
+	var values strings.Builder
+	for row := range strings.Lines(rows) {
+		fmt.Fprintln(&values, strings.Fields(row)[column])
+	}
+	return os.WriteFile(path, []byte(values.String()), 0o644)
 }

@@ -98,7 +98,7 @@ func relatedRates(l *lab) {
 
 // compare replicates some methods on the same traits.
 func (c *relatedCohort) compare(kind string, methods []string, count, replicates int) outcomes {
-	return c.replicate(key("relatives", kind, count), replicates, func(rng *rand.Rand, o outcome) {
+	return c.replicate(key("relatives "+kind, count), replicates, func(rng *rand.Rand, o outcome) {
 		score, causal := c.data.drawScore(rng, count)
 		floats.AddScaled(score, math.Sqrt(sharedVariance), c.environment(rng))
 		y := c.data.drawTrait(rng, kind, score)

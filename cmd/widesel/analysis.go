@@ -97,11 +97,18 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 	})
 	slices.Sort(opt.Recipe)
 	opt.Recipe = append(opt.Recipe, cmd.Name())
-	var err error
+	if err := readSaveEvery(&opt.Options); err != nil {
+		return err
+	}
+	return run.Analyse(cmd.Context(), opt.Options, method)
+}
+
+// readSaveEvery takes from the environment how often work is saved.
+func readSaveEvery(opt *run.Options) (err error) {
 	if opt.SaveEvery, err = time.ParseDuration(cmp.Or(os.Getenv("WIDESEL_SAVE_EVERY"), "15s")); err != nil || opt.SaveEvery <= 0 {
 		return usage("WIDESEL_SAVE_EVERY must be a time such as 30s or 5m")
 	}
-	return run.Analyse(cmd.Context(), opt.Options, method)
+	return nil
 }
 
 // checkMixed checks the flags of a mixed model against the others.

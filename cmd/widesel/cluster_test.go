@@ -61,6 +61,7 @@ var analyses = map[string]string{
 	"balanced":           "lasso" + inputs + "poisson --perm 20 --cv 3 --nlambda 30 --mac 0 --tails saddlepoint",
 	"copies":             "forward" + inputs + "gaussian --rule pseudo-fsr --perm 12 --steps 60",
 	"traits":             "screen" + inputs + "gaussian,time,poisson,age",
+	"mixed":              "lasso" + inputs + "gaussian,time --mixed --pcs 2 --perm 10 --cv 3 --nlambda 30",
 }
 
 func TestShardsGiveTheSameBytes(t *testing.T) {

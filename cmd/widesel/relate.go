@@ -1,10 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"os"
-	"time"
-
 	"github.com/spf13/cobra"
 
 	"widesel/internal/job/limit"
@@ -19,7 +15,7 @@ func relateCommand() *cobra.Command {
 
 It uses the common variants of the autosomes, pruned for linkage. The results are:
   PREFIX.eigenvec, .eigenval  the components, as plink2 writes them, for --covar
-  PREFIX.grm.sp, .grm.id      the diagonal and the pairs over the cutoff, in GCTA's sparse format
+  PREFIX.grm.sp, .grm.id      the diagonal and the pairs over the cutoff, in GCTA's sparse format, for --grm
 PREFIX.log and PREFIX.run.json describe the run.`,
 		Example: "  widesel relate cohort.bed --pcs 10 --out results/kin",
 		Args:    needsData,
@@ -36,10 +32,10 @@ PREFIX.log and PREFIX.run.json describe the run.`,
 	resources := addResourceFlags(cmd, &opt.Study.Read.Threads)
 	f.Var(shard(&opt.Shard), "shard", "do only the I-th of N parts of the work, and save it for a run without --shard")
 	outputFlags(cmd, &opt)
-	cmd.RunE = func(cmd *cobra.Command, data []string) (err error) {
+	cmd.RunE = func(cmd *cobra.Command, data []string) error {
 		describeRun(cmd, data, &opt, resources)
-		if opt.SaveEvery, err = time.ParseDuration(cmp.Or(os.Getenv("WIDESEL_SAVE_EVERY"), "15s")); err != nil || opt.SaveEvery <= 0 {
-			return usage("WIDESEL_SAVE_EVERY must be a time such as 30s or 5m")
+		if err := readSaveEvery(&opt); err != nil {
+			return err
 		}
 		return run.Relate(cmd.Context(), opt, settings)
 	}

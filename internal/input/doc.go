@@ -8,5 +8,5 @@
 //   - match finds a model's features in other data.
 //   - export writes a dataset, and simulate makes one.
 //
-// The wing fits nothing. It may import the job wing, package family, and of the engine only store and design.
+// The wing fits nothing. It may import the job wing, package family, and of the engine only store, design and resample.
 package input

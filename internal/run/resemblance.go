@@ -3,18 +3,18 @@ package run
 import (
 	"fmt"
 
+	"widesel/internal/engine/kinship"
 	"widesel/internal/engine/structure"
 )
 
 // resemblanceWarning words what structure.Detect found among so many samples, with the flags that allow for it.
 // hasComponents says that --pcs was given, so that it is no longer the advice.
 func resemblanceWarning(found structure.Finding, samples int, hasComponents bool) string {
-	const mostMixed = 10_000 // samples that --mixed takes
 	advice := "add --mixed, or for ancestry alone --pcs 10"
 	switch {
-	case samples > mostMixed && hasComponents:
+	case samples > kinship.MaxFamily && hasComponents:
 		advice = "run widesel relate DATA --pcs 10 --out PREFIX, and add --grm PREFIX.grm.sp"
-	case samples > mostMixed:
+	case samples > kinship.MaxFamily:
 		advice = "add --pcs 10 for ancestry; for relatives, run widesel relate DATA --pcs 10 --out PREFIX, and add --grm PREFIX.grm.sp too"
 	case hasComponents:
 		advice = "add --mixed"
