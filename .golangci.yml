@@ -53,6 +53,6 @@ linters:
         text: dot-imports
       # The linter cannot see that opaque.Get reaches an embedded opaque.Field.
       - linters: [unused]
-        source: 'opaque\.(Field|Job)|struct\{ (stored|viewed) \}|^\s+(fitted|jobField|request|opened|named|audited|scored|related|predicted|forFolds)$'
+        source: 'opaque\.(Field|Job)|struct\{ (stored|viewed|related) \}|^\s+(fitted|jobField|request|opened|named|audited|scored|predicted|forFolds)$'
 formatters:
   enable: [gofmt]

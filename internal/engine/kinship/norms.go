@@ -32,7 +32,7 @@ const together = 32
 
 // The most products that are spent on finding every v exactly: for a path or sequence, and for a test of each feature.
 // They are variables so that tests can force the estimates.
-var exactForSelection, exactForTests = 3e10, 1e12
+var exactForSelection, exactForTests = 3e9, 1e12
 
 func (n *norms) known(id int32) *exact { return n.exact[id].Load() }
 

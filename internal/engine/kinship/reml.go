@@ -24,7 +24,8 @@ type Estimate struct{ H, SE float64 }
 //
 //	(n − q) log RSS + log det V + log det CᵀV⁻¹C
 //
-// where RSS is that of generalised least squares. The standard error comes from the curvature of that.
+// where RSS is that of generalised least squares. The standard error comes from the curvature of that. It is left NaN
+// when there are features, since it would ignore how they were chosen.
 func (m *Matrix) REML(ctx context.Context, threads int, w *Working, covariates *glm.Frame, features [][]float64) (_ Estimate, err error) {
 	residuals := padded(w.z)
 	covariates.Reduce(residuals)
@@ -49,6 +50,9 @@ func (m *Matrix) REML(ctx context.Context, threads int, w *Working, covariates *
 		h, least = 0, none
 	}
 	h = math.Round(h*1e5) / 1e5 // It then does not depend on the last digits of a kernel's sums.
+	if len(features) > 0 {
+		return Estimate{h, math.NaN()}, err
+	}
 
 	step := max(1e-4, min(0.01, (1-h)/10))
 	middle := min(max(h, step), MaxHeritability-step)
