@@ -53,7 +53,7 @@ func (x features) components(ctx context.Context, j job.Job, k int) (eigenpairs,
 		return eigenpairs{}, nil
 	}
 	if need := ComponentBytes(n, k); !j.Memory.Fits(need) {
-		return eigenpairs{}, fmt.Errorf("%d components of %d samples need about %s more memory: %s, or lower --pcs",
+		return eigenpairs{}, fmt.Errorf("%d components of %d samples need about %s more memory: %s, or ask for fewer",
 			k, n, memory.Size(need), j.Memory.Remedy())
 	}
 	return job.Do(j, fmt.Sprintf("components-%d-of-%d", k, len(x.ids)), func(j job.Job) (eigenpairs, error) {
@@ -76,7 +76,7 @@ func (x features) components(ctx context.Context, j job.Job, k int) (eigenpairs,
 }
 
 func tooMany(k, most int) error {
-	return fmt.Errorf("--pcs is %d, but these samples and features have only %d principal components: ask for fewer", k, most)
+	return fmt.Errorf("these samples and features have only %d principal components: ask for fewer than %d", most, k)
 }
 
 // ComponentBytes returns about how much memory k components of n samples take to find.

@@ -86,7 +86,7 @@ func Relate(ctx context.Context, j job.Job, view *design.View, r Request) (*Rela
 	}, func(pairs []Pair) {
 		out.Pairs = append(out.Pairs, pairs...)
 		if !j.Memory.Fits(pairBytes * int64(len(out.Pairs))) {
-			stop(fmt.Errorf("over %d pairs pass the cutoff, which is too many for the memory: raise --pcs or --cutoff, or %s",
+			stop(fmt.Errorf("over %d pairs pass the cutoff, which is too many for the memory: raise the cutoff, take out more components, or %s",
 				len(out.Pairs), j.Memory.Remedy()))
 		}
 	})
