@@ -11,6 +11,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/resample"
+	"widesel/internal/opaque"
 	"widesel/internal/testkit/reference"
 	"widesel/lasso"
 	"widesel/mfdr"
@@ -221,7 +222,7 @@ func TestResamplingDoesNotDependOnThreads(t *testing.T) {
 				t.Fatal(err)
 			}
 			local, _ := r.Local(t.Context(), len(r.Rates)-1)
-			return fmt.Sprint(r.Path.Steps, r.Rates, r.Permuted, *cv, local)
+			return fmt.Sprint(r.Path.Steps, r.Rates, r.Permuted, cv.Error, cv.SE, cv.Best, cv.OneSE, cv.Unconverged, *opaque.Get(cv), local)
 		}
 		if run(1) != run(4) {
 			t.Errorf("family %d: the results differ", f)
