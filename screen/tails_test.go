@@ -64,8 +64,9 @@ func TestPValuesFollowTheDiagonal(t *testing.T) {
 			columns[j][h/2] += math.Floor(rng.Float64() + frequency*(0.3+math.Abs(ancestry[h/2]-float64(j%2))))
 		}
 	}
-	for name, c := range map[string]struct{ risk, least float64 }{"one population": {0, 0.5}, "two ancestries": {0.015, 0.2}} {
-		levels := []float64{1e-2, 1e-3}
+	// An exact test of few carriers is discrete, so it passes a level about half as often as a continuous one.
+	for name, c := range map[string]struct{ risk, least float64 }{"one population": {0, 0.3}, "two ancestries": {0.015, 0.2}} {
+		rng, levels := rand.New(rand.NewPCG(1, 2)), []float64{1e-2, 1e-3}
 		var own, normal [2]float64
 		for range replicates {
 			trait := family.Trait{Family: family.Binomial, Y: make([]float64, n)}
