@@ -82,7 +82,7 @@ func main() {
 		}
 	}
 	if !ran {
-		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny, genotypes, weights, offsets and relatives", *only)
+		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny, genotypes, weights, offsets, intervals and relatives", *only)
 	}
 }
 
