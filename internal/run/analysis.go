@@ -171,7 +171,7 @@ func exists(path string) bool {
 
 // conclude writes the log and removes the units that are no longer needed, or else saves them.
 func (a *analysis) conclude(ctx context.Context, err error) error {
-	a.noteUnits()
+	a.noteUnits(len(a.fingerprints) == len(a.study.Traits))
 	traits := len(a.record.Traits)
 	switch {
 	case err != nil:
@@ -184,10 +184,8 @@ func (a *analysis) conclude(ctx context.Context, err error) error {
 	if err == nil && !a.sharded() {
 		a.units.Remove(a.published)
 	}
-	if a.sharded() || ctx.Err() != nil || a.writeFailed {
-		if unsaved := a.units.Flush(); unsaved != nil {
-			return fmt.Errorf("finished work could not be saved: %w", unsaved)
-		}
+	if unsaved := a.keepUnits(ctx); unsaved != nil {
+		return unsaved
 	}
 	switch {
 	case err != nil:
@@ -195,8 +193,7 @@ func (a *analysis) conclude(ctx context.Context, err error) error {
 	case a.failed > 0:
 		return fmt.Errorf("%d of %d traits failed; the others are done", a.failed, traits)
 	case a.sharded():
-		a.console.Summary(fmt.Sprintf("Shard %d of %d is saved in %s.work. Run the same command without --shard for the results.\n",
-			a.Shard.Index+1, a.Shard.Count, a.Out))
+		a.announceShard()
 	}
 	return nil
 }

@@ -107,30 +107,19 @@ func (r *relation) conclude(ctx context.Context, err error) error {
 	if errors.Is(err, job.ErrPartial) {
 		err = nil
 	}
-	used, foreign := r.units.Survey(r.fingerprints)
-	r.record.UnitsUsed = used
-	if used > 0 {
-		r.console.Log(fmt.Sprintf("Used %s of work from %s.work", words.Count(used, "saved unit"), r.Out))
-	}
-	if foreign > 0 && !r.sharded() {
-		r.console.Warn(fmt.Sprintf("%s.work has %s with another fingerprint, from other data or settings; none was used or removed",
-			r.Out, words.Count(foreign, "unit")))
-	}
+	r.noteUnits(true)
 	if err == nil && !r.sharded() {
 		err = r.writeLog()
 		r.writeFailed = err != nil
 	}
-	if r.sharded() || ctx.Err() != nil || r.writeFailed {
-		if unsaved := r.units.Flush(); unsaved != nil {
-			return fmt.Errorf("finished work could not be saved: %w", unsaved)
-		}
+	if unsaved := r.keepUnits(ctx); unsaved != nil {
+		return unsaved
 	}
 	switch {
 	case err != nil:
 		return cmp.Or(context.Cause(ctx), err)
 	case r.sharded():
-		r.console.Summary(fmt.Sprintf("Shard %d of %d is saved in %s.work. Run the same command without --shard for the results.\n",
-			r.Shard.Index+1, r.Shard.Count, r.Out))
+		r.announceShard()
 	default:
 		r.units.Remove(r.fingerprints)
 	}

@@ -51,15 +51,30 @@ func (t *trait) fingerprint() string {
 	return hex.EncodeToString(sum.Sum(nil)[:12])
 }
 
-// noteUnits logs what became of the saved units.
-func (a *analysis) noteUnits() {
+// noteUnits logs what became of the saved units. Only a run that knows all its fingerprints can call a unit foreign.
+func (a *analysis) noteUnits(allKnown bool) {
 	used, foreign := a.units.Survey(a.fingerprints)
 	a.record.UnitsUsed = used
 	if used > 0 {
 		a.console.Log(fmt.Sprintf("Used %s of work from %s.work", words.Count(used, "saved unit"), a.Out))
 	}
-	if foreign > 0 && !a.sharded() && len(a.fingerprints) == len(a.study.Traits) {
+	if foreign > 0 && !a.sharded() && allKnown {
 		a.console.Warn(fmt.Sprintf("%s.work has %s with another fingerprint, from other data or settings; none was used or removed",
 			a.Out, words.Count(foreign, "unit")))
 	}
+}
+
+// keepUnits saves the finished work of a run that is a shard, was cancelled, or could not write its results.
+func (a *analysis) keepUnits(ctx context.Context) error {
+	if a.sharded() || ctx.Err() != nil || a.writeFailed {
+		if unsaved := a.units.Flush(); unsaved != nil {
+			return fmt.Errorf("finished work could not be saved: %w", unsaved)
+		}
+	}
+	return nil
+}
+
+func (a *analysis) announceShard() {
+	a.console.Summary(fmt.Sprintf("Shard %d of %d is saved in %s.work. Run the same command without --shard for the results.\n",
+		a.Shard.Index+1, a.Shard.Count, a.Out))
 }

@@ -2,7 +2,6 @@ package results
 
 import (
 	"fmt"
-	"math"
 
 	"widesel/mixed"
 )
@@ -17,7 +16,7 @@ type MixedRecord struct {
 // NewMixedRecord describes a model.
 func NewMixedRecord(m *mixed.Model) *MixedRecord {
 	finite := func(x float64) *float64 {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
+		if !isFinite(x) {
 			return nil
 		}
 		return &x
