@@ -17,8 +17,8 @@ linters:
           allow: [$gostd, gonum.org/v1/gonum, golang.org/x/sys, github.com/zeebo/xxh3, widesel/family, widesel/internal/engine, widesel/internal/job]
         methods:
           list-mode: strict
-          files: ["**/{family,matrix,lasso,mfdr,forward,screen,mixed}/*.go", "!$test"]
-          allow: [$gostd, gonum.org/v1/gonum, widesel/family, widesel/matrix, widesel/lasso, widesel/internal/engine, widesel/internal/job,
+          files: ["**/{family,matrix,lasso,mfdr,forward,screen,mixed,loci}/*.go", "!$test"]
+          allow: [$gostd, gonum.org/v1/gonum, widesel/family, widesel/matrix, widesel/lasso, widesel/loci, widesel/internal/engine, widesel/internal/job,
             widesel/internal/opaque]
         effects:
           list-mode: strict
@@ -53,6 +53,6 @@ linters:
         text: dot-imports
       # The linter cannot see that opaque.Get reaches an embedded opaque.Field.
       - linters: [unused]
-        source: 'opaque\.(Field|Job)|struct\{ (stored|viewed|related) \}|^\s+(fitted|jobField|request|opened|named|audited|scored|predicted|forFolds)$'
+        source: 'opaque\.(Field|Job)|struct\{ (stored|viewed|related) \}|^\s+(fitted|jobField|request|opened|named|audited|scored|predicted|purpose|shared|linked)$'
 formatters:
   enable: [gofmt]

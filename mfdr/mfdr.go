@@ -55,16 +55,18 @@ type Settings struct {
 	// Progress, if set, is told how many shuffles are done.
 	Progress func(done, total int)
 
-	forFolds
+	purpose
 }
 
-// forFolds is set if the path must follow the whole grid only so that it can be cross-validated.
-type forFolds = opaque.Field[bool]
+// purpose says what else decides the length of the path.
+type purpose = opaque.Field[opaque.Purpose]
 
 // scale is the number of candidates that each fitted feature stands for.
 func (s *Settings) scale(fit *solver.Fitted) float64 {
 	return max(1, float64(s.TotalFeatures)/float64(len(fit.View.Features)))
 }
+
+func (s *Settings) target() float64 { return cmp.Or(s.Target, 0.1) }
 
 func (s *Settings) validate(trait family.Trait) error {
 	switch {
@@ -149,8 +151,11 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 
 	settings := s.Path
 	opaque.With(&settings, r.job)
-	if !s.fixesPath() && !opaque.Get(&s) {
-		settings.Stop = stopAtNoise(guide, s.Path.Stop)
+	switch purpose := opaque.Get(&s); {
+	case purpose == opaque.Pilot:
+		settings.Stop = stopAtNoise(guide, pastTarget(s.target()), s.Path.Stop)
+	case purpose == opaque.Selection && !s.fixesPath():
+		settings.Stop = stopAtNoise(guide, endOfSignal, s.Path.Stop)
 	}
 	r.Path, err = lasso.Fit(ctx, opaque.With(new(matrix.View), view), trait, settings)
 	if err != nil {
@@ -172,7 +177,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
-	r.choose(cmp.Or(s.Target, 0.1))
+	r.choose(s.target())
 	return r, nil
 }
 
@@ -246,45 +251,4 @@ func (r *Result) Rate(index int) Rate {
 		return r.Permuted[index].Rate
 	}
 	return r.Rates[index]
-}
-
-type stopper = func(context.Context, *lasso.Path) (steps int, err error)
-
-// stopAtNoise ends a path where the rates show no more signal, or where the other rule, if any, says.
-func stopAtNoise(rates func(context.Context, *lasso.Path) ([]Rate, error), other stopper) stopper {
-	return func(ctx context.Context, path *lasso.Path) (keep int, err error) {
-		if other != nil {
-			if keep, err = other(ctx, path); err != nil {
-				return 0, err
-			}
-		}
-		known, err := rates(ctx, path)
-		if noise := endOfSignal(opaque.Get(path).Steps, known); noise > 0 && (keep == 0 || noise < keep) {
-			keep = noise
-		}
-		return keep, err
-	}
-}
-
-const (
-	// noiseRun is the number of steps of noise in a row that end a path.
-	noiseRun = 5
-	// manySelected is the least number of selections whose rate is steady enough to judge a path by.
-	manySelected = 10
-)
-
-// endOfSignal returns the number of steps up to the end of the first run of noise, or 0 if there is none.
-func endOfSignal(steps []solver.Step, rates []Rate) int {
-	const leastRate = 0.8
-	run := 0
-	for k, rate := range rates {
-		run++
-		if len(steps[k].IDs) < manySelected || rate.MFDR < leastRate {
-			run = 0
-		}
-		if run == noiseRun {
-			return k + 1
-		}
-	}
-	return 0
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -111,7 +110,6 @@ func (c *relatedCohort) compare(kind string, methods []string, count, replicates
 				selected, _ = trial.selectBy(command, false, y, 0)
 				return selected
 			}
-			settings := mixed.Settings{Threads: 1}
 			switch {
 			case adjustment == "":
 				fit(c.view, y)
@@ -119,12 +117,14 @@ func (c *relatedCohort) compare(kind string, methods []string, count, replicates
 				adjusted := y
 				adjusted.Covariates = slices.Concat(y.Covariates, c.components)
 				fit(c.view, adjusted)
-			case null != nil && (len(fit(null.X, null.Trait)) == 0 || command == "screen"):
 			default:
-				must(mixed.Select(c.ctx, c.view, y, c.kinship, settings, func(m *mixed.Model) ([]int, error) {
-					null = cmp.Or(null, m)
-					return fit(m.X, m.Trait), nil
-				}))
+				if null == nil {
+					null = must(mixed.Whiten(c.ctx, c.view, y, c.kinship, mixed.Settings{Threads: 1}))
+				}
+				if fit(null.X, null.Trait); command != "screen" && len(selected) > 0 {
+					m := must(null.Beside(c.ctx, selected))
+					fit(m.X, m.Trait)
+				}
 			}
 			o[method+"false share"], o[method+"power"] = judge(selected, causal)
 		}

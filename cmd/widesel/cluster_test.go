@@ -246,6 +246,22 @@ func TestAMatrixLargerThanMemory(t *testing.T) {
 	}
 }
 
+func TestAMixedModelKeepsWithinItsMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector's own memory would count")
+	}
+	s := newSite(t, "--samples 8000 --features 70000 --causal 3 --family-size 4 --family-share 0.2 --out sim.bed")
+	args := "lasso" + inputs + "binomial --family binomial --grm sim.grm.sp --nlambda 30 --max-features 100 --threads 2"
+	s.run(0, args+" --out whole")
+	s.run(0, args+" --memory 180M --out held")
+	if s.same("held", "whole"); !s.record("held").Streamed {
+		t.Errorf("%+v", s.record("held"))
+	}
+	if output := s.run(1, "screen"+inputs+"gaussian --mixed --memory 180M"); !strings.Contains(output, "--memory") {
+		t.Error(output)
+	}
+}
+
 func TestAnInputCutShortDuringARun(t *testing.T) {
 	s := newSite(t, "--samples 2000 --features 20000 --causal 5 --out d.bed")
 	var said strings.Builder

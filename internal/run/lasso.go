@@ -68,7 +68,8 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 // pilot selects by the analytic rate, on the default grid.
 func (l *Lasso) pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) (selected []int, err error) {
 	path := lasso.Settings{Penalty: lasso.Penalty(slices.Index(Penalties, l.Penalty)), Alpha: l.Path.Alpha, Gamma: l.Path.Gamma, Threads: t.Threads}
-	r, err := mfdr.Fit(ctx, m.X, m.Trait, mfdr.Settings{Path: *opaque.With(&path, j), Target: l.Target, TotalFeatures: l.TotalFeatures, Tails: t.run.tails})
+	s := mfdr.Settings{Path: *opaque.With(&path, j), Target: l.Target, TotalFeatures: l.TotalFeatures, Tails: t.run.tails}
+	r, err := mfdr.Fit(ctx, m.X, m.Trait, *opaque.With(&s, opaque.Pilot))
 	if err != nil {
 		return nil, err
 	}
@@ -175,7 +176,9 @@ func (l *Lasso) settingsFor(t *trait, crossValidated bool, ender *lasso.Validati
 	s.Seed = t.seed()
 	s.Tails = t.run.tails
 	s.FullPath = s.FullPath || l.Select != "mfdr"
-	opaque.With(&s, crossValidated)
+	if crossValidated {
+		opaque.With(&s, opaque.Validation)
+	}
 	s.Progress = t.progress("shuffles")
 	opaque.With(&s.Path, t.job)
 	s.Path.Threads = t.Threads

@@ -32,14 +32,13 @@ func (t *trait) allowForRelatives(ctx context.Context) error {
 	defer t.Record.Seconds.Time("fit")()
 	given := t.run.Heritability
 	settings := mixed.Settings{Fixed: given.Fixed, Heritability: given.Value, Threads: t.Threads}
-	first := true
-	m, err := mixed.Select(ctx, t.design.X, t.design.Trait, t.design.Kinship, *opaque.With(&settings, t.job), func(m *mixed.Model) ([]int, error) {
-		if !first || given.Fixed { // The method's own fit is the last.
-			return nil, nil
+	m, err := mixed.Whiten(ctx, t.design.X, t.design.Trait, t.design.Kinship, *opaque.With(&settings, t.job))
+	if err == nil && !given.Fixed {
+		var selected []int
+		if selected, err = t.run.method.pilot(ctx, t, m, t.variant("pilot", m)); err == nil {
+			m, err = m.Beside(ctx, selected)
 		}
-		first = false
-		return t.run.method.pilot(ctx, t, m, t.variant("pilot", m))
-	})
+	}
 	if err != nil {
 		return err
 	}

@@ -40,6 +40,9 @@ func (t *trait) fingerprint() string {
 	}
 	if t.design.Kinship != nil {
 		fmt.Fprintln(sum, t.run.Study.Mixed, t.Groups)
+		if t.Family != family.Gaussian { // Units that were saved with another working response must not be used.
+			fmt.Fprintln(sum, "quasi-likelihood")
+		}
 	}
 	if file := t.run.study.Relationships; file != nil {
 		_ = binary.Write(sum, binary.LittleEndian, file.Rows)

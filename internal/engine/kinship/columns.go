@@ -26,6 +26,7 @@ type whitened struct {
 	k       *Matrix
 	h       float64
 	working *Working
+	threads int // for fetching
 
 	factor *whitener
 	mirror []float64 // the unit normal of the reflection
@@ -33,19 +34,24 @@ type whitened struct {
 	*norms
 }
 
-// Whiten returns the view of the mixed model with a given h, which is below 1.
+// Whiten returns the view of the mixed model with a given h, which is below 1. It is given the plain view or, to spare
+// a pass over the features, one that it made of that for another h.
 func Whiten(ctx context.Context, threads int, plain *design.View, working *Working, k *Matrix, h float64) (*design.View, error) {
+	earlier, again := plain.Columns.(*whitened)
+	if again {
+		plain = earlier.plain
+	}
 	factor, err := k.whitener(ctx, threads, h, working.roots)
 	if err != nil {
 		return nil, err
 	}
 	n := plain.Samples()
-	x := &whitened{plain: plain, k: k, h: h, working: working, factor: factor, mirror: vec.Ones(n)}
+	x := &whitened{plain: plain, k: k, h: h, working: working, threads: threads, factor: factor, mirror: vec.Ones(n)}
 	factor.whiten([][]float64{x.mirror})
 	x.kappa = -math.Copysign(math.Sqrt(vec.Dot(x.mirror, x.mirror)/float64(n)), floats.Sum(x.mirror))
 	vec.Add(x.mirror, -x.kappa, vec.Ones(n))
 	floats.Scale(1/floats.Norm(x.mirror, 2), x.mirror)
-	if err := x.measureNorms(ctx, threads, false); err != nil {
+	if err := x.measureNorms(ctx, threads, false, earlier); err != nil {
 		return nil, err
 	}
 	return x.view(threads), nil
@@ -105,13 +111,19 @@ func (x *whitened) Traits() (mixed, given family.Trait) {
 
 // Fetch implements design.Columns.
 func (x *whitened) Fetch(ctx context.Context, ids []int32) ([]design.Column, error) {
-	vectors, err := x.whitenFeatures(ctx, ids)
-	columns := make([]design.Column, len(vectors))
-	for k, v := range vectors {
-		floats.Scale(1/x.known(ids[k]).norm, v)
-		columns[k] = design.NewDense(v, x.plain.Samples())
-	}
-	return columns, err
+	return x.fetch(ctx, x.threads, ids)
+}
+
+func (x *whitened) fetch(ctx context.Context, threads int, ids []int32) ([]design.Column, error) {
+	columns := make([]design.Column, len(ids))
+	return columns, parallel.Blocks(ctx, threads, len(ids), x.factor.batch(), func(_, lo, hi int) error {
+		vectors, err := x.whitenFeatures(ctx, ids[lo:hi])
+		for k, v := range vectors {
+			floats.Scale(1/x.known(ids[lo+k]).norm, v)
+			columns[lo+k] = design.NewDense(v, x.plain.Samples())
+		}
+		return err
+	})
 }
 
 // Values implements design.Columns.
@@ -188,7 +200,7 @@ func (x *whitened) Measure(ctx context.Context, threads int, m design.Measuremen
 // measureSquares has to whiten every feature.
 func (x *whitened) measureSquares(ctx context.Context, threads int, m design.Measurement, visit func(int, []float64)) error {
 	return parallel.Blocks(ctx, threads, len(m.IDs), together, func(_, lo, hi int) error {
-		columns, err := x.Fetch(ctx, m.IDs[lo:hi])
+		columns, err := x.fetch(ctx, 1, m.IDs[lo:hi])
 		products, scratch := make([]float64, len(m.Vectors)), x.plain.Vector()
 		for j := range columns {
 			for k, w := range m.Vectors {

@@ -34,6 +34,14 @@ const together = 32
 // They are variables so that tests can force the estimates.
 var exactForSelection, exactForTests = 3e9, 1e12
 
+// batch returns that number, or 1 if nothing is gained by more. One vector stays in the cache.
+func (w *whitener) batch() int {
+	if w.large == nil {
+		return 1
+	}
+	return together
+}
+
 func (n *norms) known(id int32) *exact { return n.exact[id].Load() }
 
 // whitenFeatures returns T x for some features, and so learns their norms.
@@ -59,10 +67,7 @@ func (x *whitened) learn(ctx context.Context, threads int, ids []int32) error {
 	ids = slices.DeleteFunc(slices.Clone(ids), func(id int32) bool { return x.known(id) != nil })
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
-	size := together
-	if x.factor.large == nil { // Nothing is gained by taking them together, and one stays in the cache.
-		size = 1
-	}
+	size := x.factor.batch()
 	buffers := make([][][]float64, parallel.Threads(threads))
 	return parallel.Blocks(ctx, threads, len(ids), size, func(worker, lo, hi int) error {
 		columns, err := x.plain.Fetch(ctx, ids[lo:hi])
@@ -95,16 +100,17 @@ func (x *whitened) Rescaling(id int32) (norm, lift float64) {
 func (x *whitened) ForTests(ctx context.Context, threads int) (*design.View, error) {
 	other := *x
 	if !x.settled {
-		if err := other.measureNorms(ctx, threads, true); err != nil {
+		if err := other.measureNorms(ctx, threads, true, x); err != nil {
 			return nil, err
 		}
 	}
 	return other.view(threads), nil
 }
 
-// measureNorms finds every norm exactly if that is affordable, and otherwise estimates them.
-func (x *whitened) measureNorms(ctx context.Context, threads int, forTests bool) error {
-	size, ids, earlier := x.plain.MatrixColumns(), x.plain.Features, x.norms
+// measureNorms finds every norm exactly if that is affordable, and otherwise estimates them. earlier is nil, or the same
+// samples whitened before.
+func (x *whitened) measureNorms(ctx context.Context, threads int, forTests bool, earlier *whitened) error {
+	size, ids := x.plain.MatrixColumns(), x.plain.Features
 	x.norms = &norms{estimates: slices.Repeat([]float64{1}, size), exact: make([]atomic.Pointer[exact], size)}
 	cost, dense := x.factor.cost()*float64(len(ids)), len(x.k.families) == 1 && x.factor.large != nil
 	switch {
@@ -123,7 +129,7 @@ func (x *whitened) measureNorms(ctx context.Context, threads int, forTests bool)
 	case dense:
 		return x.estimateInIntegers(ctx, threads)
 	}
-	return x.boundByFamilies(ctx, threads)
+	return x.boundByFamilies(ctx, threads, earlier)
 }
 
 // estimateInIntegers multiplies the features by each row of T with the kernels of a scan. That gives √v to about
@@ -164,16 +170,10 @@ func (x *whitened) estimateInIntegers(ctx context.Context, threads int) error {
 
 // boundByFamilies takes the floors from each family's largest eigenvalue. The estimates are those times their usual
 // shortfall.
-func (x *whitened) boundByFamilies(ctx context.Context, threads int) error {
-	ids := x.plain.Features
-	lower, err := x.plain.Curvatures(ctx, threads, padded(x.factor.floors))
-	sample := design.EvenlySpaced(ids, 64)
-	if err := cmp.Or(err, x.learn(ctx, threads, sample)); err != nil {
+func (x *whitened) boundByFamilies(ctx context.Context, threads int, earlier *whitened) error {
+	sample := design.EvenlySpaced(x.plain.Features, 64)
+	if err := cmp.Or(x.findFloors(ctx, threads, earlier), x.learn(ctx, threads, sample)); err != nil {
 		return err
-	}
-	x.floors = slices.Clone(x.estimates)
-	for j, id := range ids {
-		x.floors[id] = math.Sqrt(lower[j]) * (1 - 1e-12)
 	}
 	shortfall := 0.0
 	for _, id := range sample {
@@ -181,4 +181,22 @@ func (x *whitened) boundByFamilies(ctx context.Context, threads int) error {
 	}
 	floats.ScaleTo(x.estimates, shortfall, x.floors)
 	return nil
+}
+
+// findFloors sets each to √(Σ w x²/n), for the whitener's w. If that is nearly a multiple of an earlier w, the least multiple serves.
+func (x *whitened) findFloors(ctx context.Context, threads int, earlier *whitened) error {
+	const rounding, nearly = 1 - 1e-12, 1.2
+	x.floors = slices.Clone(x.estimates)
+	if earlier != nil {
+		ratios := floats.DivTo(make([]float64, len(x.factor.floors)), x.factor.floors, earlier.factor.floors)
+		if least := floats.Min(ratios); floats.Max(ratios) < nearly*least {
+			floats.ScaleTo(x.floors, math.Sqrt(least)*rounding, earlier.floors)
+			return nil
+		}
+	}
+	lower, err := x.plain.Curvatures(ctx, threads, padded(x.factor.floors))
+	for j, id := range x.plain.Features {
+		x.floors[id] = math.Sqrt(lower[j]) * rounding
+	}
+	return err
 }

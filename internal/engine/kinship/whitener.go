@@ -8,6 +8,7 @@ import (
 
 	"widesel/internal/engine/linear"
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/vec"
 )
 
 // whitener is T = L⁻¹R for one h. R is diagonal, with the square root of each sample's precision, and
@@ -21,15 +22,9 @@ type whitener struct {
 	// floors has a w with |T x|² ≥ Σ w x² for every x.
 	floors []float64
 
-	small  sparseRows
+	small  sparseFactor
 	large  []largeFamily
 	groups []group
-}
-
-// sparseRows are the rows of T for the members of small families.
-type sparseRows struct {
-	samples, ends, columns []int32
-	values                 []float64
 }
 
 type largeFamily struct {
@@ -90,7 +85,7 @@ func largest(lower [][]float64) float64 {
 }
 
 func (m *Matrix) whitener(ctx context.Context, threads int, h float64, roots []float64) (*whitener, error) {
-	w := &whitener{roots: roots, floors: floats.MulTo(make([]float64, m.n), roots, roots)}
+	w := &whitener{roots: roots, floors: floats.MulTo(make([]float64, m.n), roots, roots), small: sparseFactor{scales: vec.Ones(m.n)}}
 	for _, f := range m.families {
 		var top float64 // at least the family's largest eigenvalue
 		if f.lower == nil && len(f.members) > 3 {
@@ -126,46 +121,6 @@ func (w *whitener) addGroup(members []int32, h float64) (top float64) {
 	w.logDet += math.Log(top) + float64(len(members)-1)*math.Log1p(-h)
 	w.groups = append(w.groups, group{members, 1 / math.Sqrt(1-h), (1 - math.Sqrt((1-h)/top)) / square})
 	return top
-}
-
-func (s *sparseRows) add(members []int32, inverse [][]float64, roots []float64) {
-	for i, row := range inverse {
-		for k, value := range row {
-			s.columns, s.values = append(s.columns, members[k]), append(s.values, value*roots[members[k]])
-		}
-		s.samples, s.ends = append(s.samples, members[i]), append(s.ends, int32(len(s.values)))
-	}
-}
-
-// multiply overwrites x with its product. Rows are triangular, so the last goes first.
-func (s *sparseRows) multiply(x []float64) {
-	for row := len(s.samples) - 1; row >= 0; row-- {
-		columns, values := s.row(row)
-		sum := 0.0
-		for k, i := range columns {
-			sum += values[k] * x[i]
-		}
-		x[s.samples[row]] = sum
-	}
-}
-
-func (s *sparseRows) multiplyTransposed(x []float64) {
-	for row, sample := range s.samples {
-		columns, values := s.row(row)
-		own := x[sample]
-		x[sample] = 0
-		for k, i := range columns {
-			x[i] += values[k] * own
-		}
-	}
-}
-
-func (s *sparseRows) row(row int) ([]int32, []float64) {
-	var start int32
-	if row > 0 {
-		start = s.ends[row-1]
-	}
-	return s.columns[start:s.ends[row]], s.values[start:s.ends[row]]
 }
 
 // whiten overwrites each padded vector x with T x.
@@ -241,7 +196,7 @@ func (f *largeFamily) onMembers(vectors [][]float64, n int, change func([][]floa
 // cost returns about how long it takes to whiten one vector, in products of the vector kernels.
 func (w *whitener) cost() float64 {
 	const scalar = 30
-	cost := float64(scalar * (len(w.small.values) + 2*len(w.roots)))
+	cost := float64(scalar * (len(w.small.links) + 3*len(w.roots)))
 	for _, f := range w.large {
 		cost += float64(len(f.members)) * float64(len(f.members)) / 2
 	}

@@ -1,19 +1,19 @@
 package kinship
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"widesel/family"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/vec"
-
-	"widesel/family"
 )
 
 // Working is a trait as a measurement. For a gaussian trait that is y less any offset. Any other likelihood is made
-// linear at the fit of the covariates, which gives the working response z and its precision d:
+// linear at some η, which gives the working response z and its precision d:
 //
 //	z = η + s/W        d = W²/Var s
 //
@@ -24,10 +24,13 @@ type Working struct {
 	roots []float64 // √d, with d scaled to mean 1
 }
 
-// NewWorking returns that of a trait, given the fit of its covariates.
+// NewWorking returns that of a trait at the fit of its covariates.
 func NewWorking(given family.Trait, null *glm.Null) *Working {
-	state, n := null.Fit, null.Fit.Samples
-	variances := state.Loss.ScoreVariances(state, null.Basis.Frame)
+	return workingAt(given, null.Fit, null.Basis.Frame)
+}
+
+func workingAt(given family.Trait, state *glm.State, covariates *glm.Frame) *Working {
+	n, variances := state.Samples, state.Loss.ScoreVariances(state, covariates)
 	information := state.Weight
 	if state.Coupling != nil { // Cox's weights depend on each sample's own time, so their expectation stands in.
 		information = variances
@@ -41,6 +44,53 @@ func NewWorking(given family.Trait, null *glm.Null) *Working {
 	}
 	floats.Scale(math.Sqrt(float64(n)/floats.Dot(w.roots, w.roots)), w.roots)
 	return w
+}
+
+// QuasiLikelihood returns the working response at η = Cγ + b, where b is the random effect, given that at the
+// covariates' fit and its h. Each sample's precision then follows its family and its ancestry.
+//
+// It is one step of the iteration of Breslow and Clayton, "Approximate inference in generalized linear mixed models", except
+// that each sample's b is predicted from the others alone. Otherwise every case raises its own weight, the residuals seem
+// smaller than they are, and the next estimate of h runs to 1. Further steps gain nothing in simulations.
+func (m *Matrix) QuasiLikelihood(ctx context.Context, threads int, w *Working, null *glm.Null, h float64) (*Working, error) {
+	const longestStep = 1 // in η. The linear prediction overshoots beside an outlying count.
+	predicted, err := m.predictFromOthers(ctx, threads, w, null.Basis.Frame, h)
+	if err != nil {
+		return nil, err
+	}
+	state := null.Fit.Clone()
+	for i, eta := range predicted {
+		state.Eta[i] += max(-longestStep, min(eta-state.NullIntercept-state.Eta[i], longestStep))
+	}
+	state.Update()
+	return workingAt(w.given, state, null.Basis.Frame), nil
+}
+
+// predictFromOthers returns the best linear prediction of each zᵢ from the rest, with γ as generalised least squares gives it:
+//
+//	zᵢ − [V⁻¹(z − Cγ)]ᵢ / [V⁻¹]ᵢᵢ
+func (m *Matrix) predictFromOthers(ctx context.Context, threads int, w *Working, covariates *glm.Frame, h float64) ([]float64, error) {
+	factor, err := m.whitener(ctx, threads, h, w.roots)
+	if err != nil {
+		return nil, err
+	}
+	columns := [][]float64{padded(w.z)}
+	for _, c := range covariates.Z {
+		columns = append(columns, padded(c))
+	}
+	factor.whiten(columns)
+	residuals := columns[0]
+	for k, c := range columns[1:] { // Gram-Schmidt, which leaves the residuals of generalised least squares
+		for _, other := range append([][]float64{residuals}, columns[k+2:]...) {
+			vec.Add(other, -vec.Dot(c, other)/vec.Dot(c, c), c)
+		}
+	}
+	factor.whitenTransposed(columns[:1])
+	predicted, err := factor.diagonal(ctx, threads)
+	for i, precision := range predicted {
+		predicted[i] = w.z[i] - residuals[i]/precision
+	}
+	return predicted, err
 }
 
 func (w *Working) pick(samples []int) *Working {

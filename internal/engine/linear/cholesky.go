@@ -35,7 +35,7 @@ func Factorise(ctx context.Context, threads int, lower [][]float64) (*Cholesky, 
 		c.LogDet += logDet
 		below := lower[first+len(own):]
 		err = parallel.Blocks(ctx, threads, len(below), block, func(_, lo, hi int) error {
-			c.substitute(below[lo:hi], first)
+			c.substitute(below[lo:hi], 0, first)
 			return nil
 		})
 		if err != nil {
@@ -74,9 +74,9 @@ func InvertFactor(rows [][]float64, first int) (logDet float64, err error) {
 }
 
 // substitute finds one block of L⁻¹x for each of some vectors, whose earlier entries have been found.
-func (c *Cholesky) substitute(vectors [][]float64, first int) {
+func (c *Cholesky) substitute(vectors [][]float64, zeros, first int) {
 	own := blockOf(c.rows, first)
-	addBlock(vectors, first, -1, vectors, own, 0, first)
+	addBlock(vectors, first, -1, vectors, own, zeros, first)
 	var solved [block][block]float64
 	var results [block][]float64
 	for i := range vectors {
@@ -89,10 +89,14 @@ func (c *Cholesky) substitute(vectors [][]float64, first int) {
 }
 
 // Solve overwrites each vector x with L⁻¹x.
-func (c *Cholesky) Solve(vectors [][]float64) {
+func (c *Cholesky) Solve(vectors [][]float64) { c.SolveFrom(vectors, 0) }
+
+// SolveFrom is Solve for vectors that start with so many zeros.
+func (c *Cholesky) SolveFrom(vectors [][]float64, zeros int) {
+	zeros -= zeros % block
 	for i := 0; i < len(vectors); i += block {
-		for first := 0; first < len(c.rows); first += block {
-			c.substitute(blockOf(vectors, i), first)
+		for first := zeros; first < len(c.rows); first += block {
+			c.substitute(blockOf(vectors, i), zeros, first)
 		}
 	}
 }
