@@ -158,14 +158,17 @@ func (x *whitened) Combine(ctx context.Context, ids []int32, beta []float64) ([]
 	return byRow, nil
 }
 
-// Measure implements design.Columns. A feature's v is exact if its product with the first vector could be three standard
-// deviations of noise, and may otherwise be an estimate.
+// Measure implements design.Columns. When all the features are measured, v may be an estimate for those whose product with
+// the first vector cannot be three standard deviations of noise. Otherwise it is exact.
 func (x *whitened) Measure(ctx context.Context, threads int, m design.Measurement, visit func(int, []float64)) error {
 	if m.Squared {
 		return x.measureSquares(ctx, threads, m, visit)
 	}
 	n, count := float64(x.plain.Samples()), len(m.Vectors)
 	notable := 3 * math.Sqrt(vec.Dot(m.Vectors[0], m.Vectors[0])) / n
+	if len(m.IDs) < len(x.plain.Features) {
+		notable = 0
+	}
 	vectors, err := x.carriedBack(ctx, threads, m.Vectors)
 	if err != nil {
 		return err

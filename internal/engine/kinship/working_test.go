@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"widesel/effects"
 	"widesel/family"
+	"widesel/internal/engine/kinship"
 	"widesel/internal/engine/vec"
 	"widesel/internal/opaque"
 	"widesel/lasso"
@@ -77,4 +79,22 @@ func TestAModelBesideFeaturesIsThatOfItsHeritability(t *testing.T) {
 		got, want := must(lasso.Fit(t.Context(), m.X, m.Trait, settings)), must(lasso.Fit(t.Context(), fresh.X, fresh.Trait, settings))
 		requireClose(t, "slopes", slopes(got.Steps[7]), slopes(want.Steps[7]), 1e-7)
 	})
+}
+
+func TestEffectsNeverRestOnEstimatedNorms(t *testing.T) {
+	for seed, kind := range kinds {
+		s := newStudy(t, kind, uint64(seed))
+		refit := func(t *testing.T) (numbers []float64) {
+			m := s.at(t, 0.7)
+			for _, e := range must(effects.Together(t.Context(), m.X, m.Trait, []int{1, 2, 77}, effects.Settings{})).Selected {
+				numbers = append(numbers, e.Beta, e.SE)
+			}
+			return numbers
+		}
+		exact := refit(t)
+		t.Run(kind, func(t *testing.T) {
+			kinship.UseEstimates(t)
+			requireClose(t, "effects", refit(t), exact, 1e-9)
+		})
+	}
 }
