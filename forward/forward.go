@@ -18,6 +18,7 @@ import (
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
+	"widesel/loci"
 	"widesel/matrix"
 )
 
@@ -37,6 +38,10 @@ type Settings struct {
 	// Tails are those of the p-values. With SaddlepointTails, candidates are also ranked by their statistics over
 	// factors that make all as likely to come first as noise.
 	Tails family.Tails
+
+	// Loci, if not nil, makes the rule count loci: the k of a step's threshold is then the number of loci so far.
+	// It takes neither Quadratic nor the rule FVR.
+	Loci *loci.Map
 
 	// Quadratic adds the squares of the features and their products in pairs, up to 20,000 candidates.
 	// With Hierarchy such a term may enter only after its features.
@@ -213,6 +218,8 @@ func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trai
 		return nil, errors.New("forward: Threshold must be above 0 and below 1")
 	case s.Hierarchy && !s.Quadratic:
 		return nil, errors.New("forward: Hierarchy needs Quadratic")
+	case s.Loci != nil && (s.Quadratic || s.Rule == FVR):
+		return nil, errors.New("forward: Loci takes neither Quadratic nor the rule FVR")
 	case (s.PIE || s.Sigma > 0) && trait.Family != family.Gaussian:
 		return nil, errors.New("forward: PIE and Sigma are for the gaussian family")
 	case (s.PIE || s.Sigma > 0) && trait.Weights != nil:
@@ -230,6 +237,11 @@ func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trai
 	}
 	if len(view.Features) == 0 {
 		return nil, errors.New("no candidate varies among the samples")
+	}
+	if s.Loci != nil {
+		if err := opaque.Get(s.Loci).Check(view); err != nil {
+			return nil, err
+		}
 	}
 	var terms *expansion
 	if s.Quadratic && view.Whitened() != nil {

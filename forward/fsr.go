@@ -42,7 +42,7 @@ func fastFSR(e Evidence, q float64) Decision {
 		return d
 	}
 	for k := range rates {
-		rates[k] = falseSelectionRate(highest[k], sizes[k], e.Candidates)
+		rates[k] = e.falseSelectionRate(highest[k], sizes[k])
 	}
 	// γ̂ falls again as the candidates run out, which means nothing, so the search ends at its peak. If it
 	// never passes the target there is no such fall, and all of a few real features may be kept.
@@ -67,7 +67,7 @@ func (p *problem) pseudoFSR(ctx context.Context, e Evidence) (size int, err erro
 	open := func() int {
 		copies := float64(p.Permutations) * float64(len(p.view.Features))
 		for k := len(highest); k > 0; k-- {
-			if highest[k-1] <= alphaMax && falseSelectionRate(float64(entered[k-1])/copies, sizes[k-1], e.Candidates) <= p.Target {
+			if highest[k-1] <= alphaMax && e.falseSelectionRate(float64(entered[k-1])/copies, sizes[k-1]) <= p.Target {
 				return k
 			}
 		}

@@ -10,11 +10,13 @@ import (
 	"widesel/family"
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/linkage"
 	"widesel/internal/engine/stepwise"
 	"widesel/internal/engine/tail"
 	"widesel/internal/job"
 	"widesel/internal/job/memory"
 	"widesel/internal/job/work"
+	"widesel/internal/opaque"
 )
 
 const (
@@ -39,6 +41,8 @@ type problem struct {
 	divisors []float64
 	// full gives the full model. Problems with the same features and covariates may share it.
 	full func(context.Context) (*fullModel, error)
+	// series is nil unless loci are counted.
+	series *linkage.Series
 	// resampled is set unless the data are as given.
 	resampled bool
 	// unfit counts the resamples that were left out.
@@ -47,6 +51,9 @@ type problem struct {
 
 func newProblem(s Settings, j job.Job, view *design.View, null *glm.Null, terms *expansion) *problem {
 	p := &problem{Settings: s, job: j, view: view, null: null, terms: terms}
+	if s.Loci != nil {
+		p.series = opaque.Get(s.Loci).NewSeries()
+	}
 	if s.Hierarchy {
 		p.parents = func(id int32) []int32 { // one that is constant among these samples cannot be waited for
 			return slices.DeleteFunc(terms.parents(id), func(parent int32) bool {
@@ -108,8 +115,8 @@ func (p *problem) limit() int {
 	return min(cmp.Or(p.Steps, maxSteps), len(p.view.Features), p.null.Freedom(0)-1)
 }
 
-func (p *problem) evidence(steps []stepwise.Step, variance float64) Evidence {
-	e := Evidence{P: make([]float64, len(steps)), Worth: make([]float64, len(steps)), Candidates: p.candidates(),
+func (p *problem) evidence(ctx context.Context, steps []stepwise.Step, variance float64) (e Evidence, err error) {
+	e = Evidence{P: make([]float64, len(steps)), Worth: make([]float64, len(steps)), Candidates: p.candidates(),
 		Samples: p.view.Samples(), MaxSteps: p.limit()}
 	before := p.null.Fit.Deviance
 	for k, step := range steps {
@@ -127,7 +134,10 @@ func (p *problem) evidence(steps []stepwise.Step, variance float64) Evidence {
 		}
 		before = step.Deviance
 	}
-	return e
+	if p.series != nil {
+		e.Loci, err = p.series.Follow(ctx, p.job.Threads, chosen(steps))
+	}
+	return e, err
 }
 
 // decide runs the sequence to `beyond` steps past the rule's decision, and returns the result so far.
@@ -144,7 +154,11 @@ func (p *problem) decide(ctx context.Context, beyond int) (*Result, []stepwise.S
 		if whole || len(steps) >= p.limit() {
 			return len(steps) >= p.limit()
 		}
-		d := p.Stopping.decide(p.evidence(steps, variance))
+		e, err := p.evidence(ctx, steps, variance)
+		if err != nil { // It comes again when the sequence is described.
+			return true
+		}
+		d := p.Stopping.decide(e)
 		return d.Final && len(steps) >= d.Size+beyond
 	}
 	if !p.Rule.resamples() {
@@ -163,6 +177,9 @@ func (p *problem) decide(ctx context.Context, beyond int) (*Result, []stepwise.S
 		if keep := r.Size + margin; !whole && keep < len(steps) {
 			r.Steps = r.Steps[:keep]
 			r.Evidence.P, r.Evidence.Worth = r.Evidence.P[:keep], r.Evidence.Worth[:keep]
+			if r.Evidence.Loci != nil {
+				r.Evidence.Loci = r.Evidence.Loci[:keep]
+			}
 			r.End, r.Evidence.Complete = Decided, false
 		}
 		if len(steps) < length || length >= p.limit() || r.Final {
@@ -177,7 +194,11 @@ func (p *problem) attempt(ctx context.Context, variance float64, enough func([]s
 	if err != nil {
 		return nil, nil, err
 	}
-	r := p.describe(sequence, variance)
+	e, err := p.evidence(ctx, sequence.Steps, variance)
+	if err != nil {
+		return nil, nil, err
+	}
+	r := p.describe(sequence, e, variance)
 	switch p.Rule {
 	case PseudoFSR:
 		r.Size, err = p.pseudoFSR(ctx, r.Evidence)
@@ -196,8 +217,8 @@ func (p *problem) attempt(ctx context.Context, variance float64, enough func([]s
 	return r, sequence.Steps, err
 }
 
-func (p *problem) describe(sequence *stepwise.Sequence, variance float64) *Result {
-	r := &Result{End: End(sequence.End), Evidence: p.evidence(sequence.Steps, variance), Sigma: math.Sqrt(variance), PIE: math.NaN()}
+func (p *problem) describe(sequence *stepwise.Sequence, e Evidence, variance float64) *Result {
+	r := &Result{End: End(sequence.End), Evidence: e, Sigma: math.Sqrt(variance), PIE: math.NaN()}
 	switch steps := len(sequence.Steps); {
 	case r.End == Separated:
 		r.Separator = p.terms.term(sequence.Separator.ID())
@@ -211,7 +232,7 @@ func (p *problem) describe(sequence *stepwise.Sequence, variance float64) *Resul
 	nan, n := math.NaN(), float64(p.view.Samples())
 	for k, s := range sequence.Steps {
 		step := Step{Term: p.terms.term(s.ID()), Statistic: s.Statistic, P: r.Evidence.P[k], NormalP: math.Exp(s.NormalLogP), MonotoneP: highest[k],
-			FSR: falseSelectionRate(highest[k], sizes[k], p.candidates()), Deviance: s.Deviance, Diverges: s.Diverges,
+			FSR: e.falseSelectionRate(highest[k], sizes[k]), Deviance: s.Deviance, Diverges: s.Diverges,
 			R2: nan, AdjustedR2: nan, FVR: nan, FVRSE: nan}
 		if left := s.Deviance / p.null.Empty; p.null.Fit.Quadratic {
 			step.R2, step.AdjustedR2 = 1-left, 1-left*(n-1)/float64(p.null.Freedom(k+1))

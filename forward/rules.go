@@ -52,12 +52,27 @@ type Evidence struct {
 	P []float64
 	// Worth has each step's z². By default it is the χ²(1) quantile of the p-value.
 	Worth []float64
+	// Loci, if not nil, has the number of loci after each step. It takes the place of k in the rules.
+	Loci []int
 	// Candidates is m. Samples is n, which only BIC needs.
 	Candidates, Samples int
 	// MaxSteps is the most steps that the sequence could have been given, by default Candidates.
 	MaxSteps int
 	// Complete reports that no candidate is left that could enter. It is implied if P has them all.
 	Complete bool
+}
+
+// counted returns the k of so many steps.
+func (e *Evidence) counted(steps int) int {
+	if e.Loci == nil || steps == 0 {
+		return steps
+	}
+	return e.Loci[steps-1]
+}
+
+// falseSelectionRate is γ̂ after so many steps, when noise enters at the given rate.
+func (e *Evidence) falseSelectionRate(entryRate float64, steps int) float64 {
+	return falseSelectionRate(entryRate, e.counted(steps), e.Candidates)
 }
 
 // Stopping is a rule with its settings. A field left at zero takes its default.
@@ -112,9 +127,9 @@ func (s Stopping) Thresholds(e Evidence) ([]float64, error) {
 	thresholds := make([]float64, len(e.P))
 	for k := range thresholds {
 		if s.Rule == FSR {
-			thresholds[k] = min(1, s.Target/falseSelectionRate(1, k+1, e.Candidates))
+			thresholds[k] = min(1, s.Target/e.falseSelectionRate(1, k+1))
 		} else {
-			thresholds[k] = math.Exp(tail.ChiSquare(max(0, cost(float64(k+1)))))
+			thresholds[k] = math.Exp(tail.ChiSquare(max(0, cost(float64(e.counted(k+1))))))
 		}
 	}
 	return thresholds, nil
@@ -129,6 +144,8 @@ func (s Stopping) accept(e Evidence) (Stopping, Evidence, error) {
 		err = fmt.Errorf("forward: rule %s needs the data; use Fit", s.Rule)
 	case e.Candidates < max(len(e.P), 1) || e.Worth != nil && len(e.Worth) != len(e.P) || s.Rule == BIC && e.Samples < 1:
 		err = errors.New("forward: Evidence needs at least as many Candidates as steps, a Worth for each step if any, and Samples for BIC")
+	case e.Loci != nil && (len(e.Loci) != len(e.P) || slices.ContainsFunc(e.Loci, func(k int) bool { return k < 1 || k > len(e.P) })):
+		err = errors.New("forward: Loci needs a count for each step, from 1 to the number of steps")
 	case slices.ContainsFunc(e.P, func(p float64) bool { return !(p >= 0 && p <= 1) }):
 		err = errors.New("forward: a p-value is not from 0 to 1")
 	case e.Worth == nil:
@@ -162,7 +179,7 @@ func (s Stopping) costs(e Evidence) (cost func(k float64) float64, settled bool)
 	if first.Size == 0 || first.Size == e.Candidates {
 		return s.costs(e)
 	}
-	return func(k float64) float64 { return worthOf(q * k / ((1 + q) * (m - float64(first.Size)))) }, first.Final
+	return func(k float64) float64 { return worthOf(q * k / ((1 + q) * (m - float64(e.counted(first.Size))))) }, first.Final
 }
 
 // cost returns t_k.
@@ -195,7 +212,7 @@ func (s Stopping) cost(k, m, n float64) float64 {
 func (s Stopping) weigh(e Evidence, cost func(k float64) float64) Decision {
 	size, sinceBest := 0, 0.0
 	for k, worth := range e.Worth {
-		sinceBest += cost(float64(k+1)) - worth
+		sinceBest += cost(float64(e.counted(k+1))) - worth
 		switch {
 		case sinceBest <= 0:
 			size, sinceBest = k+1, 0

@@ -20,6 +20,7 @@ import (
 	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 	"widesel/lasso"
+	"widesel/loci"
 	"widesel/matrix"
 )
 
@@ -52,6 +53,9 @@ type Settings struct {
 	PermuteResiduals bool
 	// Seed decides the shuffles.
 	Seed uint64
+	// Loci, if not nil, adds the rate among loci. With CountLoci that rate decides the selection.
+	Loci      *loci.Map
+	CountLoci bool
 	// Progress, if set, is told how many shuffles are done.
 	Progress func(done, total int)
 
@@ -76,6 +80,8 @@ func (s *Settings) validate(trait family.Trait) error {
 		return errors.New("mfdr: Sigma, TotalFeatures and Permutations must be finite and not negative")
 	case s.Sigma > 0 && trait.Weights != nil:
 		return errors.New("mfdr: with weights the variance is always estimated, so leave out Sigma")
+	case s.CountLoci && s.Loci == nil:
+		return errors.New("mfdr: CountLoci needs Loci")
 	case s.PermuteResiduals && trait.Family != family.Gaussian:
 		return errors.New("mfdr: only the gaussian family has residuals to permute; permute the outcome instead")
 	}
@@ -92,6 +98,9 @@ type Result struct {
 	// Rates has the analytic estimate for each step, and Permuted that from the shuffles, if there were any.
 	Rates    []Rate
 	Permuted []PermutedRate
+	// Loci has the rate among the loci of each step, if the settings have a map. Without CountLoci it may end early,
+	// at a step that selects so many features that counting would take long.
+	Loci []LociRate
 	// TailChoice gives the tails of Rates. Under saddlepoint tails, NormalRates has what normal ones say of the same path.
 	family.TailChoice
 	NormalRates []Rate
@@ -138,6 +147,11 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
+	if s.Loci != nil {
+		if err := opaque.Get(s.Loci).Check(view); err != nil {
+			return nil, err
+		}
+	}
 	r.job.Work = r.job.Work.Variant(view.Variant)
 
 	analytic, normalRates := r.estimators(view, features)
@@ -170,6 +184,9 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	}
 	if err == nil && s.Permutations > 0 {
 		r.Permuted, r.Unconverged, err = permuter.rates(ctx, fit)
+	}
+	if err == nil && s.Loci != nil {
+		r.Loci, err = r.amongLoci(ctx, fit, permuter.loci)
 	}
 	if errors.Is(err, job.ErrPartial) { // The shard may have folds of the path to do too.
 		return &Result{Path: r.Path}, err
@@ -235,7 +252,11 @@ func (r *Result) chooseTails(ctx context.Context, view *design.View, trait famil
 func (r *Result) choose(target float64) {
 	r.Chosen = -1
 	for k, step := range r.Path.Steps {
-		switch rate := r.Rate(k).MFDR; {
+		rate := r.Rate(k).MFDR
+		if r.settings.CountLoci {
+			rate = r.Loci[k].MFDR
+		}
+		switch {
 		case rate <= target:
 			r.Chosen = k
 		case r.settings.PermuteResiduals && len(step.Selected) >= manySelected && rate >= min(0.5, 3*target):
@@ -244,8 +265,8 @@ func (r *Result) choose(target float64) {
 	}
 }
 
-// Rate returns the estimate that decides the selection for the step with the given index: that from the
-// shuffles if there were any.
+// Rate returns the estimate among the features of the step with the given index: that from the shuffles if there
+// were any. It decides the selection, unless loci are counted.
 func (r *Result) Rate(index int) Rate {
 	if r.Permuted != nil {
 		return r.Permuted[index].Rate

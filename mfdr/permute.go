@@ -25,6 +25,9 @@ type permuter struct {
 	residuals [][]float64 // of each step, when those are what is shuffled
 	pilot     []*refit
 	known     []Rate // from the pilot
+	// countsLoci is set after the pilot, if there is a map. loci then has their mean number at each step.
+	countsLoci bool
+	loci       []float64
 }
 
 // pilotRates returns the rates that the first few shuffles give for a growing path, up to the end of
@@ -88,7 +91,8 @@ func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []Permu
 	if err := p.catchUp(ctx, fit); err != nil {
 		return nil, 0, err
 	}
-	p.pilot = nil
+	p.pilot, p.countsLoci = nil, p.settings.Loci != nil
+	p.loci = make([]float64, len(fit.Steps))
 	total, scale := p.settings.Permutations, p.settings.scale(fit)
 	size := batchSize(total)
 	batches := (total + size - 1) / size
@@ -106,8 +110,12 @@ func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []Permu
 		if err != nil {
 			return err
 		}
+		if sums.Loci == nil {
+			sums.Loci = sums.Sums
+		}
 		for i, k := range steps {
 			if wanted(k) {
+				p.loci[k] += sums.Loci[i]
 				tallies[k].sum += sums.Sums[i]
 				tallies[k].squares += sums.Squares[i]
 			}
@@ -142,6 +150,7 @@ func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []Permu
 		return nil, 0, err
 	}
 	for k, t := range tallies {
+		p.loci[k] *= scale / float64(total)
 		rates = append(rates, t.rate(total, scale, len(fit.Steps[k].IDs)))
 	}
 	return rates, unconverged, nil

@@ -3,15 +3,18 @@ package mfdr
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/linkage"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 	"widesel/internal/job/work"
+	"widesel/internal/opaque"
 )
 
 // refit is the path of one shuffle.
@@ -19,20 +22,23 @@ type refit struct {
 	*solver.Path
 	counts []int
 	key    string
+	// loci go with the counts, if there is a counter. observed is the number that the data select at each step.
+	loci, observed []int
+	counter        *linkage.Counter
 }
 
 // savedRefit is the unit of work that holds a refit so far.
 type savedRefit struct {
-	Counts []int
-	State  solver.Snapshot
+	Counts, Loci []int
+	State        solver.Snapshot
 }
 
-// count returns the number selected at one of its steps. A path that ended early keeps its last count.
-func (r *refit) count(step int) int {
-	if len(r.counts) == 0 {
+// countAt returns one of a refit's counts. A path that ended early keeps its last.
+func countAt(counts []int, step int) float64 {
+	if len(counts) == 0 {
 		return 0
 	}
-	return r.counts[min(step, len(r.counts)-1)]
+	return float64(counts[min(step, len(counts)-1)])
 }
 
 // catchUp computes the residuals of the steps that have none yet.
@@ -74,11 +80,18 @@ func (p *permuter) start(ctx context.Context, j job.Job, fit *solver.Fitted, fir
 		}
 		r := &refit{Path: solver.NewPath(problem, settings, j.Memory), key: fmt.Sprint("refit-", first+i+1)}
 		refits[i] = r
+		if p.countsLoci {
+			r.counter = opaque.Get(p.settings.Loci).NewCounter()
+			for _, k := range steps {
+				r.observed = append(r.observed, len(fit.Steps[k].IDs))
+			}
+		}
 		saved, found := work.Load[savedRefit](j.Work, r.key)
 		if !found {
 			return nil
 		}
 		r.counts = saved.Counts
+		r.loci = slices.Concat(saved.Loci, saved.Counts[len(saved.Loci):])
 		return r.Restore(ctx, saved.State)
 	})
 }
@@ -111,14 +124,18 @@ func advanceTeam(ctx context.Context, j job.Job, team []*refit, steps int) error
 			return err
 		}
 		for _, r := range team {
-			for _, step := range r.Take() {
+			taken := r.Take()
+			for _, step := range taken {
 				r.counts = append(r.counts, len(step.IDs))
+			}
+			if err := r.countLoci(ctx, j.Threads, taken); err != nil {
+				return err
 			}
 			if r.End == solver.OutOfMemory {
 				return memory.ErrRefit
 			}
 			if j.Work.Due() {
-				work.Save(j.Work, r.key, savedRefit{r.counts, r.Snapshot()})
+				work.Save(j.Work, r.key, savedRefit{r.counts, r.loci, r.Snapshot()})
 			}
 		}
 	}
@@ -128,6 +145,8 @@ func advanceTeam(ctx context.Context, j job.Job, team []*refit, steps int) error
 type savedBatch struct {
 	Sums, Squares []float64
 	Unconverged   int
+	// Loci has the sums of the counts of loci. Where a unit has none, those of the features stand for them.
+	Loci []float64
 }
 
 // add tallies the given steps of finished refits.
@@ -137,9 +156,15 @@ func (b *savedBatch) add(refits []*refit, first, count int) {
 	}
 	for _, r := range refits {
 		for k := range count {
-			selected := float64(r.count(first + k))
+			selected := countAt(r.counts, first+k)
 			b.Sums[k] += selected
 			b.Squares[k] += selected * selected
+		}
+		if r.counter != nil {
+			b.Loci = slices.Grow(b.Loci, count)[:count]
+			for k := range count {
+				b.Loci[k] += countAt(r.loci, first+k)
+			}
 		}
 		if r.End == solver.NotConverged {
 			b.Unconverged++

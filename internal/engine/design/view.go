@@ -39,6 +39,9 @@ type Summary struct {
 	// Twins maps a feature to the others that are identical to it, up to sign. It is the first of them, among
 	// those with the least penalty factor.
 	Twins map[int32][]int32
+	// Calls returns the frequency of a genotype's counted allele, which is NaN for any other feature, and the share of
+	// the samples that lack a value, among those that could have one.
+	Calls func(id int32) (frequency, missing float64)
 	// Apart has the features that a screen tests in only some of the samples.
 	Apart Apart
 	// Digest, if it was asked for, is a hash of the IDs and stored values of the features that were kept.

@@ -15,6 +15,8 @@ type Refit struct {
 	Collinear, Diverges []bool
 	// Freedom is the residual degrees of freedom. If that is below 1, nothing was fitted.
 	Freedom int
+	// State is the loss at the fit.
+	State *State
 
 	factor *Cholesky   // of ZᵀHZ/n
 	meat   [][]float64 // ZᵀMZ/n, if the samples have weights
@@ -29,7 +31,7 @@ func (m *Null) Refit(ctx context.Context, from *State, t Terms) (*Refit, error) 
 	if err != nil {
 		return nil, err
 	}
-	r := &Refit{Change: make([]float64, t.Len()), Collinear: make([]bool, t.Len()), Diverges: make([]bool, t.Len())}
+	r := &Refit{State: s, Change: make([]float64, t.Len()), Collinear: make([]bool, t.Len()), Diverges: make([]bool, t.Len())}
 	r.factor = s.Independent(information)
 	for j := range r.Collinear {
 		r.Collinear[j] = !r.factor.Kept(j)
@@ -63,12 +65,12 @@ func (r *Refit) maximise(ctx context.Context, s *State, t Terms) error {
 	const maxSteps, longestStep = 60, 5
 	start := s.Deviance
 	for range maxSteps {
-		score, err := t.products(ctx, s.Score)
+		score, err := t.Products(ctx, s.Score)
 		if err != nil {
 			return err
 		}
 		step := r.factor.Solve(score)
-		direction, err := t.combine(ctx, step)
+		direction, err := t.Combine(ctx, step)
 		if err != nil {
 			return err
 		}

@@ -92,8 +92,8 @@ func (t Terms) Cross(ctx context.Context, a Operator, ids []int32) ([][]float64,
 	return out, t.eachBlock(ctx, a, func(first int, images [][]float64) error { return features.measure(ctx, 0, images, out, first) })
 }
 
-// products returns Zᵀv/n.
-func (t Terms) products(ctx context.Context, v []float64) ([]float64, error) {
+// Products returns Zᵀv/n.
+func (t Terms) Products(ctx context.Context, v []float64) ([]float64, error) {
 	products, out := make([]float64, t.Len()), make([][]float64, t.Len())
 	for j := range out {
 		out[j] = products[j : j+1]
@@ -101,8 +101,8 @@ func (t Terms) products(ctx context.Context, v []float64) ([]float64, error) {
 	return products, t.measure(ctx, 0, [][]float64{v}, out, 0)
 }
 
-// combine returns Zθ.
-func (t Terms) combine(ctx context.Context, theta []float64) ([]float64, error) {
+// Combine returns Zθ.
+func (t Terms) Combine(ctx context.Context, theta []float64) ([]float64, error) {
 	sum := t.View.Vector()
 	for j, x := range t.Dense {
 		vec.Add(sum, theta[j], x)

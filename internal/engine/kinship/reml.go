@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"widesel/internal/engine/brent"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/linear"
 	"widesel/internal/job/parallel"
@@ -45,7 +46,7 @@ func (m *Matrix) REML(ctx context.Context, threads int, w *Working, covariates *
 		err = failure
 		return value
 	}
-	h, least := minimise(misfit, 0, MaxHeritability)
+	h, least := brent.Minimise(misfit, 0, MaxHeritability, 1e-5)
 	if none := misfit(0); !(least < none-1e-7) {
 		h, least = 0, none
 	}
@@ -95,44 +96,4 @@ func (m *Matrix) misfit(ctx context.Context, threads int, h float64, roots []flo
 	factor.Solve([][]float64{explained})
 	rss := max(gram[q][q]-floats.Dot(explained, explained), 1e-300)
 	return float64(m.n-q)*math.Log(rss) + w.logDet + factor.LogDet, nil
-}
-
-// minimise finds a least value of f between two ends, by Brent's method: it goes to the bottom of the parabola through
-// its three best points while that gains enough, and otherwise cuts the interval at the golden section.
-func minimise(f func(float64) float64, low, high float64) (x, least float64) {
-	const golden, tolerance = 0.381966011250105, 1e-5
-	type point struct{ x, f float64 }
-	best := point{x: low + golden*(high-low)}
-	best.f = f(best.x)
-	second, third := best, best
-	var step, earlier float64
-	for max(best.x-low, high-best.x) > 2*tolerance {
-		a, b := (best.x-second.x)*(best.f-third.f), (best.x-third.x)*(best.f-second.f)
-		toBottom := ((best.x-third.x)*b - (best.x-second.x)*a) / (2 * (a - b))
-		if math.Abs(toBottom) < math.Abs(earlier)/2 && best.x+toBottom > low+tolerance && best.x+toBottom < high-tolerance {
-			step, earlier = toBottom, step
-		} else {
-			if earlier = low - best.x; high-best.x > best.x-low {
-				earlier = high - best.x
-			}
-			step = golden * earlier
-		}
-		next := point{x: best.x + math.Copysign(max(math.Abs(step), tolerance), step)}
-		next.f = f(next.x)
-		worse := next
-		switch {
-		case next.f <= best.f:
-			worse, best, second, third = best, next, best, second
-		case next.f <= second.f || second == best:
-			second, third = next, second
-		case next.f <= third.f || third == best || third == second:
-			third = next
-		}
-		if worse.x < best.x {
-			low = worse.x
-		} else {
-			high = worse.x
-		}
-	}
-	return best.x, best.f
 }

@@ -1,6 +1,11 @@
 package store
 
-import "widesel/internal/engine/design"
+import (
+	"math"
+
+	"widesel/internal/engine/design"
+	"widesel/internal/engine/kernel"
+)
 
 // Filter drops features by their values among a view's samples. The zero value drops none. It spares
 // features with penalty factor 0, which are covariates.
@@ -45,4 +50,22 @@ func (f *Filter) judge(id int32, kind Kind, sum, observed, n float64) design.Rea
 		return reason
 	}
 	return design.Kept
+}
+
+// calls serves Summary.Calls. A packed column of only 0 and 1 with no alleles is an indicator, and no genotype.
+func (x *standardised) calls(f *Filter, id int32) (frequency, missing float64) {
+	if t, ok := f.Tallies[id]; ok {
+		return t.Effect / t.Alleles, 1 - t.Observed/t.Samples
+	}
+	mean := x.moments[id].Mean
+	if x.weighting != nil {
+		mean = x.weighting.plainMeans[id]
+	}
+	hasTwos := func() bool {
+		return kernel.DotCodes(x.matrix.Columns[id].data, nil, &[4]float64{CodeTwo: 1}, x.counts) > 0
+	}
+	if f.HasAlleles != nil && f.HasAlleles(id) || x.isPacked(id) && hasTwos() {
+		return mean / 2, x.moments[id].Missing
+	}
+	return math.NaN(), x.moments[id].Missing
 }

@@ -62,6 +62,7 @@ func NewView(ctx context.Context, j job.Job, m *Matrix, spec Spec) (*design.View
 			summary.Features = append(summary.Features, id)
 		}
 	}
+	summary.Calls = func(id int32) (_, _ float64) { return x.calls(&spec.Filter, id) }
 	x.features = len(summary.Features)
 	summary.Twins = x.findTwins(&summary, survey.projections)
 	if x.weighting != nil {

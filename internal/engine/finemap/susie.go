@@ -1,0 +1,128 @@
+package finemap
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/brent"
+)
+
+// Evidence is all that the data say of a region: its scores u are normal, with mean A b and variance σ² A.
+type Evidence struct {
+	Scores      []float64   // u = Xᵀs
+	Information [][]float64 // A = XᵀHX, whole
+	// Variance is σ². If Freedom is positive that is only a start: it is then estimated, and Squares is sᵀs.
+	Variance, Squares float64
+	Freedom           int
+}
+
+// effect is the posterior of one single effect: which feature has it, and its size if so.
+type effect struct {
+	prior       float64   // the variance V of its size. At 0 there is no effect.
+	alpha, mean []float64 // by feature
+	fitted      []float64 // A b, for b = alpha × mean
+	// spread is E bᵀAb less that of its mean, and divergence the Kullback-Leibler divergence from the prior.
+	spread, divergence float64
+}
+
+// maxEffects is how many causes a region may have.
+const maxEffects = 10
+
+// fit finds the sum of single effects by iterative Bayesian stepwise selection: each effect in turn is fitted to what the
+// others leave, until the evidence lower bound settles. It returns the effects that are not 0.
+func (e Evidence) fit() []effect {
+	const maxRounds, settled = 100, 1e-3
+	effects := make([]effect, min(maxEffects, len(e.Scores)))
+	left, bound := slices.Clone(e.Scores), math.Inf(-1) // left is u − A Σ b
+	for range maxRounds {
+		idle := false // whether what is left is known to hold no effect
+		for l := range effects {
+			if effects[l].prior > 0 {
+				floats.Add(left, effects[l].fitted)
+			} else if idle {
+				continue
+			}
+			effects[l] = e.singleEffect(left, effects[l].prior)
+			if idle = effects[l].prior == 0; !idle {
+				floats.Sub(left, effects[l].fitted)
+			}
+		}
+		squares, divergence := e.expectedSquares(effects, left)
+		next := -squares/(2*e.Variance) - float64(e.Freedom)/2*math.Log(e.Variance) - divergence
+		if next-bound < settled {
+			break
+		}
+		if bound = next; e.Freedom > 0 {
+			e.Variance = max(squares, 1e-12*e.Squares) / float64(e.Freedom)
+		}
+	}
+	return slices.DeleteFunc(effects, func(f effect) bool { return f.prior == 0 })
+}
+
+// expectedSquares returns E |s − X b|² = sᵀs − bᵀ(u + left) + Σ spread, and the effects' total divergence.
+func (e Evidence) expectedSquares(effects []effect, left []float64) (squares, divergence float64) {
+	squares = e.Squares
+	for _, f := range effects {
+		for j, alpha := range f.alpha {
+			squares -= alpha * f.mean[j] * (e.Scores[j] + left[j])
+		}
+		squares += f.spread
+		divergence += f.divergence
+	}
+	return squares, divergence
+}
+
+// singleEffect fits one effect to some scores. Feature j has the Bayes factor
+//
+//	BFⱼ = exp(zⱼ² wⱼ/2) √(1 − wⱼ)        wⱼ = V/(V + σ²/Aⱼⱼ)
+//
+// and V maximises their mean. was is the effect's earlier V, which is kept if the search finds no better.
+func (e Evidence) singleEffect(scores []float64, was float64) effect {
+	count := len(scores)
+	noise, squares, logFactors := make([]float64, count), make([]float64, count), make([]float64, count)
+	largest := 0.0 // No V above the largest squared estimate can be best.
+	for j, u := range scores {
+		noise[j] = e.Variance / e.Information[j][j]
+		squares[j] = u * u / (e.Variance * e.Information[j][j])
+		largest = max(largest, (squares[j]-1)*noise[j])
+	}
+	if largest == 0 {
+		return effect{}
+	}
+	logMean := func(prior float64) float64 {
+		for j := range logFactors {
+			w := prior / (prior + noise[j])
+			logFactors[j] = (squares[j]*w + math.Log(1-w)) / 2
+		}
+		return floats.LogSumExp(logFactors) - math.Log(float64(count))
+	}
+	lowest := math.Log(min(largest, floats.Min(noise)) / 100)
+	logPrior, least := brent.Minimise(func(x float64) float64 { return -logMean(math.Exp(x)) }, lowest, math.Log(largest)+0.1, 1e-3)
+	f := effect{prior: math.Exp(logPrior), alpha: make([]float64, count), mean: make([]float64, count), fitted: make([]float64, count)}
+	if was > 0 && logMean(was) > -least {
+		f.prior = was
+	}
+	evidence := logMean(f.prior)
+	if !(evidence > 0) {
+		return effect{}
+	}
+	gain := 0.0 // the expected rise in the log-likelihood
+	for j, row := range e.Information {
+		w := f.prior / (f.prior + noise[j])
+		f.alpha[j] = math.Exp(logFactors[j]-evidence) / float64(count)
+		f.mean[j] = w * scores[j] / row[j]
+		second := f.alpha[j] * row[j] * (f.mean[j]*f.mean[j] + w*noise[j])
+		f.spread += second
+		gain += (f.alpha[j]*f.mean[j]*scores[j] - second/2) / e.Variance
+		if f.alpha[j] > 1e-14 {
+			floats.AddScaled(f.fitted, f.alpha[j]*f.mean[j], row)
+		}
+	}
+	for j, alpha := range f.alpha {
+		f.spread -= alpha * f.mean[j] * f.fitted[j]
+	}
+	f.divergence = gain - evidence
+	return f
+}

@@ -1,0 +1,119 @@
+// Package linkage says which features stand for one signal.
+//
+// Two features are linked if they are on one chromosome and either within a window of each other, or correlated at
+// r² ≥ 0.1. Two that have no position are linked at r² ≥ 0.5. A locus is a connected set of selected features.
+package linkage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/design"
+	"widesel/internal/engine/vec"
+)
+
+// The least r² of a link, with and without positions.
+const (
+	placedR2   = 0.1
+	unplacedR2 = 0.5
+)
+
+// Place is where a feature lies. Chrom is empty if that is not known.
+type Place struct {
+	Chrom string
+	Pos   int64
+}
+
+// Stretch is the columns from First to just before End, which name one chromosome. If Chrom is empty they may name any.
+type Stretch struct {
+	Chrom      string
+	First, End int
+}
+
+// Map is some features with their places. It never changes, and is safe for concurrent use.
+type Map struct {
+	// View is not whitened.
+	View   *design.View
+	Place  func(id int32) Place
+	Window int64
+
+	stretches func() []Stretch
+	signs     func() []float64 // of the samples in a sketch
+}
+
+// New returns a map. stretches may be nil: it only spares asking for the place of every feature.
+func New(view *design.View, window int64, place func(id int32) Place, stretches func() []Stretch) *Map {
+	if stretches == nil {
+		stretches = func() []Stretch { return []Stretch{{End: view.MatrixColumns()}} }
+	}
+	return &Map{view, place, window, sync.OnceValue(stretches), sync.OnceValue(func() []float64 { return randomSigns(view.Samples()) })}
+}
+
+// Check returns an error unless a view that is being fitted has the map's samples and features.
+func (m *Map) Check(view *design.View) error {
+	if !slices.Equal(view.Rows, m.View.Rows) || !slices.Equal(view.Features, m.View.Features) {
+		return errors.New("the map of loci was made from other samples or features")
+	}
+	return nil
+}
+
+// IDs checks that some columns are among the Features.
+func (m *Map) IDs(features []int) ([]int32, error) {
+	ids := make([]int32, len(features))
+	for k, feature := range features {
+		ids[k] = int32(feature)
+		if _, found := slices.BinarySearch(m.View.Features, ids[k]); !found || int(ids[k]) != feature {
+			return nil, fmt.Errorf("column %d is not among the view's candidates", feature)
+		}
+	}
+	return ids, nil
+}
+
+func (m *Map) near(a, b Place) bool {
+	return a.Chrom != "" && max(a.Pos-b.Pos, b.Pos-a.Pos) <= m.Window
+}
+
+// Correlations returns r between one feature and each of some others, with missing values filled.
+func (m *Map) Correlations(ctx context.Context, threads int, id int32, others []int32) ([]float64, error) {
+	x, err := m.centred(ctx, []int32{id})
+	if err != nil || len(others) == 0 {
+		return nil, err
+	}
+	r := make([]float64, len(others))
+	vectors := x
+	if m.View.Weights != nil {
+		vectors = append(vectors, vec.Ones(m.View.Samples()))
+	}
+	return r, m.View.Measure(ctx, threads, design.Measurement{IDs: others, Vectors: vectors}, func(j int, products []float64) {
+		r[j] = products[0]
+		if len(products) > 1 {
+			r[j] /= math.Sqrt(1 - products[1]*products[1])
+		}
+		r[j] = max(-1, min(r[j], 1))
+	})
+}
+
+// centred returns some features with mean 0 and mean square 1. Under sample weights a view centres them otherwise.
+func (m *Map) centred(ctx context.Context, ids []int32) ([][]float64, error) {
+	columns, err := m.View.Standardised(ctx, ids)
+	for _, x := range columns {
+		m.recentre(x)
+	}
+	return columns, err
+}
+
+func (m *Map) recentre(padded []float64) {
+	if m.View.Weights == nil {
+		return
+	}
+	x := padded[:m.View.Samples()]
+	mean := floats.Sum(x) / float64(len(x))
+	floats.AddConst(-mean, x)
+	floats.Scale(1/math.Sqrt(1-mean*mean), x)
+}
