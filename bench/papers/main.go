@@ -53,6 +53,7 @@ var studies = []struct {
 	{"intervals", intervalCoverage},
 	{"genotypes-other", otherRates},
 	{"relatives", relatedRates},
+	{"loci-rates", lociRates}, {"loci-sets", setCoverage},
 }
 
 func main() {
@@ -82,7 +83,7 @@ func main() {
 		}
 	}
 	if !ran {
-		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny, genotypes, weights, offsets, intervals and relatives", *only)
+		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny, genotypes, weights, offsets, intervals, relatives and loci", *only)
 	}
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -31,9 +32,11 @@ type relatedCohort struct {
 // sharedVariance is the share of a liability's variance that comes from the environment.
 const sharedVariance = 0.3
 
-func (l *lab) newRelatedCohort(r simulate.Relatives) *relatedCohort {
+// newRelatedCohort is given the correlation of neighbours, or 0 for the usual one.
+func (l *lab) newRelatedCohort(r simulate.Relatives, correlation float64) *relatedCohort {
 	s := simulate.Defaults(cohortSamples, cohortBlocks*blockSize/2, 0)
 	s.BlockSize, s.Heritability, s.Relatives = blockSize, 0, r
+	s.Correlation = cmp.Or(correlation, s.Correlation)
 	made := must(simulate.Generate(l.ctx, s))
 	c := &relatedCohort{scanTrial: scanTrial{lab: l}}
 	for _, column := range made.Set.Matrix.Columns {
@@ -74,7 +77,7 @@ func relatedRates(l *lab) {
 		{"admixed, `--mixed`", simulate.Relatives{Populations: 3, Fst: 0.1}},
 		{"4 visits, `--group`", simulate.Relatives{Visits: 4}},
 	} {
-		c := l.newRelatedCohort(cohort.Relatives)
+		c := l.newRelatedCohort(cohort.Relatives, 0)
 		for _, kind := range []string{"normal", "10% cases", "survival"} {
 			null, caused := c.compare(kind, methods, 0, 200), c.compare(kind, methods, causes, 40)
 			row := []string{cohort.name, kind}
@@ -105,15 +108,14 @@ func (c *relatedCohort) compare(kind string, methods []string, count, replicates
 		for _, method := range methods {
 			command, adjustment, _ := strings.Cut(method, ", ")
 			var selected []int
-			fit := func(x *matrix.View, y family.Trait) []int {
+			fit := func(x *matrix.View, y family.Trait) {
 				trial := scanTrial{lab: c.lab, view: x}
 				selected, _ = trial.selectBy(command, false, y, 0)
-				return selected
 			}
-			switch {
-			case adjustment == "":
+			switch adjustment {
+			case "":
 				fit(c.view, y)
-			case adjustment == "components":
+			case "components":
 				adjusted := y
 				adjusted.Covariates = slices.Concat(y.Covariates, c.components)
 				fit(c.view, adjusted)

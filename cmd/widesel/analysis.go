@@ -18,8 +18,8 @@ import (
 // sharedFlags are those that every kind of analysis takes.
 type sharedFlags struct {
 	run.Options
-	resources *resourceFlags
-	ties      string
+	resources   *resourceFlags
+	ties, count string
 	// names are the flags that are no part of the recipe, because the data as read, or the names of the
 	// saved units, stand for them.
 	names map[string]bool
@@ -27,7 +27,7 @@ type sharedFlags struct {
 
 // analysisFlags adds the shared flags. It must come before any others are added.
 func analysisFlags(cmd *cobra.Command) *sharedFlags {
-	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, ties: "breslow", names: map[string]bool{}}
+	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, ties: "breslow", count: "features", names: map[string]bool{}}
 	f, s := cmd.Flags(), &opt.Study
 	f.Var(several(&s.Pheno), "pheno", "`FILE` of traits (may be repeated; default: columns of DATA, or a .fam's PHENO1)")
 	f.StringSliceVar(&s.PhenoNames, "pheno-name", nil, "`NAMES` of the traits, with commas (default: all in --pheno)")
@@ -61,7 +61,13 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	f.Uint64Var(&opt.Seed, "seed", 1, "the same `N` gives the same results")
 	outputFlags(cmd, &opt.Options)
 	f.BoolVar(&opt.NoReport, "no-report", false, "write no HTML report")
+	f.BoolVar(&opt.Loci.FineMap, "finemap", false, "give each locus its credible sets: the features that may be its causes")
+	f.StringVar(&opt.Loci.Genes, "genes", "", "name each locus's nearest genes from `FILE`: GTF, GFF3 or BED, in the build of DATA")
 	f.VisitAll(func(flag *pflag.Flag) { opt.names[flag.Name] = true })
+	opt.Loci.Kb = 250
+	f.Var(choice(&opt.count, "features", "loci"), "count", "what the target rate is a share of")
+	f.Var(number(&opt.Loci.Kb, interval{"from 0 to 1,000,000", func(x float64) bool { return x >= 0 && x <= 1e6 }}), "locus-kb",
+		"selected features within this many kilobases are one locus")
 	return opt
 }
 
@@ -88,6 +94,7 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 	if opt.ties == family.EfronTies.String() {
 		opt.Study.Ties = family.EfronTies
 	}
+	opt.Loci.Count = opt.count == "loci"
 	opt.Study.Holdout.Seed = opt.Seed
 	describeRun(cmd, data, &opt.Options, opt.resources)
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {

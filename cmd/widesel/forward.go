@@ -24,13 +24,15 @@ steps as the rule allows.
 DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
   PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.selected.tsv  the answer: each term that is kept, with its unpenalised beta
+  PREFIX.T.loci.tsv      the selection grouped into loci, each with its lead and, with --genes, its nearest genes
+  PREFIX.T.credible.tsv  with --finemap, the features that may be each locus's causes, and their probabilities
   PREFIX.T.effects.tsv   those betas and the covariates', with intervals; selection biases them
   PREFIX.T.steps.tsv     for each step: its statistic, p-value and false selection rate (fsr)
   PREFIX.T.rules.tsv     how many steps each rule would keep
   PREFIX.T.bag.tsv       with --bag, each term's average beta and how often it was chosen
   PREFIX.T.dropped.tsv   the features that were left out, and why
   PREFIX.T.model.json    the chosen model
-PREFIX.log and PREFIX.run.json describe the run.`,
+PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.overview.tsv and .html.`,
 		Example: `  widesel forward cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --out results/run
   widesel forward trial.csv --pheno-name days --event died --family cox --quadratic --rule fsr`,
 		Args: needsData,
@@ -71,6 +73,8 @@ func (f *forwardFlags) run(cmd *cobra.Command, data []string) error {
 		return usage("--perm is for --rule pseudo-fsr: choose that, or leave it out")
 	case given("fvr-threshold") && s.Splits == 0 && s.Rule != forward.FVR:
 		return usage("--fvr-threshold needs an estimate to apply to: add --fvr 50")
+	case f.count == "loci" && (s.Quadratic || s.Rule == forward.FVR):
+		return usage("--count loci takes neither --quadratic nor --rule fvr: leave out one or the other")
 	case s.PIE && f.Family != "gaussian":
 		return usage("--pie is for --family gaussian: leave it out")
 	}

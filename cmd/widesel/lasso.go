@@ -28,13 +28,15 @@ select the last step whose marginal false discovery rate (mFDR) is at most --fdr
 DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
   PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.selected.tsv  the answer: each feature, its effect allele, beta, identical proxies, z and local mfdr
+  PREFIX.T.loci.tsv      the selection grouped into loci, each with its lead and, with --genes, its nearest genes
+  PREFIX.T.credible.tsv  with --finemap, the features that may be each locus's causes, and their probabilities
   PREFIX.T.effects.tsv   the unpenalised refit of the selection and covariates, with intervals; selection biases it
   PREFIX.T.intervals.tsv with --intervals, an interval for each penalised coefficient
   PREFIX.T.path.tsv      for each step: lambda, the number selected, the number expected to be noise (ef), mfdr
   PREFIX.T.coef.tsv      the non-zero coefficients of every step
   PREFIX.T.dropped.tsv   the features that were left out, and why
   PREFIX.T.model.json    the chosen model
-PREFIX.log and PREFIX.run.json describe the run.`,
+PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.overview.tsv and .html.`,
 		Example: "  widesel lasso cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --out results/run\n" +
 			"  widesel lasso chr*.parquet --pheno traits.tsv --pheno-name disease --family binomial --perm 1000",
 		Args: needsData,

@@ -26,16 +26,19 @@ func TestEachRunHasItsPlots(t *testing.T) {
 	s := newSite(t, "--samples 200 --features 60 --causal 3 --block-size 5 --out d.bed")
 	s.run(0, "simulate --samples 200 --features 60 --causal 0 --kind gaussian --out null.arrow")
 	const path, steps = "Marginal false discovery rate,Selections, and the noise among them,Coefficient paths", "Steps against the rules,Error rates"
+	const genome = "Along the genome,Locus 1,Locus 2,Locus 3,"
 	for _, c := range []struct{ args, figures, says string }{
-		{"lasso d.bed", path + ",Along the genome", "is the last whose marginal"},
-		{"lasso d.bed --perm 10 --cv 3 --select cv1se", path + ",Cross-validation error,Along the genome", "10 shuffles of the outcome"},
-		{"lasso d.bed --lambda 0.2,0", path + ",Along the genome", "Step 1 of 2"},
-		{"lasso d.bed --lambda 0.2", path + ",Along the genome", "may have ended too soon"},
+		{"lasso d.bed", genome + path, "is the last whose marginal"},
+		{"lasso d.bed --perm 10 --cv 3 --select cv1se", genome + path + ",Cross-validation error", "not as a list of discoveries"},
+		{"lasso d.bed --perm 10", genome + path, "10 shuffles of the outcome"},
+		{"lasso d.bed --lambda 0.2,0", genome + path, "Step 1 of 2"},
+		{"lasso d.bed --lambda 0.2", genome + path, "may have ended too soon"},
+		{"lasso d.bed --finemap", genome + path, "Credible sets"},
 		{"lasso null.arrow --lambda 0.01", path, "Nothing is selected."},
-		{"forward d.bed --rule fvr --fdr 0.2 --bag 3", steps + ",Along the genome", "Most often chosen"},
-		{"forward d.bed --pie", steps + ",Along the genome", "instability"},
-		{"forward null.arrow --fdr 0.001", steps, "Nothing is selected."},
-		{"screen d.bed", "Along the genome,Observed against expected p-values", "q-value is 5% or less"},
+		{"forward d.bed --rule fvr --fdr 0.2 --bag 3", genome + steps, "Most often chosen"},
+		{"forward d.bed --pie", genome + steps, "instability"},
+		{"forward null.arrow --fdr 0.001", steps, "Nearest misses"},
+		{"screen d.bed", genome + "Observed against expected p-values", "q-value is 5% or less"},
 		{"screen null.arrow --fdr 0.001", "Observed against expected p-values", "Nothing is selected."},
 	} {
 		stem, _, _ := strings.Cut(strings.Fields(c.args)[1], ".")
@@ -48,7 +51,7 @@ func TestEachRunHasItsPlots(t *testing.T) {
 			t.Errorf("%s: the figures are %q, or it does not say %q", c.args, figures, c.says)
 		}
 		selected := s.cells("r.gaussian.selected.tsv", "id")
-		if len(selected) > 1 && !strings.Contains(text, fmt.Sprintf("<strong>%d features are selected.", len(selected))) ||
+		if len(selected) > 1 && !strings.Contains(text, fmt.Sprintf("<strong>%d features are selected", len(selected))) ||
 			slices.ContainsFunc(selected, func(id string) bool { return !strings.Contains(text, "<td>"+id+"</td>") }) {
 			t.Errorf("%s: the page does not show %q", c.args, selected)
 		}
@@ -97,14 +100,19 @@ func TestUsersTextStaysText(t *testing.T) {
 	s := site{t, t.TempDir()}
 	s.write("d.csv", data.String())
 	s.write("<img>.csv", traits)
+	const gene = "=<script>g</text>"
+	s.write("genes.bed", "2\t0\t9000\t"+gene+"\n")
 	for _, method := range []string{"screen", "forward", "lasso"} {
-		s.run(0, method+" d.csv --pheno <img>.csv --covar <img>.csv --out out/r --pheno-name "+trait)
+		s.run(0, method+" d.csv --pheno <img>.csv --covar <img>.csv --genes genes.bed --finemap --out out/r --pheno-name "+trait)
 		const prefix = "out/r.____script_y."
 		text := html.UnescapeString(s.page(prefix + "report.html"))
-		for _, want := range []string{trait, names[0], names[1], names[3], "<img src=v>"} {
+		for _, want := range []string{trait, names[0], names[1], names[3], "<img src=v>", gene} {
 			if !strings.Contains(text, want) {
 				t.Errorf("%s: the page does not show %q", method, want)
 			}
+		}
+		if genes := s.cells(prefix+"loci.tsv", "genes"); !slices.Contains(genes, "'"+gene) {
+			t.Errorf("%s: the genes are %q", method, genes)
 		}
 		ids, want := s.cells(prefix+"selected.tsv", "id"), slices.Clone(names)
 		want[1] = "'" + want[1]
@@ -118,7 +126,7 @@ func TestUsersTextStaysText(t *testing.T) {
 		t.Errorf("the model has %.40q (%v)", model.Features, err)
 	}
 	s.run(0, "predict d.csv --model out/r.____script_y.model.json --out out/new")
-	if id := s.cells("out/new.pred.tsv", "id")[0]; id != "'+s0" || len(s.glob("*")) != 3 {
+	if id := s.cells("out/new.pred.tsv", "id")[0]; id != "'+s0" || len(s.glob("*")) != 4 {
 		t.Errorf("the first sample is %q, and the folder has %q", id, s.glob("*"))
 	}
 }

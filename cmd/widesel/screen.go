@@ -17,10 +17,12 @@ DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T
   PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.assoc.tsv     each feature's beta, standard error, statistic, p-value and q-value
   PREFIX.T.selected.tsv  the features whose q-value is at most --fdr
+  PREFIX.T.loci.tsv      the selection grouped into loci, each with its lead and, with --genes, its nearest genes
+  PREFIX.T.credible.tsv  with --finemap, the features that may be each locus's causes, and their probabilities
   PREFIX.T.effects.tsv   each one's own fit beside the covariates, with an interval; selection biases it
   PREFIX.T.top.txt       with --top, the best features, as a list for --extract
   PREFIX.T.dropped.tsv   the features that were left out, and why
-PREFIX.log and PREFIX.run.json describe the run.`,
+PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.overview.tsv and .html.`,
 		Example: "  widesel screen cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --top 1000",
 		Args:    needsData,
 	}

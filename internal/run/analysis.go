@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"widesel/ingest"
+	"widesel/internal/input/format/genes"
 	"widesel/internal/input/study"
 	"widesel/internal/job"
 	"widesel/internal/job/work"
@@ -34,6 +35,8 @@ type analysis struct {
 	data   *ingest.Data
 	// study is what ingest has loaded for the traits.
 	study *study.Study
+	// genes is nil without a file of them.
+	genes *genes.Index
 
 	units *work.Folder
 	// fingerprints are those of the traits so far, and published of those whose results are written.
@@ -61,12 +64,16 @@ func Analyse(ctx context.Context, opt Options, method Method) error {
 // load opens the data, and checks that there is memory for the fit and a place for its results.
 func (a *analysis) load(ctx context.Context) error {
 	defer a.record.Seconds.Time("read")()
+	if err := a.readGenes(ctx); err != nil {
+		return err
+	}
 	data, err := ingest.Open(ctx, a.Study.Data, *opaque.With(new(ingest.Settings), a.request()))
 	if err != nil {
 		return err
 	}
 	a.data = data
 	a.study = opaque.Get(data).Traits.Study
+	a.study.Inputs = append(a.study.Inputs, study.Listed(a.Loci.Genes)...)
 	a.record.Counts = a.study.Counts
 	a.record.Warnings = a.console.TakeWarnings()
 	if err := cmp.Or(a.planMemory(), a.checkOutput(a.study.Inputs)); err != nil {
@@ -131,7 +138,7 @@ func (a *analysis) fitAndPublish(ctx context.Context, t *trait, shard work.Shard
 	a.fingerprints = append(a.fingerprints, fingerprint)
 	t.job = a.job
 	t.job.Work = a.units.Scope(fingerprint, shard)
-	if err := t.allowForRelatives(ctx); err != nil {
+	if err := cmp.Or(t.mapFeatures(), t.allowForRelatives(ctx)); err != nil {
 		return err
 	}
 	output, err := a.method.analyse(ctx, t)
@@ -178,7 +185,7 @@ func (a *analysis) conclude(ctx context.Context, err error) error {
 	case a.failed > 0 && a.failed == traits:
 		err = fmt.Errorf("all %d traits failed", traits)
 	case !a.sharded():
-		err = a.finish()
+		err = cmp.Or(a.writeOverview(), a.finish())
 		a.writeFailed = a.writeFailed || err != nil
 	}
 	if err == nil && !a.sharded() {

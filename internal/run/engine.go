@@ -45,9 +45,8 @@ func examineCovariates(ctx context.Context, d *ingest.Design) (independent []int
 // marginals weighs each candidate as the first step of forward selection does: by n g² / (v φ), for its
 // score g, its curvature v and the dispersion φ, all at the fit of the covariates alone. Under saddlepoint tails
 // it gives the square of the normal deviate with the same tail.
-func marginals(ctx context.Context, d *ingest.Design, threads int, tails family.Tails) (results.Marginals, error) {
-	view := opaque.Get(d.X)
-	null, err := glm.NewNull(ctx, view, d.Trait)
+func marginals(ctx context.Context, view *design.View, trait family.Trait, threads int, tails family.Tails) (results.Marginals, error) {
+	null, err := glm.NewNull(ctx, view, trait)
 	if err != nil {
 		return results.Marginals{}, err
 	}

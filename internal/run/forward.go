@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"widesel/forward"
 	"widesel/internal/job"
@@ -26,6 +27,15 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error
 	if err != nil || t.run.sharded() {
 		return nil, err
 	}
+	var selection []scored
+	for k, c := range sequence.Model.Terms {
+		if c.Times < 0 {
+			selection = append(selection, scored{c.Feature, math.Copysign(math.Sqrt(max(0, sequence.Evidence.Worth[k])), c.Beta)})
+		}
+	}
+	if err := t.findLoci(ctx, selection, t.weighAlone(sequence.Tails)); err != nil {
+		return nil, err
+	}
 	defer t.Record.Seconds.Time("write")()
 	fit := results.Forward{Result: sequence, Settings: f.Settings}
 	fit.Saved, err = model.FromForward(ctx, t.design, sequence)
@@ -42,7 +52,7 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error
 		return nil, err
 	}
 	fit.Marginals = func(ctx context.Context) (results.Marginals, error) {
-		return marginals(ctx, t.fitted, t.Threads, sequence.Tails)
+		return marginals(ctx, opaque.Get(t.fitted.X), t.fitted.Trait, t.Threads, sequence.Tails)
 	}
 	return results.ForForward(&t.Trait, fit), nil
 }
@@ -70,6 +80,9 @@ func (f *Forward) fit(ctx context.Context, t *trait) (*forward.Result, error) {
 	s.Threads = t.Threads
 	s.Seed = t.seed()
 	s.Tails = t.run.tails
+	if t.run.Loci.Count {
+		s.Loci = t.linkage
+	}
 	s.Progress = func(task string, done, total int) { t.progress(task)(done, total) }
 	sequence, err := forward.Fit(ctx, t.fitted.X, t.fitted.Trait, s)
 	switch {

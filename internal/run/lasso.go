@@ -43,8 +43,21 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 		return nil, err
 	}
 	fit := results.Lasso{Settings: l.Settings, Penalty: l.Penalty, Select: l.Select}
+	fit.Settings.CountLoci = t.run.Loci.Count
 	if err := l.fit(ctx, t, &fit); err != nil || t.run.sharded() {
 		return nil, err
+	}
+	selection := make([]scored, len(fit.Locals))
+	for k, local := range fit.Locals {
+		selection[k] = scored{fit.Step.Selected[k].Feature, local.Z}
+	}
+	if err := t.findLoci(ctx, selection, t.weighAlone(fit.Tails)); err != nil {
+		return nil, err
+	}
+	if l.Select == "mfdr" && l.Permutations == 0 {
+		if err := t.adviseShuffles(ctx); err != nil {
+			return nil, err
+		}
 	}
 	defer t.Record.Seconds.Time("write")()
 	var err error
@@ -150,6 +163,7 @@ var criteria = map[string]lasso.Criterion{"aic": lasso.AIC, "bic": lasso.BIC, "e
 
 // choose settles on a step, and weighs the evidence for its features.
 func (l *Lasso) choose(ctx context.Context, fit *results.Lasso) (err error) {
+	fit.ByRate = fit.Chosen
 	switch l.Select {
 	case "mfdr":
 	case "cv":
@@ -175,6 +189,7 @@ func (l *Lasso) settingsFor(t *trait, crossValidated bool, ender *lasso.Validati
 	s := l.Settings
 	s.Seed = t.seed()
 	s.Tails = t.run.tails
+	s.Loci, s.CountLoci = t.linkage, t.run.Loci.Count
 	s.FullPath = s.FullPath || l.Select != "mfdr"
 	if crossValidated {
 		opaque.With(&s, opaque.Validation)

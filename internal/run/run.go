@@ -33,6 +33,7 @@ type Options struct {
 	// allele frequency, and Geno the largest share of missing values.
 	MAC, MAF, Geno float64
 	Heritability   Heritability
+	Loci           Loci
 	Seed           uint64
 	Out            string
 	Quiet          bool

@@ -2,8 +2,10 @@ package run
 
 import (
 	"context"
+	"math"
 	"slices"
 
+	"widesel/internal/engine/tail"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
@@ -32,11 +34,44 @@ func (s *Screen) analyse(ctx context.Context, t *trait) (*results.Output, error)
 	if err != nil || t.run.sharded() {
 		return nil, err
 	}
-	defer t.Record.Seconds.Time("write")()
 	fit = &screen.Result{Tests: slices.Clone(fit.Tests), TailChoice: fit.TailChoice} // Work that is yet to be saved must not change.
-	effects, err := s.each(ctx, t, fit.Tests, results.Selection(fit.Tests, s.Target))
-	if err != nil {
+	out := results.Screen{Result: fit, Target: s.Target, Top: s.Top, Selected: results.Selection(fit.Tests, s.Target)}
+	if t.run.Loci.Count {
+		if err := s.countLoci(ctx, t, &out); err != nil {
+			return nil, err
+		}
+	}
+	selection := make([]scored, len(out.Selected))
+	for k, at := range out.Selected {
+		test := &fit.Tests[at]
+		selection[k] = scored{test.Feature, math.Copysign(tail.Deviate(test.LogP), test.Beta)}
+	}
+	if err := t.findLoci(ctx, selection, t.weighByTests(fit.Tests)); err != nil {
 		return nil, err
 	}
-	return results.ForScreen(&t.Trait, results.Screen{Result: fit, Target: s.Target, Top: s.Top, Effects: effects}), nil
+	defer t.Record.Seconds.Time("write")()
+	if out.Effects, err = s.each(ctx, t, fit.Tests, out.Selected); err != nil {
+		return nil, err
+	}
+	return results.ForScreen(&t.Trait, out), nil
+}
+
+// countLoci cuts the selection down to the one that holds the rate among loci.
+func (s *Screen) countLoci(ctx context.Context, t *trait, out *results.Screen) error {
+	const nearMiss = 0.5
+	kept, err := screen.AmongLoci(ctx, out.Tests, t.linkage, s.Target, t.Threads)
+	if out.Selected = out.Selected[:len(kept)]; err == nil && len(kept) == 0 {
+		out.AmongLoci, err = screen.AmongLoci(ctx, out.Tests, t.linkage, nearMiss, t.Threads)
+	}
+	return err
+}
+
+func (t *trait) weighByTests(tests []screen.Test) weigher {
+	return func(_ context.Context, ids []int32) (heights []float64, _ error) {
+		for _, id := range ids {
+			at, _ := slices.BinarySearch(t.View.Features, id)
+			heights = append(heights, -tests[at].LogP/math.Ln10)
+		}
+		return heights, nil
+	}
 }

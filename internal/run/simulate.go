@@ -10,6 +10,7 @@ import (
 	"widesel/internal/input/export"
 	"widesel/internal/input/simulate"
 	"widesel/internal/job/memory"
+	"widesel/internal/output/words"
 )
 
 // Simulation is a cohort to simulate, and the file for its features.
@@ -63,8 +64,8 @@ func Simulate(ctx context.Context, s Simulation, stdout io.Writer) error {
 		return err
 	}
 	pheno, truth := simulate.Siblings(s.Out)
-	fmt.Fprintf(stdout, "Wrote %d samples and %d features to %s, their traits to %s and the %d causes to %s.\n",
-		s.Samples, s.Features, s.Out, pheno, s.Causal, truth)
+	fmt.Fprintf(stdout, "Wrote %d samples and %d features to %s, their traits to %s and the %s to %s.\n",
+		s.Samples, s.Features, s.Out, pheno, words.Count(s.Causal, "cause"), truth)
 	if s.Related() {
 		matrix, ids := simulate.RelationshipFiles(s.Out)
 		fmt.Fprintf(stdout, "Their true relationships are in %s and %s.\n", matrix, ids)

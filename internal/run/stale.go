@@ -14,7 +14,7 @@ import (
 
 // endings are all that any method puts after "PREFIX.TRAIT.". One that ends another comes after it.
 var endings = []string{"selected.tsv", "path.tsv", "coef.tsv", "steps.tsv", "rules.tsv", "bag.tsv", "assoc.tsv", "top.txt",
-	"effects.tsv", "intervals.tsv", "dropped.tsv", "bag.model.json", "model.json", results.ReportEnding}
+	"effects.tsv", "intervals.tsv", "loci.tsv", "credible.tsv", "dropped.tsv", "bag.model.json", "model.json", results.ReportEnding}
 
 // warnOfStaleFiles names the trait's files that an earlier run wrote, and that this one will not replace.
 func (t *trait) warnOfStaleFiles(output *results.Output) {
@@ -41,7 +41,13 @@ func (r *run) warnOfOtherResults() {
 	for _, t := range r.record.Traits {
 		traits = append(traits, t.Name)
 	}
-	if stale := otherResults(r.Out, words.FileNames(traits)); len(stale) > 0 {
+	stale := otherResults(r.Out, words.FileNames(traits))
+	for _, ending := range []string{results.OverviewTable, results.OverviewPage} {
+		if !slices.Contains(r.overviewEndings(), ending) && exists(r.Out+"."+ending) {
+			stale = append(stale, r.Out+"."+ending)
+		}
+	}
+	if len(stale) > 0 {
 		r.console.Warn(staleWarning(stale, 5))
 		r.record.Warnings = append(r.record.Warnings, r.console.TakeWarnings()...)
 	}

@@ -14,6 +14,7 @@ import (
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
 	"widesel/internal/output/words"
+	"widesel/loci"
 )
 
 // trait is one trait in the course of a run.
@@ -22,6 +23,7 @@ type trait struct {
 	run *analysis
 	// design is the trait as it was given, and fitted what the method fits. They differ for a mixed model.
 	design, fitted *ingest.Design
+	linkage        *loci.Map
 	// job is the run's, with the trait's own saved work.
 	job job.Job
 }
@@ -122,6 +124,7 @@ func (t *trait) dropCovariates(ctx context.Context) error {
 
 // checkTotal checks --total-features.
 func (t *trait) checkTotal(total int) error {
+	t.warnOfScreening(total)
 	if p := t.Record.Features; total > 0 && total < p {
 		return fmt.Errorf("--total-features is %d, but %d features are fitted: give the number that they were chosen from", total, p)
 	}

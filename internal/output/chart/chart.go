@@ -23,6 +23,8 @@ const (
 	Orange Colour = 0xd95f02
 	Green  Colour = 0x1b9e77
 	Purple Colour = 0x8e5fb5
+	Amber  Colour = 0xe6a817
+	Red    Colour = 0xc9302c
 	Ink    Colour = 0x22272e
 	Slate  Colour = 0x7d8b9c
 	Sky    Colour = 0x7fa8d9
@@ -47,6 +49,7 @@ const (
 	Dashed
 	Band  // fills from Y to Upper
 	Dots  // for a few points
+	Rings // around a few points
 	Cloud // for any number of points, of which those that would hide each other are merged
 	// Level and Upright are dashed lines across the whole chart, at Y[0] or at X[0].
 	Level

@@ -54,6 +54,10 @@ func (c painter) Plot(canvas draw.Canvas, p *plot.Plot) {
 			points := slices.Concat(runs(l.X, l.Y)...)
 			drawDots(canvas, l.Colour, points)
 			drawLabels(canvas, points, l.Labels)
+		case Rings:
+			for _, point := range slices.Concat(runs(l.X, l.Y)...) {
+				canvas.DrawGlyph(draw.GlyphStyle{Color: l.Colour, Radius: 3.6, Shape: draw.RingGlyph{}}, point)
+			}
 		case Trace:
 			for _, run := range runs(l.X, l.Y) {
 				canvas.StrokeLines(pen, thinned(run))
@@ -122,7 +126,7 @@ func drawCloud(canvas draw.Canvas, colour Colour, points []vg.Point) {
 
 // drawLabels puts each label beside its point, if it covers no other label or point there.
 func drawLabels(canvas draw.Canvas, points []vg.Point, labels []string) {
-	const gap, height = 4, 9
+	const gap, height = 5, 9
 	style := textStyle(8.5)
 	var used []vg.Rectangle
 	for _, p := range points {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -21,7 +22,12 @@ type Page struct {
 	Answer   string
 	Notes    []string
 	Warnings []string
-	Selected Table
+	// Loci, Genome and Credible come first.
+	Loci          Table
+	Genome        []Figure
+	GenomeCaption string
+	Credible      Table
+	Selected      Table
 	// Leading are further tables as wide as the page, before the figures.
 	Leading []Table
 	// Effects follow the selection, side by side.
@@ -38,6 +44,26 @@ type Table struct {
 	// Columns are the headings. One that starts with a space is of numbers, which are aligned to the right.
 	Columns []string
 	Rows    [][]string
+	// Links, if not nil, has for each row where its first cell leads, or nothing.
+	Links []string
+	// Unfolded shows all the rows at once.
+	Unfolded bool
+}
+
+// Trimmed returns the table without its empty columns. If it has only the first of so many rows, it names the file with all.
+func (t Table) Trimmed(rows int, file string) Table {
+	for j := len(t.Columns) - 1; j > 0; j-- {
+		if !slices.ContainsFunc(t.Rows, func(cells []string) bool { return cells[j] != "" }) {
+			t.Columns = slices.Delete(t.Columns, j, j+1)
+			for i, cells := range t.Rows {
+				t.Rows[i] = slices.Delete(cells, j, j+1)
+			}
+		}
+	}
+	if rows > len(t.Rows) {
+		t.Caption += fmt.Sprintf(" Only %s of the %s are here; %s has them all.", Int(len(t.Rows)), Int(rows), file)
+	}
+	return t
 }
 
 // MaxRows is the most rows that a table should have.
@@ -59,7 +85,7 @@ var layout = sync.OnceValue(func() *template.Template {
 		"svg":     func(c *chart.Chart) template.HTML { return template.HTML(c.SVG()) }, // It escapes its own labels.
 		"swatch": func(l chart.Layer) template.HTMLAttr {
 			shape := map[chart.Style]string{chart.Dashed: "dash", chart.Level: "dash", chart.Upright: "upright",
-				chart.Band: "band", chart.Dots: "dot", chart.Cloud: "dot"}[l.Style]
+				chart.Band: "band", chart.Dots: "dot", chart.Cloud: "dot", chart.Rings: "ring"}[l.Style]
 			return template.HTMLAttr(fmt.Sprintf(`class="%s" style="color:#%06x"`, shape, uint32(l.Colour)))
 		},
 	}).Parse(source))

@@ -119,10 +119,7 @@ func (e effectRows) table(title string, rows []effectRow, caption string) page.T
 		}
 		t.Rows = append(t.Rows, cells)
 	}
-	if len(rows) > page.MaxRows {
-		t.Caption += fmt.Sprintf(" Only %d of the %s are here; effects.tsv has them all.", page.MaxRows, page.Int(len(rows)))
-	}
-	return t
+	return t.Trimmed(len(rows), "effects.tsv")
 }
 
 // digitsToTell returns how many digits show the width of an interval, which for a ratio per year or per gram is narrow.

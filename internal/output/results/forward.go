@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -44,7 +45,48 @@ func ForForward(t *Trait, fit Forward) *Output {
 	r.nameTerms()
 	t.Record.Sequence = r.record()
 	t.recordTails(fit.TailChoice)
-	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: "forward selection", findings: r.summary(), fillPage: r.fillPage}
+	v := r.verdict()
+	t.recordLoci(v.noise)
+	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: v, method: "forward selection", findings: r.summary(), fillPage: r.fillPage}
+	return o.complete(r.selected())
+}
+
+// selected returns the features that are kept, with −1 for a product.
+func (r *forwardResult) selected() (ids []int32) {
+	for _, c := range r.Model.Terms {
+		ids = append(ids, alone(c.Term))
+	}
+	return ids
+}
+
+// verdict expects as much noise as there are candidates that would reach the largest p-value kept by chance.
+func (r *forwardResult) verdict() verdict {
+	v := verdict{noun: "feature", selected: r.Size}
+	if r.Settings.Quadratic {
+		v.noun = "term"
+	}
+	if r.Size > 0 {
+		v.noise = min(float64(max(1, r.Evidence.Candidates-r.Size))*r.Steps[r.Size-1].MonotoneP, float64(r.Size))
+		return v
+	}
+	for k, step := range r.Steps[:min(len(r.Steps), mostMisses)] {
+		v.misses = append(v.misses, miss{alone(step.Term), r.name(step.Term), r.entryRate(k)})
+	}
+	return v
+}
+
+// entryRate returns the least target at which the rule keeps a step. For a rule without one, or that needs resampling, it is the FSR.
+func (r *forwardResult) entryRate(k int) float64 {
+	stopping := r.Settings.Stopping
+	if _, err := stopping.Decide(r.Evidence); err != nil || !r.hasTarget() {
+		return r.Steps[k].FSR
+	}
+	const grid = 2000
+	return float64(1+sort.Search(grid-1, func(at int) bool {
+		stopping.Target = float64(1+at) / grid
+		d, _ := stopping.Decide(r.Evidence)
+		return d.Size > k
+	})) / grid
 }
 
 func (r *forwardResult) nameTerms() {

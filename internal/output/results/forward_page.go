@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"widesel/forward"
 	"widesel/internal/output/chart"
@@ -11,17 +13,14 @@ import (
 )
 
 func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
-	noun, noise := "feature", 0.0
-	if r.Settings.Quadratic {
-		noun = "term"
+	v := r.verdict()
+	target := 0.0
+	if r.hasTarget() {
+		target = r.Settings.Target
 	}
-	if r.Size > 0 {
-		noise = min(r.Steps[r.Size-1].FSR*float64(1+r.Size), float64(r.Size))
-	}
-	p.Answer = answer(r.Size, noun, noise)
-	p.Notes = append(r.notes(), tailsNote(r.TailChoice))
+	p.Notes = slices.Concat(r.notes(), r.lociNote(v, target), []string{tailsNote(r.TailChoice)})
 	p.Notes = append(p.Notes, prescreening(r.Settings.TotalFeatures)...)
-	p.Selected = r.selection("Selected "+noun+"s", "They are in the order of entry. "+r.betaScale()+
+	p.Selected = r.selection("Selected "+v.noun+"s", "They are in the order of entry. "+r.betaScale()+
 		" It is from the unpenalised fit of them all, and selection inflates it. Each p-value is given the steps before.", r.Size, []string{" beta", " p to enter", "identical to"},
 		func(k int) (string, int32, []string) {
 			c := r.Model.Terms[k]
@@ -47,13 +46,7 @@ func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
 		return err
 	}
 	gains := marginals.skyline()
-	var selected []int32
-	for _, c := range r.Model.Terms {
-		if c.Times < 0 {
-			selected = append(selected, int32(c.Feature))
-		}
-	}
-	p.Figures = append(p.Figures, page.Figure{Title: "Along the genome", Chart: r.manhattan(gains, r.names, selected, "−log10 p"),
+	p.Genome = append(p.Genome, page.Figure{Title: "Along the genome", Chart: r.manhattan(gains, r.names, r.selected(), "−log10 p"),
 		Caption: "Each feature's own test, given only the covariates. One that is selected may stand low if it matters only beside another." + gains.thinning()})
 	return nil
 }
@@ -80,7 +73,7 @@ func (m Marginals) skyline() *skyline {
 
 func (r *forwardResult) notes() []string {
 	s, rec := r.Settings, r.Record.Sequence
-	how := fmt.Sprintf("The rule %s keeps %d of the %s taken among %s", s.Rule, r.Size, page.Count(rec.Steps, "step"), page.Count(rec.Candidates, "candidate"))
+	how := fmt.Sprintf("The rule %s keeps %d of the %s taken among %s", spelled(s.Rule), r.Size, page.Count(rec.Steps, "step"), page.Count(rec.Candidates, "candidate"))
 	if r.hasTarget() {
 		how += ", at a target rate of " + page.Percent(s.Target)
 	}
@@ -122,6 +115,7 @@ func (r *forwardResult) stepFigure() page.Figure {
 			rules = append(rules, other)
 		}
 	}
+	var drawn []string
 	for k, rule := range rules {
 		stopping := r.Settings.Stopping
 		stopping.Rule = rule
@@ -130,13 +124,14 @@ func (r *forwardResult) stepFigure() page.Figure {
 			style = chart.Line
 		}
 		if bars, err := stopping.Thresholds(r.Evidence); err == nil { // A rule that resamples has none.
+			drawn = append(drawn, spelled(rule))
 			colour := []chart.Colour{chart.Blue, chart.Green, chart.Purple, chart.Slate}[k]
 			layers = append(layers, r.along(string(rule), style, colour, func(k int) float64 { return -math.Log10(bars[k]) }))
 		}
 	}
 	all := r.along("", chart.Dots, chart.Slate, func(k int) float64 { return chiSquareHeight(r.Evidence.Worth[k]) })
 	layers = append(layers, all, chart.Layer{Name: "kept", Style: chart.Dots, Colour: chart.Orange, X: all.X[:r.Size], Y: all.Y[:r.Size]})
-	caption := "Each dot is a step, and each line is the height that a rule asks of it."
+	caption := "Each dot is a step, and each line is the height that a rule asks of it: " + strings.Join(drawn, ", ") + "."
 	if r.Sigma > 0 {
 		caption += " Steps are weighed with σ = " + page.Float(r.Sigma, 3) + ", so these p-values differ a little from those to enter."
 	}
@@ -159,23 +154,14 @@ func (r *forwardResult) rateFigure() page.Figure {
 }
 
 func (r *forwardResult) ruleTable() page.Table {
-	table := page.Table{Title: "What each rule would keep", Columns: []string{"rules", " steps"}}
-	bySize := map[string]int{}
+	table := page.Table{Title: "What each rule would keep", Columns: []string{"rule", " steps"}}
 	r.eachRule(func(rule forward.Rule, d forward.Decision) {
 		size := page.Int(d.Size)
 		if !d.Final {
-			size = "undecided"
+			size, table.Caption = "undecided", "An undecided rule needs a longer sequence, from --steps."
 		}
-		if at, seen := bySize[size]; seen {
-			table.Rows[at][0] += ", " + string(rule)
-		} else {
-			bySize[size] = len(table.Rows)
-			table.Rows = append(table.Rows, []string{string(rule), size})
-		}
+		table.Rows = append(table.Rows, []string{spelled(rule), size})
 	})
-	if _, some := bySize["undecided"]; some {
-		table.Caption = "An undecided rule needs a longer sequence, from --steps."
-	}
 	return table
 }
 

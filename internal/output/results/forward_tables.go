@@ -13,7 +13,7 @@ import (
 
 func (r *forwardResult) files() []File {
 	files := []File{
-		tableFile("selected", selectedColumns, r.selectedRows),
+		tableFile("selected", selectedColumns+describedColumns, r.selectedRows),
 		r.stepsFile(),
 		tableFile("rules", "rule size", r.ruleRows),
 		r.effectRows().file(),
@@ -33,7 +33,7 @@ func (r *forwardResult) selectedRows(out *table.Writer) {
 		} else {
 			out.Text(r.name(c.Term)).Text("").Float(c.Beta).Text("").Text("").Text("").Text("")
 		}
-		out.End()
+		r.describedCells(out, alone(c.Term)).End()
 	}
 }
 
@@ -116,17 +116,26 @@ func (r *forwardResult) summary() string {
 	s, rec := r.Settings, r.Record.Sequence
 	fmt.Fprintf(&b, "  The sequence has %s among %s: %s.\n", words.Count(rec.Steps, "step"), words.Count(rec.Candidates, "candidate"), rec.EndReason)
 	b.WriteString(tailsLine(r.TailChoice))
-	fmt.Fprintf(&b, "  Rule %s keeps %s", s.Rule, words.Count(r.Size, "step"))
+	fmt.Fprintf(&b, "  Rule %s keeps %s", spelled(s.Rule), words.Count(r.Size, "step"))
 	if r.hasTarget() {
 		fmt.Fprintf(&b, " at a target of %g", s.Target)
+	}
+	if r.Loci.Counted {
+		b.WriteString(", counting loci")
 	}
 	if rec.PToEnter > 0 {
 		fmt.Fprintf(&b, ", which implies a p-to-enter of %.2g", rec.PToEnter)
 	}
 	b.WriteString(".\n")
-	listTop(&b, "id\t beta\tp", r.Size, func(k int) string {
-		return fmt.Sprintf("%s\t% .4g\t%.2g", words.Printable(r.name(r.Steps[k].Term)), r.Model.Terms[k].Beta, r.Steps[k].P)
-	})
+	if !s.Quadratic {
+		r.lociLines(&b, "the rate")
+	}
+	if s.Quadratic || !r.listLoci(&b, r.names) {
+		listTop(&b, "id\t beta\tp", r.Size, func(k int) string {
+			return fmt.Sprintf("%s\t% .4g\t%.2g", words.Printable(r.name(r.Steps[k].Term)), r.Model.Terms[k].Beta, r.Steps[k].P)
+		})
+	}
+	listMisses(&b, r.verdict().misses)
 	if r.Threshold > 0 && r.Size > 0 {
 		fmt.Fprintf(&b, "  Their false variable rate is estimated at %.2g (threshold %g).\n", r.Steps[r.Size-1].FVR, r.Threshold)
 	}

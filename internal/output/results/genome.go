@@ -41,9 +41,10 @@ type chromosome struct {
 
 func (s spot) x() float64 { return s.chrom.start + s.pos - s.chrom.first }
 
-// manhattan plots the evidence along the genome. selected are the features to mark, the most notable first.
+// manhattan plots the evidence along the genome. selected are the features to mark, the most notable first. The leads of
+// the strongest loci are labelled.
 func (t *Trait) manhattan(s *skyline, n names, selected []int32, yLabel string) *chart.Chart {
-	const mostLabels = 12
+	const mostLabels = 15
 	chromosomes := map[string]*chromosome{}
 	locate := func(j int) (spot, bool) {
 		f := t.feature(t.View.Features[j])
@@ -69,7 +70,8 @@ func (t *Trait) manhattan(s *skyline, n names, selected []int32, yLabel string) 
 		}
 	}
 	dots := chart.Layer{Style: chart.Dots, Colour: chart.Orange}
-	for _, id := range selected {
+	selected, labels := t.leadsFirst(n, selected)
+	for k, id := range selected {
 		j, _ := slices.BinarySearch(t.View.Features, id)
 		at, ok := locate(j)
 		if !ok {
@@ -77,8 +79,8 @@ func (t *Trait) manhattan(s *skyline, n names, selected []int32, yLabel string) 
 		}
 		marked = append(marked, at)
 		dots.Name = "selected"
-		if len(marked) <= mostLabels {
-			dots.Labels = append(dots.Labels, page.Clip(24, n.of(id)))
+		if k < min(len(labels), mostLabels) {
+			dots.Labels = append(dots.Labels, labels[k])
 		}
 	}
 	c := &chart.Chart{Wide: true, X: layOut(chromosomes), Y: chart.Axis{Label: yLabel, Include: []float64{0}}}

@@ -16,6 +16,8 @@ type Lasso struct {
 	Settings mfdr.Settings
 	// Penalty names it, and Select is what chose the step, as --select does.
 	Penalty, Select string
+	// ByRate is the step that the target rate chooses, whatever made the selection, or −1.
+	ByRate int
 	// CV is nil without cross-validation, and Holdout without samples that are held out. HeldOut is their number.
 	CV, Holdout *lasso.CV
 	HeldOut     int
@@ -52,7 +54,51 @@ func ForLasso(t *Trait, fit Lasso) *Output {
 	r.names = r.nameFeatures(named)
 	t.Record.Path = r.record()
 	t.recordTails(fit.TailChoice)
-	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: fit.Penalty + " path", findings: r.summary(), fillPage: r.fillPage}
+	noise := t.Record.Path.EF
+	if r.Chosen >= 0 && r.Chosen < len(fit.Loci) {
+		noise = fit.Loci[r.Chosen].EF
+	}
+	t.recordLoci(noise)
+	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: r.verdict(), method: fit.Penalty + " path",
+		findings: r.summary(), fillPage: r.fillPage}
+	return o.complete(r.strongestFirst())
+}
+
+// decidingRate returns the rate of a step that the target is for.
+func (r *lassoResult) decidingRate(k int) float64 {
+	if r.Settings.CountLoci {
+		return r.Result.Loci[k].MFDR
+	}
+	return r.Rate(k).MFDR
+}
+
+func (r *lassoResult) pastTarget(k int) bool { return k >= 0 && r.decidingRate(k) > r.Settings.Target }
+
+func (r *lassoResult) verdict() verdict {
+	rec := r.Record.Path
+	v := verdict{noun: "feature", selected: rec.Selected, noise: rec.EF, forPrediction: r.pastTarget(r.Chosen)}
+	if v.selected > 0 {
+		return v
+	}
+	first, _ := r.firstToEnter(mostMisses, nil)
+	for _, id := range first {
+		m := miss{id, r.names.of(id), 1}
+		for k, step := range r.Path.Steps {
+			if betaOf(step.Selected, id) != 0 {
+				m.rate = min(m.rate, r.decidingRate(k))
+			}
+		}
+		v.misses = append(v.misses, m)
+	}
+	return v
+}
+
+func (r *lassoResult) strongestFirst() []int32 {
+	ids := make([]int32, len(r.Locals))
+	for k, at := range r.byEvidence() {
+		ids[k] = int32(r.Step.Selected[at].Feature)
+	}
+	return ids
 }
 
 // everSelected returns the features that any step has.

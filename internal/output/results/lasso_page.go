@@ -14,14 +14,8 @@ import (
 )
 
 func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
-	rec, order := r.Record.Path, r.byEvidence()
-	p.Answer = answer(rec.Selected, "feature", rec.EF)
-	p.Notes = append(r.notes(), tailsNote(r.TailChoice)+r.balancingNote())
-	p.Notes = append(p.Notes, prescreening(r.Settings.TotalFeatures)...)
-	selected := make([]int32, len(order))
-	for k, at := range order {
-		selected[k] = int32(r.Step.Selected[at].Feature)
-	}
+	order, selected := r.byEvidence(), r.strongestFirst()
+	p.Notes = slices.Concat(r.notes(), []string{tailsNote(r.TailChoice) + r.balancingNote()}, prescreening(r.Settings.TotalFeatures))
 	p.Selected = r.selection("Selected features", "The strongest come first. "+r.betaScale()+
 		" The penalty shrinks it. Local mfdr is the chance that a feature with such a z is noise.", len(order), []string{" beta", " z", " local mfdr", "identical to"},
 		func(k int) (string, int32, []string) {
@@ -51,7 +45,7 @@ func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 	z, err := r.Scores(ctx)
 	if z != nil {
 		s := newSkyline(len(z), func(j int) float64 { return z[j] * z[j] }, chiSquareHeight)
-		p.Figures = append(p.Figures, page.Figure{Title: "Along the genome", Chart: r.manhattan(s, r.names, selected, "−log10 p of z"),
+		p.Genome = append(p.Genome, page.Figure{Title: "Along the genome", Chart: r.manhattan(s, r.names, selected, "−log10 p of z"),
 			Caption: "Each feature's z, given the rest of the fit. The neighbours of a selected variant sink once it is in the model." + s.thinning()})
 	}
 	return err
@@ -76,6 +70,10 @@ func (r *lassoResult) notes() []string {
 	default:
 		how = step + " is the last whose marginal false discovery rate (mFDR) is within the target of " + target + "."
 	}
+	if r.pastTarget(r.Chosen) {
+		return []string{how + " A model gains from weak features that cannot be told from noise one by one, so some of these are real and some are not.",
+			"For discoveries, go by the marginal false discovery rate (mFDR). At a target of " + target + ", " + r.sentence(r.ByRate, "would be")}
+	}
 	if rec.Selected > 0 {
 		how += " Its mFDR is " + page.Percent(rec.MFDR) + "."
 	}
@@ -94,7 +92,8 @@ func (r *lassoResult) notes() []string {
 	if r.Chosen < len(r.Convex) && !r.Convex[r.Chosen] {
 		how += " The objective is not locally convex there, so other solutions may fit as well; a larger --gamma makes it more convex."
 	}
-	return []string{how, "Noise here means independent of the trait. A feature that only tracks a cause, as a variant in linkage does, is not counted as noise."}
+	return slices.Concat([]string{how}, r.lociNote(r.verdict(), r.Settings.Target),
+		[]string{"Noise here means independent of the trait. A feature that only tracks a cause, as a variant in linkage does, is not counted as noise."})
 }
 
 func (r *lassoResult) balancingNote() string {
@@ -155,6 +154,9 @@ func (r *lassoResult) rateFigure() page.Figure {
 	if r.NormalRates != nil {
 		layers = append(layers, r.along("under normal tails", chart.Dashed, chart.Slate, func(k int) float64 { return r.NormalRates[k].MFDR }))
 	}
+	if counted := r.Result.Loci; len(counted) == len(r.Path.Steps) && (r.Loci.placed() || r.Settings.CountLoci) {
+		layers = append(layers, r.along("among loci", chart.Line, chart.Purple, func(k int) float64 { return counted[k].MFDR }))
+	}
 	layers = append(layers, targetLevel(r.Settings.Target))
 	return page.Figure{Title: "Marginal false discovery rate", Caption: caption, Chart: r.overPath(chart.Axis{Label: "mFDR", Include: []float64{0, 1}}, layers...)}
 }
@@ -169,92 +171,11 @@ func (r *lassoResult) countFigure() page.Figure {
 		Caption: "The mFDR is the lower line over the upper. Where they meet, noise alone could account for so many selections."}
 }
 
-// coefficientFigure draws the strongest of the selected features, and the first others to enter.
-func (r *lassoResult) coefficientFigure(selected []int32) page.Figure {
-	const mostLines = 60
-	strongest := selected[:min(len(selected), mostLines)]
-	others, more := r.firstToEnter(mostLines, selected)
-	layers := []chart.Layer{r.along("", chart.Hairline, chart.Slate, func(int) float64 { return 0 })}
-	// The first of each group is drawn last, so that it lies on top. It alone is named in the legend.
-	draw := func(ids []int32, name string, colour chart.Colour) {
-		for k, id := range slices.Backward(ids) {
-			line := r.coefficientLine(id, colour)
-			if k == 0 {
-				line.Name = name
-			}
-			layers = append(layers, line)
-		}
-	}
-	draw(others, "not selected", chart.Mist)
-	draw(strongest, "selected", chart.Orange)
-	f := page.Figure{Title: "Coefficient paths", Chart: r.overPath(chart.Axis{Label: "beta per standard deviation"}, layers...),
-		Caption: "Features enter as the penalty λ falls."}
-	f.Wide = r.CV == nil && r.Holdout == nil && r.Criteria == nil
-	if more || len(strongest) < len(selected) {
-		f.Caption += fmt.Sprintf(" At most %d of the selected are drawn, and the first %d others to enter.", mostLines, mostLines)
-	}
-	return f
-}
-
-// firstToEnter returns up to so many features in their order of entry, leaving some out, and whether there are more.
-func (r *lassoResult) firstToEnter(most int, except []int32) (ids []int32, more bool) {
-	seen := map[int32]bool{}
-	for _, id := range except {
-		seen[id] = true
-	}
-	for _, step := range r.Path.Steps {
-		for _, c := range step.Selected {
-			id := int32(c.Feature)
-			if seen[id] {
-				continue
-			}
-			if len(ids) == most {
-				return ids, true
-			}
-			seen[id] = true
-			ids = append(ids, id)
-		}
-	}
-	return ids, false
-}
-
-// coefficientLine follows a feature's standardised coefficient from the step before it enters.
-func (r *lassoResult) coefficientLine(id int32, colour chart.Colour) chart.Layer {
-	const mostSteps = 200
-	steps := r.Path.Steps
-	stride := len(steps)/mostSteps + 1
-	_, sd := r.View.Scaling(id)
-	line := chart.Layer{Style: chart.Hairline, Colour: colour}
-	previous := 0
-	for k, step := range steps {
-		if k%stride != 0 && k != len(steps)-1 {
-			continue
-		}
-		beta := sd * betaOf(step.Selected, id)
-		if beta != 0 && line.X == nil && k > 0 {
-			line.X, line.Y = []float64{steps[previous].Lambda}, []float64{0}
-		}
-		if beta != 0 || line.X != nil {
-			line.X, line.Y = append(line.X, step.Lambda), append(line.Y, beta)
-		}
-		previous = k
-	}
-	return line
-}
-
-// betaOf returns a feature's coefficient among those of a step.
-func betaOf(selected []lasso.Coefficient, id int32) float64 {
-	if k, found := slices.BinarySearchFunc(selected, int(id), func(c lasso.Coefficient, id int) int { return c.Feature - id }); found {
-		return selected[k].Beta
-	}
-	return 0
-}
-
 func (r *lassoResult) errorFigure(title string, cv *lasso.CV) page.Figure {
 	best := r.choice(cv.Best)
 	marks := chart.Layer{Name: "least", Style: chart.Dots, Colour: chart.Purple, X: []float64{r.Path.Steps[cv.Best].Lambda}, Y: []float64{cv.Error[cv.Best]}}
 	return page.Figure{Title: title,
 		Chart: r.overPath(chart.Axis{Label: "held-out deviance"}, r.band("one standard error", func(k int) (float64, float64) { return cv.Error[k], cv.SE[k] }),
 			r.along("mean", chart.Line, chart.Blue, func(k int) float64 { return cv.Error[k] }), marks),
-		Caption: fmt.Sprintf("The step that predicts best has %s and an mFDR of %s.", page.Count(best.Selected, "feature"), page.Percent(best.MFDR))}
+		Caption: fmt.Sprintf("The step that predicts best has %s.", page.Count(best.Selected, "feature"))}
 }

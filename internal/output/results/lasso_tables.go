@@ -30,8 +30,9 @@ func (r *lassoResult) files() []File {
 	if r.Penalty != "lasso" {
 		pathColumns += " convex"
 	}
+	pathColumns += " loci mfdr_loci"
 	files := []File{
-		tableFile("selected", selectedColumns+" z local_mfdr", r.selectedRows),
+		tableFile("selected", selectedColumns+" z local_mfdr"+describedColumns, r.selectedRows),
 		tableFile("path", pathColumns, r.pathRows),
 		r.longTableFile("coef", "step id beta", len(r.Path.Steps), 1, r.coefRows),
 		r.effectRows().file(),
@@ -57,7 +58,7 @@ func (r *lassoResult) selectedRows(out *table.Writer) {
 			proxies = r.View.Twins[int32(c.Feature)]
 		}
 		r.selectedCells(out, r.names, int32(c.Feature), c.Beta, proxies)
-		out.Float(r.Locals[k].Z).Float(r.Locals[k].MFDR).End()
+		r.describedCells(out.Float(r.Locals[k].Z).Float(r.Locals[k].MFDR), int32(c.Feature)).End()
 	}
 }
 
@@ -84,6 +85,11 @@ func (r *lassoResult) pathRows(out *table.Writer) {
 			out.Flag(r.Convex[k])
 		} else if r.Penalty != "lasso" {
 			out.Text("")
+		}
+		if counted := r.Result.Loci; k < len(counted) {
+			out.Int(counted[k].Loci).Float(counted[k].MFDR)
+		} else {
+			out.Text("").Text("")
 		}
 		out.End()
 	}
@@ -119,30 +125,43 @@ func (r *lassoResult) summary() string {
 		"cv": "At the least cross-validation error", "cv1se": "Within one standard error of the least cross-validation error",
 		"holdout": "At the least error among " + words.Count(r.HeldOut, "held-out sample"),
 		"aic":     "At the least AIC", "bic": "At the least BIC", "ebic": "At the least extended BIC"}
-	fmt.Fprintf(&b, "  %s, %s\n", rule[r.Select], rec.sentence("is"))
-	r.listTop(&b)
+	if r.Settings.CountLoci {
+		rule["mfdr"] += " among loci"
+	}
+	fmt.Fprintf(&b, "  %s, %s\n", rule[r.Select], r.sentence(r.Chosen, "is"))
+	if !r.pastTarget(r.Chosen) {
+		r.lociLines(&b, "mFDR")
+	}
+	if !r.listLoci(&b, r.names) {
+		r.listTop(&b)
+	}
+	listMisses(&b, r.verdict().misses)
+	if r.Select != "mfdr" {
+		fmt.Fprintf(&b, "  %s, %s\n", rule["mfdr"], r.sentence(r.ByRate, "would be"))
+	}
 	if r.CV != nil && r.Select != "cv" {
-		fmt.Fprintf(&b, "  %s, %s\n", rule["cv"], rec.CV.sentence("would be"))
+		fmt.Fprintf(&b, "  %s, %s\n", rule["cv"], r.sentence(r.CV.Best, "would be"))
 	}
 	if r.Holdout != nil && r.Select != "holdout" {
-		fmt.Fprintf(&b, "  %s, %s\n", rule["holdout"], rec.Holdout.sentence("would be"))
+		fmt.Fprintf(&b, "  %s, %s\n", rule["holdout"], r.sentence(r.Holdout.Best, "would be"))
 	}
 	return b.String()
 }
 
-func (c *choiceRecord) sentence(verb string) string {
+// sentence says what a step selects. Past the target it gives no rate, which is then only a loose upper bound.
+func (r *lassoResult) sentence(index int, verb string) string {
+	c := r.choice(index)
 	if c.Selected == 0 {
 		return "nothing " + verb + " selected."
 	}
 	if verb == "is" && c.Selected > 1 {
 		verb = "are"
 	}
-	noise := fmt.Sprintf("%.2g", c.EF)
-	if c.EF >= 10 {
-		noise = fmt.Sprintf("%.0f", c.EF)
+	selected := fmt.Sprintf("%s %s selected (step %d)", words.Count(c.Selected, "feature"), verb, c.Step)
+	if r.pastTarget(index) {
+		return selected + ": a model of the trait, not a list of discoveries."
 	}
-	return fmt.Sprintf("%s %s selected (step %d), with %s expected to be noise (mFDR %.2g).",
-		words.Count(c.Selected, "feature"), verb, c.Step, noise, c.MFDR)
+	return fmt.Sprintf("%s, with %s expected to be noise (mFDR %.2g).", selected, amount(c.EF, "feature"), c.MFDR)
 }
 
 func (r *lassoResult) shuffled() string {

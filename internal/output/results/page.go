@@ -23,9 +23,17 @@ func (o *Output) WriteReport(ctx context.Context, w io.Writer, run *Record, trai
 	subtitle := []string{o.method, words.Families[t.Family],
 		page.Count(rec.Samples, "sample"), page.Count(rec.Features, "feature"), page.Count(rec.Covariates, "covariate")}
 	p := &page.Page{Title: t.Name, Subtitle: strings.Join(subtitle, " · "), Command: words.Shell(run.Command...), Version: run.Version}
+	p.Answer = t.answer(o.verdict)
 	if err := o.fillPage(ctx, p); err != nil {
 		return err
 	}
+	if err := t.addLoci(ctx, p, o.names); err != nil {
+		return err
+	}
+	if o.selected == 0 {
+		p.Loci = t.missTable(o.misses)
+	}
+	p.Notes = append(p.Notes, t.Advice...)
 	if rec.Mixed != nil {
 		p.Notes = append(p.Notes, rec.Mixed.sentence())
 	}
@@ -38,22 +46,6 @@ func (o *Output) WriteReport(ctx context.Context, w io.Writer, run *Record, trai
 
 func targetLevel(target float64) chart.Layer {
 	return chart.Layer{Name: "target", Style: chart.Level, Colour: chart.Orange, Y: []float64{target}}
-}
-
-// answer says how many things were selected, and how many of them are expected to be noise.
-func answer(selected int, noun string, noise float64) string {
-	expected := "About " + page.Float(noise, 2)
-	switch {
-	case selected == 0:
-		return "Nothing is selected."
-	case selected == 1:
-		return fmt.Sprintf("1 %s is selected, at an estimated false discovery rate of %s.", noun, page.Percent(min(noise, 1)))
-	case noise < 0.1:
-		return fmt.Sprintf("%s are selected. Probably none of them is noise (%s expected).", page.Count(selected, noun), page.Float(noise, 2))
-	case noise >= 100:
-		expected = "About " + page.Int(int(noise+0.5))
-	}
-	return fmt.Sprintf("%s are selected. %s of them are expected to be noise.", page.Count(selected, noun), expected)
 }
 
 // betaScale says what a coefficient measures.
@@ -74,31 +66,30 @@ func prescreening(total int) []string {
 // or −1 for a product, and its cells under the further columns. Columns that stay empty are left out.
 func (t *Trait) selection(title, caption string, count int, further []string, row func(k int) (string, int32, []string)) page.Table {
 	table := page.Table{Title: title, Caption: caption,
-		Columns: append([]string{"feature", "chrom", " position", "effect allele", "other allele"}, further...)}
+		Columns: append([]string{"feature", " locus", "chrom", " position", "alleles", " frequency", " missing"}, further...)}
 	for k := range min(count, page.MaxRows) {
 		name, id, cells := row(k)
-		described := []string{name, "", "", "", ""}
+		described := []string{name, "", "", "", "", "", ""}
 		if id >= 0 {
 			f := t.feature(id)
-			described = []string{name, f.Chrom, "", f.EffectAllele, f.OtherAllele}
+			frequency, missing := t.View.Calls(id)
+			described[2], described[5], described[6] = f.Chrom, page.Float(frequency, 2), page.Percent(missing)
+			if number := t.Loci.numbers[id]; number > 0 && (t.Loci.placed() || len(t.Loci.List) < count) {
+				described[1] = page.Int(number)
+			}
 			if f.Pos != 0 {
-				described[2] = page.Int(f.Pos)
+				described[3] = page.Int(f.Pos)
+			}
+			if f.EffectAllele != "" {
+				described[4] = page.Clip(12, f.EffectAllele) + "/" + page.Clip(12, f.OtherAllele)
 			}
 		}
 		table.Rows = append(table.Rows, append(described, cells...))
 	}
-	for j := len(table.Columns) - 1; j > 0; j-- {
-		if !slices.ContainsFunc(table.Rows, func(cells []string) bool { return cells[j] != "" }) {
-			table.Columns = slices.Delete(table.Columns, j, j+1)
-			for i, cells := range table.Rows {
-				table.Rows[i] = slices.Delete(cells, j, j+1)
-			}
-		}
+	if slices.ContainsFunc(table.Rows, func(cells []string) bool { return cells[4] != "" }) {
+		table.Caption += " The effect allele comes first, and the frequency is its own."
 	}
-	if count > page.MaxRows {
-		table.Caption += fmt.Sprintf(" Only %d of the %s are here; selected.tsv has them all.", page.MaxRows, page.Int(count))
-	}
-	return table
+	return table.Trimmed(count, "selected.tsv")
 }
 
 // proxyCell names the first of the features that are identical to one.

@@ -53,6 +53,7 @@ type TraitRecord struct {
 	Path       *pathRecord     `json:"path,omitempty"`
 	Sequence   *sequenceRecord `json:"sequence,omitempty"`
 	Screen     *screenRecord   `json:"screen,omitempty"`
+	Loci       *lociRecord     `json:"loci,omitempty"`
 	Mixed      *MixedRecord    `json:"mixed,omitempty"`
 	// CVPrediction and HoldoutPrediction say how well a path's chosen step predicts.
 	CVPrediction      *measuresRecord `json:"cv_prediction,omitempty"`
@@ -60,6 +61,8 @@ type TraitRecord struct {
 	Warnings          []string        `json:"warnings,omitempty"`
 	Files             []string        `json:"files,omitempty"`
 	Seconds           Phases          `json:"seconds"`
+
+	headline headline
 }
 
 // Phases is the time spent in each phase, in seconds.

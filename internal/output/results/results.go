@@ -22,10 +22,25 @@ type Output struct {
 	Files []File
 
 	trait *Trait
+	names names
+	verdict
 	// method names it in the report, and findings are its lines of the summary.
 	method, findings string
 	// fillPage writes the method's part of the report.
 	fillPage func(context.Context, *page.Page) error
+}
+
+// complete adds to a method's output what every method has. It is given the selected features, the strongest first, with −1 for a product.
+func (o *Output) complete(selected []int32) *Output {
+	t := o.trait
+	o.Files = append(o.Files, t.lociFiles(o.names)...)
+	o.Warnings = append(o.Warnings, t.selectionWarnings(o.names, selected)...)
+	t.Record.headline = headline{verdict: o.verdict}
+	if len(t.Loci.List) > 0 {
+		strongest := &t.Loci.List[0]
+		t.Record.headline.lead, t.Record.headline.genes = o.names.of(strongest.lead()), strongest.geneCell()
+	}
+	return o
 }
 
 // File is a result file that is yet to be written.

@@ -22,8 +22,11 @@ type Screen struct {
 	Target float64
 	// Top is the length of the list of the best features, or 0 for no list.
 	Top int
-	// Effects are those of the tests that [Selection] gives.
-	Effects Effects
+	// Selected are the places of the tests that are, the strongest first, and Effects are theirs.
+	Selected []int
+	Effects  Effects
+	// AmongLoci has the q-values among loci of the strongest tests, if those made the selection and it is empty.
+	AmongLoci []screen.Test
 }
 
 // Selection returns the places of the tests whose q-value is at most the target, the strongest first.
@@ -44,7 +47,7 @@ func byStrength(a, b screen.Test) int {
 type screenResult struct {
 	*Trait
 	Screen
-	// best are the tests that are selected or may be among the top, the strongest first.
+	// best are the tests that are selected, or may be near misses or among the top, the strongest first.
 	best  []screen.Test
 	names names
 }
@@ -61,21 +64,50 @@ func ForScreen(t *Trait, fit Screen) *Output {
 	t.Record.Screen = r.rank()
 	t.recordTails(fit.TailChoice)
 	r.names = r.nameFeatures(slices.Clone(t.View.Features))
-	return &Output{Warnings: r.warnings(), Files: r.files(), trait: t, method: "one test for each feature", findings: r.summary(), fillPage: r.fillPage}
+	v := r.verdict()
+	t.recordLoci(v.noise)
+	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: v, method: "one test for each feature",
+		findings: r.summary(), fillPage: r.fillPage}
+	return o.complete(r.selected())
+}
+
+func (r *screenResult) selected() []int32 {
+	ids := make([]int32, len(r.Selected))
+	for k, at := range r.Selected {
+		ids[k] = int32(r.Tests[at].Feature)
+	}
+	return ids
+}
+
+// verdict expects as much noise as there are tests that would reach the largest p-value selected by chance.
+func (r *screenResult) verdict() verdict {
+	v := verdict{noun: "feature", selected: len(r.Selected)}
+	if v.selected > 0 {
+		v.noise = math.Exp(r.best[v.selected-1].LogP) * float64(r.Record.Screen.Tested)
+		return v
+	}
+	for k, test := range r.best[:min(len(r.best), mostMisses)] {
+		m := miss{int32(test.Feature), r.names.of(int32(test.Feature)), test.Q}
+		if k < len(r.AmongLoci) {
+			m.rate = r.AmongLoci[k].Q
+		} else if r.Loci.Counted {
+			m.rate = math.NaN()
+		}
+		v.misses = append(v.misses, m)
+	}
+	return v
 }
 
 // rank finds the best tests, and counts them all.
 func (r *screenResult) rank() *screenRecord {
-	rec := new(screenRecord)
+	rec := &screenRecord{Selected: len(r.Selected)}
+	nearMiss := math.Log(100 / float64(len(r.Tests))) // which about 100 reach
 	for _, test := range r.Tests {
 		if math.IsNaN(test.Q) {
 			continue
 		}
 		rec.Tested++
-		if test.Q <= r.Target {
-			rec.Selected++
-		}
-		if r.Top > 0 || test.Q <= r.Target {
+		if r.Top > 0 || test.Q <= r.Target || test.LogP <= nearMiss {
 			r.best = append(r.best, test)
 		}
 	}
@@ -107,7 +139,7 @@ func (r *screenResult) files() []File {
 		columns += " p_normal"
 	}
 	files := []File{
-		tableFile("selected", selectedColumns+" p q", r.selectedRows),
+		tableFile("selected", selectedColumns+" p q"+describedColumns, r.selectedRows),
 		r.longTableFile("assoc", columns, len(r.Tests), 4096, r.assocRow),
 		r.effectRows().file(),
 		r.droppedFile(r.names),
@@ -119,11 +151,10 @@ func (r *screenResult) files() []File {
 }
 
 func (r *screenResult) selectedRows(out *table.Writer) {
-	for _, test := range r.Tests {
-		if test.Q <= r.Target {
-			r.selectedCells(out, r.names, int32(test.Feature), test.Beta, nil)
-			out.Float(math.Exp(test.LogP)).Float(test.Q).End()
-		}
+	for _, at := range slices.Sorted(slices.Values(r.Selected)) {
+		test := &r.Tests[at]
+		r.selectedCells(out, r.names, int32(test.Feature), test.Beta, nil)
+		r.describedCells(out.Float(math.Exp(test.LogP)).Float(test.Q), int32(test.Feature)).End()
 	}
 }
 
@@ -151,11 +182,19 @@ func (r *screenResult) summary() string {
 	var b strings.Builder
 	rec := r.Record.Screen
 	b.WriteString(tailsLine(r.TailChoice))
-	fmt.Fprintf(&b, "  %d of %s tested have a q-value of %g or less.\n", rec.Selected, words.Count(rec.Tested, "feature"), r.Target)
-	listTop(&b, "id\tp\tq", rec.Selected, func(k int) string {
-		test := r.best[k]
-		return fmt.Sprintf("%s\t%.2g\t%.2g", words.Printable(r.names.of(int32(test.Feature))), math.Exp(test.LogP), test.Q)
-	})
+	among := ""
+	if r.Loci.Counted {
+		among = " among loci"
+	}
+	fmt.Fprintf(&b, "  %d of %s tested have a q-value%s of %g or less.\n", rec.Selected, words.Count(rec.Tested, "feature"), among, r.Target)
+	r.lociLines(&b, "the rate")
+	if !r.listLoci(&b, r.names) {
+		listTop(&b, "id\tp\tq", rec.Selected, func(k int) string {
+			test := r.best[k]
+			return fmt.Sprintf("%s\t%.2g\t%.2g", words.Printable(r.names.of(int32(test.Feature))), math.Exp(test.LogP), test.Q)
+		})
+	}
+	listMisses(&b, r.verdict().misses)
 	if r.Top > 0 {
 		fmt.Fprintf(&b, "  To fit the top %d, use --extract %s --total-features %d\n", len(r.top()), words.Shell(r.Prefix+".top.txt"), rec.Tested)
 	}

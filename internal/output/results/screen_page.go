@@ -12,15 +12,13 @@ import (
 
 func (r *screenResult) fillPage(_ context.Context, p *page.Page) error {
 	rec, best := r.Record.Screen, r.best[:r.Record.Screen.Selected]
-	noise := 0.0
-	selected := make([]int32, len(best))
-	for k, test := range best {
-		noise = test.Q * float64(len(best)) // The last q-value is the rate of them all.
-		selected[k] = int32(test.Feature)
+	selected, counted, among := r.selected(), len(best), ""
+	if r.Loci.Counted {
+		counted, among = len(r.Loci.List), " among loci"
 	}
-	p.Answer = answer(len(best), "feature", noise)
-	p.Notes = []string{fmt.Sprintf("Each of %s is tested alone, given the covariates, and selected if its q-value is %s or less.",
-		page.Count(rec.Tested, "feature"), page.Percent(r.Target))}
+	p.Notes = []string{fmt.Sprintf("Each of %s is tested alone, given the covariates, and selected if its q-value%s is %s or less.",
+		page.Count(rec.Tested, "feature"), among, page.Percent(r.Target))}
+	p.Notes = append(p.Notes, r.lociNote(r.verdict(), r.Target)...)
 	p.Notes = append(p.Notes, tailsNote(r.TailChoice))
 	if len(best) > 1 {
 		p.Notes = append(p.Notes, "Correlated features rise together, so many of these may stand for one cause. Lasso and forward selection pick among them.")
@@ -37,9 +35,9 @@ func (r *screenResult) fillPage(_ context.Context, p *page.Page) error {
 	}
 	if r.hasPlaces() {
 		c := r.manhattan(s, r.names, selected, "−log10 p")
-		bar := -math.Log10(r.Target * float64(max(1, len(best))) / float64(rec.Tested))
+		bar := -math.Log10(r.Target * float64(max(1, counted)) / float64(rec.Tested))
 		c.Add(chart.Layer{Name: "threshold", Style: chart.Level, Colour: chart.Ink, Y: []float64{bar}})
-		p.Figures = append(p.Figures, page.Figure{Title: "Along the genome", Chart: c, Caption: "Each feature's own test." + s.thinning()})
+		p.Genome = append(p.Genome, page.Figure{Title: "Along the genome", Chart: c, Caption: "Each feature's own test." + s.thinning()})
 	}
 	inflation := tail.ChiSquareQuantile(r.medianLogP()) / tail.ChiSquareQuantile(math.Log(0.5))
 	qq := page.Figure{Title: "Observed against expected p-values", Chart: s.quantiles(len(r.Tests), rec.Tested),

@@ -19,6 +19,9 @@ func (o *Output) Summary(hasReport bool) string {
 		fmt.Fprintf(&b, "  %s\n", rec.Mixed.sentence())
 	}
 	b.WriteString(o.findings)
+	for _, advice := range t.Advice {
+		fmt.Fprintf(&b, "  %s\n", advice)
+	}
 	fmt.Fprintf(&b, "  Results: %s and %d more files\n", rec.Files[0], len(rec.Files)-1)
 	if hasReport {
 		fmt.Fprintf(&b, "  Report: %s.%s\n", t.Prefix, ReportEnding)

@@ -21,6 +21,10 @@ type Trait struct {
 	Counts study.Counts
 	// Record is the trait's part of run.json. Its counts are filled in, and a method adds its own part.
 	Record *TraitRecord
+	// Loci is the selection, grouped.
+	Loci Loci
+	// Advice is sentences that say what else the user might do.
+	Advice []string
 	// Prefix starts the name of each of its files.
 	Prefix string
 	// Threads is the most to use for a long table.
@@ -43,7 +47,7 @@ type names struct {
 	names []string
 }
 
-// nameFeatures names the given features, their proxies, and those that were dropped or forced. It reorders ids.
+// nameFeatures names the given features, their proxies, and those that were dropped, forced or put in a credible set. It reorders ids.
 func (t *Trait) nameFeatures(ids []int32) names {
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
@@ -53,7 +57,7 @@ func (t *Trait) nameFeatures(ids []int32) names {
 	for _, d := range t.View.Dropped {
 		ids = append(ids, d.ID)
 	}
-	ids = append(ids, t.View.Forced...)
+	ids = slices.Concat(ids, t.View.Forced, t.Loci.candidates())
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
 	return names{ids, dataset.UniqueIDs(t.Features, ids)}

@@ -52,10 +52,13 @@ func Count(n int, noun string) string { return fmt.Sprintf("%d %s", n, Plural(n,
 
 // Plural returns the form of a noun that follows the number n.
 func Plural(n int, noun string) string {
-	if n != 1 {
-		return noun + "s"
+	switch {
+	case n == 1:
+		return noun
+	case noun == "locus":
+		return "loci"
 	}
-	return noun
+	return noun + "s"
 }
 
 // Shell joins a command's words so that a shell would read them back.
