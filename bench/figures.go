@@ -24,7 +24,7 @@ func (e skipError) Error() string { return string(e) }
 
 func figureTable() table {
 	t := table{header: "figure\tmeasured\tvalue\ttarget"}
-	for _, f := range slices.Concat(scalingFigures(), readingFigures(), mixedFigures(), lociFigures(), relatingFigures()) {
+	for _, f := range slices.Concat(scalingFigures(), readingFigures(), mixedFigures(), lociFigures(), biobankFigures(), relatingFigures()) {
 		t.cases = append(t.cases, benchCase{f.name, f.run})
 	}
 	return t

@@ -19,7 +19,7 @@ import (
 
 func main() {
 	only := flag.String("only", "", "run the cases whose name matches this `regexp`")
-	dir := flag.String("dir", filepath.Join("bench", "data"), "`folder` for the workloads, about 12 GB")
+	dir := flag.String("dir", filepath.Join("bench", "data"), "`folder` for the workloads, about 27 GB")
 	flag.Parse()
 	log.SetFlags(0)
 	if err := run(*only, *dir); err != nil {

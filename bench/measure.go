@@ -13,12 +13,15 @@ import (
 	"time"
 )
 
-// repeats is how often widesel and plink2 run. The median counts.
-const repeats = 5
+// widesel and plink2 run five times, or three if a round of them takes long. The median counts.
+const (
+	repeats, fewRepeats = 5, 3
+	longRound           = 10 * time.Second
+)
 
 type bench struct {
 	dir, program string
-	made         map[string]bool // workloads
+	made         map[string]bool // the files that are made anew in each run
 	// ncvreg has the time of each path that it has fitted in this run.
 	ncvreg map[string]timing
 }
@@ -35,7 +38,11 @@ type timer func() (timing, error)
 // medians runs the timers in turn, several times over, so that a slow spell of the machine falls on them alike.
 func medians(timers ...timer) ([]timing, error) {
 	runs := make([][]timing, len(timers))
-	for range repeats {
+	start := time.Now()
+	for round := range repeats {
+		if round == fewRepeats && time.Since(start) > fewRepeats*longRound {
+			break
+		}
 		for k, run := range timers {
 			t, err := run()
 			if err != nil {
@@ -47,7 +54,7 @@ func medians(timers ...timer) ([]timing, error) {
 	middle := make([]timing, len(timers))
 	for k := range runs {
 		slices.SortFunc(runs[k], func(a, b timing) int { return cmp.Compare(a.seconds, b.seconds) })
-		middle[k] = runs[k][repeats/2]
+		middle[k] = runs[k][len(runs[k])/2]
 	}
 	return middle, nil
 }
@@ -69,8 +76,9 @@ func (b *bench) plink(w workload, command string) timer {
 		if _, err := exec.LookPath("plink2"); err != nil {
 			return timing{skipped: true}, nil
 		}
-		args := append(strings.Fields(command)[1:], "--bfile", b.stem(w), "--pheno", b.stem(w)+".pheno.tsv", "--pheno-name", "gaussian",
+		args := append(strings.Fields(command)[1:], "--pheno", b.stem(w)+".pheno.tsv", "--pheno-name", "gaussian",
 			"--threads", "2", "--out", filepath.Join(b.dir, "results", "plink"))
+		args = append(args, b.plinkInput(w)...)
 		start := time.Now()
 		_, err := output(exec.Command("plink2", args...))
 		return timing{seconds: time.Since(start).Seconds()}, err
@@ -109,9 +117,11 @@ type record struct {
 	Seconds struct{ Read, Report float64 }
 	Traits  []struct {
 		Path struct {
-			Size int `json:"last_selected"`
+			Size     int `json:"last_selected"`
+			Selected int
 		}
 		Sequence struct{ Steps int }
+		Holdout  struct{ R2 float64 } `json:"holdout_prediction"`
 	}
 }
 

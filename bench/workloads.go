@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -26,6 +27,10 @@ type workload struct {
 	messy bool
 	// siblings is the size of its families, if it has any.
 	siblings int
+	// rarest, if not 0, is the least allele frequency.
+	rarest float64
+	// imputed is "bgen" or "pgen" if the genotypes are fitted as dosages in such a file.
+	imputed string
 }
 
 var (
@@ -36,7 +41,7 @@ var (
 	genes     = workload{name: "genes", samples: 536, features: 17_322, causal: 10, covariates: 2, dense: true} // as his TCGA example
 	dense     = workload{name: "dense", samples: 1000, features: 100_000, causal: 20, covariates: 2, dense: true}
 	biobank   = workload{name: "biobank", samples: 50_000, features: 500_000, causal: 500, covariates: 2}
-	polygenic = workload{name: "polygenic", samples: 20_000, features: 50_000, causal: 5000, covariates: 2}
+	polygenic = workload{name: "polygenic", samples: 50_000, features: 100_000, causal: 5000, covariates: 2}
 	narrow    = workload{name: "narrow", samples: 2000, features: 1000, causal: 10, covariates: 2} // what leaps can hold
 )
 
@@ -46,7 +51,7 @@ func (b *bench) data(w workload) string {
 	if w.dense {
 		return b.stem(w) + ".arrow"
 	}
-	return b.stem(w) + ".bed"
+	return b.stem(w) + "." + cmp.Or(w.imputed, "bed")
 }
 
 // adjusted returns the covariates that a workload is fitted with.
@@ -69,18 +74,31 @@ func (b *bench) keep(w workload) string {
 	return b.stem(w) + ".keep"
 }
 
-// prepare simulates a workload, unless this run has done so.
+// prepare makes a workload, unless the folder has it.
 func (b *bench) prepare(w workload) error {
-	if b.made[b.stem(w)] {
+	stamp, settings := b.data(w)+".made", fmt.Sprintf("%+v", w)
+	if made, _ := os.ReadFile(stamp); string(made) == settings {
 		return nil
 	}
-	b.made[b.stem(w)] = true
+	if err := b.simulate(w); err != nil {
+		return err
+	}
+	return os.WriteFile(stamp, []byte(settings), 0o644)
+}
+
+func (b *bench) simulate(w workload) error {
+	if w.imputed != "" {
+		return b.impute(w)
+	}
 	args := fmt.Sprintf("simulate --samples %d --features %d --causal %d --covariates %d", w.samples, w.features, w.causal, w.covariates)
 	if w.dense {
 		args += " --kind gaussian"
 	}
 	if w.siblings > 0 {
 		args += fmt.Sprintf(" --family-size %d --family-share 0.2", w.siblings)
+	}
+	if w.rarest > 0 {
+		args += fmt.Sprint(" --min-frequency ", w.rarest)
 	}
 	if w.messy {
 		args += " --missing-rate 0.02 --correlation 0.98 --block-size 100"

@@ -33,6 +33,7 @@ have the true relationships. With --populations they gain each sample's shares, 
 	layoutFlag(cmd, &s.Layout)
 	f.Var(count(&s.BlockSize, 1, limit.Features), "block-size", "features in a correlated block")
 	f.Var(number(&s.Correlation, share), "correlation", "correlation of neighbours in a block")
+	f.Var(unset(number(&s.MinFrequency, fraction)), "min-frequency", "spread allele frequencies from this to 0.5, evenly in their logarithm (default: evenly from 0.05)")
 	f.Var(number(&s.Heritability, share), "heritability", "share of the variance that the causes explain")
 	f.Var(number(&s.Missing, share), "missing-rate", "share of values that are missing")
 	f.Var(count(&s.Covariates, 0, limit.Covariates), "covariates", "number of covariates: sex, age, PC1, PC2 and so on")

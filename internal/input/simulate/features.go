@@ -23,23 +23,29 @@ func newMaker(s Settings, ancestry [][]float64) maker {
 		return &expression{rho: s.Correlation, latent: make([]float64, s.Samples), values: make([]float64, s.Samples)}
 	}
 	words := (s.Samples + 31) / 32
-	g := &genotypes{rho: s.Correlation, size: store.PackedSize(s.Samples), alleles: make([]uint64, words), codes: make([]byte, 8*words)}
+	g := &genotypes{rho: s.Correlation, least: s.MinFrequency, size: store.PackedSize(s.Samples), alleles: make([]uint64, words), codes: make([]byte, 8*words)}
 	if s.Related() || s.Admixed() {
 		return newInherited(s, g, ancestry)
 	}
 	return g
 }
 
-func ancestralFrequency(random *rand.Rand) float64 { return 0.05 + 0.45*random.Float64() }
+// drawFrequency is given Settings.MinFrequency.
+func drawFrequency(random *rand.Rand, least float64) float64 {
+	if least > 0 {
+		return least * math.Pow(0.5/least, random.Float64())
+	}
+	return 0.05 + 0.45*random.Float64()
+}
 
 // genotypes follows two haplotypes a sample along a block. Each keeps its allele with probability rho,
 // and otherwise draws it afresh at the block's frequency, so neighbours correlate at rho.
 type genotypes struct {
-	rho, frequency float64
-	alleles        []uint64 // two bits a sample, set for the effect allele
-	codes          []byte
-	size           int
-	arena          store.Arena
+	rho, frequency, least float64
+	alleles               []uint64 // two bits a sample, set for the effect allele
+	codes                 []byte
+	size                  int
+	arena                 store.Arena
 }
 
 // evenBits selects one bit of each sample.
@@ -48,7 +54,7 @@ const evenBits = 0x5555555555555555
 func (g *genotypes) advance(source *rand.PCG, first bool) {
 	change := 1 - g.rho
 	if first {
-		change, g.frequency = 1, ancestralFrequency(rand.New(source))
+		change, g.frequency = 1, drawFrequency(rand.New(source), g.least)
 	}
 	for w := range g.alleles {
 		fresh := thin(source, math.MaxUint64, change)

@@ -74,7 +74,7 @@ func (m *inherited) advance(source *rand.PCG, first bool) {
 // startBlock draws the frequencies, which haplotypes each person inherits, and the populations that they come from.
 func (m *inherited) startBlock(source *rand.PCG) {
 	random := rand.New(source)
-	p := ancestralFrequency(random)
+	p := drawFrequency(random, m.least)
 	for w, people := range m.people {
 		m.scratch[w] = source.Uint64() & people
 	}

@@ -35,6 +35,9 @@ type Settings struct {
 	BlockSize int
 	// Correlation is that of neighbours in a block; it falls to its k-th power at distance k.
 	Correlation float64
+	// MinFrequency, if not 0, spreads the allele frequencies evenly in their logarithm from there to 0.5. Otherwise
+	// they are spread evenly from 0.05.
+	MinFrequency float64
 	// Heritability is the share of the gaussian trait's variance that the causes explain.
 	Heritability float64
 	// Missing is the share of values that are blanked. The traits do not depend on it.
@@ -77,6 +80,8 @@ func (s Settings) Validate() error {
 		return errors.New("--block-size must be 1 or more")
 	case !isShare(s.Correlation), !isShare(s.Heritability), !isShare(s.Missing):
 		return errors.New("--correlation, --heritability and --missing-rate must be from 0 to 1")
+	case !(s.MinFrequency >= 0 && s.MinFrequency <= 0.5), s.MinFrequency > 0 && s.Kind != Genotype:
+		return errors.New("--min-frequency is for genotypes, and must be at most 0.5")
 	case s.Covariates < 0 || s.Covariates > maxCovariates:
 		return fmt.Errorf("--covariates must be from 0 to %d", maxCovariates)
 	case s.bytes() > maxBytes:
