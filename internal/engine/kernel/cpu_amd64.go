@@ -2,6 +2,8 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
+var tiers = []Tier{Go, AVX2, AVX512}
+
 func best() Tier {
 	switch x := &cpu.X86; {
 	case !x.HasAVX2 || !x.HasFMA:

@@ -1,5 +1,7 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package kernel
+
+var tiers = []Tier{Go}
 
 func best() Tier { return Go }
