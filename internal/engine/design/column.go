@@ -65,22 +65,15 @@ func (c *Column) Dot(v []float64, next *Column) float64 {
 // Square returns xᵀWx for the diagonal w. scratch is as long as w.
 func (c *Column) Square(w, scratch []float64) float64 {
 	if c.codes != nil {
-		t := &c.table
-		return kernel.DotCodes(c.codes, nil, &[4]float64{t[0] * t[0], t[1] * t[1], t[2] * t[2], t[3] * t[3]}, w)
+		squares := Squares(c.table)
+		return kernel.DotCodes(c.codes, nil, &squares, w)
 	}
 	kernel.Multiply(scratch, c.x, w)
 	return kernel.Dot(c.x, scratch)
 }
 
 // AddTo adds a x to v.
-func (c *Column) AddTo(v []float64, a float64) {
-	if c.codes != nil {
-		kernel.AddCodes(c.codes, &c.table, a, v)
-		clear(v[c.n:])
-	} else {
-		kernel.Add(c.x, a, v)
-	}
-}
+func (c *Column) AddTo(v []float64, a float64) { c.AddToPart(v, 0, a) }
 
 // Histogram summarises the column's values. ones is a padded vector of n ones.
 func (c *Column) Histogram(ones []float64) tail.Histogram {
@@ -113,29 +106,13 @@ type Weights32 struct {
 	Ones int
 }
 
-// AddTo32 adds a W x to v, in single precision.
-func (c *Column) AddTo32(v []float32, a float32, w *Weights32) {
-	if c.codes != nil {
-		kernel.AddCodes32(c.codes, &c.table32, a, w.W, v)
-	} else {
-		kernel.Add32(c.x32, a, w.W, v)
-	}
+// Part returns the weights of a stretch of the samples.
+func (w *Weights32) Part(from, to int) Weights32 {
+	return Weights32{w.W[from:to], max(0, min(w.Ones, to-kernel.Lanes)-from)}
 }
 
-// DotAfterAdding adds a W z to v and then returns xᵀv, in single precision. Where it can, it reads v only once.
-// z is not used if a is 0.
-func (c *Column) DotAfterAdding(v []float32, a float32, w *Weights32, z, next *Column) float32 {
-	if a != 0 {
-		if c.codes != nil && z.codes != nil {
-			return kernel.StepCodes32(z.codes, &z.table32, a, w.W[w.Ones:], c.codes, next.codes, &c.table32, v)
-		}
-		z.AddTo32(v, a, w)
-	}
-	if c.codes != nil {
-		return kernel.DotCodes32(c.codes, next.codes, &c.table32, v)
-	}
-	return kernel.Dot32(c.x32, v)
-}
+// AddTo32 adds a W x to v, in single precision.
+func (c *Column) AddTo32(v []float32, a float32, w *Weights32) { c.AddToPart32(v, 0, a, w.W) }
 
 // reordered returns the column whose i-th value is the order[i]-th of c.
 func (c *Column) reordered(order []int32) Column {

@@ -32,6 +32,8 @@ type ListSpec struct {
 type Query struct {
 	// Skip are features that need no answer.
 	Skip Set
+	// Spread, if above 1, is how many times wider the products are spread than those of noise. It only guides the effort.
+	Spread float64
 	// Probes are cheapest when each is near the one before, and cheaper still where they are linear in a
 	// falling threshold, as the residuals of a path are in λ.
 	Probes []Probe
@@ -43,6 +45,8 @@ type Probe struct {
 	// Vector is r.
 	Vector    []float64
 	Threshold float64
+	// Skip are features that need no answer, beside those of the query.
+	Skip Set
 	// Approximate allows the products, and so the choice of hits near the threshold, to be inexact.
 	// Otherwise they are those of double precision.
 	Approximate bool

@@ -1,5 +1,7 @@
 package design
 
+import "math/bits"
+
 // Set is a set of feature IDs. nil is an empty set that cannot be added to.
 type Set []uint64
 
@@ -8,6 +10,14 @@ func NewSet(limit int) Set { return make(Set, (limit+63)/64) }
 
 // Has reports whether id is in the set.
 func (s Set) Has(id int32) bool { return s != nil && s[id>>6]>>(id&63)&1 != 0 }
+
+// Len returns the number of members.
+func (s Set) Len() (count int) {
+	for _, word := range s {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
 
 // Add puts id in the set.
 func (s Set) Add(id int32) { s[id>>6] |= 1 << (id & 63) }

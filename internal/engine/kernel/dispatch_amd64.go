@@ -57,6 +57,28 @@ func stepCodes32(added *byte, addedTable *[4]float32, a float32, w *float32, cod
 	}
 }
 
+func dosages8(dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int) {
+	switch tier {
+	case AVX512:
+		dosages8AVX512(dst, codes, table, offsets, step, n)
+	case AVX2:
+		dosages8AVX2(dst, codes, table, offsets, step, n)
+	default:
+		dosages8Go(dst, codes, table, offsets, step, n)
+	}
+}
+
+func dosages16(dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int) {
+	switch tier {
+	case AVX512:
+		dosages16AVX512(dst, codes, table, offsets, step, n)
+	case AVX2:
+		dosages16AVX2(dst, codes, table, offsets, step, n)
+	default:
+		dosages16Go(dst, codes, table, offsets, step, n)
+	}
+}
+
 func countCodes(codes *byte, mask *byte, bytes int) (missing, ones, zeros int) {
 	switch tier {
 	case AVX512:

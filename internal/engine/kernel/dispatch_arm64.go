@@ -47,6 +47,24 @@ func stepCodes32(added *byte, addedTable *[4]float32, a float32, w *float32, cod
 	}
 }
 
+func dosages8(dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int) {
+	switch tier {
+	case NEON, NEONDot:
+		dosages8NEON(dst, codes, table, offsets, step, n)
+	default:
+		dosages8Go(dst, codes, table, offsets, step, n)
+	}
+}
+
+func dosages16(dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int) {
+	switch tier {
+	case NEON, NEONDot:
+		dosages16NEON(dst, codes, table, offsets, step, n)
+	default:
+		dosages16Go(dst, codes, table, offsets, step, n)
+	}
+}
+
 func countCodes(codes *byte, mask *byte, bytes int) (missing, ones, zeros int) {
 	switch tier {
 	case NEON, NEONDot:

@@ -968,6 +968,426 @@ loop12:
 	VZEROUPPER
 	RET
 
+// func dosages8AVX2(dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·dosages8AVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         offsets+24(FP), CX
+	VBROADCASTSD step+32(FP), Y0
+	MOVQ         codes+8(FP), DX
+	MOVQ         table+16(FP), BX
+	VMOVUPS      (BX), Y1
+	VMOVUPS      lowHalves<>+0(SB), Y2
+	VPERMD       Y1, Y2, Y2
+	VMOVUPS      highHalves<>+0(SB), Y3
+	VPERMD       Y1, Y3, Y1
+	VMOVUPS      shiftsHalves<>+0(SB), Y3
+	VMOVUPS      shiftsHalves<>+32(SB), Y4
+	MOVQ         n+40(FP), BX
+
+loop13:
+	PREFETCHT0   1024(CX)
+	VBROADCASTSS (DX), Y5
+	VPSRLVD      Y3, Y5, Y6
+	VPERMILPS    Y6, Y2, Y7
+	VPERMILPS    Y6, Y1, Y8
+	VUNPCKLPS    Y8, Y7, Y6
+	VPMOVSXBD    (CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y0, Y9, Y6
+	VMOVUPD      Y6, (AX)
+	VUNPCKHPS    Y8, Y7, Y7
+	VPMOVSXBD    4(CX), X6
+	VCVTDQ2PD    X6, Y6
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVUPD      Y7, 32(AX)
+	VPSRLVD      Y4, Y5, Y5
+	VPERMILPS    Y5, Y2, Y6
+	VPERMILPS    Y5, Y1, Y7
+	VUNPCKLPS    Y7, Y6, Y5
+	VPMOVSXBD    8(CX), X8
+	VCVTDQ2PD    X8, Y8
+	VFMADD231PD  Y0, Y8, Y5
+	VMOVUPD      Y5, 64(AX)
+	VUNPCKHPS    Y7, Y6, Y6
+	VPMOVSXBD    12(CX), X5
+	VCVTDQ2PD    X5, Y5
+	VFMADD231PD  Y0, Y5, Y6
+	VMOVUPD      Y6, 96(AX)
+	VBROADCASTSS 4(DX), Y5
+	VPSRLVD      Y3, Y5, Y6
+	VPERMILPS    Y6, Y2, Y7
+	VPERMILPS    Y6, Y1, Y8
+	VUNPCKLPS    Y8, Y7, Y6
+	VPMOVSXBD    16(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y0, Y9, Y6
+	VMOVUPD      Y6, 128(AX)
+	VUNPCKHPS    Y8, Y7, Y7
+	VPMOVSXBD    20(CX), X6
+	VCVTDQ2PD    X6, Y6
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVUPD      Y7, 160(AX)
+	VPSRLVD      Y4, Y5, Y5
+	VPERMILPS    Y5, Y2, Y6
+	VPERMILPS    Y5, Y1, Y7
+	VUNPCKLPS    Y7, Y6, Y5
+	VPMOVSXBD    24(CX), X8
+	VCVTDQ2PD    X8, Y8
+	VFMADD231PD  Y0, Y8, Y5
+	VMOVUPD      Y5, 192(AX)
+	VUNPCKHPS    Y7, Y6, Y6
+	VPMOVSXBD    28(CX), X5
+	VCVTDQ2PD    X5, Y5
+	VFMADD231PD  Y0, Y5, Y6
+	VMOVUPD      Y6, 224(AX)
+	VBROADCASTSS 8(DX), Y5
+	VPSRLVD      Y3, Y5, Y6
+	VPERMILPS    Y6, Y2, Y7
+	VPERMILPS    Y6, Y1, Y8
+	VUNPCKLPS    Y8, Y7, Y6
+	VPMOVSXBD    32(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y0, Y9, Y6
+	VMOVUPD      Y6, 256(AX)
+	VUNPCKHPS    Y8, Y7, Y7
+	VPMOVSXBD    36(CX), X6
+	VCVTDQ2PD    X6, Y6
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVUPD      Y7, 288(AX)
+	VPSRLVD      Y4, Y5, Y5
+	VPERMILPS    Y5, Y2, Y6
+	VPERMILPS    Y5, Y1, Y7
+	VUNPCKLPS    Y7, Y6, Y5
+	VPMOVSXBD    40(CX), X8
+	VCVTDQ2PD    X8, Y8
+	VFMADD231PD  Y0, Y8, Y5
+	VMOVUPD      Y5, 320(AX)
+	VUNPCKHPS    Y7, Y6, Y6
+	VPMOVSXBD    44(CX), X5
+	VCVTDQ2PD    X5, Y5
+	VFMADD231PD  Y0, Y5, Y6
+	VMOVUPD      Y6, 352(AX)
+	VBROADCASTSS 12(DX), Y5
+	VPSRLVD      Y3, Y5, Y6
+	VPERMILPS    Y6, Y2, Y7
+	VPERMILPS    Y6, Y1, Y8
+	VUNPCKLPS    Y8, Y7, Y6
+	VPMOVSXBD    48(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y0, Y9, Y6
+	VMOVUPD      Y6, 384(AX)
+	VUNPCKHPS    Y8, Y7, Y7
+	VPMOVSXBD    52(CX), X6
+	VCVTDQ2PD    X6, Y6
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVUPD      Y7, 416(AX)
+	VPSRLVD      Y4, Y5, Y5
+	VPERMILPS    Y5, Y2, Y6
+	VPERMILPS    Y5, Y1, Y7
+	VUNPCKLPS    Y7, Y6, Y5
+	VPMOVSXBD    56(CX), X8
+	VCVTDQ2PD    X8, Y8
+	VFMADD231PD  Y0, Y8, Y5
+	VMOVUPD      Y5, 448(AX)
+	VUNPCKHPS    Y7, Y6, Y6
+	VPMOVSXBD    60(CX), X5
+	VCVTDQ2PD    X5, Y5
+	VFMADD231PD  Y0, Y5, Y6
+	VMOVUPD      Y6, 480(AX)
+	ADDQ         $0x00000010, DX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000200, AX
+	SUBQ         $0x00000040, BX
+	JG           loop13
+	VZEROUPPER
+	RET
+
+// func dosages8AVX512(dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int)
+// Requires: AVX, AVX2, AVX512F, MMX+
+TEXT ·dosages8AVX512(SB), NOSPLIT, $0-48
+	MOVQ            dst+0(FP), AX
+	MOVQ            offsets+24(FP), CX
+	VBROADCASTSD    step+32(FP), Z0
+	MOVQ            codes+8(FP), DX
+	MOVQ            table+16(FP), BX
+	VBROADCASTF64X4 (BX), Z1
+	VMOVUPS         shifts64<>+0(SB), Z2
+	VMOVUPS         shifts64<>+64(SB), Z3
+	MOVQ            n+40(FP), BX
+
+loop14:
+	PREFETCHT0   1024(CX)
+	VBROADCASTSS (DX), Z4
+	VPSRLVQ      Z2, Z4, Z5
+	VPERMPD      Z1, Z5, Z5
+	VPMOVSXBD    (CX), Y6
+	VCVTDQ2PD    Y6, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, (AX)
+	VPSRLVQ      Z3, Z4, Z4
+	VPERMPD      Z1, Z4, Z4
+	VPMOVSXBD    8(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, 64(AX)
+	VBROADCASTSS 4(DX), Z4
+	VPSRLVQ      Z2, Z4, Z5
+	VPERMPD      Z1, Z5, Z5
+	VPMOVSXBD    16(CX), Y6
+	VCVTDQ2PD    Y6, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, 128(AX)
+	VPSRLVQ      Z3, Z4, Z4
+	VPERMPD      Z1, Z4, Z4
+	VPMOVSXBD    24(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, 192(AX)
+	VBROADCASTSS 8(DX), Z4
+	VPSRLVQ      Z2, Z4, Z5
+	VPERMPD      Z1, Z5, Z5
+	VPMOVSXBD    32(CX), Y6
+	VCVTDQ2PD    Y6, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, 256(AX)
+	VPSRLVQ      Z3, Z4, Z4
+	VPERMPD      Z1, Z4, Z4
+	VPMOVSXBD    40(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, 320(AX)
+	VBROADCASTSS 12(DX), Z4
+	VPSRLVQ      Z2, Z4, Z5
+	VPERMPD      Z1, Z5, Z5
+	VPMOVSXBD    48(CX), Y6
+	VCVTDQ2PD    Y6, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, 384(AX)
+	VPSRLVQ      Z3, Z4, Z4
+	VPERMPD      Z1, Z4, Z4
+	VPMOVSXBD    56(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, 448(AX)
+	ADDQ         $0x00000010, DX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000200, AX
+	SUBQ         $0x00000040, BX
+	JG           loop14
+	VZEROUPPER
+	RET
+
+// func dosages16AVX2(dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·dosages16AVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         offsets+24(FP), CX
+	VBROADCASTSD step+32(FP), Y0
+	MOVQ         codes+8(FP), DX
+	MOVQ         table+16(FP), BX
+	VMOVUPS      (BX), Y1
+	VMOVUPS      lowHalves<>+0(SB), Y2
+	VPERMD       Y1, Y2, Y2
+	VMOVUPS      highHalves<>+0(SB), Y3
+	VPERMD       Y1, Y3, Y1
+	VMOVUPS      shiftsHalves<>+0(SB), Y3
+	VMOVUPS      shiftsHalves<>+32(SB), Y4
+	MOVQ         n+40(FP), BX
+
+loop15:
+	PREFETCHT0   1024(CX)
+	VBROADCASTSS (DX), Y5
+	VPSRLVD      Y3, Y5, Y6
+	VPERMILPS    Y6, Y2, Y7
+	VPERMILPS    Y6, Y1, Y8
+	VUNPCKLPS    Y8, Y7, Y6
+	VPMOVSXWD    (CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y0, Y9, Y6
+	VMOVUPD      Y6, (AX)
+	VUNPCKHPS    Y8, Y7, Y7
+	VPMOVSXWD    8(CX), X6
+	VCVTDQ2PD    X6, Y6
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVUPD      Y7, 32(AX)
+	VPSRLVD      Y4, Y5, Y5
+	VPERMILPS    Y5, Y2, Y6
+	VPERMILPS    Y5, Y1, Y7
+	VUNPCKLPS    Y7, Y6, Y5
+	VPMOVSXWD    16(CX), X8
+	VCVTDQ2PD    X8, Y8
+	VFMADD231PD  Y0, Y8, Y5
+	VMOVUPD      Y5, 64(AX)
+	VUNPCKHPS    Y7, Y6, Y6
+	VPMOVSXWD    24(CX), X5
+	VCVTDQ2PD    X5, Y5
+	VFMADD231PD  Y0, Y5, Y6
+	VMOVUPD      Y6, 96(AX)
+	VBROADCASTSS 4(DX), Y5
+	VPSRLVD      Y3, Y5, Y6
+	VPERMILPS    Y6, Y2, Y7
+	VPERMILPS    Y6, Y1, Y8
+	VUNPCKLPS    Y8, Y7, Y6
+	VPMOVSXWD    32(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y0, Y9, Y6
+	VMOVUPD      Y6, 128(AX)
+	VUNPCKHPS    Y8, Y7, Y7
+	VPMOVSXWD    40(CX), X6
+	VCVTDQ2PD    X6, Y6
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVUPD      Y7, 160(AX)
+	VPSRLVD      Y4, Y5, Y5
+	VPERMILPS    Y5, Y2, Y6
+	VPERMILPS    Y5, Y1, Y7
+	VUNPCKLPS    Y7, Y6, Y5
+	VPMOVSXWD    48(CX), X8
+	VCVTDQ2PD    X8, Y8
+	VFMADD231PD  Y0, Y8, Y5
+	VMOVUPD      Y5, 192(AX)
+	VUNPCKHPS    Y7, Y6, Y6
+	VPMOVSXWD    56(CX), X5
+	VCVTDQ2PD    X5, Y5
+	VFMADD231PD  Y0, Y5, Y6
+	VMOVUPD      Y6, 224(AX)
+	VBROADCASTSS 8(DX), Y5
+	VPSRLVD      Y3, Y5, Y6
+	VPERMILPS    Y6, Y2, Y7
+	VPERMILPS    Y6, Y1, Y8
+	VUNPCKLPS    Y8, Y7, Y6
+	VPMOVSXWD    64(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y0, Y9, Y6
+	VMOVUPD      Y6, 256(AX)
+	VUNPCKHPS    Y8, Y7, Y7
+	VPMOVSXWD    72(CX), X6
+	VCVTDQ2PD    X6, Y6
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVUPD      Y7, 288(AX)
+	VPSRLVD      Y4, Y5, Y5
+	VPERMILPS    Y5, Y2, Y6
+	VPERMILPS    Y5, Y1, Y7
+	VUNPCKLPS    Y7, Y6, Y5
+	VPMOVSXWD    80(CX), X8
+	VCVTDQ2PD    X8, Y8
+	VFMADD231PD  Y0, Y8, Y5
+	VMOVUPD      Y5, 320(AX)
+	VUNPCKHPS    Y7, Y6, Y6
+	VPMOVSXWD    88(CX), X5
+	VCVTDQ2PD    X5, Y5
+	VFMADD231PD  Y0, Y5, Y6
+	VMOVUPD      Y6, 352(AX)
+	VBROADCASTSS 12(DX), Y5
+	VPSRLVD      Y3, Y5, Y6
+	VPERMILPS    Y6, Y2, Y7
+	VPERMILPS    Y6, Y1, Y8
+	VUNPCKLPS    Y8, Y7, Y6
+	VPMOVSXWD    96(CX), X9
+	VCVTDQ2PD    X9, Y9
+	VFMADD231PD  Y0, Y9, Y6
+	VMOVUPD      Y6, 384(AX)
+	VUNPCKHPS    Y8, Y7, Y7
+	VPMOVSXWD    104(CX), X6
+	VCVTDQ2PD    X6, Y6
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVUPD      Y7, 416(AX)
+	VPSRLVD      Y4, Y5, Y5
+	VPERMILPS    Y5, Y2, Y6
+	VPERMILPS    Y5, Y1, Y7
+	VUNPCKLPS    Y7, Y6, Y5
+	VPMOVSXWD    112(CX), X8
+	VCVTDQ2PD    X8, Y8
+	VFMADD231PD  Y0, Y8, Y5
+	VMOVUPD      Y5, 448(AX)
+	VUNPCKHPS    Y7, Y6, Y6
+	VPMOVSXWD    120(CX), X5
+	VCVTDQ2PD    X5, Y5
+	VFMADD231PD  Y0, Y5, Y6
+	VMOVUPD      Y6, 480(AX)
+	ADDQ         $0x00000010, DX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000200, AX
+	SUBQ         $0x00000040, BX
+	JG           loop15
+	VZEROUPPER
+	RET
+
+// func dosages16AVX512(dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int)
+// Requires: AVX, AVX2, AVX512F, MMX+
+TEXT ·dosages16AVX512(SB), NOSPLIT, $0-48
+	MOVQ            dst+0(FP), AX
+	MOVQ            offsets+24(FP), CX
+	VBROADCASTSD    step+32(FP), Z0
+	MOVQ            codes+8(FP), DX
+	MOVQ            table+16(FP), BX
+	VBROADCASTF64X4 (BX), Z1
+	VMOVUPS         shifts64<>+0(SB), Z2
+	VMOVUPS         shifts64<>+64(SB), Z3
+	MOVQ            n+40(FP), BX
+
+loop16:
+	PREFETCHT0   1024(CX)
+	VBROADCASTSS (DX), Z4
+	VPSRLVQ      Z2, Z4, Z5
+	VPERMPD      Z1, Z5, Z5
+	VPMOVSXWD    (CX), Y6
+	VCVTDQ2PD    Y6, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, (AX)
+	VPSRLVQ      Z3, Z4, Z4
+	VPERMPD      Z1, Z4, Z4
+	VPMOVSXWD    16(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, 64(AX)
+	VBROADCASTSS 4(DX), Z4
+	VPSRLVQ      Z2, Z4, Z5
+	VPERMPD      Z1, Z5, Z5
+	VPMOVSXWD    32(CX), Y6
+	VCVTDQ2PD    Y6, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, 128(AX)
+	VPSRLVQ      Z3, Z4, Z4
+	VPERMPD      Z1, Z4, Z4
+	VPMOVSXWD    48(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, 192(AX)
+	VBROADCASTSS 8(DX), Z4
+	VPSRLVQ      Z2, Z4, Z5
+	VPERMPD      Z1, Z5, Z5
+	VPMOVSXWD    64(CX), Y6
+	VCVTDQ2PD    Y6, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, 256(AX)
+	VPSRLVQ      Z3, Z4, Z4
+	VPERMPD      Z1, Z4, Z4
+	VPMOVSXWD    80(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, 320(AX)
+	VBROADCASTSS 12(DX), Z4
+	VPSRLVQ      Z2, Z4, Z5
+	VPERMPD      Z1, Z5, Z5
+	VPMOVSXWD    96(CX), Y6
+	VCVTDQ2PD    Y6, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, 384(AX)
+	VPSRLVQ      Z3, Z4, Z4
+	VPERMPD      Z1, Z4, Z4
+	VPMOVSXWD    112(CX), Y5
+	VCVTDQ2PD    Y5, Z5
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, 448(AX)
+	ADDQ         $0x00000010, DX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000200, AX
+	SUBQ         $0x00000040, BX
+	JG           loop16
+	VZEROUPPER
+	RET
+
 // func countCodesAVX2(codes *byte, mask *byte, bytes int) (missing int, ones int, zeros int)
 // Requires: AVX, AVX2, MMX+
 TEXT ·countCodesAVX2(SB), NOSPLIT, $0-48
@@ -983,7 +1403,7 @@ TEXT ·countCodesAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTF128 count3<>+0(SB), Y7
 	MOVQ           bytes+16(FP), DX
 
-loop13:
+loop17:
 	VMOVUPS      (AX), Y8
 	PREFETCHT0   3072(AX)
 	VANDPS       (CX), Y8, Y8
@@ -1008,7 +1428,7 @@ loop13:
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, DX
-	JG           loop13
+	JG           loop17
 	VEXTRACTF128 $0x01, Y0, X3
 	VPADDQ       X3, X0, X0
 	VUNPCKHPD    X0, X0, X3
@@ -1063,7 +1483,7 @@ TEXT ·countCodesAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTF32X4 count3<>+0(SB), Z7
 	MOVQ            bytes+16(FP), DX
 
-loop14:
+loop18:
 	VMOVUPS       (AX), Z8
 	PREFETCHT0    3072(AX)
 	VANDPS        (CX), Z8, Z8
@@ -1088,7 +1508,7 @@ loop14:
 	ADDQ          $0x00000040, AX
 	ADDQ          $0x00000040, CX
 	SUBQ          $0x00000040, DX
-	JG            loop14
+	JG            loop18
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VPADDQ        Y3, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X3
@@ -1128,7 +1548,7 @@ TEXT ·dot64AVX2(SB), NOSPLIT, $0-32
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), DX
 
-loop15:
+loop19:
 	VMOVUPS      (AX), Y8
 	VFMADD231PD  (CX), Y8, Y0
 	VMOVUPS      32(AX), Y8
@@ -1164,7 +1584,7 @@ loop15:
 	ADDQ         $0x00000200, AX
 	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000040, DX
-	JG           loop15
+	JG           loop19
 	VADDPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y6, Y2, Y2
@@ -1195,7 +1615,7 @@ TEXT ·dot64AVX512(SB), NOSPLIT, $0-32
 	VXORPS Z7, Z7, Z7
 	MOVQ   n+16(FP), DX
 
-loop16:
+loop20:
 	VMOVUPS       (AX), Z8
 	VFMADD231PD   (CX), Z8, Z0
 	VMOVUPS       64(AX), Z8
@@ -1215,7 +1635,7 @@ loop16:
 	ADDQ          $0x00000200, AX
 	ADDQ          $0x00000200, CX
 	SUBQ          $0x00000040, DX
-	JG            loop16
+	JG            loop20
 	VADDPD        Z4, Z0, Z0
 	VADDPD        Z5, Z1, Z1
 	VADDPD        Z6, Z2, Z2
@@ -1248,7 +1668,7 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-28
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), DX
 
-loop17:
+loop21:
 	VMOVUPS      (AX), Y8
 	VFMADD231PS  (CX), Y8, Y0
 	VMOVUPS      32(AX), Y8
@@ -1268,7 +1688,7 @@ loop17:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000040, DX
-	JG           loop17
+	JG           loop21
 	VADDPS       Y4, Y0, Y0
 	VADDPS       Y5, Y1, Y1
 	VADDPS       Y6, Y2, Y2
@@ -1297,7 +1717,7 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-28
 	VXORPS Z3, Z3, Z3
 	MOVQ   n+16(FP), DX
 
-loop18:
+loop22:
 	VMOVUPS       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VMOVUPS       64(AX), Z4
@@ -1309,7 +1729,7 @@ loop18:
 	ADDQ          $0x00000100, AX
 	ADDQ          $0x00000100, CX
 	SUBQ          $0x00000040, DX
-	JG            loop18
+	JG            loop22
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z1, Z1
 	VADDPS        Z1, Z0, Z0
@@ -1333,7 +1753,7 @@ TEXT ·add64AVX2(SB), NOSPLIT, $0-32
 	MOVQ         v+16(FP), CX
 	MOVQ         n+24(FP), DX
 
-loop19:
+loop23:
 	VMOVUPS (AX), Y1
 	VMULPD  Y0, Y1, Y1
 	VMOVUPS (CX), Y2
@@ -1417,7 +1837,7 @@ loop19:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, DX
-	JG      loop19
+	JG      loop23
 	VZEROUPPER
 	RET
 
@@ -1429,7 +1849,7 @@ TEXT ·add64AVX512(SB), NOSPLIT, $0-32
 	MOVQ         v+16(FP), CX
 	MOVQ         n+24(FP), DX
 
-loop20:
+loop24:
 	VMOVUPS (AX), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPS (CX), Z2
@@ -1473,7 +1893,7 @@ loop20:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, DX
-	JG      loop20
+	JG      loop24
 	VZEROUPPER
 	RET
 
@@ -1486,7 +1906,7 @@ TEXT ·add32AVX2(SB), NOSPLIT, $0-40
 	MOVQ         w+16(FP), DX
 	MOVQ         n+32(FP), BX
 
-loop21:
+loop25:
 	VMOVUPS     (AX), Y1
 	VMULPS      Y0, Y1, Y1
 	VMOVUPS     (CX), Y2
@@ -1531,7 +1951,7 @@ loop21:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x00000040, BX
-	JG          loop21
+	JG          loop25
 	VZEROUPPER
 	RET
 
@@ -1544,7 +1964,7 @@ TEXT ·add32AVX512(SB), NOSPLIT, $0-40
 	MOVQ         w+16(FP), DX
 	MOVQ         n+32(FP), BX
 
-loop22:
+loop26:
 	VMOVUPS     (AX), Z1
 	VMULPS      Z0, Z1, Z1
 	VMOVUPS     (CX), Z2
@@ -1569,7 +1989,7 @@ loop22:
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x00000040, BX
-	JG          loop22
+	JG          loop26
 	VZEROUPPER
 	RET
 
@@ -1581,7 +2001,7 @@ TEXT ·multiply64AVX2(SB), NOSPLIT, $0-32
 	MOVQ x+8(FP), DX
 	MOVQ n+24(FP), BX
 
-loop23:
+loop27:
 	VMOVUPS (DX), Y0
 	VMULPD  (CX), Y0, Y0
 	VMOVUPD Y0, (AX)
@@ -1634,7 +2054,7 @@ loop23:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, BX
-	JG      loop23
+	JG      loop27
 	VZEROUPPER
 	RET
 
@@ -1646,7 +2066,7 @@ TEXT ·multiply64AVX512(SB), NOSPLIT, $0-32
 	MOVQ x+8(FP), DX
 	MOVQ n+24(FP), BX
 
-loop24:
+loop28:
 	VMOVUPS (DX), Z0
 	VMULPD  (CX), Z0, Z0
 	VMOVUPD Z0, (AX)
@@ -1675,7 +2095,7 @@ loop24:
 	ADDQ    $0x00000200, AX
 	ADDQ    $0x00000200, CX
 	SUBQ    $0x00000040, BX
-	JG      loop24
+	JG      loop28
 	VZEROUPPER
 	RET
 
@@ -1705,7 +2125,7 @@ TEXT ·dots64AVX2(SB), NOSPLIT, $0-32
 	VXORPS Y7, Y7, Y7
 	MOVQ   n+16(FP), R9
 
-loop25:
+loop29:
 	VMOVUPS      (CX), Y8
 	VMOVUPS      (DX), Y9
 	VMOVUPS      (BX), Y10
@@ -1727,7 +2147,7 @@ loop25:
 	ADDQ         $0x00000020, DI
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000004, R9
-	JG           loop25
+	JG           loop29
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
@@ -1790,7 +2210,7 @@ loop25:
 	VXORPS       Y7, Y7, Y7
 	MOVQ         n+16(FP), R9
 
-loop26:
+loop30:
 	VMOVUPS      (CX), Y8
 	VMOVUPS      (DX), Y9
 	VMOVUPS      (BX), Y10
@@ -1812,7 +2232,7 @@ loop26:
 	ADDQ         $0x00000020, DI
 	ADDQ         $0x00000020, R8
 	SUBQ         $0x00000004, R9
-	JG           loop26
+	JG           loop30
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
@@ -1894,7 +2314,7 @@ TEXT ·dots64AVX512(SB), NOSPLIT, $0-32
 	VXORPS Z15, Z15, Z15
 	MOVQ   n+16(FP), R11
 
-loop27:
+loop31:
 	VMOVUPS       (CX), Z16
 	VMOVUPS       (DX), Z17
 	VMOVUPS       (BX), Z18
@@ -1928,7 +2348,7 @@ loop27:
 	ADDQ          $0x00000040, R9
 	ADDQ          $0x00000040, R10
 	SUBQ          $0x00000008, R11
-	JG            loop27
+	JG            loop31
 	VEXTRACTF64X4 $0x01, Z0, Y16
 	VADDPD        Y16, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X16
@@ -2054,7 +2474,7 @@ TEXT ·centre32AVX2(SB), NOSPLIT, $0-41
 	VPCMPEQD     Y0, Y0, Y2
 	MOVQ         n+32(FP), DX
 
-loop28:
+loop32:
 	PREFETCHT0 3072(CX)
 	VCVTPS2PD  (CX), Y3
 	VSUBPD     Y0, Y3, Y3
@@ -2066,7 +2486,7 @@ loop28:
 	ADDQ       $0x00000020, AX
 	ADDQ       $0x00000010, CX
 	SUBQ       $0x00000004, DX
-	JG         loop28
+	JG         loop32
 	VMOVMSKPD  Y2, AX
 	CMPL       AX, $0x0000000f
 	SETNE      AL
@@ -2084,7 +2504,7 @@ TEXT ·centre32AVX512(SB), NOSPLIT, $0-41
 	KXNORB       K1, K1, K1
 	MOVQ         n+32(FP), DX
 
-loop29:
+loop33:
 	PREFETCHT0 3072(CX)
 	VCVTPS2PD  (CX), Z2
 	VSUBPD     Z0, Z2, Z2
@@ -2095,7 +2515,7 @@ loop29:
 	ADDQ       $0x00000040, AX
 	ADDQ       $0x00000020, CX
 	SUBQ       $0x00000008, DX
-	JG         loop29
+	JG         loop33
 	KMOVB      K1, AX
 	CMPL       AX, $0x000000ff
 	SETNE      AL
@@ -2113,7 +2533,7 @@ TEXT ·centre64AVX2(SB), NOSPLIT, $0-41
 	VPCMPEQD     Y0, Y0, Y2
 	MOVQ         n+32(FP), DX
 
-loop30:
+loop34:
 	PREFETCHT0 3072(CX)
 	VMOVUPD    (CX), Y3
 	VSUBPD     Y0, Y3, Y3
@@ -2125,7 +2545,7 @@ loop30:
 	ADDQ       $0x00000020, AX
 	ADDQ       $0x00000020, CX
 	SUBQ       $0x00000004, DX
-	JG         loop30
+	JG         loop34
 	VMOVMSKPD  Y2, AX
 	CMPL       AX, $0x0000000f
 	SETNE      AL
@@ -2143,7 +2563,7 @@ TEXT ·centre64AVX512(SB), NOSPLIT, $0-41
 	KXNORB       K1, K1, K1
 	MOVQ         n+32(FP), DX
 
-loop31:
+loop35:
 	PREFETCHT0 3072(CX)
 	VMOVUPD    (CX), Z2
 	VSUBPD     Z0, Z2, Z2
@@ -2154,7 +2574,7 @@ loop31:
 	ADDQ       $0x00000040, AX
 	ADDQ       $0x00000040, CX
 	SUBQ       $0x00000008, DX
-	JG         loop31
+	JG         loop35
 	KMOVB      K1, AX
 	CMPL       AX, $0x000000ff
 	SETNE      AL
@@ -2176,7 +2596,7 @@ TEXT ·extremesAVX2(SB), NOSPLIT, $0-32
 	VMOVUPS (AX), Y7
 	MOVQ    n+8(FP), CX
 
-loop32:
+loop36:
 	VMOVUPS      (AX), Y8
 	VMINPD       Y8, Y0, Y0
 	VMAXPD       Y8, Y1, Y1
@@ -2227,7 +2647,7 @@ loop32:
 	VMAXPD       Y8, Y7, Y7
 	ADDQ         $0x00000200, AX
 	SUBQ         $0x00000040, CX
-	JG           loop32
+	JG           loop36
 	VMINPD       Y4, Y0, Y0
 	VMINPD       Y6, Y2, Y2
 	VMINPD       Y2, Y0, Y0
@@ -2261,7 +2681,7 @@ TEXT ·extremesAVX512(SB), NOSPLIT, $0-32
 	VMOVUPS (AX), Z7
 	MOVQ    n+8(FP), CX
 
-loop33:
+loop37:
 	VMOVUPS       (AX), Z8
 	VMINPD        Z8, Z0, Z0
 	VMAXPD        Z8, Z1, Z1
@@ -2288,7 +2708,7 @@ loop33:
 	VMAXPD        Z8, Z7, Z7
 	ADDQ          $0x00000200, AX
 	SUBQ          $0x00000040, CX
-	JG            loop33
+	JG            loop37
 	VMINPD        Z4, Z0, Z0
 	VMINPD        Z6, Z2, Z2
 	VMINPD        Z2, Z0, Z0
@@ -2324,7 +2744,7 @@ TEXT ·roundAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD perStep+32(FP), Y4
 	MOVQ         n+40(FP), DX
 
-loop34:
+loop38:
 	VMOVUPS      (AX), Y5
 	VSUBPD       Y2, Y5, Y5
 	VMULPD       Y4, Y5, Y6
@@ -2365,7 +2785,7 @@ loop34:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000010, CX
 	SUBQ         $0x00000010, DX
-	JG           loop34
+	JG           loop38
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -2393,7 +2813,7 @@ TEXT ·roundAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD perStep+32(FP), Y4
 	MOVQ         n+40(FP), DX
 
-loop35:
+loop39:
 	VMOVUPS      (AX), Y5
 	VSUBPD       Y2, Y5, Y5
 	VMULPD       Y4, Y5, Y6
@@ -2434,7 +2854,7 @@ loop35:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000010, CX
 	SUBQ         $0x00000010, DX
-	JG           loop35
+	JG           loop39
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -2454,13 +2874,13 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTF128 tableStarts<>+0(SB), Y1
 	MOVQ           $0x00000100, BX
 
-loop36:
+loop40:
 	VMOVUPS (DX), Y2
 	MOVQ    offset+24(FP), SI
 	MOVQ    AX, DI
 	MOVQ    n+32(FP), R8
 
-loop37:
+loop41:
 	MOVQ        (CX), R9
 	VMOVUPS     (R9)(SI*1), X3
 	MOVQ        32(CX), R9
@@ -2568,12 +2988,12 @@ loop37:
 	ADDQ        $0x00001000, DI
 	ADDQ        $0x00000010, SI
 	SUBQ        $0x00000040, R8
-	JG          loop37
+	JG          loop41
 	ADDQ        $0x00000020, AX
 	ADDQ        $0x00000020, DX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000020, BX
-	JG          loop36
+	JG          loop40
 	VZEROUPPER
 	RET
 
@@ -2596,13 +3016,13 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTF32X4 tableStarts<>+0(SB), Z1
 	MOVQ            $0x00000100, BX
 
-loop38:
+loop42:
 	VMOVUPS (DX), Z2
 	MOVQ    offset+24(FP), SI
 	MOVQ    AX, DI
 	MOVQ    n+32(FP), R8
 
-loop39:
+loop43:
 	MOVQ         (CX), R9
 	VMOVUPS      (R9)(SI*1), X3
 	MOVQ         32(CX), R9
@@ -2710,12 +3130,12 @@ loop39:
 	ADDQ         $0x00001000, DI
 	ADDQ         $0x00000010, SI
 	SUBQ         $0x00000040, R8
-	JG           loop39
+	JG           loop43
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000080, CX
 	SUBQ         $0x00000040, BX
-	JG           loop38
+	JG           loop42
 	VZEROUPPER
 	RET
 
@@ -2728,7 +3148,7 @@ TEXT ·chainAVX2(SB), NOSPLIT, $0-40
 	MOVQ         columns+16(FP), DX
 	MOVQ         $0x00000100, BX
 
-loop40:
+loop44:
 	VMOVUPS (DX), Y1
 	VMOVUPS 256(DX), Y2
 	VMOVUPS 512(DX), Y3
@@ -2739,7 +3159,7 @@ loop40:
 	MOVQ    CX, R8
 	MOVQ    count+32(FP), R9
 
-loop41:
+loop45:
 	VMULPS       (DI), Y1, Y6
 	VBROADCASTSS 8(SI), Y7
 	VFNMADD231PS Y7, Y2, Y6
@@ -2762,12 +3182,12 @@ loop41:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000018, SI
 	SUBQ         $0x00000001, R9
-	JG           loop41
+	JG           loop45
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000001, CX
 	SUBQ         $0x00000020, BX
-	JG           loop40
+	JG           loop44
 	VZEROUPPER
 	RET
 
@@ -2783,7 +3203,7 @@ TEXT ·chainAVX512(SB), NOSPLIT, $0-40
 	MOVQ         columns+16(FP), DX
 	MOVQ         $0x00000100, BX
 
-loop42:
+loop46:
 	VMOVUPS (DX), Z1
 	VMOVUPS 256(DX), Z2
 	VMOVUPS 512(DX), Z3
@@ -2794,7 +3214,7 @@ loop42:
 	MOVQ    CX, R8
 	MOVQ    count+32(FP), R9
 
-loop43:
+loop47:
 	VMULPS       (DI), Z1, Z6
 	VBROADCASTSS 8(SI), Z7
 	VFNMADD231PS Z7, Z2, Z6
@@ -2816,12 +3236,12 @@ loop43:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000018, SI
 	SUBQ         $0x00000001, R9
-	JG           loop43
+	JG           loop47
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000002, CX
 	SUBQ         $0x00000040, BX
-	JG           loop42
+	JG           loop46
 	VZEROUPPER
 	RET
 
@@ -2845,7 +3265,7 @@ TEXT ·bareAVX2(SB), NOSPLIT, $0-8
 	VXORPS Y14, Y14, Y14
 	MOVQ   n+0(FP), AX
 
-loop44:
+loop48:
 	VPMADDUBSW Y1, Y0, Y15
 	VPMADDWD   Y2, Y15, Y15
 	VPADDD     Y15, Y3, Y3
@@ -2883,7 +3303,7 @@ loop44:
 	VPMADDWD   Y2, Y15, Y15
 	VPADDD     Y15, Y14, Y14
 	SUBQ       $0x00000180, AX
-	JG         loop44
+	JG         loop48
 	VZEROUPPER
 	RET
 
@@ -2919,7 +3339,7 @@ TEXT ·bareAVX512(SB), NOSPLIT, $0-8
 	VXORPS Z25, Z25, Z25
 	MOVQ   n+0(FP), AX
 
-loop45:
+loop49:
 	VPDPBUSD Z1, Z0, Z2
 	VPDPBUSD Z1, Z0, Z3
 	VPDPBUSD Z1, Z0, Z4
@@ -2945,7 +3365,7 @@ loop45:
 	VPDPBUSD Z1, Z0, Z24
 	VPDPBUSD Z1, Z0, Z25
 	SUBQ     $0x00000600, AX
-	JG       loop45
+	JG       loop49
 	VZEROUPPER
 	RET
 
@@ -2961,7 +3381,7 @@ TEXT ·accumulate1AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop46:
+loop50:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -2969,7 +3389,7 @@ loop46:
 	VXORPS Y2, Y2, Y2
 	MOVQ   n+40(FP), R11
 
-loop47:
+loop51:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -2997,7 +3417,7 @@ loop47:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop47
+	JG           loop51
 	VBROADCASTSS keep+8(FP), Y3
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y3, Y1
@@ -3008,7 +3428,7 @@ loop47:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop46
+	JG           loop50
 	VZEROUPPER
 	RET
 
@@ -3026,7 +3446,7 @@ TEXT ·accumulate1AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop48:
+loop52:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -3036,7 +3456,7 @@ loop48:
 	VXORPS Z3, Z3, Z3
 	MOVQ   n+40(FP), R11
 
-loop49:
+loop53:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -3064,7 +3484,7 @@ loop49:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop49
+	JG           loop53
 	VBROADCASTSS keep+8(FP), Z4
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z4, Z0
@@ -3081,7 +3501,7 @@ loop49:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop48
+	JG           loop52
 	VZEROUPPER
 	RET
 
@@ -3097,7 +3517,7 @@ TEXT ·accumulate2AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop50:
+loop54:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -3107,7 +3527,7 @@ loop50:
 	VXORPS Y4, Y4, Y4
 	MOVQ   n+40(FP), R11
 
-loop51:
+loop55:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -3149,7 +3569,7 @@ loop51:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop51
+	JG           loop55
 	VBROADCASTSS keep+8(FP), Y5
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y5, Y1
@@ -3166,7 +3586,7 @@ loop51:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop50
+	JG           loop54
 	VZEROUPPER
 	RET
 
@@ -3181,7 +3601,7 @@ TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop52:
+loop56:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -3195,7 +3615,7 @@ loop52:
 	VXORPS Z7, Z7, Z7
 	MOVQ   n+40(FP), R11
 
-loop53:
+loop57:
 	MOVQ         R8, R12
 	ANDQ         $0x3f, R12
 	MOVQ         (SI)(R12*8), R12
@@ -3233,7 +3653,7 @@ loop53:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R11
-	JG           loop53
+	JG           loop57
 	VBROADCASTSS keep+8(FP), Z8
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z8, Z0
@@ -3262,7 +3682,7 @@ loop53:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop52
+	JG           loop56
 	VZEROUPPER
 	RET
 
@@ -3278,7 +3698,7 @@ TEXT ·accumulate4AVX2(SB), NOSPLIT, $0-64
 	XORQ         R8, R8
 	MOVQ         $0x00000100, BX
 
-loop54:
+loop58:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -3292,7 +3712,7 @@ loop54:
 	VXORPS Y8, Y8, Y8
 	MOVQ   n+40(FP), R12
 
-loop55:
+loop59:
 	MOVQ         R8, R13
 	ANDQ         $0x3f, R13
 	MOVQ         (SI)(R13*8), R13
@@ -3361,7 +3781,7 @@ loop55:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R12
-	JG           loop55
+	JG           loop59
 	VBROADCASTSS keep+8(FP), Y9
 	VCVTDQ2PS    Y1, Y1
 	VFMADD231PS  (AX), Y9, Y1
@@ -3390,7 +3810,7 @@ loop55:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000040, BX
-	JG           loop54
+	JG           loop58
 	VZEROUPPER
 	RET
 
@@ -3405,7 +3825,7 @@ TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-64
 	XORQ R8, R8
 	MOVQ $0x00000100, BX
 
-loop56:
+loop60:
 	MOVQ   digits+24(FP), R10
 	MOVQ   CX, R9
 	LEAQ   (DX)(DX*2), R11
@@ -3427,7 +3847,7 @@ loop56:
 	VXORPS Z15, Z15, Z15
 	MOVQ   n+40(FP), R12
 
-loop57:
+loop61:
 	MOVQ         R8, R13
 	ANDQ         $0x3f, R13
 	MOVQ         (SI)(R13*8), R13
@@ -3484,7 +3904,7 @@ loop57:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x00000008, R10
 	SUBQ         $0x00000008, R12
-	JG           loop57
+	JG           loop61
 	VBROADCASTSS keep+8(FP), Z16
 	VCVTDQ2PS    Z0, Z0
 	VFMADD231PS  (AX), Z16, Z0
@@ -3537,6 +3957,6 @@ loop57:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000100, BX
-	JG           loop56
+	JG           loop60
 	VZEROUPPER
 	RET

@@ -2074,6 +2074,526 @@ label1:
 	MOVD R3, zeros+40(FP)
 	RET
 
+// func dosages16NEON(dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int)
+TEXT ·dosages16NEON(SB), NOSPLIT, $264-48
+	MOVD codes+8(FP), R0
+	MOVD table+16(FP), R1
+	VLD4R (R1), [V2.D2, V3.D2, V4.D2, V5.D2]
+	ADD $16, RSP, R2
+	VZIP1 V2.D2, V2.D2, V0.D2
+	VZIP1 V2.D2, V3.D2, V1.D2
+	FSTPQ (F0, F1), 0(R2)
+	VZIP1 V2.D2, V4.D2, V0.D2
+	VZIP1 V2.D2, V5.D2, V1.D2
+	FSTPQ (F0, F1), 32(R2)
+	VZIP1 V3.D2, V2.D2, V0.D2
+	VZIP1 V3.D2, V3.D2, V1.D2
+	FSTPQ (F0, F1), 64(R2)
+	VZIP1 V3.D2, V4.D2, V0.D2
+	VZIP1 V3.D2, V5.D2, V1.D2
+	FSTPQ (F0, F1), 96(R2)
+	VZIP1 V4.D2, V2.D2, V0.D2
+	VZIP1 V4.D2, V3.D2, V1.D2
+	FSTPQ (F0, F1), 128(R2)
+	VZIP1 V4.D2, V4.D2, V0.D2
+	VZIP1 V4.D2, V5.D2, V1.D2
+	FSTPQ (F0, F1), 160(R2)
+	VZIP1 V5.D2, V2.D2, V0.D2
+	VZIP1 V5.D2, V3.D2, V1.D2
+	FSTPQ (F0, F1), 192(R2)
+	VZIP1 V5.D2, V4.D2, V0.D2
+	VZIP1 V5.D2, V5.D2, V1.D2
+	FSTPQ (F0, F1), 224(R2)
+	MOVD dst+0(FP), R5
+	MOVD offsets+24(FP), R6
+	FMOVD step+32(FP), F6
+	VDUP V6.D[0], V6.D2
+	MOVD n+40(FP), R7
+
+label1:
+	MOVD.P 8(R0), R3
+	UBFX $0, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $4, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 0(R5)
+	UBFX $8, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $12, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 32(R5)
+	UBFX $16, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $20, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 64(R5)
+	UBFX $24, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $28, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 96(R5)
+	UBFX $32, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $36, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 128(R5)
+	UBFX $40, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $44, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 160(R5)
+	UBFX $48, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $52, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 192(R5)
+	UBFX $56, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $60, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 224(R5)
+	MOVD.P 8(R0), R3
+	UBFX $0, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $4, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 256(R5)
+	UBFX $8, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $12, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 288(R5)
+	UBFX $16, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $20, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 320(R5)
+	UBFX $24, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $28, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 352(R5)
+	UBFX $32, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $36, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 384(R5)
+	UBFX $40, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $44, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 416(R5)
+	UBFX $48, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $52, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 448(R5)
+	UBFX $56, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $60, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVD.P 8(R6), F8
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 480(R5)
+	ADD $512, R5
+	SUBS $64, R7
+	BGT label1
+	RET
+
+// func dosages8NEON(dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int)
+TEXT ·dosages8NEON(SB), NOSPLIT, $264-48
+	MOVD codes+8(FP), R0
+	MOVD table+16(FP), R1
+	VLD4R (R1), [V2.D2, V3.D2, V4.D2, V5.D2]
+	ADD $16, RSP, R2
+	VZIP1 V2.D2, V2.D2, V0.D2
+	VZIP1 V2.D2, V3.D2, V1.D2
+	FSTPQ (F0, F1), 0(R2)
+	VZIP1 V2.D2, V4.D2, V0.D2
+	VZIP1 V2.D2, V5.D2, V1.D2
+	FSTPQ (F0, F1), 32(R2)
+	VZIP1 V3.D2, V2.D2, V0.D2
+	VZIP1 V3.D2, V3.D2, V1.D2
+	FSTPQ (F0, F1), 64(R2)
+	VZIP1 V3.D2, V4.D2, V0.D2
+	VZIP1 V3.D2, V5.D2, V1.D2
+	FSTPQ (F0, F1), 96(R2)
+	VZIP1 V4.D2, V2.D2, V0.D2
+	VZIP1 V4.D2, V3.D2, V1.D2
+	FSTPQ (F0, F1), 128(R2)
+	VZIP1 V4.D2, V4.D2, V0.D2
+	VZIP1 V4.D2, V5.D2, V1.D2
+	FSTPQ (F0, F1), 160(R2)
+	VZIP1 V5.D2, V2.D2, V0.D2
+	VZIP1 V5.D2, V3.D2, V1.D2
+	FSTPQ (F0, F1), 192(R2)
+	VZIP1 V5.D2, V4.D2, V0.D2
+	VZIP1 V5.D2, V5.D2, V1.D2
+	FSTPQ (F0, F1), 224(R2)
+	MOVD dst+0(FP), R5
+	MOVD offsets+24(FP), R6
+	FMOVD step+32(FP), F6
+	VDUP V6.D[0], V6.D2
+	MOVD n+40(FP), R7
+
+label1:
+	MOVD.P 8(R0), R3
+	UBFX $0, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $4, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 0(R5)
+	UBFX $8, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $12, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 32(R5)
+	UBFX $16, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $20, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 64(R5)
+	UBFX $24, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $28, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 96(R5)
+	UBFX $32, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $36, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 128(R5)
+	UBFX $40, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $44, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 160(R5)
+	UBFX $48, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $52, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 192(R5)
+	UBFX $56, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $60, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 224(R5)
+	MOVD.P 8(R0), R3
+	UBFX $0, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $4, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 256(R5)
+	UBFX $8, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $12, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 288(R5)
+	UBFX $16, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $20, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 320(R5)
+	UBFX $24, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $28, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 352(R5)
+	UBFX $32, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $36, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 384(R5)
+	UBFX $40, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $44, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 416(R5)
+	UBFX $48, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $52, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 448(R5)
+	UBFX $56, R3, $4, R4
+	WORD $0x3ce47840 // ldr q0, [x2, x4, lsl #4]
+	UBFX $60, R3, $4, R4
+	WORD $0x3ce47841 // ldr q1, [x2, x4, lsl #4]
+	FMOVS.P 4(R6), F8
+	WORD $0x0f08a508 // sxtl v8.8h, v8.8b
+	WORD $0x0f10a508 // sxtl v8.4s, v8.4h
+	WORD $0x0f20a507 // sxtl v7.2d, v8.2s
+	WORD $0x4e61d8e7 // scvtf v7.2d, v7.2d
+	VFMLA V6.D2, V7.D2, V0.D2
+	WORD $0x4f20a508 // sxtl2 v8.2d, v8.4s
+	WORD $0x4e61d908 // scvtf v8.2d, v8.2d
+	VFMLA V6.D2, V8.D2, V1.D2
+	FSTPQ (F0, F1), 480(R5)
+	ADD $512, R5
+	SUBS $64, R7
+	BGT label1
+	RET
+
 // func dot32NEON(x *float32, v *float32, n int) float32
 TEXT ·dot32NEON(SB), NOSPLIT, $0-28
 	MOVD x+0(FP), R0

@@ -41,10 +41,10 @@ func Unpack(panel *Panel, tile *Tile, from, n int) {
 func Accumulate(sums [][Width]float32, keep float32, rows [][Width][4]uint8, digits []int8, stride int, next *Tile, from int) {
 	p, n, k := &rows[0][0][0], 4*len(rows), 0
 	ahead := func() int { return from/4 + 63 + min(k, 4)*16 }
-	for ; k+4 <= len(sums); k += 4 {
+	for ; k+4 <= len(sums) && len(sums) > 4; k += 4 { // One such call alone would fetch only half of the panel.
 		accumulate4(&sums[k][0], keep, p, &digits[k*stride], stride, n, &next.Codes, ahead())
 	}
-	if k+2 <= len(sums) {
+	for k+2 <= len(sums) {
 		accumulate2(&sums[k][0], keep, p, &digits[k*stride], stride, n, &next.Codes, from/4+63)
 		k += 2
 	}

@@ -33,6 +33,18 @@ func stepCodes32AVX2(added *byte, addedTable *[4]float32, a float32, w *float32,
 func stepCodes32AVX512(added *byte, addedTable *[4]float32, a float32, w *float32, codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int) float32
 
 //go:noescape
+func dosages8AVX2(dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int)
+
+//go:noescape
+func dosages8AVX512(dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int)
+
+//go:noescape
+func dosages16AVX2(dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int)
+
+//go:noescape
+func dosages16AVX512(dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int)
+
+//go:noescape
 func countCodesAVX2(codes *byte, mask *byte, bytes int) (missing int, ones int, zeros int)
 
 //go:noescape

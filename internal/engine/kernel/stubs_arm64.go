@@ -51,6 +51,12 @@ func chainNEON(sums *float32, hits *uint64, columns *float32, links *float32, co
 func countCodesNEON(codes *byte, mask *byte, bytes int) (missing, ones, zeros int)
 
 //go:noescape
+func dosages16NEON(dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int)
+
+//go:noescape
+func dosages8NEON(dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int)
+
+//go:noescape
 func dot32NEON(x *float32, v *float32, n int) float32
 
 //go:noescape

@@ -180,7 +180,7 @@ func (c *Counter) count(ids []int32) int {
 // grows as the square of the number of features on a chromosome. The answer depends on sizes alone.
 func (m *Map) Affordable(selections ...[]int32) int {
 	n := m.View.Samples()
-	pairs := int64(max(3e10, 20*float64(n)*float64(len(m.View.Features)))) / int64(max(min(n, sketchLength), 512))
+	pairs := int64(max(3e10, 20*float64(n)*float64(len(m.View.Features)))) / int64(max(min(n, design.SketchLength), 512))
 	seen, sizes := m.View.NewSet(), map[string]int64{}
 	for k, ids := range selections {
 		for _, id := range ids {

@@ -12,8 +12,6 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/vec"
 )
@@ -44,7 +42,7 @@ type Map struct {
 	Window int64
 
 	stretches func() []Stretch
-	signs     func() []float64 // of the samples in a sketch
+	sketcher  func() *design.Sketcher
 }
 
 // New returns a map. stretches may be nil: it only spares asking for the place of every feature.
@@ -52,7 +50,7 @@ func New(view *design.View, window int64, place func(id int32) Place, stretches 
 	if stretches == nil {
 		stretches = func() []Stretch { return []Stretch{{End: view.MatrixColumns()}} }
 	}
-	return &Map{view, place, window, sync.OnceValue(stretches), sync.OnceValue(func() []float64 { return randomSigns(view.Samples()) })}
+	return &Map{view, place, window, sync.OnceValue(stretches), sync.OnceValue(func() *design.Sketcher { return design.NewSketcher(view) })}
 }
 
 // Check returns an error unless a view that is being fitted has the map's samples and features.
@@ -81,39 +79,21 @@ func (m *Map) near(a, b Place) bool {
 
 // Correlations returns r between one feature and each of some others, with missing values filled.
 func (m *Map) Correlations(ctx context.Context, threads int, id int32, others []int32) ([]float64, error) {
-	x, err := m.centred(ctx, []int32{id})
+	vectors, err := m.View.Standardised(ctx, []int32{id})
 	if err != nil || len(others) == 0 {
 		return nil, err
 	}
-	r := make([]float64, len(others))
-	vectors := x
+	own := 0.0 // the mean, which is not 0 if the view is centred under sample weights
 	if m.View.Weights != nil {
 		vectors = append(vectors, vec.Ones(m.View.Samples()))
+		own = vec.Dot(vectors[0], vectors[1]) / float64(m.View.Samples())
 	}
+	r := make([]float64, len(others))
 	return r, m.View.Measure(ctx, threads, design.Measurement{IDs: others, Vectors: vectors}, func(j int, products []float64) {
-		r[j] = products[0]
-		if len(products) > 1 {
-			r[j] /= math.Sqrt(1 - products[1]*products[1])
+		if r[j] = products[0]; len(products) > 1 {
+			mean := products[1]
+			r[j] = (r[j] - own*mean) / math.Sqrt((1-own*own)*(1-mean*mean))
 		}
 		r[j] = max(-1, min(r[j], 1))
 	})
-}
-
-// centred returns some features with mean 0 and mean square 1. Under sample weights a view centres them otherwise.
-func (m *Map) centred(ctx context.Context, ids []int32) ([][]float64, error) {
-	columns, err := m.View.Standardised(ctx, ids)
-	for _, x := range columns {
-		m.recentre(x)
-	}
-	return columns, err
-}
-
-func (m *Map) recentre(padded []float64) {
-	if m.View.Weights == nil {
-		return
-	}
-	x := padded[:m.View.Samples()]
-	mean := floats.Sum(x) / float64(len(x))
-	floats.AddConst(-mean, x)
-	floats.Scale(1/math.Sqrt(1-mean*mean), x)
 }

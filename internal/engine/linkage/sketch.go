@@ -3,30 +3,20 @@ package linkage
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 
 	"widesel/internal/engine/design"
-	"widesel/internal/engine/kernel"
 	"widesel/internal/engine/linear"
-	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
-
-// sketchLength is the most numbers by which a feature is compared with all the others.
-//
-// With more samples than that, each gets a random sign, and they are added up in that many bins (Charikar, Chen and
-// Farach-Colton, "Finding frequent items in data streams"). The product of two sketches then estimates r with a
-// variance of at most (1 + r²)/1,024, for rare variants too.
-const sketchLength = 1024
 
 // eachSuspect calls visit for each of some features in turn, from the given one on, with the places of the earlier ones
 // whose r² with it may reach the least. If certain is set they do reach it. A pair right at the least is missed about
 // 3 times in a million.
 func (m *Map) eachSuspect(ctx context.Context, threads int, ids []int32, first int, least float64, visit func(k int, suspects design.Set, certain bool) error) error {
 	const together = 512 // features whose sketches are held at once
-	limit, certain := math.Sqrt(least), m.View.Samples() <= sketchLength
+	limit, certain := math.Sqrt(least), m.View.Samples() <= design.SketchLength
 	if !certain {
-		limit -= 4.5 * math.Sqrt((1+least)/sketchLength)
+		limit -= 4.5 * math.Sqrt((1+least)/design.SketchLength)
 	}
 	for lo := max(first, 1); lo < len(ids); lo += together {
 		hi := min(lo+together, len(ids))
@@ -63,7 +53,7 @@ func (m *Map) mark(ctx context.Context, threads int, sets []design.Set, later, e
 			others = later[:hi]
 		}
 		products := linear.New(hi-lo, len(others))
-		err := linear.AddProducts(ctx, 1, products, 1/float64(m.View.Samples()), later[lo:hi], others)
+		err := linear.AddProducts(ctx, 1, products, 1, later[lo:hi], others)
 		for k, row := range products {
 			for j, r := range row[:len(others)] {
 				if math.Abs(r) >= limit {
@@ -75,32 +65,20 @@ func (m *Map) mark(ctx context.Context, threads int, sets []design.Set, later, e
 	})
 }
 
+// sketches returns those of some features, in double precision for package linear.
 func (m *Map) sketches(ctx context.Context, threads int, ids []int32) ([][]float64, error) {
-	out := linear.New(len(ids), min(m.View.Samples(), sketchLength))
-	return out, parallel.Blocks(ctx, threads, len(ids), 64, func(_, lo, hi int) error {
-		x := m.View.Vector()
-		for k := lo; k < hi; k++ {
-			column, err := m.View.Fetch(ctx, ids[k:k+1])
-			if err != nil {
-				return err
-			}
-			clear(x)
-			column[0].AddTo(x, 1)
-			m.recentre(x)
-			for from := 0; from < len(x); from += sketchLength {
-				part := x[from:min(from+sketchLength, len(x))]
-				kernel.Multiply(part, part, m.signs()[from:])
-				vec.Add(out[k][:len(part)], 1, part)
+	out := linear.New(len(ids), min(m.View.Samples(), design.SketchLength))
+	return out, parallel.Blocks(ctx, threads, len(ids), 8, func(_, lo, hi int) error {
+		columns, err := m.View.Fetch(ctx, ids[lo:hi])
+		if err != nil {
+			return err
+		}
+		sketches := m.sketcher().Sketches(columns)
+		for k, row := range out[lo:hi] {
+			for i := range row {
+				row[i] = float64(sketches[k][i])
 			}
 		}
 		return nil
 	})
-}
-
-func randomSigns(n int) []float64 {
-	rng, signs := rand.New(rand.NewPCG(3, 4)), vec.New(n)
-	for i := range signs {
-		signs[i] = float64(2*rng.IntN(2) - 1)
-	}
-	return signs
 }

@@ -133,11 +133,7 @@ func (w *workingSet) move(ceiling float64) End {
 	const maxHalvings = 30
 	eta := w.state.Eta
 	copy(w.etaWas, eta)
-	for _, c := range w.active {
-		if c.proposed != c.beta {
-			c.x.AddTo(eta, c.proposed-c.beta)
-		}
-	}
+	w.addProposal(eta)
 	for range maxHalvings {
 		w.state.Update()
 		if w.objective() <= ceiling {

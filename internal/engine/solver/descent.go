@@ -18,6 +18,8 @@ type descent struct {
 	// q is H Δη / unit. unit is the violation at the start, which keeps q near 1.
 	q    []float32
 	unit float64
+	// hasGram is set once the coordinates have their entries of the Gram matrix.
+	hasGram bool
 
 	weights  design.Weights32
 	inverses []float32 // 1/w, or 0
@@ -37,7 +39,7 @@ type descent struct {
 func (w *workingSet) descend(worst float64, maxSweeps int) int {
 	d := &w.descent
 	d.reset(w.state, worst)
-	w.updateGram()
+	defer w.startSpread()()
 	// There is no use in solving the approximation more closely than it fits the loss, or than the precision allows.
 	share := 0.01
 	if w.state.Quadratic {
@@ -45,17 +47,23 @@ func (w *workingSet) descend(worst float64, maxSweeps int) int {
 	}
 	// What is left after a sweep is usually less than its largest change, hence a target above the tolerance.
 	target := max(min(1.1*w.tol, 0.7*worst), share*worst)
-	for sweeps := 1; ; sweeps++ {
+	for sweeps, earlier := 1, 0.0; ; sweeps++ {
 		// Extrapolation heads for the nearest stationary point, which is the wanted one only if it is the only one.
 		accelerate := w.convex() && sweeps > 1
 		if accelerate {
 			d.anderson.beforeSweep(w)
 		}
 		w.products += float64(len(w.active) * len(d.q))
-		if w.sweep() <= target {
+		largest, swept := w.trySpread()
+		if !swept {
+			largest = w.sweep()
+		}
+		// A sweep in clusters leaves much less than that, by about the factor of the one before.
+		if largest <= target || swept && sweeps > 1 && largest*(largest/earlier) <= 0.45*target {
 			return sweeps
 		}
-		if w.state.Coupling != nil {
+		earlier = largest
+		if !swept {
 			d.couple(w.state.Coupling)
 		}
 		accelerate = accelerate && d.anderson.afterSweep(w)
@@ -68,10 +76,28 @@ func (w *workingSet) descend(worst float64, maxSweeps int) int {
 	}
 }
 
-// sweep updates each active coordinate once, and returns the largest change, in the units of the gradient.
-// With T the penalty's threshold function, the update is
+// update proposes a coefficient, given xᵀH Δη/n. With T the penalty's threshold function,
 //
 //	u = xᵀ(s − H Δη)/n + v β        β ← T(u)/v
+//
+// It returns Δβ, and the size of the change in the units of the gradient.
+func (w *workingSet) update(c *coordinate, explained float64) (delta, change float64) {
+	vBeta := c.v * c.proposed
+	u := c.g + vBeta - explained
+	var thresholded float64
+	if w.penalty.plain() {
+		thresholded = soft(u, w.penalty.l1*c.m.l1)
+		change = math.Abs(thresholded - vBeta)
+	} else {
+		thresholded = w.penalty.threshold(u, c.m)
+		change = math.Abs(thresholded-vBeta) * w.penalty.ridge(c.m)
+	}
+	inverseV := 1 / c.v
+	c.proposed = thresholded * inverseV
+	return (thresholded - vBeta) * inverseV, change
+}
+
+// sweep updates each active coordinate once, and returns the largest change.
 //
 // The change in one coordinate reaches q only while the product for the next but one is taken. So each product
 // lacks the change just before it, which is made up from their entry in the Gram matrix. The vector loops then
@@ -81,31 +107,20 @@ func (w *workingSet) sweep() (largest float64) {
 	last := len(active) - 1
 	toGradient := d.unit / float64(w.View.Samples())
 	toUnits := 1 / d.unit
-	plain, l1 := w.penalty.plain(), w.penalty.l1
+	if !d.hasGram {
+		w.updateGram()
+	}
 
 	previous := active[0]
 	var delta float32 // the change in the previous coefficient, over unit, which q does not have yet
-	product := active[0].x.DotAfterAdding(d.q, 0, &d.weights, nil, &active[min(1, last)].x)
+	product := active[0].x.DotAfterAdding(d.q, 0, 0, &d.weights, nil, &active[min(1, last)].x)
 	for j, c := range active {
 		xq := product + delta*c.gram
 		following, after := active[min(j+1, last)], active[min(j+2, last)]
-		product = following.x.DotAfterAdding(d.q, delta, &d.weights, &previous.x, &after.x)
+		product = following.x.DotAfterAdding(d.q, 0, delta, &d.weights, &previous.x, &after.x)
 
-		vBeta := c.v * c.proposed
-		u := c.g + vBeta - float64(xq)*toGradient
-		var thresholded, change float64
-		if plain {
-			thresholded = soft(u, l1*c.m.l1)
-			change = math.Abs(thresholded - vBeta)
-		} else {
-			thresholded = w.penalty.threshold(u, c.m)
-			change = math.Abs(thresholded-vBeta) * w.penalty.ridge(c.m)
-		}
-		inverseV := 1 / c.v
-		c.proposed = thresholded * inverseV
-
-		delta = float32((thresholded - vBeta) * (inverseV * toUnits))
-		previous = c
+		step, change := w.update(c, float64(xq)*toGradient)
+		previous, delta = c, float32(step*toUnits)
 		if change > largest {
 			largest = change
 		}
@@ -124,11 +139,11 @@ func (w *workingSet) updateGram() {
 			continue
 		}
 		following := w.active[min(j+1, len(w.active)-1)]
-		clear(d.q)
-		c.gram = c.x.DotAfterAdding(d.q, 1, &d.weights, &previous.x, &following.x)
+		clear(d.scratch)
+		c.gram = c.x.DotAfterAdding(d.scratch, 0, 1, &d.weights, &previous.x, &following.x)
 		c.gramWith = previous.id
 	}
-	clear(d.q)
+	d.hasGram = true
 }
 
 // reset starts a descent under a state's weights.
@@ -136,7 +151,8 @@ func (d *descent) reset(state *glm.State, unit float64) {
 	if d.q == nil {
 		d.allocate(state)
 	}
-	d.unit = unit
+	d.unit, d.hasGram = unit, false
+	clear(d.q)
 	d.anderson.count = 0
 	clear(d.coupled)
 	for sample, weight := range state.Weight {
@@ -171,6 +187,9 @@ func (d *descent) allocate(state *glm.State) {
 
 // couple makes q equal to (W − C) Δη again after a sweep. It recovers Δη from q + coupled = W Δη.
 func (d *descent) couple(coupling glm.Coupling) {
+	if coupling == nil {
+		return
+	}
 	for sample := range d.deltaEta {
 		i := vec.Slot32(sample)
 		d.deltaEta[sample] = (float64(d.q[i]) + d.coupled[i]) * float64(d.inverses[i])

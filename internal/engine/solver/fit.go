@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"slices"
 
 	"widesel/internal/engine/design"
 )
@@ -10,8 +11,8 @@ import (
 func (p *Path) fit(ctx context.Context, threads, limit int) error {
 	const maxSteps = 24
 	// A round is what a kill loses, so one also ends after about 15 seconds' worth of coordinate descent.
-	const maxProducts = 3e11
-	p.working.products = 0
+	const maxProducts = 1e12
+	p.working.products, p.working.threads = 0, threads
 	copy(p.checked, p.working.has)
 	p.checkedCount = len(p.working.features)
 	for k := p.Done; k < min(limit, len(p.Lambdas), p.Done+maxSteps); k++ {
@@ -69,6 +70,7 @@ func (p *Path) solve(ctx context.Context, threads, k int) (*solution, error) {
 			continue
 		}
 		s.KKT = max(active, inactive) / p.LambdaMax
+		s.checked = slices.Clone(w.has)
 		s.verified = empty || p.strong.complete()
 		switch {
 		case len(s.IDs) > p.settings.MaxFeatures:
@@ -96,7 +98,7 @@ func (p *Path) checkStrongSet(ctx context.Context, threads, k int, s *solution) 
 	if p.strong.list.Len()*len(s.score) < 1<<24 { // too little to be worth waking another thread
 		threads = 1
 	}
-	if err := p.strong.list.Scan(ctx, threads, design.Query{Skip: p.working.has, Probes: probes}); err != nil {
+	if err := p.strong.list.Scan(ctx, threads, design.Query{Skip: p.working.has, Spread: p.strong.spread, Probes: probes}); err != nil {
 		return nil, err
 	}
 	if len(probes) > 1 {

@@ -25,3 +25,11 @@ func footprint(view *design.View, budget *memory.Budget, steps, features int, by
 func (w *workingSet) fits(further int64) bool {
 	return w.budget.Fits(footprint(w.View, w.budget, w.step, len(w.features), w.bytes) + further)
 }
+
+// bytesOf returns the memory of a coordinate's column, with its sketch if it may get one.
+func (w *workingSet) bytesOf(x *design.Column) int64 {
+	if w.hasParts() {
+		return x.Bytes() + 4*design.SketchLength
+	}
+	return x.Bytes()
+}

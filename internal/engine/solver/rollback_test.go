@@ -14,9 +14,12 @@ import (
 )
 
 func testProblem(t *testing.T, seed uint64, f family.Family) *Problem {
-	const n = 150
+	return problemOf(t, seed, f, 150, 800)
+}
+
+func problemOf(t *testing.T, seed uint64, f family.Family, n, p int) *Problem {
 	rng := rand.New(rand.NewPCG(seed, 0))
-	columns := reference.Columns(rng, "mixed", n, 800)
+	columns := reference.Columns(rng, "mixed", n, p)
 	trait, m := reference.Trait(rng, f, columns, reference.Sequence(n), 1), &store.Matrix{Samples: n}
 	var arena store.Arena
 	for _, values := range columns {
@@ -26,11 +29,11 @@ func testProblem(t *testing.T, seed uint64, f family.Family) *Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := NewProblem(t.Context(), 1, view, trait)
+	problem, err := NewProblem(t.Context(), 1, view, trait)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return p
+	return problem
 }
 
 func testSettings(penalty Penalty) Settings {
@@ -102,25 +105,45 @@ func TestARestoredPathGoesOnExactly(t *testing.T) {
 		withStrongSize(t, strong)
 		for f := family.Gaussian; f <= family.Cox; f++ {
 			for penalty := Lasso; penalty <= MCP; penalty++ {
-				problem, settings := testProblem(t, 4, f), testSettings(penalty)
-				settings.Tol = 1e-4 // so that any difference in the state shows
-				whole, broken := NewPath(problem, settings, nil), NewPath(problem, settings, nil)
-				finish(t, 1, whole)
-				var steps []Step
-				for broken.End == Unfinished {
-					if _, err := Advance(t.Context(), 1, math.MaxInt, broken); err != nil {
-						t.Fatal(err)
-					}
-					snapshot := broken.Snapshot()
-					steps, broken = append(steps, broken.Take()...), NewPath(problem, settings, nil)
-					if broken.Restore(t.Context(), snapshot) != nil || broken.Snapshot().Done != snapshot.Done {
-						t.Fatal("a restored path has another snapshot")
-					}
-				}
-				if !reflect.DeepEqual(steps, whole.Take()) {
+				if !restoresExactly(t, testProblem(t, 4, f), testSettings(penalty)) {
 					t.Errorf("strong %d, family %d, penalty %d: the steps differ", strong, f, penalty)
 				}
 			}
 		}
 	}
+}
+
+func TestARestoredTallPathGoesOnExactly(t *testing.T) {
+	withStrongSize(t, 60)
+	settings := testSettings(Lasso)
+	settings.Grid = func(top float64) (grid []float64) {
+		for k := range 25 {
+			grid = append(grid, top*math.Pow(0.82, float64(k)))
+		}
+		return grid
+	}
+	for _, f := range []family.Family{family.Gaussian, family.Binomial} {
+		if !restoresExactly(t, problemOf(t, 4, f, 8300, 400), settings) {
+			t.Errorf("family %d: the steps differ", f)
+		}
+	}
+}
+
+// restoresExactly compares a path with one that is restored from a snapshot after every round.
+func restoresExactly(t *testing.T, problem *Problem, settings Settings) bool {
+	settings.Tol = 1e-4 // so that any difference in the state shows
+	whole, broken := NewPath(problem, settings, nil), NewPath(problem, settings, nil)
+	finish(t, 1, whole)
+	var steps []Step
+	for broken.End == Unfinished {
+		if _, err := Advance(t.Context(), 1, math.MaxInt, broken); err != nil {
+			t.Fatal(err)
+		}
+		snapshot := broken.Snapshot()
+		steps, broken = append(steps, broken.Take()...), NewPath(problem, settings, nil)
+		if broken.Restore(t.Context(), snapshot) != nil || broken.Snapshot().Done != snapshot.Done {
+			t.Fatal("a restored path has another snapshot")
+		}
+	}
+	return reflect.DeepEqual(steps, whole.Take())
 }

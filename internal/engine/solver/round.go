@@ -33,15 +33,14 @@ func Advance(ctx context.Context, threads, limit int, all ...*Path) (bool, error
 	threadsEach := max(1, parallel.Threads(threads)/len(paths))
 
 	queries := make([]design.Query, len(paths))
-	err := parallel.For(ctx, threads, len(paths), func(_, i int) error {
+	err := parallel.For(ctx, threads, len(paths), func(_, i int) (err error) {
 		p := paths[i]
 		if err := p.fit(ctx, threadsEach, limit); err != nil {
 			return err
 		}
-		p.probes = p.appendKKTProbes(p.probes[:0])
-		p.probes = p.appendScreeningProbe(p.probes)
-		queries[i] = design.Query{Skip: p.checked, Probes: p.probes}
-		return nil
+		p.probes, err = p.appendScreeningProbe(ctx, threadsEach, p.appendKKTProbes(p.probes[:0]))
+		queries[i] = design.Query{Skip: p.checked, Spread: p.strong.spread, Probes: p.probes}
+		return err
 	})
 	if err != nil {
 		return false, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/vec"
@@ -11,19 +12,35 @@ import (
 
 // appendScreeningProbe adds the probe whose hits will make up the next strong set, unless that will be all the
 // candidates. It multiplies by the score that is predicted for a few steps past those just fitted.
-func (p *Path) appendScreeningProbe(probes []design.Probe) []design.Probe {
+func (p *Path) appendScreeningProbe(ctx context.Context, threads int, probes []design.Probe) ([]design.Probe, error) {
 	working := len(p.working.features)
 	p.strong.plan(working)
 	if !p.started() {
-		probe := p.strong.probe(p.verified.last.score, working)
-		probe.Approximate = false // its largest product gives λ_max
-		return append(probes, probe)
+		return p.firstProbes(ctx, threads)
 	}
 	if p.strong.complete() {
-		return probes
+		return probes, nil
 	}
 	score, _ := p.predict(p.trend(), p.Done+len(p.ahead), min(max(len(p.ahead), 2), 4))
-	return append(probes, p.strong.probe(score, working))
+	return append(probes, p.strong.probe(score, working)), nil
+}
+
+// firstProbes start with an exact one, whose largest product gives λ_max. That is the screening probe too, unless a few
+// features show that far too many would reach it.
+func (p *Path) firstProbes(ctx context.Context, threads int) ([]design.Probe, error) {
+	const few = 32
+	view, screening := p.working.View, p.strong.probe(p.verified.last.score, 0)
+	exact := design.Probe{Vector: screening.Vector, Threshold: screening.Threshold}
+	ids := design.EvenlySpaced(view.Features, few)
+	levels := make([]float64, len(ids))
+	err := view.Measure(ctx, threads, design.Measurement{IDs: ids, Vectors: [][]float64{exact.Vector}}, func(j int, products []float64) {
+		levels[j] = entryLevel(view, design.Hit{ID: ids[j], Product: products[0]})
+	})
+	if err != nil || len(ids) < few || slices.Max(levels) < 2*exact.Threshold {
+		return []design.Probe{exact}, err
+	}
+	exact.Threshold = 0.999 * slices.Max(levels)
+	return []design.Probe{exact, screening}, nil
 }
 
 // screen chooses the next strong set: the best hits of the screening probe, and some features known to be likely.

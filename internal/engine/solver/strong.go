@@ -55,12 +55,20 @@ func (s *strongSet) quantile(count int) float64 {
 // probe asks for about as many features as the set wants, judged by their products with a score.
 func (s *strongSet) probe(score []float64, working int) design.Probe {
 	noise := math.Sqrt(vec.Dot(score, score)) / float64(s.view.Samples()) // the standard deviation of xᵀs/n
-	return design.Probe{Vector: score, Threshold: s.spread * noise * s.quantile(s.size+working), Approximate: true}
+	return design.Probe{Vector: score, Threshold: s.assumedSpread() * noise * s.quantile(s.size+working), Approximate: true}
+}
+
+// assumedSpread is cautious with many samples. Too many hits then cost little, and a strong signal can fade within a round.
+func (s *strongSet) assumedSpread() float64 {
+	if s.view.Samples() > 1<<14 {
+		return min(s.spread, 1)
+	}
+	return s.spread
 }
 
 // choose makes the set of the likely features and the best of a probe's hits. The probe skipped so many features.
 func (s *strongSet) choose(hits []design.Hit, likely []int32, working design.Set, skipped int) {
-	s.spread *= min(2, max(0.5, s.quantile(s.size+skipped)/s.quantile(len(hits)+skipped)))
+	s.spread = s.assumedSpread() * min(2.5, max(0.5, s.quantile(s.size+skipped)/s.quantile(len(hits)+skipped)))
 	hits = slices.DeleteFunc(hits, func(h design.Hit) bool { return working.Has(h.ID) })
 	size := min(len(hits), 3*s.size/2)
 	memberLevel := s.levelOf(hits, size)

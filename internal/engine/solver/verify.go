@@ -12,7 +12,7 @@ import (
 func (p *Path) appendKKTProbes(probes []design.Probe) []design.Probe {
 	for _, s := range p.ahead {
 		if !s.verified {
-			probes = append(probes, design.Probe{Vector: s.score, Threshold: s.Lambda * p.settings.Alpha})
+			probes = append(probes, design.Probe{Vector: s.score, Threshold: s.Lambda * p.settings.Alpha, Skip: s.checked})
 		}
 	}
 	return probes

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/vec"
 )
 
@@ -11,6 +12,8 @@ import (
 type solution struct {
 	Step
 	eta, score []float64
+	// checked are the features whose KKT conditions it is known to meet.
+	checked design.Set
 	// verified is set if the step needs no check against all features.
 	verified bool
 	// end is what the step means for the path, should it pass that check.

@@ -28,6 +28,9 @@ type coordinate struct {
 	// gram is xᵀWz, an entry of the Gram matrix, for the coordinate z with the ID gramWith. See sweep.
 	gram     float32
 	gramWith int32
+	// sketch is nil until it is needed for a cluster.
+	sketch     *design.Sketch
+	sketchNorm float64
 }
 
 // noCoordinate is an ID that none has.
@@ -40,6 +43,7 @@ type workingSet struct {
 	state   *glm.State
 	penalty penalty
 	step    int
+	threads int
 	tol     float64 // in the units of the gradient
 
 	unpenalised []coordinate // the intercept and covariates
@@ -51,6 +55,9 @@ type workingSet struct {
 
 	products float64 // the multiplications of the sweeps in this round
 	descent  descent
+	spread   spread
+	sketcher *design.Sketcher
+	listed   []*coordinate // scratch
 	scratch  []float64
 	etaWas   []float64 // η before a move
 }
@@ -89,7 +96,7 @@ func (w *workingSet) admit(ctx context.Context, hits []design.Hit) error {
 		}
 		w.features[old+i+1] = coordinate{x: columns[i], id: h.ID, m: factorsOf(w.View, h.ID), g: h.Product, v: 1, gramWith: noCoordinate}
 		w.has.Add(h.ID)
-		w.bytes += columns[i].Bytes()
+		w.bytes += w.bytesOf(&columns[i])
 	}
 	return nil
 }
@@ -103,37 +110,11 @@ func (w *workingSet) prune(l line) (removed []int32) {
 			return false
 		}
 		w.has.Remove(c.id)
-		w.bytes -= c.x.Bytes()
+		w.bytes -= w.bytesOf(&c.x)
 		removed = append(removed, c.id)
 		return true
 	})
 	return removed
-}
-
-// updateGradients computes g = xᵀs/n for every coordinate, at the current state.
-func (w *workingSet) updateGradients() {
-	perSample := 1 / float64(w.View.Samples())
-	for _, coordinates := range [][]coordinate{w.unpenalised, w.features} {
-		for i := range coordinates {
-			next := &coordinates[min(i+1, len(coordinates)-1)]
-			coordinates[i].g = coordinates[i].x.Dot(w.state.Score, &next.x) * perSample
-		}
-	}
-}
-
-// updateCurvatures computes v = xᵀWx/n for the active coordinates.
-func (w *workingSet) updateCurvatures() {
-	if w.state.Identity {
-		return
-	}
-	const least = 1e-100 // a column that varies only among perfectly fitted samples has none
-	perSample := 1 / float64(w.View.Samples())
-	for _, c := range w.active {
-		if !c.settled {
-			c.v = max(least, c.x.Square(w.state.Weight, w.scratch)*perSample)
-			c.settled = w.state.Quadratic
-		}
-	}
 }
 
 // worstViolations returns the largest violation of the fixed-point conditions among the active coordinates,
@@ -166,7 +147,10 @@ func (w *workingSet) worstViolations() (active, inactive float64) {
 // updateActiveSet activates the features that violate the KKT conditions. Under a convex penalty the active set is
 // those that are not 0 or are nearly in violation. Otherwise a feature that has become active stays so.
 func (w *workingSet) updateActiveSet() {
-	const nearly = 0.99
+	nearly := 0.99
+	if w.hasParts() { // A further iteration then costs far more than a few idle coordinates.
+		nearly = 0.96
+	}
 	for i := range w.features {
 		c := &w.features[i]
 		l1 := w.penalty.l1 * c.m.l1

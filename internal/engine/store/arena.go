@@ -19,6 +19,12 @@ type Arena struct {
 	slab    int
 	touched int    // values borrowed since the last trim
 	file    []byte // the mapped file that was last borrowed from
+
+	// These are scratch memory for dosages.
+	codes   []byte
+	offsets []int16
+	counts  []int32
+	splits  map[int32][]uint32 // by unit
 }
 
 const (
@@ -47,12 +53,12 @@ func (a *Arena) Copy(values []float64) Column {
 	n := len(values)
 	for _, x := range values {
 		if float64(float32(x)) != x && !math.IsNaN(x) {
-			c := Column{unsafe.SliceData(a.alloc(8 * n)), Float64}
+			c := Column{data: unsafe.SliceData(a.alloc(8 * n)), kind: Float64}
 			copy(c.float64s(n), values)
 			return c
 		}
 	}
-	c := Column{unsafe.SliceData(a.alloc(4 * n)), Float32}
+	c := Column{data: unsafe.SliceData(a.alloc(4 * n)), kind: Float32}
 	narrow := c.float32s(n)
 	for i, x := range values {
 		narrow[i] = float32(x)
@@ -64,7 +70,7 @@ func (a *Arena) Copy(values []float64) Column {
 func (a *Arena) CopyCodes(codes []byte) Column {
 	own := a.alloc(len(codes))
 	copy(own, codes)
-	return Column{unsafe.SliceData(own), Packed}
+	return Column{data: unsafe.SliceData(own), kind: Packed}
 }
 
 // BorrowCodes uses packed codes where they lie, such as in a mapped file. Kernels read a little past
@@ -73,7 +79,7 @@ func (a *Arena) BorrowCodes(codes []byte) Column {
 	if cap(codes)-len(codes) < slack || !a.mayBorrow(unsafe.SliceData(codes), len(codes)) {
 		return a.CopyCodes(codes)
 	}
-	return Column{unsafe.SliceData(codes), Packed}
+	return Column{data: unsafe.SliceData(codes), kind: Packed}
 }
 
 // BorrowFloats uses values where they lie, NaN for missing, unless they can be packed.
@@ -86,7 +92,7 @@ func BorrowFloats[T float32 | float64](a *Arena, values []T) Column {
 	if isGenotype(values) {
 		return pack(a, values)
 	}
-	c := Column{(*byte)(unsafe.Pointer(&values[0])), Float64}
+	c := Column{data: (*byte)(unsafe.Pointer(&values[0])), kind: Float64}
 	if unsafe.Sizeof(values[0]) == 4 {
 		c.kind = Float32
 	}
@@ -113,6 +119,9 @@ func (a *Arena) mayBorrow(data *byte, size int) bool {
 // Reorder returns a copy of c, a column of n samples, whose i-th value is the rows[i]-th of c, or
 // missing where rows[i] is negative.
 func (a *Arena) Reorder(c Column, n int, rows []int32) Column {
+	if c.isDosage() {
+		return a.reorderDosages(c, n, rows)
+	}
 	out := Column{kind: c.kind}
 	switch c.kind {
 	case Packed:
@@ -158,7 +167,7 @@ func pack[T float32 | float64](a *Arena, values []T) Column {
 		}
 		codes[i>>2] |= code << (i & 3 * 2)
 	}
-	return Column{unsafe.SliceData(codes), Packed}
+	return Column{data: unsafe.SliceData(codes), kind: Packed}
 }
 
 // NoneInfinite reports whether every value is finite or NaN.

@@ -26,7 +26,7 @@ func (l *list) Bound(ctx context.Context, threads int, vectors [][]float64, visi
 		block, b := &blocks[i], &spaces[worker]
 		for t := range block.tiles {
 			b.ids, b.tile = tileOf(block.ids, t), &block.tiles[t]
-			b.multiplyTile(b.tile, block.nextTile(t), &c)
+			b.multiplyTile(b.tile, block.nextTile(t), block.fills[t], &c)
 			visit(b)
 		}
 		if block.tiles != nil {

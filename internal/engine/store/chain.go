@@ -101,8 +101,8 @@ func (c *chain) addLink(size, before float64) (margin float64) {
 const normSlack = 2
 
 // rounding bounds the relative error from keeping a product in single precision, from one panel to the next and
-// along a chain. It adds this much to a column's error for each unit of the column's range.
+// along a chain. It adds this much to a column's error for each unit of the root mean square of its levels and of its offset.
 func (x *standardised) rounding() float64 {
-	additions := x.matrix.Samples/kernel.Depth + maxChain + 8
+	additions := min(x.matrix.Samples/kernel.Depth, panelsInSingle) + maxChain + 8
 	return normSlack * 2 * 0x1p-24 * float64(additions)
 }

@@ -11,7 +11,7 @@ import (
 	"widesel/internal/engine/kernel"
 )
 
-// Kind is how a column's values are stored.
+// Kind is the narrowest type that holds a column's values. They are stored in it, unless they are dosages.
 type Kind uint8
 
 // The kinds of column. Floats mark a missing value with NaN.
@@ -47,9 +47,12 @@ const slack = 64
 type Column struct {
 	data *byte
 	kind Kind
+	// width is the bytes of a dosage's offset, and 0 for any other column. See dosage.go.
+	width uint8
+	unit  uint16
 }
 
-// Kind returns how the column is stored.
+// Kind returns that of the column.
 func (c Column) Kind() Kind { return c.kind }
 
 // PackedSize returns the bytes that n packed values take.
@@ -65,17 +68,21 @@ func (c Column) float64s(n int) []float64 { return unsafe.Slice((*float64)(unsaf
 // Values fills dst, whose length is the number of samples, with the column's values as they were
 // given. Missing values are NaN.
 func (c Column) Values(dst []float64) {
-	switch c.kind {
-	case Packed:
+	switch {
+	case c.isDosage():
+		for i := range dst {
+			dst[i] = c.dosageAt(len(dst), i)
+		}
+	case c.kind == Packed:
 		codes := c.Codes(len(dst))
 		for i := range dst {
 			dst[i] = codeValues[kernel.CodeAt(codes, i)]
 		}
-	case Float32:
+	case c.kind == Float32:
 		for i, x := range c.float32s(len(dst)) {
 			dst[i] = float64(x)
 		}
-	case Float64:
+	default:
 		copy(dst, c.float64s(len(dst)))
 	}
 }
@@ -91,8 +98,26 @@ func (c Column) AppendCodes(dst []byte, n int) []byte {
 }
 
 // bytes returns the memory of a column of n samples.
-func (c Column) bytes(n int) []byte {
-	return unsafe.Slice(c.data, [...]int{PackedSize(n), 4 * n, 8 * n}[c.kind])
+func (c Column) bytes(n int) []byte { return unsafe.Slice(c.data, c.size(n)) }
+
+func (c Column) size(n int) int {
+	if c.isDosage() {
+		return kernel.Pad(n)/4 + kernel.Pad(n)*int(c.width)
+	}
+	return [...]int{PackedSize(n), 4 * n, 8 * n}[c.kind]
+}
+
+// centre sets dst to (value − shift) × scale, or to 0 where the value is missing, for a column of n samples that is not
+// Packed. It starts at a sample that is a multiple of kernel.Lanes, as len(dst) is.
+func (c Column) centre(dst []float64, n, from int, shift, scale float64) {
+	switch to := min(n, from+len(dst)); {
+	case c.isDosage():
+		c.centreDosages(dst, n, from, shift, scale)
+	case c.kind == Float32:
+		kernel.Centre(dst, c.float32s(n)[from:to], shift, scale)
+	default:
+		kernel.Centre(dst, c.float64s(n)[from:to], shift, scale)
+	}
 }
 
 // Matrix is a list of columns of the same samples. It is never changed once built. Columns that lie

@@ -109,6 +109,6 @@ func (s *curvatureSpace) multiplySquares(x *standardised, ids []int32, c *chain)
 		high.Codes[j] = x.matrix.Columns[id].data
 	}
 	low.Codes = high.Codes
-	s.high.multiplyTile(high, low, c)
-	s.low.multiplyTile(low, low, c)
+	s.high.multiplyTile(high, low, nil, c)
+	s.low.multiplyTile(low, low, nil, c)
 }

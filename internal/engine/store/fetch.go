@@ -9,8 +9,8 @@ import (
 	"widesel/internal/engine/vec"
 )
 
-// Fetch implements design.Columns. Even a packed column is copied: the copies lie close together, and so take
-// fewer address translations than the columns of a mapped file.
+// Fetch implements design.Columns. Even a packed column is copied, unless it is long: the copies lie close
+// together, and so take fewer address translations than the columns of a mapped file.
 func (x *standardised) Fetch(_ context.Context, ids []int32) ([]design.Column, error) {
 	columns := make([]design.Column, len(ids))
 	for k, id := range ids {
@@ -26,6 +26,9 @@ func (x *standardised) Fetch(_ context.Context, ids []int32) ([]design.Column, e
 
 func (x *standardised) fetchPacked(id int32) design.Column {
 	stored := x.matrix.Columns[id].Codes(x.matrix.Samples)
+	if x.whole && len(stored) >= 8<<10 && !x.memory.Streaming() {
+		return design.NewPacked(stored, x.table(id), x.n)
+	}
 	codes := make([]byte, vec.Pad(x.n)/4)
 	if x.whole {
 		copy(codes, stored)

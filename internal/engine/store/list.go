@@ -17,6 +17,7 @@ type list struct {
 	factors       []float64
 	packed, dense []int32
 	packedTiles   []kernel.Tile
+	fills         []*[kernel.Width]float32 // by packed tile: see describe
 	// denseTiles and quantised describe the dense features, if they are worth quantising.
 	denseTiles    []kernel.Tile
 	quantised     []quantised
@@ -41,9 +42,10 @@ func (x *standardised) List(spec design.ListSpec) design.List {
 		l.packed, l.dense = spec.IDs, nil
 	}
 	l.packedTiles = extended(l.packedTiles, tileCount(len(l.packed)))
+	l.fills = extended(l.fills, len(l.packedTiles))
 	_ = parallel.Blocks(context.Background(), spec.Threads, len(l.packedTiles), 256, func(_, lo, hi int) error { // No task fails.
 		for t := lo; t < hi; t++ {
-			l.describe(&l.packedTiles[t], tileOf(l.packed, t))
+			l.fills[t] = l.describe(&l.packedTiles[t], tileOf(l.packed, t))
 		}
 		return nil
 	})
@@ -63,26 +65,50 @@ func tileOf(ids []int32, t int) []int32 {
 
 func (l *list) factor(id int32) float64 { return design.FactorOf(l.factors, id) }
 
-// describe makes a tile of some packed features. A call of 0, 1 or 2 is an exact multiple of a level, so the only
-// error is that of the rounded mean which fills a missing call.
-func (l *list) describe(tile *kernel.Tile, ids []int32) {
+// describe makes a tile of some packed features. Levels count the minor allele, which keeps the sums and so their rounding
+// small. A call is an exact multiple of a level, so the only other error is that of the rounded mean which fills a missing call.
+//
+// With many samples, that error is as large as a rare variant's product may be. The missing calls are then multiplied as
+// well, and describe returns what their levels lack.
+func (l *list) describe(tile *kernel.Tile, ids []int32) *[kernel.Width]float32 {
 	const one = kernel.Top / 2 // the level of one allele
-	rounding := 2 * l.x.rounding()
+	var lacking, fillErrors [kernel.Width]float32
+	rounding, root, rechecks := l.x.rounding(), math.Sqrt(float64(l.x.n)), 0.0
 	for j, id := range ids {
 		m := &l.x.moments[id]
-		fill := uint8(m.Mean*one + 0.5)
-		fillError := math.Abs(float64(fill)*(1.0/one) - m.Mean)
+		mean, scale, levels := m.Mean, m.InverseSD, [4]uint8{CodeTwo: 2 * one, CodeOne: one}
+		if mean > 1 {
+			mean, scale, levels = 2-mean, -scale, [4]uint8{CodeZero: 2 * one, CodeOne: one}
+		}
+		levels[CodeMissing] = uint8(mean*one + 0.5)
 		tile.Codes[j] = l.x.matrix.Columns[id].data
-		tile.Levels[j] = [4]uint8{CodeTwo: 2 * one, CodeMissing: fill, CodeOne: one}
-		tile.Slope[j] = float32(m.InverseSD * (1.0 / one))
-		tile.Offset[j] = float32(m.Mean * m.InverseSD)
-		tile.Error[j] = float32((fillError*math.Sqrt(m.Missing) + rounding) * m.InverseSD)
+		tile.Levels[j] = levels
+		tile.Slope[j] = float32(scale * (1.0 / one))
+		tile.Offset[j] = float32(mean * scale)
 		tile.Factor[j] = roundDown(l.factor(id))
+		fillError := 0.0
+		if m.Missing > 0 {
+			lacking[j] = float32(mean*one - float64(levels[CodeMissing]))
+			fillError = math.Abs(float64(lacking[j])) * (1.0 / one) * math.Sqrt(m.Missing) * m.InverseSD
+			fillErrors[j] = float32(fillError)
+			if z := fillError * root; z > 0.5 { // A threshold is about 3 standard deviations of noise.
+				rechecks += min(1, math.Erfc((3-z)/math.Sqrt2))
+			}
+		}
+		tile.Error[j] = float32(rounding * (1 + 2*mean*m.InverseSD + 2*fillError))
 	}
 	for j := len(ids); j < kernel.Width; j++ { // an empty lane needs memory to read, and must never be a hit
 		tile.Codes[j] = tile.Codes[0]
 		tile.Factor[j] = float32(math.NaN())
 	}
+	if rechecks*linksPerRecheck > kernel.Width {
+		fills := lacking
+		return &fills
+	}
+	for j, fillError := range fillErrors[:len(ids)] {
+		tile.Error[j] += fillError
+	}
+	return nil
 }
 
 // roundDown returns a threshold or its factor in single precision: no larger, and neither infinite nor subnormal.
@@ -116,6 +142,7 @@ func (l *list) Len() int { return len(l.packed) + len(l.dense) }
 type block struct {
 	ids       []int32
 	tiles     []kernel.Tile
+	fills     []*[kernel.Width]float32
 	quantised []quantised
 }
 
@@ -126,7 +153,7 @@ func (l *list) blocks(useQuantised bool) []block {
 	size := l.x.packedBlock()
 	for lo := 0; lo < len(l.packed); lo += size {
 		hi := min(lo+size, len(l.packed))
-		blocks = append(blocks, block{ids: l.packed[lo:hi], tiles: l.packedTiles[tileCount(lo):tileCount(hi)]})
+		blocks = append(blocks, block{ids: l.packed[lo:hi], tiles: l.packedTiles[tileCount(lo):tileCount(hi)], fills: l.fills[tileCount(lo):tileCount(hi)]})
 	}
 	size /= denseCost
 	if useQuantised {
@@ -147,7 +174,7 @@ func (l *list) blocks(useQuantised bool) []block {
 // eachBlock makes a pass over some blocks, within the memory budget.
 func (l *list) eachBlock(ctx context.Context, threads int, blocks []block, task func(worker, i int)) error {
 	return parallel.For(ctx, threads, len(blocks), func(worker, i int) error {
-		l.x.stream(blocks[min(i+blocksAhead, len(blocks)-1)].ids)
+		l.x.stream(blocks[min(i+blocksAhead(threads), len(blocks)-1)].ids)
 		task(worker, i)
 		return nil
 	})

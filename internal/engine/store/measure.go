@@ -5,6 +5,7 @@ import (
 
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/kernel"
+	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
 
@@ -24,16 +25,11 @@ func (x *standardised) Measure(ctx context.Context, threads int, m design.Measur
 
 // measureOne multiplies by a single vector, for which a packed column is not worth unpacking.
 func (x *standardised) measureOne(m *design.Measurement, lo, hi int, w *workspace, visit func(int, []float64)) {
-	perSample := 1 / float64(x.n)
-	product := make([]float64, 1)
-	for j := lo; j < hi; j++ {
-		soon := m.IDs[min(j+2, hi-1)]
-		if m.Squared {
-			product[0] = x.square(m.IDs[j], m.Vectors[0], w) * perSample
-		} else {
-			product[0] = x.dot(m.IDs[j], soon, m.Vectors[0], w) * perSample
-		}
-		visit(j, product)
+	w.products = extended(w.products, hi-lo)
+	x.dots(w.products, m.IDs[lo:hi], m.Vectors[0], m.Squared, w)
+	for j := range w.products {
+		w.products[j] /= float64(x.n)
+		visit(lo+j, w.products[j:j+1])
 	}
 }
 
@@ -52,25 +48,37 @@ func (x *standardised) measureMany(m *design.Measurement, lo, hi int, w *workspa
 	}
 }
 
-// dot returns xᵀr for a scattered r, and meanwhile fetches into the cache a feature that is needed soon.
-func (x *standardised) dot(id, soon int32, r []float64, w *workspace) float64 {
-	if x.isPacked(id) {
-		table := x.table(id)
-		return kernel.DotCodes(x.matrix.Columns[id].data, x.matrix.Columns[soon].data, &table, r)
-	}
-	return kernel.Dot(w.load(x, id), r)
-}
-
-// square returns xᵀWx for scattered weights.
-func (x *standardised) square(id int32, weights []float64, w *workspace) float64 {
-	if x.isPacked(id) {
-		table := x.table(id)
-		for code, value := range table {
-			table[code] = value * value
+// dots sets out[j] to xᵀr for some features and a scattered r, or if squared to xᵀWx for that diagonal. The packed
+// features go through one part of r at a time.
+func (x *standardised) dots(out []float64, ids []int32, r []float64, squared bool, w *workspace) {
+	clear(out)
+	parts := vec.PartsOf(len(r), 8)
+	for k := range parts.Count {
+		from, to := parts.At(k)
+		for j, id := range ids {
+			if !x.isPacked(id) {
+				continue
+			}
+			codes, table := x.matrix.Columns[id].Codes(x.matrix.Samples), x.table(id)
+			if squared {
+				table = design.Squares(table)
+			}
+			soon := x.matrix.Columns[ids[min(j+2, len(ids)-1)]].data // which is fetched into the cache meanwhile
+			if to < len(r) {
+				soon = &codes[to/4]
+			}
+			out[j] += kernel.DotCodes(&codes[from/4], soon, &table, r[from:to])
 		}
-		return kernel.DotCodes(x.matrix.Columns[id].data, nil, &table, weights)
 	}
-	values := w.load(x, id)
-	kernel.Multiply(w.scratch, values, weights)
-	return kernel.Dot(values, w.scratch)
+	for j, id := range ids {
+		switch {
+		case x.isPacked(id):
+		case squared:
+			values := w.load(x, id)
+			kernel.Multiply(w.scratch, values, r)
+			out[j] = kernel.Dot(values, w.scratch)
+		default:
+			out[j] = kernel.Dot(w.load(x, id), r)
+		}
+	}
 }

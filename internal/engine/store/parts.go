@@ -21,16 +21,20 @@ func (x *standardised) ReadParts(dst [][]float64, ids []int32, from int) {
 // readRows fills dst with a feature's standardised values in some rows of the matrix.
 func (x *standardised) readRows(dst []float64, id int32, rows []int32) {
 	c, m := x.matrix.Columns[id], &x.moments[id]
-	switch c.kind {
-	case Packed:
+	switch {
+	case c.isDosage():
+		for i, row := range rows {
+			dst[i] = c.dosageAt(x.matrix.Samples, int(row))
+		}
+	case c.kind == Packed:
 		table, codes := x.table(id), c.Codes(x.matrix.Samples)
 		for i, row := range rows {
 			dst[i] = table[kernel.CodeAt(codes, int(row))]
 		}
 		return
-	case Float32:
+	case c.kind == Float32:
 		gather(dst, c.float32s(x.matrix.Samples), rows)
-	case Float64:
+	default:
 		gather(dst, c.float64s(x.matrix.Samples), rows)
 	}
 	kernel.Centre(dst, dst, m.Mean, m.InverseSD)

@@ -15,6 +15,8 @@ type probeSet struct {
 	probes  []quantisedProbe
 	vectors [][]float64 // of the probes, over the matrix's rows
 	chain   chain
+	fitted  int     // the number of features that the latest query skips
+	spread  float64 // its Spread
 
 	owned   [][]float64 // memory for vectors
 	scratch []float64
@@ -50,9 +52,11 @@ func (p *probeSet) reset(l *list) {
 // add takes a query's probes. Each query has a running sum of its own, so its answer does not depend on the others.
 func (p *probeSet) add(q design.Query) {
 	span := querySpan{skip: q.Skip, firstProbe: len(p.probes), firstLink: len(p.chain.links)}
+	p.fitted, p.spread = q.Skip.Len(), max(1, q.Spread)
 	for i := range q.Probes {
 		probe := &q.Probes[i]
 		probe.Hits = probe.Hits[:0]
+		p.fitted = max(p.fitted, probe.Skip.Len())
 		p.probes = append(p.probes, quantisedProbe{Probe: probe})
 		p.vectors = append(p.vectors, p.scatter(probe.Vector))
 	}
@@ -162,12 +166,20 @@ func (p *probeSet) distances(from, to int) (distances []float64) {
 	return distances
 }
 
+// linksPerRecheck is about how many links cost a feature as much as one product in double precision.
+const linksPerRecheck = 50
+
 // fewToRecheck guesses whether multiplying again the features within a margin of the threshold costs less than
-// another link would. It takes the products to be those of noise, normal with standard deviation size/√n.
+// another link would. It takes most products to be those of noise, normal with standard deviation size/√n. With many
+// samples the threshold is far above those, and what matters is that each feature in the fit has a few neighbours below it.
 func (p *probeSet) fewToRecheck(threshold, size, margin float64) bool {
-	const linksPerRecheck = 50
+	const neighbours, cachedSamples = 4, 1 << 16 // A longer vector makes a recheck twice as slow.
 	x := p.list.x
-	scale := math.Sqrt(float64(x.n)/2) / size
+	scale := math.Sqrt(float64(x.n)/2) / (size * p.spread)
 	share := math.Erfc((threshold-margin)*scale) - math.Erfc(threshold*scale)
-	return margin == 0 || share*float64(x.features)*linksPerRecheck < float64(p.list.Len())
+	rechecks := share * float64(x.features)
+	if x.n > cachedSamples {
+		rechecks = 2 * (rechecks + neighbours*float64(p.fitted)*margin/threshold)
+	}
+	return margin == 0 || rechecks*linksPerRecheck < float64(p.list.Len())
 }

@@ -20,10 +20,11 @@ type quantised struct {
 	rows [][kernel.Width][4]uint8
 }
 
-// quantisedBytes returns about how much the copies of all the dense features take, or 0 if they get none.
+// quantisedBytes returns about how much the copies of all the dense features take, or 0 if they get none. Dosages
+// are too small to be worth a copy.
 func (x *standardised) quantisedBytes() int64 {
 	size := int64(x.dense) * int64(vec.Pad(x.matrix.Samples))
-	if x.matrix.Samples > maxQuantised || !x.memory.Affords(size) {
+	if x.matrix.Samples > maxQuantised || 2*x.dosages > x.dense || !x.memory.Affords(size) {
 		return 0
 	}
 	return size

@@ -87,7 +87,7 @@ func (s *scanner) scanTiles(out []found, b *block, w *workspace) []found {
 	for t := range b.tiles {
 		tile, ids := &b.tiles[t], tileOf(b.ids, t)
 		if b.quantised == nil {
-			w.multiplyTile(tile, b.nextTile(t), &s.chain)
+			w.multiplyTile(tile, b.nextTile(t), b.fills[t], &s.chain)
 		} else {
 			q := &b.quantised[t]
 			q.once.Do(func() { q.fill(s.list, ids, tile, w) })
@@ -115,7 +115,7 @@ func (s *scanner) recheck(out []found, q *querySpan, id int32, tile *kernel.Tile
 	for k := q.firstProbe; k < q.endProbe; k++ {
 		probe := &s.probes[k]
 		first, second := probe.links[0], probe.links[1]
-		if (w.hits[first]|w.hits[second])>>lane&1 == 0 {
+		if (w.hits[first]|w.hits[second])>>lane&1 == 0 || probe.Skip.Has(id) {
 			continue
 		}
 		product := float64(w.sums[first][lane])*probe.weights[0] + float64(w.sums[second][lane])*probe.weights[1]
@@ -124,7 +124,9 @@ func (s *scanner) recheck(out []found, q *querySpan, id int32, tile *kernel.Tile
 			if upper < probe.Threshold*float64(tile.Factor[lane]) {
 				continue
 			}
-			product = x.dot(id, id, s.vectors[k], w) / float64(x.n)
+			var exact [1]float64
+			x.dots(exact[:], []int32{id}, s.vectors[k], false, w)
+			product = exact[0] / float64(x.n)
 			if math.Abs(product) < probe.Threshold*s.list.factor(id) {
 				continue
 			}
@@ -148,7 +150,7 @@ func (s *scanner) scanDense(out []found, ids []int32, w *workspace) []found {
 			for _, q := range s.queries {
 				for k := q.firstProbe; k < q.endProbe; k++ {
 					product := w.dense[k][j] * perSample
-					if math.Abs(product) >= s.probes[k].Threshold*factor && !q.skip.Has(id) {
+					if math.Abs(product) >= s.probes[k].Threshold*factor && !q.skip.Has(id) && !s.probes[k].Skip.Has(id) {
 						out = append(out, found{int32(k), id, product})
 					}
 				}

@@ -23,6 +23,7 @@ type standardised struct {
 
 	moments  []design.Moments // by column
 	dense    int              // the number of candidates that are not Packed
+	dosages  int              // the number of those that are dosages
 	features int              // the number that are kept and penalised
 
 	weighting *weighting // nil without weights
@@ -44,6 +45,9 @@ func newStandardised(m *Matrix, spec Spec, budget *memory.Budget) *standardised 
 	for _, id := range spec.Features {
 		if !x.isPacked(id) {
 			x.dense++
+		}
+		if m.Columns[id].isDosage() {
+			x.dosages++
 		}
 	}
 	return x
@@ -96,17 +100,13 @@ func (x *standardised) scatterEach(vectors [][]float64) [][]float64 {
 func (x *standardised) read(dst []float64, id int32, from int) {
 	c, m := x.matrix.Columns[id], &x.moments[id]
 	rows := x.matrix.Samples
-	to := min(rows, from+len(dst))
-	switch c.kind {
-	case Packed:
-		table := x.table(id)
-		clear(dst)
-		kernel.AddCodes(&c.Codes(rows)[from/4], &table, 1, dst)
-	case Float32:
-		kernel.Centre(dst, c.float32s(rows)[from:to], m.Mean, m.InverseSD)
-	case Float64:
-		kernel.Centre(dst, c.float64s(rows)[from:to], m.Mean, m.InverseSD)
+	if c.kind != Packed {
+		c.centre(dst, rows, from, m.Mean, m.InverseSD)
+		return
 	}
+	table := x.table(id)
+	clear(dst)
+	kernel.AddCodes(&c.Codes(rows)[from/4], &table, 1, dst)
 }
 
 // zeroed returns n zeros, in the memory of s if it has room.

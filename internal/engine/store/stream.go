@@ -9,12 +9,11 @@ import (
 	"widesel/internal/job/parallel"
 )
 
-const (
-	// blocksAhead is how far reading runs ahead of a pass over a matrix that is streamed.
-	blocksAhead = 32
-	// denseCost is how much more a value costs if it is not packed.
-	denseCost = 16
-)
+// denseCost is how much more a value costs if it is not packed.
+const denseCost = 16
+
+// blocksAhead returns how far reading runs ahead of a pass over a matrix that is streamed. Each thread has a block in hand.
+func blocksAhead(threads int) int { return 28 + 2*parallel.Threads(threads) }
 
 // packedBlock returns the number of packed columns in one parallel task: about four million values, in whole tiles.
 func (x *standardised) packedBlock() int {
@@ -33,7 +32,7 @@ func (x *standardised) blockSize(ids []int32) int {
 func (x *standardised) inBlocks(ctx context.Context, threads int, ids []int32, task func(worker, lo, hi int) error) error {
 	size := x.blockSize(ids)
 	return parallel.Blocks(ctx, threads, len(ids), size, func(worker, lo, hi int) error {
-		ahead := blocksAhead * size
+		ahead := blocksAhead(threads) * size
 		x.stream(ids[min(lo+ahead, len(ids)):min(hi+ahead, len(ids))])
 		return task(worker, lo, hi)
 	})

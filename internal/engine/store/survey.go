@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"sync"
 
-	"github.com/zeebo/xxh3"
-
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/kernel"
 	"widesel/internal/engine/vec"
@@ -25,7 +23,7 @@ type survey struct {
 	directions, projections [][]float64
 
 	reasons []design.Reason // by column
-	digest  [2]uint64
+	digest  digest
 }
 
 // moments are the sums of one feature over the samples in which it is observed.
@@ -35,7 +33,12 @@ type moments struct {
 }
 
 // surveyBuffers is one goroutine's scratch memory. centred holds the dense feature that was last measured.
-type surveyBuffers struct{ centred, weighted []float64 }
+type surveyBuffers struct {
+	centred, weighted []float64
+	// packed are the features that are yet to be projected.
+	packed   []int32
+	products []float64
+}
 
 func newSurvey(x *standardised, spec *Spec) *survey {
 	s := &survey{x: x, spec: spec, reasons: make([]design.Reason, len(x.matrix.Columns))}
@@ -68,24 +71,22 @@ func (s *survey) run(ctx context.Context, threads int) error {
 	m, candidates := s.x.matrix, s.spec.Features
 	buffers := make([]surveyBuffers, parallel.Threads(threads))
 	return s.x.inBlocks(ctx, threads, candidates, func(worker, lo, hi int) error {
-		var digest [2]uint64
+		var own digest
 		for i := lo; i < hi; i++ {
 			id := candidates[i]
 			s.reasons[id] = s.measure(id, &buffers[worker])
 			if s.reasons[id] != design.Kept {
 				continue
 			}
-			s.project(id, candidates[min(i+2, hi-1)], &buffers[worker])
+			s.project(id, &buffers[worker])
 			if s.spec.Digest {
-				hash := xxh3.Hash128Seed(m.Columns[id].bytes(m.Samples), uint64(id))
-				digest[0] += hash.Hi
-				digest[1] += hash.Lo
+				own.addColumn(id, m.Columns[id], m.Samples)
 			}
 		}
+		s.projectPacked(&buffers[worker])
 		mu.Lock()
 		defer mu.Unlock()
-		s.digest[0] += digest[0]
-		s.digest[1] += digest[1]
+		s.digest.add(own)
 		return nil
 	})
 }
@@ -94,12 +95,17 @@ func (s *survey) run(ctx context.Context, threads int) error {
 func (s *survey) measure(id int32, buffers *surveyBuffers) design.Reason {
 	c := s.x.matrix.Columns[id]
 	var m moments
-	switch c.kind {
-	case Packed:
+	if c.kind != Packed && buffers.centred == nil {
+		buffers.centred, buffers.weighted = vec.New(s.x.matrix.Samples), vec.New(s.x.matrix.Samples)
+	}
+	switch {
+	case c.kind == Packed:
 		m = s.sumCodes(c)
-	case Float32:
+	case c.isDosage():
+		m = sumDosages(s.x, c, buffers)
+	case c.kind == Float32:
 		m = sumFloats(s.x, c.float32s(s.x.matrix.Samples), buffers)
-	case Float64:
+	default:
 		m = sumFloats(s.x, c.float64s(s.x.matrix.Samples), buffers)
 	}
 	const roundoff = 2e-16 // a spread this small beside the mean is rounding, not data
@@ -124,15 +130,28 @@ func (s *survey) measure(id int32, buffers *surveyBuffers) design.Reason {
 	return design.Kept
 }
 
-// project records the projections of the feature just measured. soon is one to fetch into the cache meanwhile.
-func (s *survey) project(id, soon int32, buffers *surveyBuffers) {
+// project records the projections of the feature just measured. Packed ones wait until there are a few.
+func (s *survey) project(id int32, buffers *surveyBuffers) {
+	if s.x.isPacked(id) {
+		if buffers.packed = append(buffers.packed, id); len(buffers.packed) == 16 {
+			s.projectPacked(buffers)
+		}
+		return
+	}
 	for k, direction := range s.directions {
-		if s.x.isPacked(id) {
-			s.projections[k][id] = s.x.dot(id, soon, direction, nil)
-		} else {
-			s.projections[k][id] = vec.Dot(buffers.centred, direction) * s.x.moments[id].InverseSD
+		s.projections[k][id] = vec.Dot(buffers.centred, direction) * s.x.moments[id].InverseSD
+	}
+}
+
+func (s *survey) projectPacked(buffers *surveyBuffers) {
+	buffers.products = extended(buffers.products, len(buffers.packed))
+	for k, direction := range s.directions {
+		s.x.dots(buffers.products, buffers.packed, direction, false, nil)
+		for j, id := range buffers.packed {
+			s.projections[k][id] = buffers.products[j]
 		}
 	}
+	buffers.packed = buffers.packed[:0]
 }
 
 // sumCodes finds a genotype's moments from its counts, in integers.
@@ -156,9 +175,6 @@ func (s *survey) sumCodes(c Column) moments {
 
 // sumFloats finds a dense feature's moments, and leaves it centred in the buffers.
 func sumFloats[T float32 | float64](x *standardised, values []T, b *surveyBuffers) moments {
-	if b.centred == nil {
-		b.centred, b.weighted = vec.New(len(values)), vec.New(len(values))
-	}
 	first := 0
 	for first < len(values) && (x.counts[first] == 0 || math.IsNaN(float64(values[first]))) {
 		first++

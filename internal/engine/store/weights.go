@@ -58,11 +58,8 @@ func (s *survey) weigh(id int32, m moments, buffers *surveyBuffers) design.Reaso
 	s.x.moments[id].InverseSD = 1 / math.Sqrt(meanSquare)
 	w.scales[id] = math.Sqrt(variance / meanSquare)
 	w.plainMeans[id] = m.mean
-	switch rows := s.x.matrix.Samples; c.kind { // Twins must have the same projections.
-	case Float32:
-		kernel.Centre(buffers.centred, c.float32s(rows), m.mean+shift, 1)
-	case Float64:
-		kernel.Centre(buffers.centred, c.float64s(rows), m.mean+shift, 1)
+	if c.kind != Packed { // Twins must have the same projections.
+		c.centre(buffers.centred, s.x.matrix.Samples, 0, m.mean+shift, 1)
 	}
 	return design.Kept
 }
@@ -70,7 +67,7 @@ func (s *survey) weigh(id int32, m moments, buffers *surveyBuffers) design.Reaso
 // missingWeight returns the total weight of the samples that lack a feature.
 func (s *survey) missingWeight(c Column, buffers *surveyBuffers) (total float64) {
 	byRow := s.x.weighting.byRow
-	if c.kind == Packed {
+	if c.kind == Packed || c.isDosage() {
 		return kernel.DotCodes(c.data, nil, &[4]float64{CodeMissing: 1}, byRow)
 	}
 	values := buffers.weighted[:s.x.matrix.Samples]

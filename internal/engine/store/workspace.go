@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"widesel/internal/engine/kernel"
 	"widesel/internal/engine/vec"
 )
@@ -11,13 +13,15 @@ const denseDepth = 1024
 // workspace is one goroutine's scratch memory for the products of many columns of one view with many vectors.
 type workspace struct {
 	// For products in integers. sums and hits have an entry for each link of a chain.
-	panel *kernel.Panel
-	sums  [][kernel.Width]float32
-	hits  []uint64
+	panel  *kernel.Panel
+	sums   [][kernel.Width]float32
+	hits   []uint64
+	totals [][kernel.Width]float64
 
 	// For products in double precision. dense has an entry for each vector.
-	columns *[4][denseDepth]float64
-	dense   [][4]float64
+	columns  *[4][denseDepth]float64
+	dense    [][4]float64
+	products []float64
 
 	// values and scratch have room for a column. loaded is the feature in values, or −1.
 	values, scratch []float64
@@ -46,24 +50,66 @@ func (w *workspace) makeRoom(c *chain) {
 	}
 }
 
+// panelsInSingle is how many panels' products are added up in single precision. Those sums are added up in double, so
+// that the rounding does not grow with the samples.
+const panelsInSingle = 32
+
 // multiplyTile multiplies a tile of packed columns by a chain. It leaves in w.sums each column's product, over
 // n, with the running sum at each link, and in w.hits the columns that may reach each link's threshold.
-// next is the tile to fetch into the cache meanwhile.
-func (w *workspace) multiplyTile(tile, next *kernel.Tile, c *chain) {
+// next is the tile to fetch into the cache meanwhile. fills is nil, or has what each column's level for a missing call lacks.
+func (w *workspace) multiplyTile(tile, next *kernel.Tile, fills *[kernel.Width]float32, c *chain) {
 	if w.panel == nil {
 		w.panel = new(kernel.Panel)
 	}
 	w.makeRoom(c)
-	for from := 0; from < c.stride; from += kernel.Depth {
-		n := min(kernel.Depth, c.stride-from)
+	const stretch = panelsInSingle * kernel.Depth
+	if c.stride <= stretch && fills == nil {
+		w.accumulate(tile, next, c, 0, c.stride)
+		kernel.Chain(w.sums, w.hits, tile, c.links)
+		return
+	}
+	w.totals = zeroed(w.totals, len(c.links))
+	missing := kernel.Tile{Codes: tile.Codes}
+	for j := range missing.Levels {
+		missing.Levels[j][CodeMissing] = 1
+	}
+	for from := 0; from < c.stride; from += stretch {
+		w.accumulate(tile, next, c, from, min(from+stretch, c.stride))
+		w.addToTotals(&allOnes)
+		if fills != nil {
+			w.accumulate(&missing, next, c, from, min(from+stretch, c.stride))
+			w.addToTotals(fills)
+		}
+	}
+	for k := range w.sums {
+		for j, total := range &w.totals[k] {
+			w.sums[k][j] = float32(total)
+		}
+	}
+	kernel.Chain(w.sums, w.hits, tile, c.links)
+}
+
+var allOnes = [kernel.Width]float32(slices.Repeat([]float32{1}, kernel.Width))
+
+func (w *workspace) addToTotals(times *[kernel.Width]float32) {
+	for k := range w.sums {
+		for j, sum := range &w.sums[k] {
+			w.totals[k][j] += float64(times[j] * sum)
+		}
+	}
+}
+
+// accumulate sets w.sums to the products of a tile's levels with each link's digits, over some of the samples.
+func (w *workspace) accumulate(tile, next *kernel.Tile, c *chain, first, end int) {
+	for from := first; from < end; from += kernel.Depth {
+		n := min(kernel.Depth, end-from)
 		kernel.Unpack(w.panel, tile, from, n)
 		ahead, aheadFrom := tile, from+n
 		if aheadFrom == c.stride {
 			ahead, aheadFrom = next, 0
 		}
-		kernel.Accumulate(w.sums, float32(min(from, 1)), w.panel[:n/4], c.digits[from:], c.stride, ahead, aheadFrom)
+		kernel.Accumulate(w.sums, float32(min(from-first, 1)), w.panel[:n/4], c.digits[from:], c.stride, ahead, aheadFrom)
 	}
-	kernel.Chain(w.sums, w.hits, tile, c.links)
 }
 
 // multiplyQuantised is multiplyTile for dense columns.

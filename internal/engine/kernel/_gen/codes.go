@@ -20,6 +20,8 @@ func codeKernels() []kernel {
 			func(v isa) { v.add(f32, v.decoder(f32, v.scalar(f32, "a"), "codes", "table"), true) }},
 		{"stepCodes32", "added *byte, addedTable *[4]float32, a float32, w *float32, " +
 			"codes *byte, next *byte, table *[4]float32, v *float32, ones int, rest int", "float32", isa.step},
+		{"dosages8", "dst *float64, codes *byte, table *[4]float64, offsets *int8, step float64, n int", "", func(v isa) { v.dosages(1, VPMOVSXBD) }},
+		{"dosages16", "dst *float64, codes *byte, table *[4]float64, offsets *int16, step float64, n int", "", func(v isa) { v.dosages(2, VPMOVSXWD) }},
 		{"countCodes", "codes *byte, mask *byte, bytes int", "(missing, ones, zeros int)", isa.count},
 	}
 }
@@ -57,6 +59,27 @@ func (v isa) step() {
 	Label("weighted")
 	pass(integer("rest"), func(at int, x, sum vec) { VFMADD231PS(weights.Offset(at), x, sum) }, stream{weights, turn * 4})
 	VMOVSS(v.total(f32, sums...), address(ReturnIndex(0)))
+}
+
+// dosages has offsets of so many bytes, which widen turns into 32 bits.
+func (v isa) dosages(size int, widen func(...Op)) {
+	dst, offsets, step, calls := pointer("dst"), pointer("offsets"), v.scalar(f64, "step"), v.decoder(f64, nil, "codes", "table")
+	loop(integer("n"), turn, func() {
+		sample := 0
+		PREFETCHT0(offsets.Offset(farAhead / 3))
+		calls.each(func(x vec) {
+			offset := v.vec()
+			whole := offset.AsX()
+			if v == avx512 {
+				whole = offset.AsY()
+			}
+			widen(offsets.Offset(sample*size), whole)
+			VCVTDQ2PD(whole, offset)
+			VFMADD231PD(step, offset, x)
+			VMOVUPD(x, dst.Offset(8*sample))
+			sample += v.bytes / 8
+		})
+	}, calls.stream, stream{offsets, turn * size}, stream{dst, turn * 8})
 }
 
 // count looks up each half of a byte in a table of how many of its two codes are 1, 2 or 3.

@@ -10,6 +10,8 @@ func codeBodies() map[string]body {
 		"addCodes32": {write: func(a *asm) {
 			a.add(f32, a.singlesDecoder().open("codes", "table", true).column, a.weighted(f32))
 		}},
+		"dosages8":    {write: func(a *asm) { a.dosages(1) }},
+		"dosages16":   {write: func(a *asm) { a.dosages(2) }},
 		"stepCodes32": {write: (*asm).step},
 		"countCodes":  {write: (*asm).count},
 	}
@@ -58,6 +60,29 @@ func (a *asm) doubles(scaled bool) column {
 			use(at, x)
 		}
 	}
+}
+
+// dosages widens four offsets at a time, of so many bytes each.
+func (a *asm) dosages(size int) {
+	calls, dst, offsets, step, y := a.doubles(false), a.argument("dst"), a.argument("offsets"), a.scalar(f64, a.vec(), "step"), a.pair()
+	a.loop(a.argument("n"), turn, func() {
+		calls(func(at int, x pair) {
+			if size == 1 {
+				a.emit("FMOVS.P 4(%s), F%d", offsets, y[1])
+				a.widen(sxtlBytes, y[1], y[1])
+			} else {
+				a.emit("FMOVD.P 8(%s), F%d", offsets, y[1])
+			}
+			a.widen(sxtlHalves, y[1], y[1])
+			for i, v := range y {
+				a.widen(sxtlWords[i], v, y[1])
+				a.float("scvtf", f64, v, v)
+				a.fma(f64, x[i], v, step)
+			}
+			a.store(x, dst, at)
+		})
+		a.advance(dst, turn*8)
+	})
 }
 
 // A decoder turns the two codes in the low half of each byte into values, by TBL on a table of 4 × 4 bytes. One

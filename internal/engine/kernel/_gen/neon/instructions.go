@@ -12,6 +12,7 @@ type lanes string
 const (
 	b8  lanes = "B8" // only the lower half
 	b16 lanes = "B16"
+	h4  lanes = "H4" // only the lower half
 	h8  lanes = "H8"
 	s2  lanes = "S2" // only the lower half
 	s4  lanes = "S4"
@@ -92,12 +93,15 @@ type widening struct {
 }
 
 var (
-	fcvtl  = [2]widening{{"fcvtl", 0x0e617800, d2, s2}, {"fcvtl2", 0x4e617800, d2, s4}}
-	smull  = [2]widening{{"smull", 0x0e20c000, h8, b8}, {"smull2", 0x4e20c000, h8, b16}}
-	smlal  = [2]widening{{"smlal", 0x0e208000, h8, b8}, {"smlal2", 0x4e208000, h8, b16}}
-	sadalp = widening{"sadalp", 0x4e606800, s4, h8}
-	uaddlp = widening{"uaddlp", 0x6e202800, h8, b16}
-	uadalp = widening{"uadalp", 0x6e606800, s4, h8}
+	fcvtl      = [2]widening{{"fcvtl", 0x0e617800, d2, s2}, {"fcvtl2", 0x4e617800, d2, s4}}
+	smull      = [2]widening{{"smull", 0x0e20c000, h8, b8}, {"smull2", 0x4e20c000, h8, b16}}
+	smlal      = [2]widening{{"smlal", 0x0e208000, h8, b8}, {"smlal2", 0x4e208000, h8, b16}}
+	sxtlBytes  = widening{"sxtl", 0x0f08a400, h8, b8}
+	sxtlHalves = widening{"sxtl", 0x0f10a400, s4, h4}
+	sxtlWords  = [2]widening{{"sxtl", 0x0f20a400, d2, s2}, {"sxtl2", 0x4f20a400, d2, s4}}
+	sadalp     = widening{"sadalp", 0x4e606800, s4, h8}
+	uaddlp     = widening{"uaddlp", 0x6e202800, h8, b16}
+	uadalp     = widening{"uadalp", 0x6e606800, s4, h8}
 )
 
 func (a *asm) widen(w widening, d vec, sources ...vec) {
