@@ -134,7 +134,10 @@ func (a *analysis) fitAndPublish(ctx context.Context, t *trait, shard work.Shard
 	if err := t.prepare(ctx); err != nil {
 		return err
 	}
-	fingerprint := t.fingerprint()
+	fingerprint, err := t.findFingerprint(ctx)
+	if err != nil {
+		return err
+	}
 	a.fingerprints = append(a.fingerprints, fingerprint)
 	t.job = a.job
 	t.job.Work = a.units.Scope(fingerprint, shard)

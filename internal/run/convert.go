@@ -32,7 +32,7 @@ func (c Conversion) Check() error {
 
 // Convert writes c.Out, and says what is in it.
 func Convert(ctx context.Context, c Conversion, stdout, stderr io.Writer) error {
-	ctx, j, release, err := c.Resources.claim(ctx)
+	ctx, j, release, err := c.Resources.claim(ctx, nil)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package run
 import (
 	"context"
 	"fmt"
+	"os"
 	"runtime"
 	"strings"
 
@@ -68,18 +69,28 @@ func (r Resources) String() string {
 
 // claim makes a job of the resources, and holds the process to them until release is called. The context is
 // cancelled if the process outgrows its memory.
-func (r Resources) claim(ctx context.Context) (_ context.Context, j job.Job, release func(), err error) {
+func (r Resources) claim(ctx context.Context, data []string) (_ context.Context, j job.Job, release func(), err error) {
 	j.Threads = int(r.Threads.Value)
 	runtime.GOMAXPROCS(r.running())
 	// A small budget cannot spare the rounding of huge pages, nor a ceiling the addresses that are marked for them.
 	if (r.wanted == 0 || r.wanted >= 1<<30) && len(r.ceilings) == 0 {
-		memory.UseHugePages()
+		memory.UseHugePages(min(2*sizeOf(data), r.wanted/2))
 	}
 	if r.wanted > 0 {
 		j.Memory, err = memory.NewBudget(r.wanted, r.Tmp, r.ceilings...)
 	}
 	ctx, release = j.Memory.Enforce(ctx)
 	return ctx, j, release, err
+}
+
+// sizeOf returns the bytes of those files that there are.
+func sizeOf(paths []string) (total int64) {
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil {
+			total += info.Size()
+		}
+	}
+	return total
 }
 
 // planMemory refuses a budget that is too small to start, and decides whether to stream the matrix.

@@ -80,7 +80,7 @@ func withRun(ctx context.Context, opt Options, do func(context.Context, *run) er
 	}
 	r := newRun(&opt, tier)
 	defer r.console.Close()
-	ctx, j, release, err := opt.Resources.claim(ctx)
+	ctx, j, release, err := opt.Resources.claim(ctx, opt.Study.Data)
 	if err != nil {
 		return err
 	}

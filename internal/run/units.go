@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"widesel/family"
+	"widesel/internal/engine/store"
 	"widesel/internal/job/work"
 	"widesel/internal/output/words"
 )
@@ -26,11 +27,24 @@ func (a *analysis) openUnits(ctx context.Context) (closeUnits func()) {
 	}
 }
 
+// findFingerprint returns the trait's, or if units go by it, the one that it had when dosages were held as floats.
+func (t *trait) findFingerprint(ctx context.Context) (string, error) {
+	current := t.fingerprint(t.View.Digest)
+	if own, other := t.run.units.Has(current); own || !other {
+		return current, nil
+	}
+	digest, err := store.DigestAsFloats(ctx, t.Threads, t.View)
+	if own, _ := t.run.units.Has(t.fingerprint(digest)); own {
+		return t.fingerprint(digest), err
+	}
+	return current, err
+}
+
 // fingerprint hashes all that the trait's units depend on: the data as they were read, and the recipe. Paths,
 // threads, memory and the kernel tier are no part of it, so the tasks of an array may run on unlike nodes.
-func (t *trait) fingerprint() string {
+func (t *trait) fingerprint(digest [2]uint64) string {
 	sum := sha256.New()
-	fmt.Fprintf(sum, "%q %q %s %d %v %d %d %v\n", t.run.Recipe, t.Name, t.run.Family, t.run.Seed, t.View.Digest, len(t.Rows), len(t.Covariates), t.Folds)
+	fmt.Fprintf(sum, "%q %q %s %d %v %d %d %v\n", t.run.Recipe, t.Name, t.run.Family, t.run.Seed, digest, len(t.Rows), len(t.Covariates), t.Folds)
 	_ = binary.Write(sum, binary.LittleEndian, t.Rows) // a hash cannot fail
 	for _, values := range slices.Concat(t.design.Trait.Covariates, [][]float64{t.Y, t.Event, t.run.study.PenaltyFactors}) {
 		_ = binary.Write(sum, binary.LittleEndian, values)

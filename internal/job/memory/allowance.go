@@ -17,3 +17,11 @@ func (b *Budget) ScratchFolder() string {
 	}
 	return b.tmp
 }
+
+// ScratchRoom returns how many bytes of columns could be spilled to it.
+func (b *Budget) ScratchRoom() uint64 {
+	if b == nil {
+		return 0
+	}
+	return freeSpace(b.tmp)
+}

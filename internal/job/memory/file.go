@@ -49,6 +49,14 @@ func Map(path string, b *Budget) (*File, error) {
 	return &File{Data: data[:len(data):len(data)]}, nil
 }
 
+// Release gives back the memory of the first bytes of a part of Data, which a reader is done with. They can still be read.
+func (f *File) Release(part []byte, bytes int) {
+	page, from := os.Getpagesize(), cap(f.Data)-cap(part)
+	if to := (from + bytes) / page * page; f.forget != nil && to > from && to <= len(f.Data) {
+		drop(f.Data[from/page*page : to])
+	}
+}
+
 // Close releases the file. No slice of Data may be used afterwards.
 func (f *File) Close() {
 	if f.forget != nil {

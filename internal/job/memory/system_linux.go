@@ -65,3 +65,11 @@ func mapScratch(folder string, size int) ([]byte, error) {
 	}
 	return unix.Mmap(int(f.Fd()), 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
 }
+
+func freeSpace(folder string) uint64 {
+	var system unix.Statfs_t
+	if unix.Statfs(folder, &system) != nil {
+		return 0
+	}
+	return system.Bavail * uint64(system.Bsize)
+}

@@ -17,4 +17,6 @@ func ReadAhead(*byte, int) {}
 func mapScratch(string, int) ([]byte, error) { return nil, errors.ErrUnsupported }
 
 // UseHugePages does nothing on this system.
-func UseHugePages() {}
+func UseHugePages(int64) {}
+
+func freeSpace(string) uint64 { return 0 }

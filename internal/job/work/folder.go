@@ -146,6 +146,17 @@ func (f *Folder) Survey(fingerprints []string) (used, foreign int) {
 	return f.used, foreign
 }
 
+// Has reports whether there is a unit with a fingerprint, and whether there is one with another.
+func (f *Folder) Has(fingerprint string) (own, other bool) {
+	for _, name := range f.names() {
+		if strings.HasSuffix(name, extension) {
+			is := belongs(name, []string{fingerprint})
+			own, other = own || is, other || !is
+		}
+	}
+	return own, other
+}
+
 // Remove deletes the units with the given fingerprints, and the folder if it has no others.
 func (f *Folder) Remove(fingerprints []string) {
 	f.writing.Lock()

@@ -23,7 +23,7 @@ const (
 )
 
 // taskValues is about how many values one task makes.
-const taskValues = 1 << 18
+const taskValues = 1 << 21
 
 var errTruncated = errors.New("the file is truncated; copy or download it again")
 
@@ -55,7 +55,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	size := min(max(taskValues/h.samples, 1), 1024)
-	runs, err := h.split(path, size, opt)
+	runs, err := h.split(file, path, size, opt)
 	if err != nil {
 		return nil, err
 	}
@@ -87,6 +87,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 			}
 		}
 		batches[lo/size] = b
+		file.Release(runs[lo/size], len(runs[lo/size])-len(c.Rest))
 		return nil
 	})
 	if err != nil {
@@ -168,10 +169,13 @@ func (r record) wanted(opt *dataset.Options) bool {
 
 // split checks that the body holds exactly the declared variants, and returns it from the start of each
 // run of so many.
-func (h *header) split(path string, size int, opt dataset.Options) (runs [][]byte, err error) {
+func (h *header) split(file *memory.File, path string, size int, opt dataset.Options) (runs [][]byte, err error) {
 	c, features := variant.Cursor{Rest: h.body}, 0
 	for v := range h.variants {
 		if v%size == 0 {
+			if v > 0 {
+				file.Release(runs[len(runs)-1], len(runs[len(runs)-1])-len(c.Rest))
+			}
 			runs = append(runs, c.Rest)
 		}
 		if r := nextRecord(&c); !c.Short && r.wanted(&opt) {
@@ -184,5 +188,5 @@ func (h *header) split(path string, size int, opt dataset.Options) (runs [][]byt
 	if len(c.Rest) > 0 {
 		return nil, fmt.Errorf("%s: %d bytes follow the %d variants that its header declares; copy it again, or join parts with cat-bgen", path, len(c.Rest), h.variants)
 	}
-	return runs, variant.CheckSize(path, h.samples, features)
+	return runs, variant.CheckSize(path, h.samples, features, opt.Memory)
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
@@ -31,6 +32,8 @@ type decoder struct {
 	compression int
 	names       variant.Names
 	arena       store.Arena
+	sums        []int64
+	counts      []int32
 	values      []float64
 	packed      bytes.Reader
 	limited     io.LimitedReader
@@ -58,19 +61,43 @@ func (d *decoder) decode(b *variant.Batch, r record) error {
 	if err != nil {
 		return err
 	}
-	if d.values == nil {
-		d.values = make([]float64, d.n)
-	}
 	alleles := variant.Cursor{Rest: r.alleles}
 	f := dataset.Feature{ID: d.names.Own(r.id), Chrom: d.names.Own(r.chrom), Pos: r.pos, OtherAllele: d.names.Own(alleles.Text(4))}
 	for k := 1; k < r.count; k++ {
-		if i := p.dosages(d.values, k); i >= 0 {
+		column, i := d.column(&p, k)
+		if i >= 0 {
 			return fmt.Errorf("the probabilities of sample %d add up to more than 1; copy or download the file again", i+1)
 		}
 		f.EffectAllele = d.names.Own(alleles.Text(4))
-		b.Features, b.Columns = append(b.Features, f), append(b.Columns, d.arena.Copy(d.values))
+		b.Features, b.Columns = append(b.Features, f), append(b.Columns, column)
 	}
 	return nil
+}
+
+// column makes that of allele k. It returns a sample whose probabilities exceed 1, or else −1.
+func (d *decoder) column(p *block, k int) (_ store.Column, bad int) {
+	if d.counts == nil {
+		d.sums, d.counts, d.values = make([]int64, d.n), make([]int32, d.n), make([]float64, d.n)
+	}
+	one := int64(1)<<p.width - 1
+	if p.usual(d.counts) {
+		return d.arena.CopyDosages(d.counts, int32(one)), -1
+	}
+	if bad := p.dosages(d.sums, k); bad >= 0 {
+		return store.Column{}, bad
+	}
+	if one <= store.MaxUnit && slices.Max(d.sums) <= 2*one {
+		for i, sum := range d.sums {
+			d.counts[i] = int32(sum)
+		}
+		return d.arena.CopyDosages(d.counts, int32(one)), -1
+	}
+	for i, sum := range d.sums {
+		if d.values[i] = float64(sum) / float64(one); sum == store.NoDosage {
+			d.values[i] = math.NaN()
+		}
+	}
+	return d.arena.Copy(d.values), -1
 }
 
 // skip adds a variant's features without their values, unless one of them is needed. It reports whether it did.
@@ -126,94 +153,4 @@ func (d *decoder) open() (_ io.Reader, err error) {
 		return d.zlib, err
 	}
 	return d.zlib, d.zlib.(zlib.Resetter).Reset(&d.packed, nil)
-}
-
-// block is a variant's probabilities, as whole numbers of width bits. The last of each set that adds
-// up to 1 is left out.
-type block struct {
-	ploidies []byte
-	alleles  int
-	phased   bool
-	width    int
-	stored   [3]int // how many numbers a sample of each ploidy has
-	data     []byte
-}
-
-func parseBlock(data []byte, n, alleles int) (p block, err error) {
-	c := variant.Cursor{Rest: data}
-	samples, count := c.Uint(4), c.Uint(2)
-	c.Bytes(2) // the least and greatest ploidy
-	ploidies, phased, width := c.Bytes(int64(n)), c.Uint(1), c.Uint(1)
-	if c.Short || samples != int64(n) || count != int64(alleles) || alleles == 0 || phased > 1 || width == 0 || width > 32 {
-		return p, errCorrupt
-	}
-	p = block{ploidies, alleles, phased == 1, int(width), [3]int{0, alleles - 1, alleles*(alleles+1)/2 - 1}, c.Rest}
-	if p.phased {
-		p.stored[2] = 2 * (alleles - 1)
-	}
-	var numbers int64
-	for i, about := range ploidies {
-		if about&ploidyMask > 2 {
-			return p, fmt.Errorf("sample %d has ploidy %d; only haploid and diploid samples are read, so give the dosages as a table", i+1, about&ploidyMask)
-		}
-		numbers += int64(p.stored[about&ploidyMask])
-	}
-	if (numbers*width+7)/8 != int64(len(p.data)) {
-		return p, errCorrupt
-	}
-	return p, nil
-}
-
-// dosages fills values with the expected count of allele k. It returns a sample whose probabilities
-// exceed 1, which the last allele reveals, or else -1. Sums are exact, so only the division rounds.
-func (p *block) dosages(values []float64, k int) int {
-	one, at := int64(1)<<p.width-1, 0
-	for i, about := range p.ploidies {
-		ploidy := about & ploidyMask
-		var sum, other int64
-		switch {
-		case about&missingFlag != 0 || ploidy == 0:
-			values[i], at = math.NaN(), at+p.stored[ploidy]
-			continue
-		case ploidy == 1:
-			sum = 2 * p.probability(at, k, p.stored[1])
-		case p.phased:
-			sum, other = p.probability(at, k, p.stored[1]), p.probability(at+p.stored[1], k, p.stored[1])
-		case p.alleles == 2:
-			other = p.number(at + 1)
-			sum = 2 * (one - p.number(at) - other)
-		default:
-			// The genotype of alleles a ≤ b is at b(b+1)/2 + a.
-			sum = 2 * p.probability(at, k*(k+1)/2+k, p.stored[2])
-			for j := range p.alleles {
-				if a, b := min(j, k), max(j, k); a != b {
-					other += p.number(at + b*(b+1)/2 + a)
-				}
-			}
-		}
-		if sum < 0 || other < 0 {
-			return i
-		}
-		values[i], at = float64(sum+other)/float64(one), at+p.stored[ploidy]
-	}
-	return -1
-}
-
-func (p *block) number(i int) int64 {
-	if p.width == 8 {
-		return int64(p.data[i])
-	}
-	return int64(variant.Bits(p.data, i, p.width))
-}
-
-// probability returns the k-th of a set whose stored numbers start at the given one.
-func (p *block) probability(at, k, stored int) int64 {
-	if k < stored {
-		return p.number(at + k)
-	}
-	rest := int64(1)<<p.width - 1
-	for j := range stored {
-		rest -= p.number(at + j)
-	}
-	return rest
 }

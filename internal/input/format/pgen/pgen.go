@@ -84,7 +84,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	if err != nil {
 		return nil, err
 	}
-	if err := variant.CheckSize(path, n, features.Len()); err != nil && opt.Wanted == nil {
+	if err := variant.CheckSize(path, n, features.Len(), opt.Memory); err != nil && opt.Wanted == nil {
 		return nil, err
 	}
 	columns := make([]store.Column, features.Len())
@@ -102,6 +102,8 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 				return fmt.Errorf("%s, variant %d (%.60s): %w", path, v+1, features.At(int(firsts[v])).ID, err)
 			}
 		}
+		first, last := records.record(lo).Rest, records.record(hi-1).Rest
+		file.Release(first[:cap(first)], cap(first)-cap(last))
 		return nil
 	})
 	if err != nil {

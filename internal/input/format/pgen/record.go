@@ -51,7 +51,7 @@ type decoder struct {
 	codes  []byte
 	ids    []int32
 	calls  []variant.Call
-	values []float64
+	counts []int32 // dosages, in their unit
 }
 
 func newDecoder(x *index, n int) *decoder {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 
 	"widesel/internal/engine/store"
 	"widesel/internal/input/format/variant"
@@ -159,40 +160,50 @@ func (d *decoder) dosages(c *variant.Cursor, kind byte, track []byte) (column st
 	if kind&hasPhase != 0 {
 		skipPhase(c, d.count(track, het))
 	}
-	if kind&dosageMask == dosageList {
-		if _, ok := d.readList(c, false); !ok {
-			return column, false
-		}
-	} else {
-		all := kind&dosageMask == dosageAll
-		var flags []byte
-		if !all {
-			flags = c.Bytes(bitBytes(d.n))
-		}
-		d.ids = d.ids[:0]
-		for i := 0; i < d.n && !c.Short; i++ {
-			if all || flag(flags, i) {
-				d.ids = append(d.ids, int32(i))
-			}
-		}
+	if d.counts == nil {
+		d.counts = make([]int32, (d.n+7)&^7)
+	}
+	calls := [4]int32{homRef: 0, het: dosageUnit, homAlt: 2 * dosageUnit, missing: store.NoDosage}
+	for i, four := range track[:len(d.counts)/4] {
+		*(*[4]int32)(d.counts[4*i:]) = [4]int32{calls[four&3], calls[four>>2&3], calls[four>>4&3], calls[four>>6]}
+	}
+	if !d.readDosed(c, kind&dosageMask) {
+		return column, false
 	}
 	stored := c.Bytes(2 * int64(len(d.ids)))
 	if c.Short {
 		return column, false
 	}
-	if d.values == nil {
-		d.values = make([]float64, d.n)
-	}
-	counts := [4]float64{homRef: 0, het: 1, homAlt: 2, missing: math.NaN()}
-	for i := range d.values {
-		d.values[i] = counts[category(track, i)]
-	}
 	for k, id := range d.ids {
 		if x := binary.LittleEndian.Uint16(stored[2*k:]); x <= 2*dosageUnit {
-			d.values[id] = float64(x) / dosageUnit
+			d.counts[id] = int32(x)
 		} else if x != dosageMissing {
 			return column, false
 		}
 	}
-	return d.arena.Copy(d.values), true
+	return d.arena.CopyDosages(d.counts[:d.n], dosageUnit), true
+}
+
+// readDosed reads into ids the samples that have a dosage.
+func (d *decoder) readDosed(c *variant.Cursor, form byte) bool {
+	switch form {
+	case dosageList:
+		_, ok := d.readList(c, false)
+		return ok
+	case dosageAll:
+		d.ids = d.ids[:0]
+		for i := range int32(d.n) {
+			d.ids = append(d.ids, i)
+		}
+		return true
+	}
+	ids, count := slices.Grow(d.ids[:0], d.n+8)[:d.n+8], int32(0)
+	for at, flags := range c.Bytes(bitBytes(d.n)) {
+		for bit := range int32(min(8, d.n-8*at)) { // A branch on each flag would be mispredicted.
+			ids[count] = int32(8*at) + bit
+			count += int32(flags >> bit & 1)
+		}
+	}
+	d.ids = ids[:count]
+	return !c.Short
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"widesel/internal/input/format/text"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 )
 
@@ -32,6 +33,7 @@ type Lines struct {
 	count   int    // of the lines that the window held
 	ended   bool
 	longest int // bytes in a line
+	budget  *memory.Budget
 }
 
 // OpenLines opens the file at path.
@@ -43,8 +45,10 @@ func OpenLines(ctx context.Context, path string, threads int) (*Lines, error) {
 	return &Lines{path: path, threads: threads, content: content, longest: maxLine}, nil
 }
 
-// Limit lowers the most bytes that a line may have.
-func (l *Lines) Limit(bytes int) { l.longest = min(l.longest, max(bytes, usualWindow)) }
+// Limit holds the length of a line, and the size of the matrix, to what a budget allows.
+func (l *Lines) Limit(budget *memory.Budget) {
+	l.budget, l.longest = budget, min(l.longest, max(budget.Share(8), usualWindow))
+}
 
 // Close closes the file.
 func (l *Lines) Close() { l.content.Close() }
@@ -172,7 +176,7 @@ func (l *Lines) Parse(ctx context.Context, samples int, parse func(worker int, b
 				batches = append(batches, b)
 			}
 		}
-		if err := CheckSize(l.path, samples, features); err != nil {
+		if err := CheckSize(l.path, samples, features, l.budget); err != nil {
 			return nil, err
 		}
 	}

@@ -4,4 +4,4 @@ package variant
 
 import "math"
 
-func memoryLimit() uint64 { return math.MaxInt }
+func memoryLimit(uint64) uint64 { return math.MaxInt }

@@ -64,7 +64,7 @@ func ReadBCF(ctx context.Context, path string, opt dataset.Options) (*dataset.Se
 				batches = append(batches, b)
 			}
 		}
-		if err := variant.CheckSize(path, len(header.samples.IID), features); err != nil {
+		if err := variant.CheckSize(path, len(header.samples.IID), features, opt.Memory); err != nil {
 			return nil, err
 		}
 	}

@@ -64,7 +64,7 @@ func (p *parser) addDosages(b *variant.Batch, format, cells string, columns int)
 		return errCells
 	}
 	for k := range columns {
-		b.Columns = append(b.Columns, p.arena.Copy(p.values[k*n:(k+1)*n]))
+		b.Columns = append(b.Columns, p.arena.CopyDecimals(p.values[k*n:(k+1)*n]))
 	}
 	return nil
 }

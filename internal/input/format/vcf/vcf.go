@@ -26,7 +26,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 		return nil, err
 	}
 	defer lines.Close()
-	lines.Limit(opt.Memory.Share(8))
+	lines.Limit(opt.Memory)
 	header, err := lines.Header(ctx)
 	if err != nil {
 		return nil, err
