@@ -112,3 +112,35 @@ func TestTheFloorIsBelowEachState(t *testing.T) {
 		}
 	}
 }
+
+func TestACoarseStateIsALittleLowerAndMadeOfItsFactors(t *testing.T) {
+	coarsened := 0
+	for seed := range uint64(300) {
+		rng := rand.New(rand.NewPCG(seed, 3))
+		o := randomOutcome(rng)
+		for i := 0; i < samples && o.Family == family.Cox && seed%2 == 0; i++ {
+			o.Y[i] += float64(i%2) * rng.Float64() // Half of the times stay tied.
+		}
+		s := moved(NewState(NewLoss(o)), 1, randomVector(rng, 0.5))
+		coarse, factors := s.Coarse()
+		if factors == nil {
+			continue
+		}
+		coarsened++
+		for range 20 {
+			x, want := randomVector(rng, 1), 0.0
+			for i, w := range coarse.Weight {
+				want += w * x[i] * x[i]
+			}
+			for _, v := range factors {
+				want -= math.Pow(vec.Dot(x, v), 2) / samples
+			}
+			if low, own := square(coarse, x), square(s, x); low > own*(1+1e-12) || low < 0.3*own || math.Abs(low/want-1) > 1e-10 {
+				t.Fatalf("seed %d: xᵀHx is %g, from the factors %g, and was %g", seed, low, want, own)
+			}
+		}
+	}
+	if coarsened < 30 {
+		t.Errorf("only %d states were coarsened", coarsened)
+	}
+}

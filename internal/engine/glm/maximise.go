@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"widesel/internal/engine/linear"
 	"widesel/internal/engine/vec"
 )
 
@@ -27,8 +28,9 @@ func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
 		return Converged
 	}
 	direction := make([]float64, len(s.Eta)) // the step in η
+	weighted := linear.New(len(columns), s.Samples)
 	for range maxSteps {
-		step := s.newtonStep(columns)
+		step := s.newtonStep(columns, weighted)
 		if step == nil {
 			return Failed
 		}
@@ -64,16 +66,17 @@ func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
 	return Failed
 }
 
-// newtonStep returns (XᵀHX)⁻¹ Xᵀs, or nil if there is no such step.
-func (s *State) newtonStep(columns [][]float64) []float64 {
+// newtonStep returns (XᵀHX)⁻¹ Xᵀs, or nil if there is no such step. It overwrites weighted with HX.
+func (s *State) newtonStep(columns, weighted [][]float64) []float64 {
 	information := mat.NewSymDense(len(columns), nil)
 	score := make([]float64, len(columns))
-	hx := make([]float64, len(s.Eta))
 	for j, x := range columns {
 		score[j] = vec.Dot(x, s.Score)
-		s.Information(hx, x)
-		for k := range j + 1 {
-			information.SetSym(k, j, vec.Dot(columns[k], hx))
+		s.Information(weighted[j], x)
+	}
+	for j, row := range lowerProducts(weighted, columns, 1) {
+		for k, product := range row {
+			information.SetSym(k, j, product)
 		}
 	}
 	return Solve(information, score)

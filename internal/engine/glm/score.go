@@ -10,22 +10,28 @@ import (
 	"widesel/internal/job/parallel"
 )
 
-// Curvature returns xᵀHx/n for one standardised column.
-func (s *State) Curvature(x *design.Column) float64 {
+// Curver returns a function that gives xᵀHx/n for a standardised column. It has scratch memory of its own, so several may be used at once.
+func (s *State) Curver() func(x *design.Column) float64 {
 	if s.Identity {
-		return 1
+		return func(*design.Column) float64 { return 1 }
 	}
 	work := make([]float64, len(s.Weight))
-	square := x.Square(s.Weight, work)
+	var coupled func(x []float64) float64
 	if s.Coupling != nil {
-		clear(work)
-		x.AddTo(work, 1)
-		square -= s.Coupling.Squarer()(work)
+		coupled = s.Coupling.Squarer()
 	}
-	return square / float64(s.Samples)
+	return func(x *design.Column) float64 {
+		square := x.Square(s.Weight, work)
+		if coupled != nil {
+			clear(work)
+			x.AddTo(work, 1)
+			square -= coupled(work)
+		}
+		return square / float64(s.Samples)
+	}
 }
 
-// Curvatures is Curvature for each of a view's Features.
+// Curvatures returns xᵀHx/n for each of a view's Features.
 func (s *State) Curvatures(ctx context.Context, threads int, view *design.View) ([]float64, error) {
 	if s.Identity {
 		return slices.Repeat([]float64{1}, len(view.Features)), nil

@@ -91,19 +91,3 @@ func (s *State) CentreInStrata(x []float64) (further int) {
 
 // Negligible returns the xᵀHx/n below which a column of mean square 1 has no information.
 func (s *State) Negligible() float64 { return 1e-12 * floats.Sum(s.Weight) / float64(s.Samples) }
-
-// Floor returns a state, good only for its information matrix, whose information is at most that of each
-// of the given states of one loss.
-func Floor(states []*State) *State {
-	floor := states[0].Clone()
-	if floor.Coupling != nil {
-		floor.Coupling.Lower(floor.Weight, states)
-		return floor
-	}
-	for _, s := range states {
-		for i, w := range s.Weight {
-			floor.Weight[i] = min(floor.Weight[i], w)
-		}
-	}
-	return floor
-}

@@ -125,8 +125,10 @@ func (t *timeline) overRiskSets(sums, a, b []float64) {
 		}
 	}
 	for s, first := range t.bounds[:len(t.bounds)-1] {
-		for k := t.bounds[s+1] - 2; k >= first; k-- {
-			sums[k] += sums[k+1]
+		later, stratum := 0.0, sums[first:t.bounds[s+1]]
+		for k := len(stratum) - 1; k >= 0; k-- {
+			later += stratum[k]
+			stratum[k] = later
 		}
 	}
 }
@@ -136,8 +138,10 @@ func (t *timeline) overRiskSets(sums, a, b []float64) {
 func (t *timeline) overTimesAtRisk(dst, a, terms []float64) {
 	terms[0] = 0
 	for s, first := range t.bounds[:len(t.bounds)-1] {
-		for k := first + 1; k < t.bounds[s+1]; k++ {
-			terms[k] += terms[k-1]
+		earlier, stratum := 0.0, terms[first:t.bounds[s+1]]
+		for k, term := range stratum {
+			earlier += term
+			stratum[k] = earlier
 		}
 	}
 	for i, k := range t.rank {

@@ -1,8 +1,12 @@
 package stepwise
 
 import (
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/noise"
 	"widesel/internal/engine/vec"
@@ -14,10 +18,12 @@ type model struct {
 	null *glm.Null
 	// span is an orthonormal basis of the constant, the covariates and the features, in order of entry.
 	span *glm.Frame
-	// weighted is span under the fit's information, or nil until that is needed.
-	weighted *glm.Frame
-	state    *glm.State
-	theta    []float64
+	// entered has H z for each feature, where z is its part outside the earlier span and zᵀHz/n is 1. H is as it was then.
+	entered [][]float64
+	state   *glm.State
+	theta   []float64
+	// gauge is nil until it is needed.
+	gauge *gauge
 	// ownTails gives each step the p-value of its own tail.
 	ownTails bool
 }
@@ -29,11 +35,19 @@ func newModel(null *glm.Null, ownTails bool) *model {
 // size returns the number of features.
 func (m *model) size() int { return len(m.span.Z) - len(m.null.Basis.Frame.Z) }
 
-func (m *model) frame() *glm.Frame {
-	if m.weighted == nil {
-		m.weighted = m.span.Under(m.state)
+// gauge is what it takes to measure candidates at one model.
+type gauge struct {
+	*glm.Regression
+	curvature func(x *design.Column) float64
+	// level is the mean weight.
+	level float64
+}
+
+func (m *model) measurer() *gauge {
+	if m.gauge == nil {
+		m.gauge = &gauge{m.span.Regression(m.state), m.state.Curver(), floats.Sum(m.state.Weight) / float64(m.state.Samples)}
 	}
-	return m.weighted
+	return m.gauge
 }
 
 // trial is a candidate adjusted for a model.
@@ -41,6 +55,8 @@ type trial struct {
 	of *contender
 	// residual is its part outside the span, or nil if it has none.
 	residual []float64
+	// weighted is its H z, as in model.entered.
+	weighted []float64
 	// gain is already over the candidate's divisor.
 	gain float64
 }
@@ -58,17 +74,21 @@ func (m *model) try(c *contender) trial {
 		return trial{}
 	}
 	// adjusted is x less its regression on the model under H, and curvature its xᵀHx/n.
-	adjusted, curvature := residual, square/n
+	adjusted, weighted, curvature := residual, residual, square/n
 	if !m.state.Identity {
 		adjusted = slices.Clone(residual)
-		m.frame().Reduce(adjusted)
-		curvature, _ = m.frame().Square(adjusted)
+		m.measurer().Reduce(adjusted)
+		weighted = vec.New(m.state.Samples)
+		m.state.Information(weighted, adjusted)
+		curvature = vec.Dot(adjusted, weighted) / n
 		if !(curvature > m.state.Negligible()*square/n) {
-			return trial{c, residual, 0} // it varies only among samples that are fitted perfectly
+			clear(weighted)
+			return trial{c, residual, weighted, 0} // it varies only among samples that are fitted perfectly
 		}
+		floats.Scale(1/math.Sqrt(curvature), weighted)
 	}
 	score := vec.Dot(adjusted, m.state.Score)
-	return trial{c, residual, score * score / (n * curvature) / c.divisor}
+	return trial{c, residual, weighted, score * score / (n * curvature) / c.divisor}
 }
 
 // add enters a candidate and refits. It returns Enough unless the sequence must end; after Separated the
@@ -85,7 +105,8 @@ func (m *model) add(t trial) (step Step, end End) {
 
 	state := m.state.Clone()
 	next := model{null: m.null, span: m.span.Head(len(m.span.Z)), state: state, theta: append(slices.Clone(m.theta), 0), ownTails: m.ownTails}
-	next.span.Add(t.residual) // which scales it to mean square 1
+	next.span.Add(t.residual) // which scales it to mean square 1, and so t.weighted too if H is the identity
+	next.entered = append(slices.Clip(m.entered), t.weighted)
 	ending := glm.Converged
 	if state.Identity { // The new column is orthogonal to the others, so only its own coefficient changes.
 		vec.Add(state.Eta, vec.Dot(t.residual, state.Score)/float64(state.Samples), t.residual)

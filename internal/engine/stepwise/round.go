@@ -36,7 +36,7 @@ func (s *selection) fit(ctx context.Context, length int) *round {
 		r.ended, s.End = true, OutOfMemory
 	}
 	for len(r.choices) < length && !r.ended && ctx.Err() == nil {
-		if !s.extend(r) {
+		if !s.extend(ctx, r) {
 			break
 		}
 	}
@@ -48,7 +48,7 @@ func (s *selection) fit(ctx context.Context, length int) *round {
 func (s *selection) roundBytes() int64 {
 	vectors := 8*maxRound + len(s.span.Z)
 	if !s.state.Identity {
-		vectors += 5 * len(s.span.Z)
+		vectors += 6*len(s.span.Z) + glm.MaxFactors
 	}
 	bytes := 8 * int64(vectors) * int64(s.state.Samples)
 	for _, c := range s.strong {
@@ -58,12 +58,12 @@ func (s *selection) roundBytes() int64 {
 }
 
 // extend takes one more step among the strong set, and reports whether it could.
-func (s *selection) extend(r *round) bool {
+func (s *selection) extend(ctx context.Context, r *round) bool {
 	floor := r.floorWith(s.state)
 	if floor == nil {
 		return false
 	}
-	winner, found := s.best()
+	winner, found := s.best(ctx)
 	if !found {
 		if s.complete {
 			r.ended, s.End = true, Exhausted
@@ -71,7 +71,7 @@ func (s *selection) extend(r *round) bool {
 		return false
 	}
 	c := choice{*s.model, winner.Candidate, winner.gain}
-	c.before.weighted = nil // it is large, and can be made again if the step is contested
+	c.before.gauge = nil // it is large, and can be made again if the step is contested
 	r.choices = append(r.choices, c)
 	r.floor = floor
 	r.ended = s.take(winner.Candidate, winner.trial) || s.Enough(s.Steps)
@@ -97,21 +97,25 @@ func (r *round) floorWith(next *glm.State) *glm.State {
 
 // best returns the strong set's winner of the next step, if any can enter. It tries the contenders in the order of
 // their bounds, until none that is left could win.
-func (s *selection) best() (winner entry, found bool) {
+func (s *selection) best(ctx context.Context) (winner entry, found bool) {
 	s.strong = slices.DeleteFunc(s.strong, func(c *contender) bool { return s.isUsed(c.Candidate) })
 	left := slices.DeleteFunc(slices.Clone(s.strong), func(c *contender) bool { return !s.mayEnter(c.Candidate) })
-	for i, c := range left {
-		c.measure(s.model, left[min(i+1, len(left)-1)])
+	if s.measureAll(ctx, left, s.model, !s.complete) != nil { // The caller finds that it was cancelled.
+		return winner, false
 	}
+	const tried = -1 // as a bound
 	var contest contest
 	for len(left) > 0 {
 		top := slices.MaxFunc(left, func(a, b *contender) int { return cmp.Compare(a.bound, b.bound) })
-		if t := s.try(top); t.collinear() {
-			s.used[top.Candidate] = len(s.Steps)
+		if top.guessed {
+			s.measure(s.measurer().curvature, top)
+		} else if t := s.try(top); t.collinear() {
+			s.used[top.Candidate], top.bound = len(s.Steps), tried
 		} else {
 			contest.enter(entry{top.Candidate, t})
+			top.bound = tried
 		}
-		left = slices.DeleteFunc(left, func(c *contender) bool { return c == top || !contest.mayWin(c.bound) })
+		left = slices.DeleteFunc(left, func(c *contender) bool { return !contest.mayWin(c.bound) })
 	}
 	return contest.winner()
 }

@@ -30,17 +30,20 @@ type source struct {
 type nested struct {
 	*glm.Frame
 	columns []int
+	// floor has H₀. factors, if not nil, make up its coupling.
+	floor   *glm.State
+	factors [][]float64
 }
 
 // bound makes a pass that bounds each feature's gain at every choice of a round, and at the state after the last.
 func (s *source) bound(ctx context.Context, threads int, r *round, frame nested, after *glm.State) error {
 	if s.floor == nil || !r.floor.Quadratic {
-		if err := s.resetFloors(ctx, threads, r.floor); err != nil {
+		if err := s.resetFloors(ctx, threads, frame); err != nil {
 			return err
 		}
 	}
-	// The vectors are the frame's new columns, times H₀, and then the scores.
-	vectors := slices.Clone(frame.HZ[s.adjusted:])
+	// The vectors are the factors, the frame's new columns times H₀, and then the scores. Factors are subtracted as columns are.
+	vectors := slices.Concat(frame.factors, frame.HZ[s.adjusted:])
 	firstScore := len(vectors)
 	for _, c := range r.choices {
 		vectors = append(vectors, c.before.state.Score)
@@ -56,10 +59,11 @@ func (s *source) bound(ctx context.Context, threads int, r *round, frame nested,
 			floors[j] = s.floor[id]
 			divisors[j] = design.FactorOf(s.divisors, id)
 		}
-		column := s.adjusted
+		first := s.adjusted - len(frame.factors)
+		column := first
 		adjustUpTo := func(end int) {
 			for ; column < end; column++ {
-				bounds.Upper(column-s.adjusted, &products)
+				bounds.Upper(column-first, &products)
 				for j := range ids {
 					floors[j] -= products[j] * products[j]
 				}
@@ -85,14 +89,18 @@ func (s *source) bound(ctx context.Context, threads int, r *round, frame nested,
 	})
 }
 
-// resetFloors starts the floors afresh under a state's information.
-func (s *source) resetFloors(ctx context.Context, threads int, state *glm.State) error {
+// resetFloors starts the floors afresh under H₀, leaving any factors to be subtracted.
+func (s *source) resetFloors(ctx context.Context, threads int, frame nested) error {
 	if s.floor == nil {
 		size := s.view.MatrixColumns()
 		s.floor = make([]float64, size)
 		s.floorAfter = make([]float64, size)
 		s.contested = make([]uint32, size)
 		s.nextGain = make([]float32, size)
+	}
+	state := *frame.floor
+	if frame.factors != nil {
+		state.Coupling = nil
 	}
 	curvatures, err := state.Curvatures(ctx, threads, s.view)
 	if err != nil {

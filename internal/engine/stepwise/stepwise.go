@@ -12,7 +12,8 @@
 //
 // An upper bound on a gain needs a floor on xᵀHx. That is tracked under a fixed H₀, where each step only takes one
 // squared product off it. For a quadratic loss H₀ is H. For the others H changes at each step, and H₀ is made for
-// each round so that it is below them all.
+// each round so that it is below them all. There the steps among the strong set rest on guesses of xᵀHx too, so its
+// members are verified like the rest.
 package stepwise
 
 import (

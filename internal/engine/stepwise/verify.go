@@ -3,6 +3,7 @@ package stepwise
 import (
 	"context"
 	"maps"
+	"slices"
 )
 
 // verify checks a round against the candidates outside the strong set. If one of them wins a choice, it goes back
@@ -34,7 +35,8 @@ func (s *selection) verify(ctx context.Context, r *round) (failed int, rivals []
 func (s *selection) frameUnderFloor(r *round) nested {
 	added := len(s.Steps) - r.first // one less than the choices, if the last ended as Separated
 	before := len(s.span.Z) - added
-	frame := nested{Frame: s.span.Head(before).Under(r.floor)}
+	floor, factors := r.floor.Coarse()
+	frame := nested{Frame: s.span.Head(before).Under(floor), floor: floor, factors: factors}
 	for i := range len(r.choices) + 1 {
 		frame.columns = append(frame.columns, len(frame.Z))
 		switch {
@@ -48,7 +50,10 @@ func (s *selection) frameUnderFloor(r *round) nested {
 	return frame
 }
 
-// outsider is a candidate outside the strong set that contests some choice. There may be many, so it is fetched
+// fetchedTogether is how many outsiders are in memory at once.
+const fetchedTogether = 64
+
+// outsider is a candidate that contests some choice, and whose gain was not bounded when that was made. There may be many, so it is fetched
 // only while it is measured.
 type outsider struct {
 	Candidate
@@ -56,49 +61,55 @@ type outsider struct {
 	adjustment
 }
 
-func (s *selection) outsiders() (outsiders []outsider) {
+func (s *selection) outsiders() (outsiders []*outsider) {
 	isStrong := map[Candidate]bool{}
 	for _, c := range s.strong {
-		isStrong[c.Candidate] = true
+		isStrong[c.Candidate] = s.state.Quadratic // Otherwise its bounds were guessed.
 	}
 	for k, source := range s.sources {
 		for id, contested := range source.contested {
 			if c := candidate(k, int32(id)); contested != 0 && !isStrong[c] {
-				outsiders = append(outsiders, outsider{Candidate: c, contested: contested})
+				outsiders = append(outsiders, &outsider{Candidate: c, contested: contested})
 			}
 		}
 	}
 	return outsiders
 }
 
-// measureOutsider bounds an outsider's gain at a model, in double precision.
-func (s *selection) measureOutsider(ctx context.Context, o *outsider, at *model) (*contender, error) {
-	c, err := s.fetch(ctx, o.Candidate)
-	if err != nil {
-		return nil, err
+// measureOutsiders bounds the gains of some outsiders at a model, in double precision, and calls visit with each in turn.
+func (s *selection) measureOutsiders(ctx context.Context, outsiders []*outsider, at *model, visit func(*contender)) error {
+	for some := range slices.Chunk(outsiders, fetchedTogether) {
+		contenders := make([]*contender, len(some))
+		for k, o := range some {
+			c, err := s.fetch(ctx, o.Candidate)
+			if err != nil {
+				return err
+			}
+			contenders[k], c.adjustment = c, o.adjustment
+		}
+		if err := s.measureAll(ctx, contenders, at, false); err != nil {
+			return err
+		}
+		for k, c := range contenders {
+			some[k].adjustment = c.adjustment
+			visit(c)
+		}
 	}
-	c.adjustment = o.adjustment
-	c.measure(at, c)
-	o.adjustment = c.adjustment
-	return c, nil
+	return nil
 }
 
 // rivals returns the outsiders that beat the winner of a round's i-th choice, followed by that winner, or else nil.
-func (s *selection) rivals(ctx context.Context, r *round, i int, outsiders []outsider) (rivals []Candidate, err error) {
+func (s *selection) rivals(ctx context.Context, r *round, i int, outsiders []*outsider) (rivals []Candidate, err error) {
 	choice := &r.choices[i]
-	defer func() { choice.before.weighted = nil }()
+	defer func() { choice.before.gauge = nil }()
+	outsiders = slices.DeleteFunc(slices.Clone(outsiders), func(o *outsider) bool {
+		steps, used := s.used[o.Candidate]
+		return o.contested>>i&1 == 0 || o.Candidate == choice.winner || used && steps <= r.first+i
+	})
 	toTie := choice.gain * (1 - tie)
-	for k := range outsiders {
-		o := &outsiders[k]
-		if o.contested>>i&1 == 0 || s.isUsed(o.Candidate) {
-			continue
-		}
-		c, err := s.measureOutsider(ctx, o, &choice.before)
-		if err != nil {
-			return nil, err
-		}
+	err = s.measureOutsiders(ctx, outsiders, &choice.before, func(c *contender) {
 		if c.bound < toTie {
-			continue
+			return
 		}
 		t := choice.before.try(c)
 		wins := t.gain*(1-tie) > choice.gain
@@ -108,9 +119,9 @@ func (s *selection) rivals(ctx context.Context, r *round, i int, outsiders []out
 		} else if wins || winsTie {
 			rivals = append(rivals, c.Candidate)
 		}
-	}
-	if rivals == nil {
-		return nil, nil
+	})
+	if err != nil || rivals == nil {
+		return nil, err
 	}
 	return append(rivals, choice.winner), nil
 }
@@ -138,15 +149,16 @@ func (s *selection) retake(ctx context.Context, r *round, i int, rivals []Candid
 }
 
 // keepFloors moves the floors to the end of a round that stands, where the frame has so many columns.
-func (s *selection) keepFloors(ctx context.Context, outsiders []outsider, columns int) error {
+func (s *selection) keepFloors(ctx context.Context, outsiders []*outsider, columns int) error {
 	// Under a quadratic loss a floor is kept from round to round, and errors build up in it. Renewing those that
 	// contested a choice spares the next round.
-	for k := 0; k < len(outsiders) && s.state.Quadratic; k++ {
-		c, err := s.measureOutsider(ctx, &outsiders[k], s.model)
+	if s.state.Quadratic {
+		err := s.measureOutsiders(ctx, outsiders, s.model, func(c *contender) {
+			s.sources[c.source()].floorAfter[c.ID()] = c.share * s.measurer().level
+		})
 		if err != nil {
 			return err
 		}
-		s.sources[c.source()].floorAfter[c.ID()] = c.curvature
 	}
 	for _, source := range s.sources {
 		source.floor, source.floorAfter = source.floorAfter, source.floor
