@@ -6,16 +6,18 @@ import (
 	"hash/crc32"
 	"math"
 	"slices"
+	"sync"
 
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
+	"widesel/internal/job/parallel"
 )
 
 // pilotSize shuffles decide where the path ends.
 const pilotSize = 10
 
-// batchSize returns how many of the shuffles advance together and share their scans. Memory is that of one
-// batch. A batch is a unit of work, so its size must not depend on the threads.
+// batchSize returns how many of the shuffles advance together and share their scans. A batch is a unit of
+// work, so its size must not depend on the threads.
 func batchSize(shuffles int) int { return min(max(shuffles/16*2, 2), 16) }
 
 // permuter estimates EF as the mean number of features that refits to shuffled data select.
@@ -94,17 +96,19 @@ func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []Permu
 	p.pilot, p.countsLoci = nil, p.settings.Loci != nil
 	p.loci = make([]float64, len(fit.Steps))
 	total, scale := p.settings.Permutations, p.settings.scale(fit)
-	size := batchSize(total)
+	size, threads := batchSize(total), p.job.Workers()
 	batches := (total + size - 1) / size
 	tallies := make([]tally, len(fit.Steps))
 	capped := func(k int) bool { return tallies[k].capped(total, scale, len(fit.Steps[k].IDs)) }
-	addBatch := func(b int, wanted func(k int) bool) error {
+	done := 0
+	var adding sync.Mutex
+	addBatch := func(threads, b int, wanted func(k int) bool) error {
 		steps := stepsToFit(fit, wanted)
 		if len(steps) == 0 {
 			return nil
 		}
 		key := fmt.Sprintf("shuffles-%d-%08x", b+1, crc32.ChecksumIEEE(fmt.Append(nil, steps)))
-		sums, err := job.Do(p.job, key, func(j job.Job) (savedBatch, error) {
+		sums, err := job.Do(p.job.WithThreads(threads), key, func(j job.Job) (savedBatch, error) {
 			return p.run(ctx, j, fit, b*size, min(size, total-b*size), steps)
 		})
 		if err != nil {
@@ -113,6 +117,8 @@ func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []Permu
 		if sums.Loci == nil {
 			sums.Loci = sums.Sums
 		}
+		adding.Lock()
+		defer adding.Unlock()
 		for i, k := range steps {
 			if wanted(k) {
 				p.loci[k] += sums.Loci[i]
@@ -121,30 +127,34 @@ func (p *permuter) rates(ctx context.Context, fit *solver.Fitted) (rates []Permu
 			}
 		}
 		unconverged += sums.Unconverged
+		if done = min(done+size, total); p.settings.Progress != nil {
+			p.settings.Progress(done, total)
+		}
 		return nil
 	}
 
-	err = addBatch(0, func(k int) bool { return !capped(k) })
+	err = addBatch(threads, 0, func(k int) bool { return !capped(k) })
 	due := make([]int, len(tallies)) // the batches that each step is expected to need
 	for k, t := range tallies {
 		due[k] = t.batchesToCap(min(size, total), float64(total*len(fit.Steps[k].IDs))/scale, batches)
 	}
-	whole := true
-	for b := 1; b < batches && err == nil; b++ {
+	var mine []int
+	for b := 1; b < batches; b++ {
 		if p.job.Work.Mine(b) {
-			err = addBatch(b, func(k int) bool { return b < due[k] })
-		} else {
-			whole = false
-		}
-		if p.settings.Progress != nil {
-			p.settings.Progress(min((b+1)*size, total), total)
+			mine = append(mine, b)
 		}
 	}
-	if err == nil && !whole {
+	if err == nil { // A batch has work for as many threads as it has shuffles.
+		together := p.job.Memory.Together(min(len(mine), threads/size), int64(size)*fit.RefitBytes(p.job.Memory))
+		err = parallel.For(ctx, together, len(mine), func(_, i int) error {
+			return addBatch(threads/together, mine[i], func(k int) bool { return mine[i] < due[k] })
+		})
+	}
+	if err == nil && len(mine) < batches-1 {
 		err = job.ErrPartial
 	}
 	for b := 1; b < batches && err == nil; b++ {
-		err = addBatch(b, func(k int) bool { return b >= due[k] && !capped(k) })
+		err = addBatch(threads, b, func(k int) bool { return b >= due[k] && !capped(k) })
 	}
 	if err != nil {
 		return nil, 0, err
