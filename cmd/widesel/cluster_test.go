@@ -219,6 +219,22 @@ func TestUnitsOfFormat1AreUsed(t *testing.T) {
 	}
 }
 
+func TestFitsThatOverlapGiveTheSameFilesAndMessages(t *testing.T) {
+	s := newSite(t, "--covariates 10 "+cohort)
+	s.write("flat.tsv", "IID\tflat\n"+strings.Join(s.cells("sim.pheno.tsv", "IID"), "\t1\n")+"\t1\n") // a trait that fails
+	for name, args := range map[string]string{
+		"lasso":    "lasso" + inputs + "gaussian,binomial,PC{1:4},flat,time,PC{5:8},poisson",
+		"screen":   "screen" + inputs + "binomial,PC{1:8},flat,poisson",
+		"shuffles": "lasso" + inputs + "gaussian,flat --perm 24 --nlambda 30",
+	} {
+		one := s.run(1, args+" --pheno flat.tsv --threads 1 --out one/"+name)
+		several := s.run(1, args+" --pheno flat.tsv --threads 7 --out several/"+name)
+		if s.same("one/"+name, "several/"+name); strings.ReplaceAll(several, "several/", "one/") != one {
+			t.Errorf("one thread says\n%s\nand several\n%s", one, several)
+		}
+	}
+}
+
 func TestAMatrixLargerThanMemory(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the race detector's own memory would count")

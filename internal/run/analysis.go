@@ -3,9 +3,7 @@ package run
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"os"
 
 	"widesel/ingest"
 	"widesel/internal/input/format/genes"
@@ -14,7 +12,6 @@ import (
 	"widesel/internal/job/work"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
-	"widesel/internal/output/words"
 	"widesel/mixed"
 )
 
@@ -26,6 +23,8 @@ type Method interface {
 	pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) ([]int, error)
 	// featureBytes is about how much memory it needs for each feature, apart from the values.
 	featureBytes() int64
+	// resamples reports whether it makes many fits of each trait.
+	resamples() bool
 }
 
 // analysis is the state that the traits of a run share.
@@ -81,102 +80,6 @@ func (a *analysis) load(ctx context.Context) error {
 		return err
 	}
 	return nil
-}
-
-// runTraits returns an error if the run cannot go on, or has one trait and that fails.
-func (a *analysis) runTraits(ctx context.Context) error {
-	count := len(a.study.Traits)
-	for i, name := range words.FileNames(a.study.Traits) {
-		shard, mine := a.Shard.OfTrait(i, count)
-		if !mine {
-			continue
-		}
-		record := &results.TraitRecord{Name: a.study.Traits[i], Status: "done", Seconds: results.Phases{}}
-		a.record.Traits = append(a.record.Traits, record)
-		prefix := a.Out + "." + name
-		err := a.runTrait(ctx, i, record, prefix, shard)
-		record.Warnings = a.console.TakeWarnings()
-		if err == nil {
-			continue
-		}
-		a.failed++
-		err = recordFailure(record, prefix, err)
-		if count == 1 || ctx.Err() != nil {
-			return err
-		}
-		a.console.Error(err)
-	}
-	return nil
-}
-
-// runTrait takes the i-th trait from its columns to its files.
-func (a *analysis) runTrait(ctx context.Context, i int, record *results.TraitRecord, prefix string, shard work.Shard) error {
-	columns, err := a.study.Trait(i)
-	if err != nil {
-		return err
-	}
-	t := &trait{run: a, Trait: results.Trait{
-		Trait:    columns,
-		Family:   a.family,
-		Features: a.study.Set.Features,
-		Counts:   a.study.Counts,
-		Record:   record,
-		Prefix:   prefix,
-		Threads:  a.job.Threads,
-	}}
-	if err := a.fitAndPublish(ctx, t, shard); err != nil {
-		return fmt.Errorf("trait %s: %w", t.label(), t.explain(err))
-	}
-	return nil
-}
-
-func (a *analysis) fitAndPublish(ctx context.Context, t *trait, shard work.Shard) error {
-	if err := t.prepare(ctx); err != nil {
-		return err
-	}
-	fingerprint, err := t.findFingerprint(ctx)
-	if err != nil {
-		return err
-	}
-	a.fingerprints = append(a.fingerprints, fingerprint)
-	t.job = a.job
-	t.job.Work = a.units.Scope(fingerprint, shard)
-	if err := cmp.Or(t.mapFeatures(), t.allowForRelatives(ctx)); err != nil {
-		return err
-	}
-	output, err := a.method.analyse(ctx, t)
-	if errors.Is(err, job.ErrPartial) {
-		return nil
-	}
-	if err != nil || a.sharded() {
-		return err
-	}
-	for _, warning := range output.Warnings {
-		t.warnf("%s", warning)
-	}
-	if err := t.publish(ctx, output); err != nil {
-		a.writeFailed = true
-		return err
-	}
-	a.published = append(a.published, fingerprint)
-	a.console.Summary(output.Summary(!a.NoReport))
-	return nil
-}
-
-// recordFailure marks a trait as failed. The error that it returns points out any files of an earlier run.
-func recordFailure(record *results.TraitRecord, prefix string, err error) error {
-	if exists(prefix + ".dropped.tsv") {
-		err = fmt.Errorf("%w (the files %s.* are from an earlier run)", err, prefix)
-	}
-	record.Status = "failed"
-	record.Error = err.Error()
-	record.Files = nil
-	return err
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }
 
 // conclude writes the log and removes the units that are no longer needed, or else saves them.

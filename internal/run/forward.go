@@ -22,6 +22,10 @@ type Forward struct {
 
 func (*Forward) featureBytes() int64 { return 140 }
 
+func (f *Forward) resamples() bool {
+	return f.Rule == forward.PseudoFSR || f.Rule == forward.FVR || f.Splits > 0 || f.Bags > 0 || f.PIE
+}
+
 func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	sequence, err := f.fit(ctx, t)
 	if err != nil || t.run.sharded() {

@@ -38,6 +38,8 @@ var Penalties = []string{"lasso", "mcp", "scad"}
 
 func (*Lasso) featureBytes() int64 { return 120 }
 
+func (l *Lasso) resamples() bool { return l.Permutations > 0 || l.Folds > 0 }
+
 func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	if err := t.checkTotal(l.TotalFeatures); err != nil {
 		return nil, err

@@ -25,7 +25,7 @@ func (t *trait) publish(ctx context.Context, output *results.Output) error {
 	if !t.run.NoReport {
 		tasks = append(tasks, func() error {
 			defer drawing.Time("report")()
-			return output.WriteReport(ctx, &report, &t.run.record, t.run.console.Warnings())
+			return output.WriteReport(ctx, &report, &t.run.record, t.console.Warnings())
 		})
 	}
 	err := parallel.For(ctx, t.Threads, len(tasks), func(_, i int) error { return tasks[i]() })

@@ -67,7 +67,9 @@ type run struct {
 	tails   family.Tails
 	job     job.Job
 	console *console.Console
-	record  results.Record
+	// preparing is the console that hears of the inputs: that of the trait being prepared, if there is one.
+	preparing *console.Console
+	record    results.Record
 	// logPath is set once the log is known to be writable, and none of the inputs.
 	logPath string
 }
@@ -101,6 +103,7 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 		tails:   family.Tails(slices.Index(Tails, opt.Tails)),
 		console: console.New(opt.Stdout, opt.Stderr, opt.Quiet),
 	}
+	r.preparing = r.console
 	r.record = results.Record{
 		Format:   results.RecordFormat,
 		Version:  Version(),
@@ -126,7 +129,8 @@ func (r *run) request() *study.Options {
 	opt.Read.Job = r.job
 	opt.Outcome = r.family
 	opt.NormalTails = r.tails == family.NormalTails
-	opt.Log, opt.Warn = r.console.Log, r.console.Warn
+	opt.Log = func(message string) { r.preparing.Log(message) }
+	opt.Warn = func(message string) { r.preparing.Warn(message) }
 	return &opt
 }
 

@@ -24,6 +24,8 @@ type Screen struct {
 
 func (*Screen) featureBytes() int64 { return 300 }
 
+func (*Screen) resamples() bool { return false }
+
 // pilot selects nothing, since each feature is tested alone.
 func (*Screen) pilot(context.Context, *trait, *mixed.Model, job.Job) ([]int, error) { return nil, nil }
 

@@ -12,6 +12,7 @@ import (
 	"widesel/internal/input/study"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
+	"widesel/internal/output/console"
 	"widesel/internal/output/results"
 	"widesel/internal/output/words"
 	"widesel/loci"
@@ -20,7 +21,8 @@ import (
 // trait is one trait in the course of a run.
 type trait struct {
 	results.Trait
-	run *analysis
+	run     *analysis
+	console *console.Console
 	// design is the trait as it was given, and fitted what the method fits. They differ for a mixed model.
 	design, fitted *ingest.Design
 	linkage        *loci.Map
@@ -31,15 +33,15 @@ type trait struct {
 func (t *trait) label() string { return words.Printable(t.Record.Name) }
 
 func (t *trait) logf(format string, args ...any) {
-	t.run.console.Log(t.label() + ": " + fmt.Sprintf(format, args...))
+	t.console.Log(t.label() + ": " + fmt.Sprintf(format, args...))
 }
 
 func (t *trait) warnf(format string, args ...any) {
-	t.run.console.Warn("trait " + t.label() + ": " + fmt.Sprintf(format, args...))
+	t.console.Warn("trait " + t.label() + ": " + fmt.Sprintf(format, args...))
 }
 
 func (t *trait) progress(task string) func(done, total int) {
-	return func(done, total int) { t.run.console.Progress(t.label()+": "+task, done, total) }
+	return func(done, total int) { t.console.Progress(t.label()+": "+task, done, total) }
 }
 
 // prepare filters and standardises the features over the trait's samples, and drops useless covariates.

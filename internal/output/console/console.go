@@ -25,6 +25,10 @@ type Console struct {
 	log      bytes.Buffer
 	warnings []string
 
+	// parent is nil unless the console is held. It is then to get the deferred messages.
+	parent   *Console
+	deferred []func()
+
 	task      string
 	lastShown time.Time // or when the task began
 	bars      *mpb.Progress
@@ -37,12 +41,23 @@ func New(stdout, stderr io.Writer, quiet bool) *Console {
 	return &Console{stdout: stdout, stderr: stderr, quiet: quiet, terminal: ok && term.IsTerminal(int(file.Fd()))}
 }
 
-// Log adds a line to the log.
-func (c *Console) Log(message string) {
+// Held returns a console that keeps its messages until Release, and shows no progress. Its warnings are its own.
+func (c *Console) Held() *Console {
+	return &Console{stdout: c.stdout, stderr: c.stderr, quiet: true, parent: c}
+}
+
+// Release passes on any messages that were held.
+func (c *Console) Release() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	fmt.Fprintln(&c.log, message)
+	for _, show := range c.deferred {
+		show()
+	}
+	c.deferred = nil
 }
+
+// Log adds a line to the log.
+func (c *Console) Log(message string) { c.show(nil, message+"\n") }
 
 // Warn logs a warning and shows it.
 func (c *Console) Warn(message string) {
@@ -58,12 +73,19 @@ func (c *Console) Error(err error) { c.show(c.stderr, fmt.Sprintf("Error: %v\n",
 // Summary logs text and writes it to standard output.
 func (c *Console) Summary(text string) { c.show(c.stdout, text) }
 
+// show logs text, and writes it unless w is nil.
 func (c *Console) show(w io.Writer, text string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.clearBar()
+	if c.parent != nil {
+		c.deferred = append(c.deferred, func() { c.parent.show(w, text) })
+		return
+	}
 	c.log.WriteString(text)
-	fmt.Fprint(w, text)
+	if w != nil {
+		c.clearBar()
+		fmt.Fprint(w, text)
+	}
 }
 
 // Text returns the log so far.
