@@ -81,7 +81,7 @@ func (j *judge) readOurs(prefix string) ([]coefficients, error) {
 	return path, nil
 }
 
-// readTheirs reads the coefficients that scripts/peer.R wrote.
+// readTheirs reads the coefficients that a peer's script wrote.
 func readTheirs(file string) (path []coefficients, err error) {
 	text, err := os.ReadFile(file)
 	for line := range strings.Lines(string(text)) {

@@ -135,18 +135,27 @@ func readRecord(prefix string) (r record, err error) {
 
 // inR times some tasks of scripts/peer.R, without the reading of their data.
 func (b *bench) inR(w workload, tasks ...string) ([]timing, error) {
-	timings := slices.Repeat([]timing{{skipped: true}}, len(tasks))
-	if _, err := exec.LookPath("Rscript"); err != nil {
+	return inScript(len(tasks), "Rscript", "peer.R", append([]string{b.stem(w), strconv.Itoa(len(w.adjusted()))}, tasks...)...)
+}
+
+// inPython times adelie on a grid. $PYTHON may name the interpreter that has it.
+func (b *bench) inPython(w workload, family, grid string) ([]timing, error) {
+	return inScript(1, cmp.Or(os.Getenv("PYTHON"), "python3"), "peer.py", b.stem(w), family, grid)
+}
+
+// inScript runs one of the scripts that answer each of some tasks with a line.
+func inScript(tasks int, interpreter, script string, args ...string) ([]timing, error) {
+	timings := slices.Repeat([]timing{{skipped: true}}, tasks)
+	if _, err := exec.LookPath(interpreter); err != nil {
 		return timings, nil
 	}
-	args := append([]string{filepath.Join("scripts", "peer.R"), b.stem(w), strconv.Itoa(len(w.adjusted()))}, tasks...)
-	text, err := output(exec.Command("Rscript", args...))
+	text, err := output(exec.Command(interpreter, append([]string{filepath.Join("scripts", script)}, args...)...))
 	if err != nil {
 		return nil, err
 	}
 	lines := strings.Split(strings.TrimSpace(text), "\n")
-	if len(lines) != len(tasks) {
-		return nil, fmt.Errorf("scripts/peer.R answered %d tasks with %q", len(tasks), text)
+	if len(lines) != tasks {
+		return nil, fmt.Errorf("scripts/%s answered %d tasks with %q", script, tasks, text)
 	}
 	for k, line := range lines {
 		if t := &timings[k]; line != "skipped" && err == nil {

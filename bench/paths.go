@@ -119,6 +119,11 @@ func (c pathCase) race(b *bench) ([]entrant, error) {
 		tasks = append(tasks, tool+":"+c.family+further+":grid="+grid)
 	}
 	timings, err := b.inR(c.workload, tasks...)
+	if err == nil && !c.mcp && !c.dense && !c.messy {
+		var adelie []timing
+		adelie, err = b.inPython(c.workload, c.family, grid)
+		tools, timings = append(tools, "adelie"), append(timings, adelie...)
+	}
 	for k := 0; k < len(tools) && err == nil; k++ {
 		e := entrant{tool: tools[k], timing: timings[k]}
 		if !e.skipped {
