@@ -82,25 +82,30 @@ func (a *Arena) BorrowCodes(codes []byte) Column {
 	return Column{data: unsafe.SliceData(codes), kind: Packed}
 }
 
-// BorrowFloats uses values where they lie, NaN for missing, unless they can be packed.
-func BorrowFloats[T float32 | float64](a *Arena, values []T) Column {
+// TryBorrow uses values where they lie, NaN for missing, unless they can be packed. It reports false if one is infinite. It also leaves
+// to Copy any doubles that single precision holds exactly, so that a feature is stored alike whatever format it came in.
+func TryBorrow[T float32 | float64](a *Arena, values []T) (_ Column, ok bool) {
 	a.touched += len(values)
 	if a.touched > 1<<17 {
 		a.touched = 0
 		a.Memory.Trim()
 	}
 	if isGenotype(values) {
-		return pack(a, values)
+		return pack(a, values), true
 	}
 	c := Column{data: (*byte)(unsafe.Pointer(&values[0])), kind: Float64}
 	if unsafe.Sizeof(values[0]) == 4 {
 		c.kind = Float32
 	}
+	needsDouble := func(x T) bool { return T(float32(x)) != x && !math.IsNaN(float64(x)) }
+	if c.kind == Float64 && !slices.ContainsFunc(values, needsDouble) || !noneInfinite(values) {
+		return Column{}, false
+	}
 	if bytes := c.bytes(len(values)); !a.mayBorrow(c.data, len(bytes)) {
 		c.data = unsafe.SliceData(a.alloc(len(bytes)))
 		copy(c.bytes(len(values)), bytes)
 	}
-	return c
+	return c, true
 }
 
 // mayBorrow reports whether a column can stay where it is: in a mapped file, or on the heap while that has room.
@@ -170,8 +175,8 @@ func pack[T float32 | float64](a *Arena, values []T) Column {
 	return Column{data: unsafe.SliceData(codes), kind: Packed}
 }
 
-// NoneInfinite reports whether every value is finite or NaN.
-func NoneInfinite[T float32 | float64](values []T) bool {
+// noneInfinite reports whether every value is finite or NaN.
+func noneInfinite[T float32 | float64](values []T) bool {
 	var part [8 * kernel.Lanes]float64
 	for some := range slices.Chunk(values, len(part)) {
 		kernel.Centre(part[:], some, 0, 1)

@@ -77,3 +77,18 @@ func (m Missing) Keeps(x float64) bool { return slices.Contains(m.kept.values, x
 
 // Names reports whether the user has said that a word means a missing value.
 func (m Missing) Names(word string) bool { return m.further.has(word) }
+
+// HasNumbers reports whether any further code is a number.
+func (m Missing) HasNumbers() bool { return m.further.values != nil }
+
+// Clean turns each further code among some values into NaN. It returns the place of the first infinity, or −1.
+func (m Missing) Clean(values []float64) int {
+	for i, x := range values {
+		if m.HasNumbers() && m.Number(x) {
+			values[i] = math.NaN()
+		} else if math.Abs(x) > math.MaxFloat64 {
+			return i
+		}
+	}
+	return -1
+}

@@ -71,3 +71,17 @@ func FormatNumber(x float64) string {
 	}
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
+
+// Half decodes an IEEE 754 half-precision number. The library's conversion is wrong for subnormals.
+func Half(bits uint16) float64 {
+	sign, exponent, fraction := 1-2*int(bits>>15), int(bits>>10&31), int(bits&1023)
+	switch {
+	case exponent == 31 && fraction != 0:
+		return math.NaN()
+	case exponent == 31:
+		return math.Inf(sign)
+	case exponent == 0:
+		return math.Ldexp(float64(sign*fraction), -24)
+	}
+	return math.Ldexp(float64(sign*(1024+fraction)), exponent-25)
+}

@@ -13,6 +13,7 @@ import (
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/bgen"
+	"widesel/internal/input/format/npy"
 	"widesel/internal/input/format/pgen"
 	"widesel/internal/input/format/plink"
 	"widesel/internal/input/format/text"
@@ -53,6 +54,8 @@ func (in input) decodeTable(ctx context.Context, opt dataset.Options) (*dataset.
 		return in.readColumnarTable(ctx)
 	case formatXLS, formatFeather1, formatMarket:
 		return nil, in.refusal()
+	case formatNPY:
+		return nil, fmt.Errorf("%s is %s, which can only be DATA; save the table as CSV, with a header", in.path, in.format)
 	}
 	return nil, fmt.Errorf("%s holds genotypes; expected a table with one row a sample", in.path)
 }
@@ -81,6 +84,9 @@ func (in input) files() []string {
 		return vcf.Files(in.path)
 	case formatBGEN:
 		return bgen.Files(in.path)
+	case formatNPY:
+		matrix, samples, features := npy.Files(in.path)
+		return []string{matrix, samples, features}
 	}
 	if in.path == text.Stdin {
 		return []string{os.Stdin.Name()}
@@ -135,7 +141,8 @@ func fillUnread(m *store.Matrix) {
 	}
 }
 
-func (in input) decode(ctx context.Context, opt dataset.Options, samples int) (*dataset.Set, error) {
+func (s *spool) decode(ctx context.Context, opt dataset.Options, samples int) (*dataset.Set, error) {
+	in := s.input
 	if in.format == formatText {
 		in.format = recogniseForeign(in.head, in.path)
 	}
@@ -157,6 +164,8 @@ func (in input) decode(ctx context.Context, opt dataset.Options, samples int) (*
 		return vcf.ReadBCF(ctx, in.path, opt)
 	case formatBGEN:
 		return bgen.Read(ctx, in.path, opt)
+	case formatNPY:
+		return npy.Read(ctx, in.path, s.name, opt)
 	case formatParquet, formatArrow:
 		return in.readColumnar(ctx, opt, samples)
 	}

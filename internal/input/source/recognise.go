@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"widesel/internal/input/format/npy"
 	"widesel/internal/input/format/plink"
 )
 
@@ -22,6 +23,7 @@ const (
 	formatVCF         format = "VCF"
 	formatBCF         format = "BCF"
 	formatBGEN        format = "BGEN"
+	formatNPY         format = "a NumPy .npy"
 	formatXLSX        format = "an Excel workbook"
 	formatFeather1    format = "Feather version 1"
 	formatXLS         format = "an Excel 97 workbook, or one with a password"
@@ -38,7 +40,7 @@ const (
 var extensions = map[string]format{
 	".bed": formatPlink, ".parquet": formatParquet, ".pq": formatParquet,
 	".arrow": formatArrow, ".arrows": formatArrow, ".feather": formatArrow, ".ipc": formatArrow,
-	".pgen": formatPgen, ".vcf": formatVCF, ".bcf": formatBCF, ".bgen": formatBGEN, ".xlsx": formatXLSX,
+	".pgen": formatPgen, ".vcf": formatVCF, ".bcf": formatBCF, ".bgen": formatBGEN, ".xlsx": formatXLSX, ".npy": formatNPY,
 }
 
 func extensionFormat(path string) format { return extensions[strings.ToLower(filepath.Ext(path))] }
@@ -53,6 +55,8 @@ func recognise(head []byte, suggested format) format {
 	isControl := func(b byte) bool { return b < ' ' && b != '\t' && b != '\r' && b != '\n' }
 	printable := len(head) >= 8 && !slices.ContainsFunc(head[:min(len(head), 64)], isControl)
 	switch {
+	case starts(npy.Magic):
+		return formatNPY
 	case printable && isVCF(string(head)):
 		return formatVCF
 	case starts("%%MatrixMarket"):

@@ -66,7 +66,7 @@ func (s *spool) drain(ctx context.Context, opt dataset.Options) error {
 
 func (s *spool) inflate(ctx context.Context, opt dataset.Options) error {
 	switch s.format {
-	case formatParquet, formatArrow, formatBGEN, formatXLSX:
+	case formatParquet, formatArrow, formatBGEN, formatXLSX, formatNPY:
 		if s.compressed {
 			return s.replace(ctx, opt, func(w io.Writer) error { return text.Inflate(w, s.path) })
 		}

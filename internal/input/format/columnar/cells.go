@@ -109,7 +109,7 @@ func numberFunc(a arrow.Array) func(i int) float64 {
 			return 0
 		}
 	case *array.Float16:
-		return func(i int) float64 { return half(a.Value(i).Uint16()) }
+		return func(i int) float64 { return dataset.Half(a.Value(i).Uint16()) }
 	case *array.Decimal128:
 		scale := a.DataType().(arrow.DecimalType).GetScale()
 		return func(i int) float64 { return decimal(decimal256.FromDecimal128(a.Value(i)), scale) }
@@ -124,20 +124,6 @@ func numberFunc(a arrow.Array) func(i int) float64 {
 		}
 	}
 	return func(int) float64 { return math.NaN() } // the null type
-}
-
-// half decodes an IEEE 754 half-precision number. The library's conversion is wrong for subnormals.
-func half(bits uint16) float64 {
-	sign, exponent, fraction := 1-2*int(bits>>15), int(bits>>10&31), int(bits&1023)
-	switch {
-	case exponent == 31 && fraction != 0:
-		return math.NaN()
-	case exponent == 31:
-		return math.Inf(sign)
-	case exponent == 0:
-		return math.Ldexp(float64(sign*fraction), -24)
-	}
-	return math.Ldexp(float64(sign*(1024+fraction)), exponent-25)
 }
 
 // decimal returns the float64 nearest to digits / 10^scale, as reading it from text would. The

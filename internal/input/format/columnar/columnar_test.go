@@ -147,7 +147,7 @@ func TestDecimalsAreCorrectlyRounded(t *testing.T) {
 
 func TestHalf(t *testing.T) {
 	for bits, want := range map[uint16]float64{0: 0, 1: 0x1p-24, 0x03ff: 0x3ffp-24, 0x0400: 0x1p-14, 0x3555: 0x555p-12, 0xfbff: -65504, 0xfc00: math.Inf(-1)} {
-		if got := half(bits); got != want {
+		if got := dataset.Half(bits); got != want {
 			t.Errorf("%#x: got %v, want %v", bits, got, want)
 		}
 	}

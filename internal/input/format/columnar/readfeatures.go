@@ -3,9 +3,7 @@ package columnar
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -25,7 +23,7 @@ func readFeatureRows(ctx context.Context, t *Table, field int, opt dataset.Optio
 	if err != nil {
 		return nil, err
 	}
-	shape := vectorReader{samples: info.Count, origin: "the metadata", missing: opt.MissingValues(), recode: strings.Join(opt.Missing, "") != ""}
+	shape := vectorReader{samples: info.Count, origin: "the metadata", missing: opt.MissingValues()}
 	switch {
 	case shape.samples > 0:
 	case listed > 0:
@@ -92,7 +90,6 @@ type vectorReader struct {
 	samples int
 	origin  string // what gave the number of samples
 	missing dataset.Missing
-	recode  bool // whether missing has a code of the user's
 	arena   store.Arena
 	values  []float64
 }
@@ -142,7 +139,7 @@ func (r *vectorReader) readValues(dst []store.Column, lists array.ListLike) erro
 			r.values = make([]float64, r.samples)
 		}
 		numbers(r.values, elements, int(from))
-		if i := clean(r.values, r.missing); i >= 0 {
+		if i := r.missing.Clean(r.values); i >= 0 {
 			return &rowError{row, fmt.Sprintf("expected a finite number for sample %d, found %v", i+1, r.values[i])}
 		}
 		dst[row] = r.arena.Copy(r.values)
@@ -150,23 +147,16 @@ func (r *vectorReader) readValues(dst []store.Column, lists array.ListLike) erro
 	return nil
 }
 
-// borrow uses floats where they lie if they need no change. Doubles that single precision holds exactly
-// are left to be copied, so that a feature is stored alike whatever format it came in.
+// borrow uses floats where they lie if they need no change.
 func (r *vectorReader) borrow(elements arrow.Array, from, to int) (store.Column, bool) {
-	if r.recode || len(elements.NullBitmapBytes()) > 0 && bitutil.CountSetBits(elements.NullBitmapBytes(), from, to-from) < to-from {
+	if r.missing.HasNumbers() || len(elements.NullBitmapBytes()) > 0 && bitutil.CountSetBits(elements.NullBitmapBytes(), from, to-from) < to-from {
 		return store.Column{}, false
 	}
 	switch elements := elements.(type) {
 	case *array.Float32:
-		if values := elements.Float32Values()[from:to]; store.NoneInfinite(values) {
-			return store.BorrowFloats(&r.arena, values), true
-		}
+		return store.TryBorrow(&r.arena, elements.Float32Values()[from:to])
 	case *array.Float64:
-		if values := elements.Float64Values()[from:to]; slices.ContainsFunc(values, needsDouble) && store.NoneInfinite(values) {
-			return store.BorrowFloats(&r.arena, values), true
-		}
+		return store.TryBorrow(&r.arena, elements.Float64Values()[from:to])
 	}
 	return store.Column{}, false
 }
-
-func needsDouble(x float64) bool { return float64(float32(x)) != x && !math.IsNaN(x) }

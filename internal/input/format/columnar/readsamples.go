@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
@@ -118,7 +117,7 @@ func (r *columnReader) read(t *Table, field int, missing dataset.Missing) (_ sto
 		if r.values, err = t.appendNumbers(r.values[:0], field); err != nil {
 			return store.Column{}, nil, err
 		}
-		if infinite = clean(r.values, missing); infinite < 0 {
+		if infinite = missing.Clean(r.values); infinite < 0 {
 			return r.arena.Copy(r.values), nil, nil
 		}
 	}
@@ -131,19 +130,6 @@ func (r *columnReader) read(t *Table, field int, missing dataset.Missing) (_ sto
 		}
 	}
 	return store.Column{}, &text, err
-}
-
-// clean turns the values that mean missing into NaN. It returns the position of the first infinite
-// value, or -1.
-func clean(values []float64, missing dataset.Missing) int {
-	for i, x := range values {
-		if missing.Number(x) {
-			values[i] = math.NaN()
-		} else if math.Abs(x) > math.MaxFloat64 {
-			return i
-		}
-	}
-	return -1
 }
 
 // strayWord returns the first cell that is not a number if others are, and otherwise -1. Such a column
