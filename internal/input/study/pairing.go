@@ -24,6 +24,12 @@ func (l *loader) matchTables() error {
 	})
 	inData := func(id string) bool { return known()[dataset.Canonical(id)] }
 	for _, t := range l.tables() {
+		if t.names[0] == rowColumn {
+			if err := l.pairByRow(t); err != nil {
+				return err
+			}
+			continue
+		}
 		// A header of FID and IID leaves nothing to find out, and such tables may be very long.
 		if first := t.names[0]; !dataset.AlikeNames(first, "FID") && !dataset.AlikeNames(first, "IID") {
 			if err := t.reshape(l.Set.Samples, inData, l.messages); err != nil {
@@ -163,6 +169,26 @@ func (t *table) unmatched(samples dataset.Samples, side dataset.Side) error {
 	return cmp.Or(checkUnique(samples), fmt.Errorf("no sample of %s matches one of DATA: its IDs (column %q) are %s, and those of DATA are %s; "+
 		"IDs are compared as text. --id-column names another column, --sample-file renames the samples of a BGEN, and --features-in turns a table round",
 		t.Path, t.names[t.ids.IID], examples(side.Keys[0].Samples), examples(samples)))
+}
+
+// rowColumn is the name of a first column that numbers the rows of DATA, in place of their IDs.
+const rowColumn = "DATA_ROW"
+
+// pairByRow pairs such a table, which must have all the rows in order.
+func (l *loader) pairByRow(t *table) error {
+	n := l.Set.Matrix.Samples
+	if t.size != n || t.cells(0) == nil {
+		return fmt.Errorf("%s has %d rows, but is paired in order with the %d samples of DATA; give a row for each, or name the samples", t.Path, t.size, n)
+	}
+	for i, cell := range t.cells(0) {
+		if number, _ := dataset.ParseNumber(strings.TrimSpace(cell), '.'); number != float64(i+1) {
+			unit, place := t.position(i)
+			return fmt.Errorf("%s, %s %d: %s is %q; expected %d, as the rows must be in the order of DATA", t.Path, unit, place, rowColumn, cell, i+1)
+		}
+	}
+	t.ids, t.rows = dataset.IDs{FID: -1, IID: 0}, design.Sequence(n)
+	l.Counts.Matches = append(l.Counts.Matches, Match{t.Path, "row order", n, n})
+	return nil
 }
 
 // pairInOrder pairs the table with DATA that has no sample names.

@@ -132,8 +132,8 @@ func (t *table) side(otherRoles []string) dataset.Side {
 // knownIDs returns the names that the table's samples may have in the header of a DATA file.
 func (t *table) knownIDs(opt dataset.Options) (known []string) {
 	opt.Warn = nil
-	if t.findIDs(opt) != nil {
-		return nil // It is reported when the table is matched.
+	if t.names[0] == rowColumn || t.findIDs(opt) != nil {
+		return nil // An error is reported when the table is matched.
 	}
 	for k, key := range t.side(opt.NotIDs).Keys {
 		if k > 0 && key.Claim != dataset.Likely && key.AllNumbers() {
