@@ -46,6 +46,8 @@ type file struct {
 	Ties      string `json:"ties,omitempty"`
 	// Baselines has one for each stratum of a Cox model. The first release wrote none.
 	Baselines []baseline `json:"baselines,omitempty"`
+	// Path changes no prediction, so it needs no later format.
+	Path *wholePath `json:"path,omitempty"`
 }
 
 // leastFormat returns the earliest format whose readers predict rightly from the model.

@@ -2,6 +2,7 @@ package model
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -76,6 +77,7 @@ var needed = map[string][]string{
 	"features":   {"id", "beta", "fill"},
 	"products":   {"factors", "beta"},
 	"factors":    {"id", "fill", "centre"},
+	"steps":      {"lambda", "intercept", "covariates", "places", "betas"},
 	"baselines":  {"centre", "until", "times", "hazard"},
 }
 
@@ -84,7 +86,7 @@ var needed = map[string][]string{
 var neverNull = []string{"products", "level", "effect_allele", "other_allele", "column", "counted_allele", "offset", "strata", "stratum", "transform"}
 
 // lists has the lists of objects that lie within an object, listed as for needed.
-var lists = map[string][]string{"": {"covariates", "features", "products", "baselines"}, "products": {"factors"}}
+var lists = map[string][]string{"": {"covariates", "features", "products", "baselines"}, "path": {"features", "steps"}, "products": {"factors"}}
 
 // checkFields finds a needed field that is absent or null, in an object of a list or in the objects within it.
 // The place is the object's, worded to end a message.
@@ -101,6 +103,11 @@ func checkFields(object json.RawMessage, list, place string) error {
 	for _, name := range neverNull {
 		if string(fields[name]) == "null" {
 			return fmt.Errorf("has null for %q%s", name, place)
+		}
+	}
+	if path := fields["path"]; path != nil && list == "" {
+		if err := checkFields(path, "path", ` of "path"`); err != nil {
+			return err
 		}
 	}
 	for _, name := range lists[list] {
@@ -165,5 +172,5 @@ func (f *file) checkEmpty() error {
 	if !slices.Contains([]string{"", "rank", "log"}, f.Transform) {
 		return fmt.Errorf(`has the "transform" %q, not rank or log`, f.Transform)
 	}
-	return f.checkBaselines()
+	return cmp.Or(f.checkBaselines(), f.checkPath())
 }

@@ -66,7 +66,8 @@ PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.
 	f.Var(number(&m.Sigma, positive), "sigma", "for gaussian, the standard deviation of the noise (default: estimated at each step)")
 	f.Var(count(&m.TotalFeatures, 1, limit.Candidates), "total-features", "number of features before any were chosen by the trait")
 	f.BoolVar(&m.Intervals, "intervals", false, "give every feature an interval at the chosen step; with over 10,000, only the selected")
-	flags.names["intervals"] = true // saved work does not depend on it
+	f.BoolVar(&m.EveryStep, "every-step", false, "keep the whole path in model.json, so that predict can take --lambda")
+	flags.names["intervals"], flags.names["every-step"] = true, true // saved work does not depend on them
 	flags.addLevel(cmd, &m.Effects)
 	flags.addRefit(cmd, &m.Effects)
 	cmd.RunE = flags.run

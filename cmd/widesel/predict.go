@@ -33,6 +33,8 @@ or concordance. Each has a 95% interval. They go in the summary, run.json and PR
 	var opt run.Options
 	f := cmd.Flags()
 	model := f.String("model", "", "the model's `FILE`, PREFIX.TRAIT.model.json")
+	lambda := -1.0
+	f.Var(unset(number(&lambda, notNegative)), "lambda", "predict at this place on the path of a model from lasso --every-step (default: the chosen step)")
 	var times []float64
 	f.Var(numbers(&times, notNegative, limit.Times), "times", "for cox, the times at which to give each sample's survival")
 	f.Var(several(&opt.Study.Pheno), "pheno", "`FILE` of the samples' trait, by which to judge the model (may be repeated)")
@@ -60,8 +62,11 @@ or concordance. Each has a 95% interval. They go in the summary, run.json and PR
 		if len(slices.Compact(slices.Sorted(slices.Values(times)))) < len(times) {
 			return usage("--times repeats a time: give each once")
 		}
+		if times != nil && lambda >= 0 {
+			return usage("--times needs the baseline hazard, which is kept for the chosen step only: leave out --lambda")
+		}
 		describeRun(cmd, data, &opt, resources)
-		return run.Predict(cmd.Context(), opt, *model, times)
+		return run.Predict(cmd.Context(), opt, *model, times, lambda)
 	}
 	return cmd
 }

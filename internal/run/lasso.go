@@ -31,6 +31,8 @@ type Lasso struct {
 	Effects
 	// Intervals asks for those of the penalised coefficients.
 	Intervals bool
+	// EveryStep keeps the whole path in the model.
+	EveryStep bool
 }
 
 // Penalties are the names of the penalties, in the order of their values.
@@ -64,6 +66,9 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 	defer t.Record.Seconds.Time("write")()
 	var err error
 	fit.Model, err = model.FromLasso(ctx, t.design, *fit.Step)
+	if err == nil && l.EveryStep {
+		fit.Model, err = fit.Model.WithPath(ctx, t.design, fit.Path)
+	}
 	if err != nil {
 		return nil, err
 	}

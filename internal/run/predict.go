@@ -16,11 +16,16 @@ import (
 )
 
 // Predict applies the model in a file to the samples of DATA, and writes PREFIX.pred.tsv. Given their trait, it judges
-// the predictions too. times are those at which a Cox model is to give survival.
-func Predict(ctx context.Context, opt Options, modelPath string, times []float64) error {
+// the predictions too. times are those at which a Cox model is to give survival. lambda, unless it is negative, chooses a place on the model's path.
+func Predict(ctx context.Context, opt Options, modelPath string, times []float64, lambda float64) error {
 	m, err := model.ReadFile(modelPath)
 	if err != nil {
 		return err
+	}
+	if lambda >= 0 {
+		if m, err = m.At(lambda); err != nil {
+			return fmt.Errorf("%s: %w; --lambda needs a fit with lasso --every-step, and --full-path to reach further", modelPath, err)
+		}
 	}
 	return withRun(ctx, opt, func(ctx context.Context, r *run) error { return r.predict(ctx, m, modelPath, times) })
 }
