@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"runtime/debug"
 
@@ -25,13 +26,20 @@ type usageError struct{ error }
 
 func usage(message string) error { return usageError{errors.New(message)} }
 
-func main() { os.Exit(execute(stopOnSignal(), os.Args[1:])) }
+func main() { os.Exit(start(stopOnSignal())) }
 
-func execute(ctx context.Context, args []string) (status int) {
+func start(ctx context.Context) (status int) {
+	if len(os.Args) == 3 && os.Args[1] == callWord {
+		return call(ctx, os.Args[2])
+	}
+	return execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
+}
+
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (status int) {
 	debug.SetPanicOnFault(true)
 	defer func() {
 		if cause := recover(); cause != nil {
-			fmt.Fprintln(os.Stderr, "widesel:", run.Crashed(cause))
+			fmt.Fprintln(stderr, "widesel:", run.Crashed(cause))
 			status = exitFailed
 		}
 	}()
@@ -39,6 +47,8 @@ func execute(ctx context.Context, args []string) (status int) {
 	started := false
 	root := rootCommand(&started)
 	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
@@ -46,12 +56,12 @@ func execute(ctx context.Context, args []string) (status int) {
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
 		err = context.Cause(ctx)
 	}
-	fmt.Fprintln(os.Stderr, "widesel:", err)
+	fmt.Fprintln(stderr, "widesel:", err)
 	if errors.As(err, new(stoppedError)) {
 		return exitStopped
 	}
 	if !started || errors.As(err, new(usageError)) {
-		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", command.CommandPath())
+		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", command.CommandPath())
 		return exitUsage
 	}
 	return exitFailed

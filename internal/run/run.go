@@ -181,9 +181,12 @@ func (r *run) finish() error {
 	return files.Publish()
 }
 
+// release is that of this source. scripts/release may stamp in another.
+var release = "0.2.0"
+
 // Version returns the release, followed by the commit if the build recorded one.
 func Version() string {
-	version := "0.1.0"
+	version := release
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, s := range info.Settings {
 			if s.Key == "vcs.revision" {

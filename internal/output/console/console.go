@@ -35,6 +35,11 @@ type Console struct {
 	bar       *mpb.Bar
 }
 
+// Watcher is a standard error that shows progress in its own way.
+type Watcher interface {
+	Progress(task string, done, total int)
+}
+
 // New returns a console. A quiet one shows no progress.
 func New(stdout, stderr io.Writer, quiet bool) *Console {
 	file, ok := stderr.(*os.File)
@@ -121,8 +126,11 @@ func (c *Console) Progress(task string, done, total int) {
 		c.clearBar()
 		c.task, c.lastShown = task, time.Now()
 	}
+	watcher, isWatched := c.stderr.(Watcher)
 	switch waited := time.Since(c.lastShown); {
 	case c.quiet:
+	case isWatched:
+		watcher.Progress(task, done, total)
 	case c.terminal && waited > barAfter:
 		if c.bar == nil {
 			c.bars = mpb.New(mpb.WithOutput(c.stderr), mpb.WithWidth(40))
