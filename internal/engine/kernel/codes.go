@@ -126,11 +126,17 @@ func CodeAt(codes []byte, i int) byte { return codes[i>>2] >> (i & 3 * 2) & 3 }
 // GatherCodes makes the i-th code of dst, which must be zeroed, the rows[i]-th of src. A negative row gives the
 // code 1, which stands for a missing value.
 func GatherCodes(dst, src []byte, rows []int32) {
-	for i, row := range rows {
-		code := byte(1)
-		if row >= 0 {
-			code = CodeAt(src, int(row))
+	code := func(row int32) byte {
+		if row < 0 {
+			return 1
 		}
-		dst[i>>2] |= code << (i & 3 * 2)
+		return CodeAt(src, int(row))
+	}
+	for i := range len(rows) / 4 {
+		four := (*[4]int32)(rows[4*i:])
+		dst[i] = code(four[0]) | code(four[1])<<2 | code(four[2])<<4 | code(four[3])<<6
+	}
+	for i := len(rows) &^ 3; i < len(rows); i++ {
+		dst[i>>2] |= code(rows[i]) << (i & 3 * 2)
 	}
 }

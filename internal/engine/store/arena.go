@@ -20,7 +20,7 @@ type Arena struct {
 	touched int    // values borrowed since the last trim
 	file    []byte // the mapped file that was last borrowed from
 
-	// These are scratch memory for dosages.
+	// These are scratch memory.
 	codes   []byte
 	offsets []int16
 	counts  []int32
@@ -47,8 +47,8 @@ func (a *Arena) alloc(size int) []byte {
 
 // Copy stores values, NaN for missing, in the narrowest kind that holds them exactly.
 func (a *Arena) Copy(values []float64) Column {
-	if isGenotype(values) {
-		return pack(a, values)
+	if c, ok := tryPack(a, values); ok {
+		return c
 	}
 	n := len(values)
 	for _, x := range values {
@@ -90,15 +90,18 @@ func TryBorrow[T float32 | float64](a *Arena, values []T) (_ Column, ok bool) {
 		a.touched = 0
 		a.Memory.Trim()
 	}
-	if isGenotype(values) {
-		return pack(a, values), true
+	if !noneInfinite(values) { // This comes first, since its kernel brings the values into the cache the fastest.
+		return Column{}, false
+	}
+	if c, ok := tryPack(a, values); ok {
+		return c, true
 	}
 	c := Column{data: (*byte)(unsafe.Pointer(&values[0])), kind: Float64}
 	if unsafe.Sizeof(values[0]) == 4 {
 		c.kind = Float32
 	}
 	needsDouble := func(x T) bool { return T(float32(x)) != x && !math.IsNaN(float64(x)) }
-	if c.kind == Float64 && !slices.ContainsFunc(values, needsDouble) || !noneInfinite(values) {
+	if c.kind == Float64 && !slices.ContainsFunc(values, needsDouble) {
 		return Column{}, false
 	}
 	if bytes := c.bytes(len(values)); !a.mayBorrow(c.data, len(bytes)) {
@@ -153,26 +156,29 @@ func gather[From, To float32 | float64](dst []To, src []From, rows []int32) {
 	}
 }
 
-func isGenotype[T float32 | float64](values []T) bool {
-	for _, x := range values {
-		// One test in place of three that would be mispredicted. It is false for NaN.
-		if math.Abs(float64(x*(x-1)*(x-2))) > 0 {
-			return false
-		}
-	}
-	return true
-}
+// The second and third bits of a double tell 0, 1, 2 and NaN apart, without a branch that would be mispredicted.
+var (
+	valueByBits = [4]float64{0, 1, 2, 0}
+	codeByBits  = [4]byte{CodeZero, CodeOne, CodeTwo, CodeMissing}
+)
 
-func pack[T float32 | float64](a *Arena, values []T) Column {
-	codes := a.alloc(PackedSize(len(values)))
-	for i, x := range values {
-		code := CodeMissing
-		if !math.IsNaN(float64(x)) {
-			code = CodeOf(int(x))
+// tryPack stores values as 2-bit codes, if each is 0, 1, 2 or NaN.
+func tryPack[T float32 | float64](a *Arena, values []T) (_ Column, ok bool) {
+	a.codes = extended(a.codes, PackedSize(len(values)))
+	codes, four := a.codes, byte(0)
+	for i, value := range values {
+		x := float64(value)
+		bits := math.Float64bits(x) >> 61 & 3
+		if x != valueByBits[bits] && !math.IsNaN(x) {
+			return Column{}, false
 		}
-		codes[i>>2] |= code << (i & 3 * 2)
+		four = four>>2 | codeByBits[bits]<<6
+		codes[i>>2] = four
 	}
-	return Column{data: unsafe.SliceData(codes), kind: Packed}
+	if last := len(values) % 4; last > 0 {
+		codes[len(codes)-1] >>= 8 - 2*last
+	}
+	return a.CopyCodes(codes), true
 }
 
 // noneInfinite reports whether every value is finite or NaN.

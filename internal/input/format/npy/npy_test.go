@@ -16,7 +16,18 @@ import (
 	"widesel/internal/testkit/varianttest"
 )
 
-var read = varianttest.Reader(func(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, error) { return Read(ctx, path, path, opt) })
+var read = varianttest.Reader(func(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, error) {
+	return Read(ctx, path, path, opt)
+})
+
+func mustRead(t *testing.T, path string, opt dataset.Options) *dataset.Set {
+	set, err := read(t.Context(), path, opt)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(set.Close)
+	return set
+}
 
 func same(a, b [][]float64) bool { return fmt.Sprint(a) == fmt.Sprint(b) }
 
@@ -36,10 +47,10 @@ func TestTheFilesOfNumPy(t *testing.T) {
 		case 'f':
 			want[0][1], want[1][0] = math.NaN(), -0.375
 		}
-		if got := varianttest.Values(read.Must(t, path, dataset.Options{})); !same(got, want) {
+		if got := varianttest.Values(mustRead(t, path, dataset.Options{})); !same(got, want) {
 			t.Errorf("%s: %v", path, got)
 		}
-		turned := varianttest.Values(read.Must(t, path, dataset.Options{FeaturesIn: "rows", Missing: []string{"100"}}))
+		turned := varianttest.Values(mustRead(t, path, dataset.Options{FeaturesIn: "rows", Missing: []string{"100"}}))
 		if len(turned) != 3 || turned[2][1] != want[1][2] || math.IsNaN(turned[1][1]) != (want[1][1] == 100) {
 			t.Errorf("%s, with features in rows: %v", path, turned)
 		}
@@ -66,7 +77,7 @@ func TestEitherOrderAtAnyAlignment(t *testing.T) {
 	for padding := range 8 {
 		for order, values := range map[string][]float64{"False": byRow, "True": slices.Concat(want...)} {
 			path := varianttest.Write(t, t.TempDir(), "x.npy", encode(doubles(order, n, p)+strings.Repeat(" ", padding), values...))
-			if !slices.EqualFunc(varianttest.Values(read.Must(t, path, dataset.Options{})), want, slices.Equal) {
+			if !slices.EqualFunc(varianttest.Values(mustRead(t, path, dataset.Options{})), want, slices.Equal) {
 				t.Errorf("fortran_order %s with %d spaces is misread", order, padding)
 			}
 		}
@@ -76,12 +87,12 @@ func TestEitherOrderAtAnyAlignment(t *testing.T) {
 func TestNames(t *testing.T) {
 	dir := t.TempDir()
 	path := varianttest.Write(t, dir, "x.npy", encode(doubles("True", 3, 2), 1, 2, 3, 4, 5, 6))
-	if set := read.Must(t, path, dataset.Options{}); set.Features.At(1).ID != "x2" || set.Samples.IID != nil {
+	if set := mustRead(t, path, dataset.Options{}); set.Features.At(1).ID != "x2" || set.Samples.IID != nil {
 		t.Errorf("%+v", set)
 	}
 	varianttest.Write(t, dir, "x.samples.txt", []byte("\ufeff007\r\n#2\r\nNA\r\n\r\n"))
 	varianttest.Write(t, dir, "x.features.txt", []byte("a, \"b\"\n-c d"))
-	if set := read.Must(t, path, dataset.Options{}); set.Features.At(0).ID != `a, "b"` || set.Features.At(1).ID != "-c d" ||
+	if set := mustRead(t, path, dataset.Options{}); set.Features.At(0).ID != `a, "b"` || set.Features.At(1).ID != "-c d" ||
 		!slices.Equal(set.Samples.IID, []string{"007", "#2", "NA"}) {
 		t.Errorf("%+v", set)
 	}
@@ -120,6 +131,14 @@ func FuzzRead(f *testing.F) {
 		f.Add(content)
 	}
 	f.Fuzz(func(t *testing.T, content []byte) {
-		_, _ = read.Consistent(t, varianttest.Write(t, t.TempDir(), "x.npy", content), dataset.Options{})
+		set, err := read(t.Context(), varianttest.Write(t, t.TempDir(), "x.npy", content), dataset.Options{})
+		if err != nil {
+			return
+		}
+		defer set.Close()
+		values := slices.Concat(varianttest.Values(set)...)
+		if len(values) == 0 || len(values) > len(content) || slices.ContainsFunc(values, func(x float64) bool { return math.IsInf(x, 0) }) {
+			t.Errorf("%d bytes give %v", len(content), values)
+		}
 	})
 }
