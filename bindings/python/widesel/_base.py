@@ -1,0 +1,215 @@
+"""What the estimators share."""
+
+import json
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import ClassVar, TypeVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.metrics import accuracy_score, r2_score
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted
+
+from ._columns import Columns, Data, Floats, Objects, Table, file_names, row_ids
+from ._program import WideselError
+from ._request import TRAIT_LABELS, Option, Request, sample_columns
+from ._results import Model, Result, Results, read_table
+from ._trait import read_trait
+
+Self = TypeVar("Self", bound="Estimator")
+
+
+@contextmanager
+def scratch(flags: Mapping[str, Option]) -> Iterator[Request]:
+    with tempfile.TemporaryDirectory(prefix="widesel") as folder:
+        yield Request(Path(folder), flags)
+
+
+class Estimator(SelectorMixin, BaseEstimator):
+    """A command of the program. For the binomial family it is a classifier, and otherwise a regressor."""
+
+    _command: ClassVar[str]
+    family: str
+    options: Mapping[str, Option] | None
+
+    def _flags(self) -> dict[str, Option]:
+        """Return those that the parameters stand for."""
+        return {name: value for name, value in self.get_params().items() if name != "options"}
+
+    def _prepare(self, request: Request) -> None:
+        """Add to a request, once the features are known."""
+
+    def _read(self, results: Results) -> None:
+        """Take the command's own results, before the others."""
+
+    def fit(self: Self, X: Data, y: ArrayLike | str | None, sample_weight: ArrayLike | None = None, *, covar: Data | None = None,
+            offset: ArrayLike | None = None, strata: ArrayLike | None = None, group: ArrayLike | None = None) -> Self:
+        """Select among the columns of X, which is an array, a data frame, or the names of files.
+
+        Beside files, y and covar are matched by a pandas index of text if they have one, and otherwise taken in order. y may then also be
+        the name of a column in the option pheno. covar are unpenalised covariates. group gives a mixed model for families or repeats.
+        """
+        if y is None and not file_names(X):
+            raise WideselError(f"{type(self).__name__} requires y to be passed, but the target y is None")
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+        flags = {name: value for name, value in self._flags().items() if value is not None}
+        if twice := flags.keys() & (self.options or {}).keys():
+            raise WideselError(f"{min(twice)} is a parameter of its own: take it out of options")
+        with scratch({**flags, **(self.options or {})}) as request:
+            if "out" not in request.flags:
+                request.flags |= {"out": [str(request.folder / "fit")], "no_report": ["true"]}
+            self._add_data(request, X, covar)
+            classes = self._add_trait(request, y, {"weights": sample_weight, "offset": offset, "strata": strata, "group": group})
+            self._prepare(request)
+            output = request.run(self._command)
+            self._take(Results.of(request.flags["out"][0]))
+            self.summary_ = "\n".join(line for line in output if str(request.folder) not in line)
+        if self.family == "binomial":
+            self.classes_ = np.array([0, 1]) if classes is None else classes
+        return self
+
+    def _add_data(self, request: Request, X: Data, covar: Data | None) -> None:
+        request.data = file_names(X)
+        self._features = None if request.data else Columns.of(cast(Table, X), "X", TRAIT_LABELS)
+        if self._features is not None:
+            request.add_matrix(cast(Table, X), self._features)
+            if request.samples == 1:
+                raise WideselError("X has only 1 sample")
+        taken = [*TRAIT_LABELS, *(self._features.labels if self._features else [])]
+        self._covariates = None if covar is None or file_names(covar) else Columns.of(cast(Table, covar), "covar", taken)
+        request.add_covariates(covar, self._covariates)
+
+    def _add_trait(self, request: Request, y: ArrayLike | str | None, further: Mapping[str, ArrayLike | None]) -> Objects | None:
+        """Return the classes of y, if it has any."""
+        columns, classes = sample_columns(further), None
+        if isinstance(y, str):
+            request.flags["pheno_name"] = [y]
+        elif y is not None:
+            trait = read_trait(y, self.family)
+            columns, classes = {"y": trait.y.tolist(), **columns, **sample_columns(trait.further)}, trait.classes
+            if classes is not None and len(weights := np.array(columns.get("y_weights", []))) == len(trait.y):
+                if not {0, 1} <= set(trait.y[weights != 0]):
+                    raise WideselError("sample_weight leaves only one class")
+        request.flags |= {"pheno_name" if label == "y" else label.removeprefix("y_"): [label] for label in columns}
+        if columns:
+            request.add_table("pheno", "y", columns, row_ids(y))
+        return classes
+
+    def _names(self) -> dict[str, str]:
+        return {label: name for columns in (self._features, self._covariates) if columns for label, name in zip(columns.labels, columns.names)}
+
+    def _take(self, results: Results) -> None:
+        names, features = self._names(), self._features
+        self._model = results.path("model.json").read_text("utf-8")
+        model: Model = json.loads(self._model)
+        selected = read_table(results.path("selected.tsv"))
+        betas = dict(zip(selected["id"], selected["beta"]))
+        if features is not None:
+            betas = {term["id"]: term["beta"] for term in model["features"]}
+            self.n_features_in_ = len(features.levels)
+            if features.inputs is not None and all(isinstance(name, str) for name in features.inputs):
+                self.feature_names_in_ = np.array(features.inputs, dtype=object)
+        self._labels = list(betas) if features is None else features.labels
+        self._used = {*betas, *(factor["id"] for term in model.get("products", []) for factor in term["factors"])}
+        self._reachable = set(self._used)  # at any place on a path
+        self.record_ = results.record
+        self._read(results)
+        self.terms_ = np.array([names.get(label, label) for label in self._labels], dtype=object)
+        self.coef_ = np.array([betas.get(label, 0.0) for label in self._labels])
+        self.intercept_ = float(model["intercept"])
+        covariates = {term["column"] + ("=" + term["level"] if "level" in term else ""): term["beta"] for term in model["covariates"]}
+        self.covariates_ = {names.get(label, label): beta for label, beta in covariates.items()}
+        self.selected_, self.effects_ = (read_table(results.path(f"{name}.tsv"), names) for name in ("selected", "effects"))
+
+    def _get_support_mask(self) -> NDArray[np.bool_]:
+        check_is_fitted(self, "coef_")
+        if self._features is None:
+            raise WideselError("a fit to files has no columns to choose among: its features are in selected_")
+        mask = np.zeros(self.n_features_in_, dtype=bool)
+        mask[[origin for origin, label in zip(self._features.origins, self._labels) if label in self._used]] = True
+        return mask
+
+    @contextmanager
+    def _applied(self, X: Data, covar: Data | None, further: Mapping[str, ArrayLike | None], flags: Mapping[str, Option]) -> Iterator[Request]:
+        """Give the request that applies the model to new samples."""
+        check_is_fitted(self, "coef_")
+        with scratch(flags) as request:
+            request.data = file_names(X)
+            if not request.data:
+                request.add_matrix(cast(Table, X), self._features or Columns.of(cast(Table, X), "X", TRAIT_LABELS), self._reachable)
+            is_table = covar is not None and not file_names(covar)
+            request.add_covariates(covar, self._covariates or (Columns.of(cast(Table, covar), "covar", TRAIT_LABELS) if is_table else None))
+            if columns := sample_columns(further):
+                request.add_table("covar", "further", columns, None)
+            request.flags |= {"model": [request.write_lines("model.json", [self._model])], "out": [str(request.folder / "new")]}
+            yield request
+
+    def _predict(self, X: Data, covar: Data | None, further: Mapping[str, ArrayLike | None], flags: Mapping[str, Option]) -> Result:
+        with self._applied(X, covar, further, flags) as request:
+            request.run("predict")
+            return read_table(request.folder / "new.pred.tsv")
+
+    def predict(self, X: Data, *, covar: Data | None = None, offset: ArrayLike | None = None, lambda_: float | None = None) -> Floats | Objects:
+        """Return the expected trait or count, the likelier class, or for cox the linear predictor. lambda_ is any place on a Lasso's path."""
+        table = self._predict(X, covar, {"offset": offset}, {"lambda": lambda_})
+        if self.family == "binomial":
+            return cast(Objects, self.classes_[(cast(Floats, table["link"]) > 0).astype(int)])
+        return table["link" if self.family == "cox" else "response"]
+
+    def _is_binomial(self) -> bool:
+        return self.family == "binomial"
+
+    @available_if(_is_binomial)  # type: ignore[misc]
+    def decision_function(self, X: Data, *, covar: Data | None = None, offset: ArrayLike | None = None, lambda_: float | None = None) -> Floats:
+        """Return the log odds of the second class."""
+        return cast(Floats, self._predict(X, covar, {"offset": offset}, {"lambda": lambda_})["link"])
+
+    @available_if(_is_binomial)  # type: ignore[misc]
+    def predict_proba(self, X: Data, *, covar: Data | None = None, offset: ArrayLike | None = None, lambda_: float | None = None) -> Floats:
+        """Return the probability of each class."""
+        chance = cast(Floats, self._predict(X, covar, {"offset": offset}, {"lambda": lambda_})["response"])
+        return np.column_stack([1 - chance, chance])
+
+    def predict_survival(self, X: Data, times: Sequence[float], *, covar: Data | None = None, offset: ArrayLike | None = None,
+                         strata: ArrayLike | None = None) -> Floats:
+        """Return, for cox, each sample's chance of no event until each time."""
+        table = self._predict(X, covar, {"offset": offset, "strata": strata}, {"times": times})
+        return np.column_stack([cast(Floats, values) for name, values in table.items() if name.startswith("survival_")])
+
+    def score(self, X: Data, y: ArrayLike, sample_weight: ArrayLike | None = None, *, covar: Data | None = None,
+              offset: ArrayLike | None = None, strata: ArrayLike | None = None) -> float:
+        """Return R², the accuracy of a classifier, or for cox the concordance."""
+        if self.family != "cox":
+            measure = accuracy_score if self.family == "binomial" else r2_score
+            return float(measure(y, self.predict(X, covar=covar, offset=offset), sample_weight=sample_weight))
+        with self._applied(X, covar, {"offset": offset, "strata": strata}, {"no_report": True}) as request:
+            self._add_trait(request, y, {"weights": sample_weight})
+            request.run("predict")
+            return float(json.loads((request.folder / "new.run.json").read_text("utf-8"))["prediction"]["concordance"])
+
+    @property
+    def _estimator_type(self) -> str:
+        return "classifier" if self.family == "binomial" else "regressor"
+
+    def _more_tags(self) -> dict[str, bool]:
+        """Describe the estimator to scikit-learn before 1.6."""
+        return {"allow_nan": True, "requires_y": True, "binary_only": self.family == "binomial", "requires_positive_y": self.family == "poisson"}
+
+    def __sklearn_tags__(self) -> object:
+        """Describe it to later ones."""
+        from sklearn.utils import ClassifierTags, RegressorTags
+
+        tags = super().__sklearn_tags__()
+        tags.estimator_type = self._estimator_type
+        tags.input_tags.allow_nan = tags.target_tags.required = True
+        if self.family == "binomial":
+            tags.classifier_tags = ClassifierTags(multi_class=False)
+        else:
+            tags.regressor_tags = RegressorTags()
+        return tags

@@ -1,0 +1,116 @@
+"""The estimators. A parameter is the program's flag of that name, and None leaves it at the program's default."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._base import Estimator
+from ._columns import as_floats
+from ._program import WideselError
+from ._request import Option, Request
+from ._results import Results, read_table
+
+
+class Lasso(Estimator):
+    """A lasso, MCP or SCAD path, and its last step with a marginal false discovery rate of at most fdr.
+
+    l1_ratio is the flag alpha, and lambdas is a grid of your own. penalty_factor has a value
+    for each column, or for some by name. options holds any further flags, as in {"mixed": True}.
+
+    Attributes:
+        coef_: the chosen step's coefficient for each of terms_.
+        terms_: the columns of X, where one with levels gives an indicator for each but the first. For files, the features on the path.
+        intercept_, covariates_: the other coefficients.
+        lambda_, mfdr_: those of the chosen step, or NaN and 0 if none qualifies.
+        path_, selected_, effects_: the program's tables, as dictionaries of columns.
+        coef_path_: coef_ for each step, in columns.
+        summary_, record_: the program's summary, and the trait's part of run.json.
+    """
+
+    _command = "lasso"
+
+    def __init__(self, *, family: str = "gaussian", fdr: float = 0.1, penalty: str = "lasso", l1_ratio: float = 1.0,
+                 gamma: float | None = None, penalty_factor: ArrayLike | Mapping[str, float] | None = None, nlambda: int | None = None,
+                 lambda_min_ratio: float | None = None, lambdas: Sequence[float] | None = None, full_path: bool = False,
+                 perm: int | None = None, cv: int | None = None, select: str | None = None, tol: float | None = None, seed: int = 1,
+                 threads: int | None = None, options: Mapping[str, Option] | None = None) -> None:
+        self.family = family
+        self.fdr = fdr
+        self.penalty = penalty
+        self.l1_ratio = l1_ratio
+        self.gamma = gamma
+        self.penalty_factor = penalty_factor
+        self.nlambda = nlambda
+        self.lambda_min_ratio = lambda_min_ratio
+        self.lambdas = lambdas
+        self.full_path = full_path
+        self.perm = perm
+        self.cv = cv
+        self.select = select
+        self.tol = tol
+        self.seed = seed
+        self.threads = threads
+        self.options = options
+
+    def _flags(self) -> dict[str, Option]:
+        flags = super()._flags()
+        return {"lambda": flags.pop("lambdas"), "alpha": flags.pop("l1_ratio"), "every_step": True} | flags | {"penalty_factor": None}
+
+    def _prepare(self, request: Request) -> None:
+        given, features = self.penalty_factor, self._features
+        if isinstance(given, Mapping):
+            labels = {name: name for name in given} if features is None else dict(zip(features.names, features.labels))
+            if unknown := given.keys() - labels.keys():
+                raise WideselError(f"penalty_factor names {min(unknown)!r}, which is no feature of X")
+            request.add_factors([labels[name] for name in given], as_floats(list(given.values()), "penalty_factor"))
+        elif given is not None:
+            factors = as_floats(given, "penalty_factor")
+            if features is None or factors.shape != (len(features.levels),):
+                raise WideselError("penalty_factor needs a value for each column of X, or for files a dictionary")
+            request.add_factors(features.labels, factors[features.origins])
+
+    def _read(self, results: Results) -> None:
+        self.path_ = read_table(results.path("path.tsv"))
+        chosen = np.flatnonzero(self.path_["chosen"])
+        rates = self.path_.get("mfdr_perm", self.path_["mfdr"])
+        self.lambda_, self.mfdr_ = (float(self.path_["lambda"][chosen[0]]), float(rates[chosen[0]])) if chosen.size else (np.nan, 0.0)
+        cells = read_table(results.path("coef.tsv"))
+        self._reachable.update(cells["id"])
+        if self._features is None:  # Effects are those of the selection and of all that is unpenalised.
+            always = {"(Intercept)", *read_table(results.path("effects.tsv"))["id"]} - set(self._labels)
+            self._labels = [label for label in dict.fromkeys(cells["id"]) if label not in always]
+        rows = {label: j for j, label in enumerate(self._labels)}
+        self.coef_path_ = np.zeros((len(rows), len(rates)))
+        for step, label, beta in zip(cells["step"], cells["id"], cells["beta"]):
+            if label in rows:
+                self.coef_path_[rows[label], int(step) - 1] = beta
+
+
+class Forward(Estimator):
+    """Forward selection, stopped by a rule such as "msfdr" at the rate fdr.
+
+    options holds any further flags, as in {"quadratic": True}.
+
+    Attributes:
+        coef_: the unpenalised coefficient for each of terms_. Those of squares and products are in selected_ only.
+        terms_: the columns of X, where one with levels gives an indicator for each but the first. For files, the selected features.
+        intercept_, covariates_: the other coefficients.
+        steps_, selected_, effects_: the program's tables, as dictionaries of columns.
+        summary_, record_: the program's summary, and the trait's part of run.json.
+    """
+
+    _command = "forward"
+
+    def __init__(self, *, family: str = "gaussian", fdr: float | None = None, rule: str = "msfdr", steps: int | None = None, seed: int = 1,
+                 threads: int | None = None, options: Mapping[str, Option] | None = None) -> None:
+        self.family = family
+        self.fdr = fdr
+        self.rule = rule
+        self.steps = steps
+        self.seed = seed
+        self.threads = threads
+        self.options = options
+
+    def _read(self, results: Results) -> None:
+        self.steps_ = read_table(results.path("steps.tsv"), self._names())
