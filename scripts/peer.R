@@ -77,14 +77,25 @@ biglasso_mcp <- function(y, lambda) {
 
 # Each peer names its package, and returns the function to time. That returns the coefficients by step.
 peers <- list(
-  ncvreg = list("ncvreg", function(family, ...) function() {
-    fit <- ncvreg_fit(ncvreg::ncvreg, ncvreg::ncvsurv, family, returnX = family != "gaussian", ...)
-    ncvreg::mfdr(fit)
-    fit$beta
+  ncvreg = list("ncvreg", function(family, ...) {
+    function() {
+      fit <- ncvreg_fit(ncvreg::ncvreg, ncvreg::ncvsurv, family, returnX = family != "gaussian", ...)
+      ncvreg::mfdr(fit)
+      fit$beta
+    }
   }),
-  glmnet = list("glmnet", function(family, lambda) function() {
+  widesel = list("base", function(family, library, program, ...) {
+    loadNamespace("widesel", lib.loc = library)
+    options(widesel.program = program)
+    structure(function() {
+      fit <- widesel::widesel(x, outcome(family), family, mac = 0, threads = 2, ...)
+      widesel::mfdr(fit)
+      fit
+    }, finish = function(fit) coef(fit, fit$lambda))
+  }),
+  glmnet = list("glmnet", function(family, lambda) {
     # It rescales the factors to a mean of 1.
-    coef(glmnet::glmnet(x, outcome(family), family = family, lambda = lambda * mean(factors), penalty.factor = factors))
+    function() coef(glmnet::glmnet(x, outcome(family), family = family, lambda = lambda * mean(factors), penalty.factor = factors))
   }),
   biglasso = list("biglasso", function(family, lambda, penalty = "lasso") {
     if (penalty == "MCP") return(biglasso_mcp(outcome(family), lambda))
@@ -93,9 +104,11 @@ peers <- list(
   }),
   perm.ncvreg = list("ncvreg", function(family, ...) function() ncvreg_fit(ncvreg::perm.ncvreg, NULL, family, ...)$fit$beta),
   cv.ncvreg = list("ncvreg", function(family, ...) function() ncvreg_fit(ncvreg::cv.ncvreg, ncvreg::cv.ncvsurv, family, ...)$fit$beta),
-  regsubsets = list("leaps", function(family, ...) function() {
-    fit <- leaps::regsubsets(x, outcome(family), method = "forward", really.big = TRUE, ...)
-    matrix(seq_len(ncol(x)) %in% (fit$vorder[seq_len(fit$nvmax)] - 1))
+  regsubsets = list("leaps", function(family, ...) {
+    function() {
+      fit <- leaps::regsubsets(x, outcome(family), method = "forward", really.big = TRUE, ...)
+      matrix(seq_len(ncol(x)) %in% (fit$vorder[seq_len(fit$nvmax)] - 1))
+    }
   })
 )
 

@@ -13,8 +13,10 @@ limits <- function(fit, j, b, se, level) {
   g <- fit$gamma
   mu <- predict(fit, X, type = "response", lambda = lambda)
   v <- if (fit$family == "gaussian") 1 else mean(mu * (1 - mu) * std(X)[, j]^2)
-  shape <- function(t) switch(fit$penalty, lasso = l1 * t, MCP = ifelse(t < g * l1, l1 * t - t^2 / (2 * g), g * l1^2 / 2),
-    SCAD = ifelse(t < l1, l1 * t, ifelse(t < g * l1, (2 * g * l1 * t - t^2 - l1^2) / (2 * (g - 1)), (g + 1) * l1^2 / 2)))
+  shape <- function(t) {
+    switch(fit$penalty, lasso = l1 * t, MCP = ifelse(t < g * l1, l1 * t - t^2 / (2 * g), g * l1^2 / 2),
+      SCAD = ifelse(t < l1, l1 * t, ifelse(t < g * l1, (2 * g * l1 * t - t^2 - l1^2) / (2 * (g - 1)), (g + 1) * l1^2 / 2)))
+  }
   sd <- attr(std(X), "scale")[j]
   u <- seq(-4, 4, 1e-5)
   mass <- cumsum(exp(-((u - b * sd)^2 / 2 + shape(v * abs(u)) / v^2 + (lambda - l1) * u^2 / 2) / (se * sd)^2))

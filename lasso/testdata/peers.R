@@ -33,8 +33,10 @@ for (k in seq_len(nrow(cases))) {
   y <- if (case$entry) Surv(d$entry, d$time, d$event) else Surv(d$time, d$event)
   w <- if (case$weights) d$weight / mean(d$weight) else rep(1, n)
   group <- if (case$strata) d$stratum else rep(1, n)
-  cox <- function(x, ...) coxph(y ~ x + strata(group) + offset(d$offset), weights = w, robust = FALSE,
-                                ties = if (case$efron) "efron" else "breslow", eps = 1e-12, toler.chol = 1e-14, ...)
+  cox <- function(x, ...) {
+    coxph(y ~ x + strata(group) + offset(d$offset), weights = w, robust = FALSE,
+          ties = if (case$efron) "efron" else "breslow", eps = 1e-12, toler.chol = 1e-14, ...)
+  }
   first <- cox(X[, 1])
   second <- cox(X[, c(1, 4)], init = c(coef(first), 0))
   full <- cox(X)

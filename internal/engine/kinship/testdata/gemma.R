@@ -14,8 +14,8 @@ put(data.frame(1:p, "A", "C", t(X)), "x")
 put(y, "y")
 put(cbind(1, age), "c")
 put((outer(family, family, "==") + diag(n)) / 2, "k") # siblings
-gemma <- function(...) system2("gemma", c("-g", file.path(folder, "x"), "-p", file.path(folder, "y"), "-c", file.path(folder, "c"),
-                                          "-k", file.path(folder, "k"), "-lmm 1 -outdir", folder, ...), stdout = FALSE)
+inputs <- paste(c("-g", "-p", "-c", "-k"), file.path(folder, c("x", "y", "c", "k")))
+gemma <- function(...) system2("gemma", c(inputs, "-lmm 1 -outdir", folder, ...), stdout = FALSE)
 gemma()
 log <- readLines(file.path(folder, "result.log.txt"))
 figure <- function(name) as.numeric(sub(".*= ", "", grep(name, log, value = TRUE, fixed = TRUE)))
