@@ -36,11 +36,15 @@ const (
 	// FVR keeps the largest size whose false variable rate is at most q, as estimated by G'Sell, Hastie and
 	// Tibshirani, "False variable selection rates in regression".
 	FVR Rule = "fvr"
+	// ForwardStop is the rule of G'Sell, Wager, Chouldechova and Tibshirani, "Sequential selection procedures and false discovery
+	// rate control". It needs the p-values of noise to be independent and uniform, or larger. Those to enter are not, since
+	// each step is the best of many, so they are first corrected for that: see Evidence.Conditional.
+	ForwardStop Rule = "forward-stop"
 )
 
 // Rules returns every rule.
 func Rules() []Rule {
-	return []Rule{MSFDR, BH, TSFDR, Alpha, AIC, BIC, DJ, FS, TK, BM, GF, FSR, PseudoFSR, FVR}
+	return []Rule{MSFDR, BH, TSFDR, Alpha, AIC, BIC, DJ, FS, TK, BM, GF, FSR, PseudoFSR, FVR, ForwardStop}
 }
 
 // resamples reports whether the rule needs the data, and not only a sequence's Evidence.
@@ -60,6 +64,9 @@ type Evidence struct {
 	MaxSteps int
 	// Complete reports that no candidate is left that could enter. It is implied if P has them all.
 	Complete bool
+	// Conditional reports that P already allows for how each step was chosen, or that their order was fixed beforehand.
+	// ForwardStop then takes it as it is.
+	Conditional bool
 }
 
 // counted returns the k of so many steps.
@@ -117,11 +124,14 @@ func (s Stopping) Decide(e Evidence) (Decision, error) {
 }
 
 // Thresholds returns the p-value that the rule asks of each step: for a penalty rule that of its cost, and for
-// FSR the largest at which γ̂ meets the target. PseudoFSR and FVR have none.
+// FSR and ForwardStop the largest that meets the target. PseudoFSR and FVR have none.
 func (s Stopping) Thresholds(e Evidence) ([]float64, error) {
 	s, e, err := s.accept(e)
 	if err != nil {
 		return nil, err
+	}
+	if s.Rule == ForwardStop {
+		return forwardStopThresholds(e, s.Target), nil
 	}
 	cost, _ := s.costs(e)
 	thresholds := make([]float64, len(e.P))
@@ -160,8 +170,11 @@ func worthOf(p float64) float64 { return tail.ChiSquareQuantile(math.Log(p)) }
 
 func (s Stopping) decide(e Evidence) Decision {
 	e.Complete = e.Complete || len(e.P) == e.Candidates
-	if s.Rule == FSR {
+	switch s.Rule {
+	case FSR:
 		return fastFSR(e, s.Target)
+	case ForwardStop:
+		return forwardStop(e, s.Target)
 	}
 	cost, settled := s.costs(e)
 	d := s.weigh(e, cost)

@@ -126,7 +126,11 @@ func (r *forwardResult) stepFigure() page.Figure {
 		if bars, err := stopping.Thresholds(r.Evidence); err == nil { // A rule that resamples has none.
 			drawn = append(drawn, spelled(rule))
 			colour := []chart.Colour{chart.Blue, chart.Green, chart.Purple, chart.Slate}[k]
-			layers = append(layers, r.along(string(rule), style, colour, func(k int) float64 { return -math.Log10(bars[k]) }))
+			line := r.along(string(rule), style, colour, func(k int) float64 { return -math.Log10(bars[k]) })
+			if end := slices.Index(line.Y, math.Inf(1)); end >= 0 { // No p-value would do from there on.
+				line.X, line.Y = line.X[:end], line.Y[:end]
+			}
+			layers = append(layers, line)
 		}
 	}
 	all := r.along("", chart.Dots, chart.Slate, func(k int) float64 { return chiSquareHeight(r.Evidence.Worth[k]) })
