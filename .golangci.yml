@@ -25,6 +25,11 @@ linters:
           files: ["**/effects/*.go", "!$test"]
           allow: [$gostd, gonum.org/v1/gonum, widesel/family, widesel/matrix, widesel/forward, widesel/internal/engine, widesel/internal/job,
             widesel/internal/opaque]
+        split:
+          list-mode: strict
+          files: ["**/split/*.go", "!$test"]
+          allow: [$gostd, gonum.org/v1/gonum, widesel/family, widesel/matrix, widesel/lasso, widesel/mfdr, widesel/effects, widesel/internal/engine,
+            widesel/internal/job, widesel/internal/opaque]
         input:
           list-mode: lax
           files: ["**/internal/input/**", "!$test"]

@@ -84,6 +84,9 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, err
 	}
 	problem, err := solver.NewProblem(ctx, s.Threads, opaque.Get(x), trait)
+	if err == nil && s.Adaptive {
+		problem, err = problem.Adapted(ctx, s.Threads)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -30,6 +30,9 @@ type Settings struct {
 	Alpha float64
 	// Gamma is the concavity: above 1 for MCP, by default 3, and above 2 for SCAD, by default 3.7.
 	Gamma float64
+	// Adaptive divides each penalty factor by the size of the feature's coefficient in an unpenalised fit of them all, which
+	// needs more samples than features. Cross-validation repeats that fit in each fold. MinRatio is then 0.00001 by default.
+	Adaptive bool
 
 	// Lambdas is the grid, in any order. By default it has Steps values, 100, evenly spaced in log λ from
 	// λ_max down to MinRatio × λ_max. MinRatio is 0.001 by default if there are more samples than features
@@ -98,6 +101,9 @@ func (s *Settings) grid(p *solver.Problem, lambdaMax float64) []float64 {
 	ratio := 0.05
 	if p.View.Samples() > len(p.View.Features)+len(p.Basis.Kept) {
 		ratio = 0.001
+	}
+	if s.Adaptive { // A feature enters at a λ that goes as the square of its effect.
+		ratio = 1e-5
 	}
 	grid := make([]float64, cmp.Or(s.Steps, 100))
 	for k := range grid {

@@ -49,7 +49,10 @@ func (r *Result) local(ctx context.Context, fit *solver.Fitted, index int) ([]Lo
 	mix := fitMixture(z, float64(len(z))*(r.settings.scale(fit)-1))
 	for k, id := range ids {
 		j, _ := slices.BinarySearch(fit.View.Features, id)
-		out[k] = Local{z[j], mix.nullShare(z[j])}
+		out[k].Z = z[j]
+		if !r.settings.Path.Adaptive {
+			out[k].MFDR = mix.nullShare(z[j])
+		}
 	}
 	return out, nil
 }

@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"widesel/family"
 	"widesel/internal/engine/design"
@@ -26,7 +27,8 @@ import (
 
 // Settings define the path and the estimate. A field left at zero takes its default.
 type Settings struct {
-	// Path defines the path. Its Stop is heeded along with the rule below.
+	// Path defines the path. Its Stop is heeded along with the rule below. An Adaptive one has no rates: its penalties are least
+	// for the noise that looks most real. They are then NaN, and no step is chosen.
 	Path lasso.Settings
 	// Target is the highest rate at which to select. The default is 0.1.
 	Target float64
@@ -80,6 +82,8 @@ func (s *Settings) validate(trait family.Trait) error {
 		return errors.New("mfdr: Sigma, TotalFeatures and Permutations must be finite and not negative")
 	case s.Sigma > 0 && trait.Weights != nil:
 		return errors.New("mfdr: with weights the variance is always estimated, so leave out Sigma")
+	case s.Path.Adaptive && (s.Permutations > 0 || s.CountLoci):
+		return errors.New("mfdr: an Adaptive path has no rate, from Permutations or among loci")
 	case s.CountLoci && s.Loci == nil:
 		return errors.New("mfdr: CountLoci needs Loci")
 	case s.PermuteResiduals && trait.Family != family.Gaussian:
@@ -204,7 +208,10 @@ type estimator func(context.Context, *solver.Fitted) ([]Rate, error)
 // estimators returns that of the tails in use, and that of normal tails.
 func (r *Result) estimators(view *design.View, features *noise.Features) (used, underNormal estimator) {
 	underNormal = (&normal{settings: &r.settings, job: r.job}).rates
-	if features == nil {
+	switch {
+	case r.settings.Path.Adaptive:
+		return unknownRates, unknownRates
+	case features == nil:
 		return underNormal, underNormal
 	}
 	of := func(f *noise.Features) estimator {
@@ -216,15 +223,19 @@ func (r *Result) estimators(view *design.View, features *noise.Features) (used, 
 	return of(features), underNormal
 }
 
+func unknownRates(_ context.Context, fit *solver.Fitted) ([]Rate, error) {
+	return slices.Repeat([]Rate{{math.NaN(), math.NaN()}}, len(fit.Steps)), nil
+}
+
 // fixesPath reports whether the caller asks for a particular path, rather than only for a selection.
-func (s *Settings) fixesPath() bool { return s.FullPath || len(s.Path.Lambdas) > 0 }
+func (s *Settings) fixesPath() bool { return s.FullPath || len(s.Path.Lambdas) > 0 || s.Path.Adaptive }
 
 // chooseTails fills in TailChoice and Balanced, and returns the view to fit. features is nil under normal tails,
 // unless there are weights.
 func (r *Result) chooseTails(ctx context.Context, view *design.View, trait family.Trait) (_ *design.View, features *noise.Features, err error) {
 	s, threads := &r.settings, r.job.Threads
 	r.Tails = family.NormalTails
-	if s.Tails == family.NormalTails && trait.Weights == nil {
+	if s.Tails == family.NormalTails && trait.Weights == nil || s.Path.Adaptive {
 		return view, nil, nil
 	}
 	problem, err := solver.NewProblem(ctx, threads, view, trait)

@@ -60,6 +60,7 @@ var analyses = map[string]string{
 	"splits and bags":    "forward" + inputs + "binomial --family binomial --rule fvr --fvr 12 --bag 6",
 	"balanced":           "lasso" + inputs + "poisson --perm 20 --cv 3 --nlambda 30 --mac 0 --tails saddlepoint",
 	"copies":             "forward" + inputs + "gaussian --rule pseudo-fsr --perm 12 --steps 60",
+	"halves":             "lasso" + inputs + "gaussian --split 9",
 	"traits":             "screen" + inputs + "gaussian,time,poisson,age",
 	"mixed":              "lasso" + inputs + "gaussian,time --mixed --pcs 2 --perm 10 --cv 3 --nlambda 30",
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -25,13 +26,14 @@ func lassoCommand() *cobra.Command {
 		Long: `Fit a penalised path to each trait, estimate how many of each step's selections are noise, and
 select the last step whose marginal false discovery rate (mFDR) is at most --fdr.
 
-DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
+DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow, .npy, Excel or delimited text. For a trait T the results are:
   PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.selected.tsv  the answer: each feature, its effect allele, beta, identical proxies, z and local mfdr
   PREFIX.T.loci.tsv      the selection grouped into loci, each with its lead and, with --genes, its nearest genes
   PREFIX.T.credible.tsv  with --finemap, the features that may be each locus's causes, and their probabilities
   PREFIX.T.effects.tsv   the unpenalised refit of the selection and covariates, with intervals; selection biases it
   PREFIX.T.intervals.tsv with --intervals, an interval for each penalised coefficient
+  PREFIX.T.split.tsv     with --split, a family-wise p-value and a q-value for each feature
   PREFIX.T.path.tsv      for each step: lambda, the number selected, the number expected to be noise (ef), mfdr
   PREFIX.T.coef.tsv      the non-zero coefficients of every step
   PREFIX.T.dropped.tsv   the features that were left out, and why
@@ -47,6 +49,8 @@ PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.
 	f.Var(number(&m.Target, positiveShare), "fdr", "highest mFDR at which to select")
 	f.Var(count(&m.Permutations, 0, limit.Resamples), "perm", "estimate the mFDR from this many shuffles too, and select by that")
 	f.Var(choice(&flags.permute, "outcome", "residuals"), "permute", "what to shuffle; residuals are for gaussian")
+	f.Var(count(&m.Splits, 1, limit.Resamples), "split", "also give p-values, by selecting on half of the samples and testing on the rest, this many times")
+	flags.names["split"] = true // more splits only add units
 	f.Var(count(&m.Folds, 2, limit.Samples), "cv", "cross-validate with this many folds")
 	f.StringVar(&flags.Study.Folds, "cv-folds", "", "cross-validate with the folds in the column `NAME`")
 	f.Var(holdout(&flags.Study.Holdout), "holdout", "keep out the samples that a file lists, or a random share, and choose the step that predicts them best")
@@ -55,6 +59,7 @@ PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.
 	f.Var(choice(&m.Penalty, run.Penalties...), "penalty", "the shape of the penalty")
 	f.Var(number(&path.Alpha, positiveShare), "alpha", "share of lambda for the penalty; the rest is a ridge")
 	f.Var(number(&path.Gamma, positive), "gamma", "concavity (default: 3 for mcp, 3.7 for scad)")
+	f.BoolVar(&path.Adaptive, "adaptive", false, "take penalty factors from an unpenalised fit; it has no mFDR, so --select is bic by default")
 	f.StringVar(&flags.Study.PenaltyFactor, "penalty-factor", "", "`FILE` of features and the factors on their penalty; 0 makes a covariate")
 	flags.names["penalty-factor"] = true // the factors count, not where they are kept
 	f.Var(count(&path.Steps, 1, limit.Lambdas), "nlambda", "steps in the grid")
@@ -95,11 +100,40 @@ func (f *lassoFlags) run(cmd *cobra.Command, data []string) error {
 	case given("patience") && !hasFolds && !given("holdout"):
 		return usage("--patience ends the path after its least held-out error: add --holdout 0.1 or --cv 10")
 	}
-	if given("holdout") && !given("select") {
+	if err := cmp.Or(f.checkAdaptive(given), f.checkSplit(given)); err != nil {
+		return err
+	}
+	switch {
+	case given("select"):
+	case given("holdout"):
 		m.Select = "holdout"
+	case m.Path.Adaptive:
+		m.Select = "bic"
 	}
 	m.PermuteResiduals = f.permute == "residuals"
 	return runAnalysis(cmd, data, f.sharedFlags, m)
+}
+
+func (f *lassoFlags) checkAdaptive(given func(flag string) bool) error {
+	m := &f.method
+	wantsRate := given("select") && m.Select == "mfdr" || given("fdr") || m.Permutations > 0 || f.count == "loci"
+	switch {
+	case m.Path.Adaptive && wantsRate:
+		return usage("--adaptive takes its penalties from the trait, so it has no mFDR: leave out --select mfdr, --fdr, --perm and --count loci")
+	case m.Path.Adaptive && (m.Intervals || m.Splits > 0):
+		return usage("--intervals and --split need penalties that do not depend on the trait: leave out those, or --adaptive")
+	}
+	return nil
+}
+
+func (f *lassoFlags) checkSplit(given func(flag string) bool) error {
+	switch {
+	case f.method.Splits > 0 && f.Study.HasKinship():
+		return usage("--split needs two independent halves, which relatives are not: leave it out, or keep unrelated samples and use no mixed model")
+	case f.method.Splits > 0 && given("total-features"):
+		return usage("--split needs features that were not chosen by the trait: give it all of them, without --total-features")
+	}
+	return nil
 }
 
 // holdout accepts a share, or else the name of a file.

@@ -15,6 +15,7 @@ import (
 	"widesel/mfdr"
 	"widesel/mixed"
 	"widesel/model"
+	"widesel/split"
 )
 
 // Lasso is the method of penalised paths.
@@ -31,6 +32,8 @@ type Lasso struct {
 	Effects
 	// Intervals asks for those of the penalised coefficients.
 	Intervals bool
+	// Splits is the number of halvings of the samples that give p-values, or 0.
+	Splits int
 	// EveryStep keeps the whole path in the model.
 	EveryStep bool
 }
@@ -40,13 +43,13 @@ var Penalties = []string{"lasso", "mcp", "scad"}
 
 func (*Lasso) featureBytes() int64 { return 120 }
 
-func (l *Lasso) resamples() bool { return l.Permutations > 0 || l.Folds > 0 }
+func (l *Lasso) resamples() bool { return l.Permutations > 0 || l.Folds > 0 || l.Splits > 0 }
 
 func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	if err := t.checkTotal(l.TotalFeatures); err != nil {
 		return nil, err
 	}
-	fit := results.Lasso{Settings: l.Settings, Penalty: l.Penalty, Select: l.Select}
+	fit := results.Lasso{Settings: l.Settings, Penalty: l.Penalty, Select: l.Select, Splits: l.Splits}
 	fit.Settings.CountLoci = t.run.Loci.Count
 	if err := l.fit(ctx, t, &fit); err != nil || t.run.sharded() {
 		return nil, err
@@ -87,7 +90,7 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 
 // pilot selects by the analytic rate, on the default grid.
 func (l *Lasso) pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) (selected []int, err error) {
-	path := lasso.Settings{Penalty: lasso.Penalty(slices.Index(Penalties, l.Penalty)), Alpha: l.Path.Alpha, Gamma: l.Path.Gamma, Threads: t.Threads}
+	path := lasso.Settings{Penalty: l.penalty(), Alpha: l.Path.Alpha, Gamma: l.Path.Gamma, Threads: t.Threads}
 	s := mfdr.Settings{Path: *opaque.With(&path, j), Target: l.Target, TotalFeatures: l.TotalFeatures, Tails: t.run.tails}
 	r, err := mfdr.Fit(ctx, m.X, m.Trait, *opaque.With(&s, opaque.Pilot))
 	if err != nil {
@@ -160,11 +163,23 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 		fit.Holdout, err = byHoldout.Result(ctx, fit.Path)
 		shard.Note(err)
 	}
+	if l.Splits > 0 && !shard.Failed() {
+		fit.Split, err = l.split(ctx, t)
+		shard.Note(err)
+	}
 	if err := shard.Err(); err != nil {
 		return err
 	}
 	return l.choose(ctx, fit)
 }
+
+func (l *Lasso) split(ctx context.Context, t *trait) (*split.Result, error) {
+	s := split.Settings{Splits: l.Splits, Penalty: l.penalty(), Alpha: l.Path.Alpha, Gamma: l.Path.Gamma, Tails: t.run.tails,
+		Seed: t.seed(), Threads: t.Threads, Progress: t.progress("splits")}
+	return split.Fit(ctx, t.fitted.X, t.fitted.Trait, *opaque.With(&s, t.job))
+}
+
+func (l *Lasso) penalty() lasso.Penalty { return lasso.Penalty(slices.Index(Penalties, l.Penalty)) }
 
 var criteria = map[string]lasso.Criterion{"aic": lasso.AIC, "bic": lasso.BIC, "ebic": lasso.EBIC}
 
@@ -204,7 +219,7 @@ func (l *Lasso) settingsFor(t *trait, crossValidated bool, ender *lasso.Validati
 	s.Progress = t.progress("shuffles")
 	opaque.With(&s.Path, t.job)
 	s.Path.Threads = t.Threads
-	s.Path.Penalty = lasso.Penalty(slices.Index(Penalties, l.Penalty))
+	s.Path.Penalty = l.penalty()
 	s.Path.Stop = func(ctx context.Context, path *lasso.Path) (int, error) {
 		t.progress("path")(len(path.Steps), cmp.Or(len(l.Path.Lambdas), l.Path.Steps))
 		if ender == nil {

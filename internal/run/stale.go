@@ -14,7 +14,7 @@ import (
 
 // endings are all that any method puts after "PREFIX.TRAIT.". One that ends another comes after it.
 var endings = []string{"selected.tsv", "path.tsv", "coef.tsv", "steps.tsv", "rules.tsv", "bag.tsv", "assoc.tsv", "top.txt",
-	"effects.tsv", "intervals.tsv", "loci.tsv", "credible.tsv", "dropped.tsv", "bag.model.json", "model.json", results.ReportEnding}
+	"effects.tsv", "intervals.tsv", "split.tsv", "loci.tsv", "credible.tsv", "dropped.tsv", "bag.model.json", "model.json", results.ReportEnding}
 
 // warnOfStaleFiles names the trait's files that an earlier run wrote, and that this one will not replace.
 func (t *trait) warnOfStaleFiles(output *results.Output) {

@@ -27,6 +27,8 @@ import (
 type Problem struct {
 	View *design.View
 	*glm.Null
+	// unadapted is nil unless the problem is Adapted from it.
+	unadapted *Problem
 }
 
 // NewProblem checks the data, and fits the covariates.
@@ -39,17 +41,25 @@ func NewProblem(ctx context.Context, threads int, view *design.View, trait famil
 	if err == nil && len(view.Features) == 0 {
 		err = errors.New("no penalised feature varies among the samples")
 	}
-	return &Problem{view, null}, err
+	return &Problem{View: view, Null: null}, err
 }
 
-// Subset returns the problem of some of the samples, with the features filled and standardised anew.
+// Subset returns the problem of some of the samples, with the features filled and standardised anew, and any
+// adaptive factors found anew.
 func (p *Problem) Subset(ctx context.Context, threads int, samples []int) (*Problem, error) {
+	if p.unadapted != nil {
+		part, err := p.unadapted.Subset(ctx, threads, samples)
+		if err != nil {
+			return nil, err
+		}
+		return part.Adapted(ctx, threads)
+	}
 	view, err := p.View.Resample(ctx, threads, samples, p.View.Features)
 	if err != nil {
 		return nil, err
 	}
 	null, err := glm.NewNull(ctx, view, glm.Among(view, p.Trait(p.View), samples))
-	return &Problem{view, null}, err
+	return &Problem{View: view, Null: null}, err
 }
 
 // Given returns the trait as it was given, and its loss. Those are the problem's own unless its view is whitened.
@@ -66,7 +76,7 @@ func (p *Problem) Given() (family.Trait, glm.Loss) {
 func (p *Problem) Shuffled(outcome glm.Outcome, order []int) (*Problem, error) {
 	trait := glm.Pick(outcome.With(p.Covariates), order)
 	null, err := glm.FitNull(glm.OutcomeOf(trait), trait.Covariates)
-	return &Problem{p.View, null}, err
+	return &Problem{View: p.View, Null: null}, err
 }
 
 func (p *Problem) saturated(deviance float64) bool { return deviance < p.Saturation }

@@ -45,7 +45,10 @@ func P(logP float64) string {
 
 // Percent writes a share to two significant digits at most.
 func Percent(share float64) string {
-	if share > 0 && share < 0.001 {
+	switch {
+	case math.IsNaN(share):
+		return ""
+	case share > 0 && share < 0.001:
 		return "under 0.1%"
 	}
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(100*share, 'g', 2, 64), 64)

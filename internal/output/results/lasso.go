@@ -8,6 +8,7 @@ import (
 	"widesel/lasso"
 	"widesel/mfdr"
 	"widesel/model"
+	"widesel/split"
 )
 
 // Lasso is one trait's path, with the step that was chosen.
@@ -32,6 +33,9 @@ type Lasso struct {
 	// Effects are those of the step's Selected. Intervals is nil unless they were asked for.
 	Effects   Effects
 	Intervals []lasso.Interval
+	// Split is nil unless the samples were split, Splits times.
+	Split  *split.Result
+	Splits int
 	// Convex is nil for the lasso, and may be shorter than the path.
 	Convex []bool
 	// Scores computes the z of each of the view's Features, given the rest of the fit. It gives nil if there are none.
@@ -51,15 +55,21 @@ func ForLasso(t *Trait, fit Lasso) *Output {
 	for _, in := range fit.Intervals {
 		named = append(named, int32(in.Feature))
 	}
+	if fit.Split != nil {
+		named = append(named, t.View.Features...)
+	}
 	r.names = r.nameFeatures(named)
+	r.recordSplits()
 	t.Record.Path = r.record()
-	t.recordTails(fit.TailChoice)
-	noise := t.Record.Path.EF
+	if !r.isAdaptive() {
+		t.recordTails(fit.TailChoice)
+	}
+	noise := float64(t.Record.Path.EF)
 	if r.Chosen >= 0 && r.Chosen < len(fit.Loci) {
 		noise = fit.Loci[r.Chosen].EF
 	}
 	t.recordLoci(noise)
-	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: r.verdict(), method: fit.Penalty + " path",
+	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: r.verdict(), method: r.pathName() + " path",
 		findings: r.summary(), fillPage: r.fillPage}
 	return o.complete(r.strongestFirst())
 }
@@ -72,12 +82,25 @@ func (r *lassoResult) decidingRate(k int) float64 {
 	return r.Rate(k).MFDR
 }
 
-func (r *lassoResult) pastTarget(k int) bool { return k >= 0 && r.decidingRate(k) > r.Settings.Target }
+func (r *lassoResult) pathName() string {
+	if r.isAdaptive() {
+		return "adaptive " + r.Penalty
+	}
+	return r.Penalty
+}
+
+// isAdaptive reports whether the penalties depend on the trait. The path then has no rates.
+func (r *lassoResult) isAdaptive() bool { return r.Settings.Path.Adaptive }
+
+// pastTarget reports whether a step's rate is above the target, or unknown.
+func (r *lassoResult) pastTarget(k int) bool {
+	return k >= 0 && !(r.decidingRate(k) <= r.Settings.Target)
+}
 
 func (r *lassoResult) verdict() verdict {
 	rec := r.Record.Path
-	v := verdict{noun: "feature", selected: rec.Selected, noise: rec.EF, forPrediction: r.pastTarget(r.Chosen)}
-	if v.selected > 0 {
+	v := verdict{noun: "feature", selected: rec.Selected, noise: float64(rec.EF), forPrediction: r.pastTarget(r.Chosen)}
+	if v.selected > 0 || r.isAdaptive() {
 		return v
 	}
 	first, _ := r.firstToEnter(mostMisses, nil)
@@ -153,10 +176,10 @@ type pathRecord struct {
 // choiceRecord is a chosen step, with its rate by permutation if there is one.
 type choiceRecord struct {
 	// Step counts from 1, and is 0 if no step qualifies.
-	Step     int     `json:"chosen_step"`
-	Selected int     `json:"selected"`
-	EF       float64 `json:"ef"`
-	MFDR     float64 `json:"mfdr"`
+	Step     int      `json:"chosen_step"`
+	Selected int      `json:"selected"`
+	EF       estimate `json:"ef"`
+	MFDR     estimate `json:"mfdr"`
 }
 
 // ends gives each end of a path its name in run.json, and the way to get past it.
@@ -173,7 +196,7 @@ func (r *lassoResult) choice(index int) *choiceRecord {
 	if index < 0 {
 		return new(choiceRecord)
 	}
-	return &choiceRecord{index + 1, len(r.Path.Steps[index].Selected), r.Rate(index).EF, r.Rate(index).MFDR}
+	return &choiceRecord{index + 1, len(r.Path.Steps[index].Selected), estimate(r.Rate(index).EF), estimate(r.Rate(index).MFDR)}
 }
 
 func (r *lassoResult) record() *pathRecord {
@@ -225,6 +248,9 @@ func (r *lassoResult) warnings() (w warnings) {
 			w.addf("the path of %s stopped at a step that did not converge, and its last fit stands in for the later steps; %s",
 				words.Count(count, noun), ends[lasso.NotConverged].remedy)
 		}
+	}
+	if r.Split != nil && r.Split.Unfit > 0 {
+		w.addf("in %d of the %d splits a half could not be fitted, so they give every feature a p-value of 1", r.Split.Unfit, r.Splits)
 	}
 	unconverged(r.Unconverged, "shuffle")
 	if r.CV != nil {

@@ -15,9 +15,17 @@ import (
 
 func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 	order, selected := r.byEvidence(), r.strongestFirst()
-	p.Notes = slices.Concat(r.notes(), []string{tailsNote(r.TailChoice) + r.balancingNote()}, prescreening(r.Settings.TotalFeatures))
-	p.Selected = r.selection("Selected features", "The strongest come first. "+r.betaScale()+
-		" The penalty shrinks it. Local mfdr is the chance that a feature with such a z is noise.", len(order), []string{" beta", " z", " local mfdr", "identical to"},
+	rates, local := []string{adaptiveNote}, ""
+	if !r.isAdaptive() {
+		rates = append([]string{tailsNote(r.TailChoice) + r.balancingNote()}, prescreening(r.Settings.TotalFeatures)...)
+		local = " Local mfdr is the chance that a feature with such a z is noise."
+		p.Figures = []page.Figure{r.rateFigure(), r.countFigure()}
+	}
+	p.Notes = append(r.notes(), rates...)
+	if r.Split != nil {
+		p.Notes, p.Leading = append(p.Notes, r.splitSentence()), append(p.Leading, r.splitTable())
+	}
+	p.Selected = r.selection("Selected features", "The strongest come first. "+r.betaScale()+" The penalty shrinks it."+local, len(order), []string{" beta", " z", " local mfdr", "identical to"},
 		func(k int) (string, int32, []string) {
 			id, local := selected[k], r.Locals[order[k]]
 			cells := []string{page.Float(r.Step.Selected[order[k]].Beta, 3), page.Float(local.Z, 3), page.Float(local.MFDR, 2), ""}
@@ -27,7 +35,7 @@ func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 			return r.names.of(id), id, cells
 		})
 	p.Effects = r.effectRows().tables()
-	p.Figures = []page.Figure{r.rateFigure(), r.countFigure(), r.coefficientFigure(selected)}
+	p.Figures = append(p.Figures, r.coefficientFigure(selected))
 	if r.CV != nil {
 		p.Figures = append(p.Figures, r.errorFigure("Cross-validation error", r.CV))
 	}
@@ -70,19 +78,22 @@ func (r *lassoResult) notes() []string {
 	default:
 		how = step + " is the last whose marginal false discovery rate (mFDR) is within the target of " + target + "."
 	}
+	if r.isAdaptive() {
+		return []string{how}
+	}
 	if r.pastTarget(r.Chosen) {
 		return []string{how + " A model gains from weak features that cannot be told from noise one by one, so some of these are real and some are not.",
 			"For discoveries, go by the marginal false discovery rate (mFDR). At a target of " + target + ", " + r.sentence(r.ByRate, "would be")}
 	}
 	if rec.Selected > 0 {
-		how += " Its mFDR is " + page.Percent(rec.MFDR) + "."
+		how += " Its mFDR is " + page.Percent(float64(rec.MFDR)) + "."
 	}
 	if r.Permuted != nil {
 		how += fmt.Sprintf(" Rates are estimated from %s of the %s.", page.Count(r.Settings.Permutations, "shuffle"), r.shuffled())
 		if rec.Selected > 0 {
 			how += " The analytic estimate is " + page.Percent(r.Rates[r.Chosen].MFDR) + "."
 		}
-		if rec.Selected > 0 && !r.Settings.PermuteResiduals && rec.MFDR > 2*r.Rates[r.Chosen].MFDR {
+		if rec.Selected > 0 && !r.Settings.PermuteResiduals && float64(rec.MFDR) > 2*r.Rates[r.Chosen].MFDR {
 			how += " Shuffling the outcome counts its signal as noise, so it overstates the rate when the signal is strong."
 		}
 	}

@@ -39,6 +39,9 @@ func (r *lassoResult) files() []File {
 		r.droppedFile(r.names),
 		modelFile("model.json", r.Model),
 	}
+	if r.Split != nil {
+		files = append(files, r.splitFile())
+	}
 	if r.Intervals != nil {
 		files = append(files, tableFile("intervals", "id estimate se lower upper", r.intervalRows))
 	}
@@ -113,8 +116,12 @@ func (r *lassoResult) coefRows(out *table.Writer, k int) {
 func (r *lassoResult) summary() string {
 	var b strings.Builder
 	rec := r.Record.Path
-	fmt.Fprintf(&b, "  The %s path has %s: %s.\n", r.Penalty, words.Count(rec.Steps, "step"), rec.EndReason)
-	b.WriteString(tailsLine(r.TailChoice))
+	fmt.Fprintf(&b, "  The %s path has %s: %s.\n", r.pathName(), words.Count(rec.Steps, "step"), rec.EndReason)
+	if r.isAdaptive() {
+		fmt.Fprintf(&b, "  %s\n", adaptiveNote)
+	} else {
+		b.WriteString(tailsLine(r.TailChoice))
+	}
 	if r.Tails == family.SaddlepointTails && !r.Balanced {
 		b.WriteString("  The path is the one asked for. --tails saddlepoint would balance its penalties, and may find more.\n")
 	}
@@ -136,7 +143,7 @@ func (r *lassoResult) summary() string {
 		r.listTop(&b)
 	}
 	listMisses(&b, r.verdict().misses)
-	if r.Select != "mfdr" {
+	if r.Select != "mfdr" && !r.isAdaptive() {
 		fmt.Fprintf(&b, "  %s, %s\n", rule["mfdr"], r.sentence(r.ByRate, "would be"))
 	}
 	if r.CV != nil && r.Select != "cv" {
@@ -145,8 +152,13 @@ func (r *lassoResult) summary() string {
 	if r.Holdout != nil && r.Select != "holdout" {
 		fmt.Fprintf(&b, "  %s, %s\n", rule["holdout"], r.sentence(r.Holdout.Best, "would be"))
 	}
+	if r.Split != nil {
+		fmt.Fprintf(&b, "  %s\n", r.splitSentence())
+	}
 	return b.String()
 }
+
+const adaptiveNote = "Its penalties come from the trait itself, so it has no marginal false discovery rate."
 
 // sentence says what a step selects. Past the target it gives no rate, which is then only a loose upper bound.
 func (r *lassoResult) sentence(index int, verb string) string {
@@ -161,7 +173,7 @@ func (r *lassoResult) sentence(index int, verb string) string {
 	if r.pastTarget(index) {
 		return selected + ": a model of the trait, not a list of discoveries."
 	}
-	return fmt.Sprintf("%s, with %s expected to be noise (mFDR %.2g).", selected, amount(c.EF, "feature"), c.MFDR)
+	return fmt.Sprintf("%s, with %s expected to be noise (mFDR %.2g).", selected, amount(float64(c.EF), "feature"), c.MFDR)
 }
 
 func (r *lassoResult) shuffled() string {
@@ -172,9 +184,16 @@ func (r *lassoResult) shuffled() string {
 }
 
 func (r *lassoResult) listTop(b *strings.Builder) {
-	order := r.byEvidence()
-	listTop(b, "id\t beta\t z\tlocal mfdr", len(order), func(k int) string {
+	order, header := r.byEvidence(), "id\t beta\t z"
+	if !r.isAdaptive() {
+		header += "\tlocal mfdr"
+	}
+	listTop(b, header, len(order), func(k int) string {
 		c, local := r.Step.Selected[order[k]], r.Locals[order[k]]
-		return fmt.Sprintf("%s\t% .4g\t% .2f\t%.2g", words.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z, local.MFDR)
+		row := fmt.Sprintf("%s\t% .4g\t% .2f", words.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z)
+		if !r.isAdaptive() {
+			row += fmt.Sprintf("\t%.2g", local.MFDR)
+		}
+		return row
 	})
 }

@@ -73,9 +73,9 @@ func (l *Loci) candidates() (ids []int32) {
 
 // lociRecord is their part of run.json.
 type lociRecord struct {
-	Loci int     `json:"loci"`
-	EF   float64 `json:"ef"`
-	Rate float64 `json:"rate"`
+	Loci int      `json:"loci"`
+	EF   estimate `json:"ef"`
+	Rate estimate `json:"rate"`
 	// Counted reports that this rate made the selection.
 	Counted bool `json:"counted"`
 	Sets    *int `json:"sets,omitempty"`
@@ -99,7 +99,7 @@ func (t *Trait) recordLoci(noise float64) {
 	}
 	count := len(t.Loci.List)
 	noise = min(noise, float64(count))
-	t.Record.Loci = &lociRecord{Loci: count, EF: noise, Rate: noise / float64(max(count, 1)), Counted: t.Loci.Counted}
+	t.Record.Loci = &lociRecord{Loci: count, EF: estimate(noise), Rate: estimate(noise / float64(max(count, 1))), Counted: t.Loci.Counted}
 	if t.Loci.Mapped {
 		t.Record.Loci.Sets = new(int)
 		for _, locus := range t.Loci.List {
@@ -211,7 +211,7 @@ func (t *Trait) lociLines(b *strings.Builder, rate string) {
 			return
 		}
 		fmt.Fprintf(b, "  %s in %s, with %s expected to be noise (%s among loci %.2g).\n",
-			subject, words.Count(rec.Loci, "locus"), amount(rec.EF, "locus"), rate, rec.Rate)
+			subject, words.Count(rec.Loci, "locus"), amount(float64(rec.EF), "locus"), rate, rec.Rate)
 	}
 }
 

@@ -40,7 +40,7 @@ func (r *Record) WriteOverviewTable(w io.Writer) {
 		}
 		h, loci, rate := t.headline, math.NaN(), math.NaN()
 		if t.Loci != nil {
-			loci, rate = float64(t.Loci.Loci), t.Loci.Rate
+			loci, rate = float64(t.Loci.Loci), float64(t.Loci.Rate)
 		}
 		out.Int(t.Samples).Int(t.Features).Int(h.selected).Float(h.noise).Float(h.noise / float64(max(1, h.selected)))
 		out.Float(loci).Float(rate).Text(h.lead).Int(len(t.Warnings)).End()
@@ -81,7 +81,7 @@ func (t *TraitRecord) overviewRow() []string {
 		row[3] = page.Percent(h.noise / float64(h.selected))
 	}
 	if t.Loci != nil && h.selected > 0 {
-		row[4], row[5] = page.Int(t.Loci.Loci), page.Percent(t.Loci.Rate)
+		row[4], row[5] = page.Int(t.Loci.Loci), page.Percent(float64(t.Loci.Rate))
 	}
 	if len(t.Warnings) > 0 {
 		row[8] = page.Int(len(t.Warnings))

@@ -3,6 +3,7 @@ package results
 import (
 	"encoding/json"
 	"io"
+	"math"
 	"time"
 
 	"widesel/internal/input/study"
@@ -53,6 +54,7 @@ type TraitRecord struct {
 	Path       *pathRecord     `json:"path,omitempty"`
 	Sequence   *sequenceRecord `json:"sequence,omitempty"`
 	Screen     *screenRecord   `json:"screen,omitempty"`
+	Split      *splitRecord    `json:"split,omitempty"`
 	Loci       *lociRecord     `json:"loci,omitempty"`
 	Mixed      *MixedRecord    `json:"mixed,omitempty"`
 	// CVPrediction and HoldoutPrediction say how well a path's chosen step predicts.
@@ -63,6 +65,16 @@ type TraitRecord struct {
 	Seconds           Phases          `json:"seconds"`
 
 	headline headline
+}
+
+// estimate is a number that is NaN where there is none, which is null in JSON.
+type estimate float64
+
+func (e estimate) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(e)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(e))
 }
 
 // Phases is the time spent in each phase, in seconds.

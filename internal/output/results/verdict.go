@@ -73,7 +73,7 @@ func (t *Trait) answer(v verdict) string {
 	case v.forPrediction:
 		return selected + " as a model of the trait, not as a list of discoveries."
 	case v.noun == "feature" && rec != nil && !rec.tooLoose() && (t.Loci.placed() || t.Loci.Counted):
-		return selected + ", in " + page.Count(rec.Loci, "locus") + ". " + expectation(rec.Loci, "locus", rec.EF)
+		return selected + ", in " + page.Count(rec.Loci, "locus") + ". " + expectation(rec.Loci, "locus", float64(rec.EF))
 	}
 	return selected + ". " + expectation(v.selected, v.noun, v.noise)
 }
@@ -88,11 +88,11 @@ func (t *Trait) lociNote(v verdict, target float64) []string {
 		return []string{"They lie in " + page.Count(rec.Loci, "locus") + ". " + looseWords}
 	}
 	note := fmt.Sprintf("The share of noise is estimated at %s among the features, and %s among the loci.",
-		page.Percent(v.noise/float64(v.selected)), page.Percent(rec.Rate))
+		page.Percent(v.noise/float64(v.selected)), page.Percent(float64(rec.Rate)))
 	switch {
 	case rec.Counted:
 		note += " The second made the selection."
-	case target > 0 && rec.Rate > target:
+	case target > 0 && float64(rec.Rate) > target:
 		note += " --count loci would hold the second within the target."
 	}
 	return []string{note}
