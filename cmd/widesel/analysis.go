@@ -28,6 +28,7 @@ type sharedFlags struct {
 // analysisFlags adds the shared flags. It must come before any others are added.
 func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, ties: "breslow", count: "features", names: map[string]bool{}}
+	groupFlags(cmd)
 	f, s := cmd.Flags(), &opt.Study
 	f.Var(several(&s.Pheno), "pheno", "`FILE` of traits (may be repeated; default: columns of DATA, or a .fam's PHENO1)")
 	f.StringSliceVar(&s.PhenoNames, "pheno-name", nil, "`NAMES` of the traits, with commas (default: all in --pheno)")

@@ -21,7 +21,7 @@ func forwardCommand() *cobra.Command {
 		Long: `Add, at each step, the feature with the largest statistic given those already in, and keep as many
 steps as the rule allows.
 
-DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
+DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow, .npy, Excel or delimited text. For a trait T the results are:
   PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.selected.tsv  the answer: each term that is kept, with its unpenalised beta
   PREFIX.T.loci.tsv      the selection grouped into loci, each with its lead and, with --genes, its nearest genes

@@ -30,6 +30,7 @@ or concordance. Each has a 95% interval. They go in the summary, run.json and PR
 		Example: "  widesel predict new.bed --model results/run.hdl.model.json --covar new.tsv --out results/new",
 		Args:    needsData,
 	}
+	groupFlags(cmd)
 	var opt run.Options
 	f := cmd.Flags()
 	model := f.String("model", "", "the model's `FILE`, PREFIX.TRAIT.model.json")

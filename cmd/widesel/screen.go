@@ -13,7 +13,7 @@ func screenCommand() *cobra.Command {
 		Short: "Test each feature alone, given the covariates",
 		Long: `Test each feature against each trait, given the covariates, and select by false discovery rate.
 
-DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow or delimited text. For a trait T the results are:
+DATA is PLINK 1 or 2, VCF, BGEN, Parquet, Arrow, .npy, Excel or delimited text. For a trait T the results are:
   PREFIX.T.report.html   the answer and its plots, for a browser
   PREFIX.T.assoc.tsv     each feature's beta, standard error, statistic, p-value and q-value
   PREFIX.T.selected.tsv  the features whose q-value is at most --fdr
