@@ -11,6 +11,7 @@ import (
 
 	"widesel/family"
 	"widesel/forward"
+	"widesel/lasso"
 )
 
 // This file and trial.go follow Boos, Stefanski and Wu, "Fast FSR variable selection with applications to
@@ -36,6 +37,7 @@ func judgeFSR(o outcome, method string, m forward.Model, x columns, beta, mu []f
 		}
 	}
 	o[key(method, "rate")], o[key(method, "size")] = uninformative/float64(1+len(m.Terms)), float64(len(m.Terms))
+	o[key(method, "found")] = float64(len(m.Terms)) - uninformative
 	o[key(method, "error")] = math.Pow(floats.Distance(x.predict(m), mu, 2), 2)
 }
 
@@ -130,4 +132,47 @@ func randomDesign(l *lab) {
 			all.ratio("best error", "fast error").show(2), all.ratio("best error", "bag error").show(2)})
 	}
 	l.table("Random designs with 80 candidates", "model|PIE ± SD: paper|ours|rate %|best error over that of: fsr|bagged fsr", rows)
+}
+
+// lassoRivals is Figure 4. The lasso is chosen by five-fold cross-validation.
+func lassoRivals(l *lab) {
+	var rows [][]string
+	for _, informative := range []int{0, 5, 10, 20, 40} {
+		all := l.replicate(key("mixed", informative), 100, func(rng *rand.Rand, o outcome) {
+			x, beta := mixedDesign(rng), slices.Repeat([]float64{1}, informative)
+			mu := x.scaleTo(beta, 0.5)
+			y, view := noisy(rng, mu, 1), l.view(x)
+			r := l.forward(view, y, fastFSR)
+			judgeSequence(o, newNested(x), r, mu, y)
+			plain := must(lasso.Fit(l.ctx, view, y, lasso.Settings{Threads: 1}))
+			cv := must(lasso.CrossValidate(l.ctx, plain, lasso.CVSettings{Folds: must(lasso.Folds(y, 5, rng.Uint64())), Threads: 1}))
+			adaptive := must(lasso.Fit(l.ctx, view, y, lasso.Settings{Adaptive: true, Threads: 1}))
+			judgeFSR(o, "fsr", r.Model, x, beta, mu)
+			judgeFSR(o, "lasso", modelOf(plain.Steps[cv.Best]), x, beta, mu)
+			judgeFSR(o, "LSA", modelOf(adaptive.Steps[floats.MinIdx(adaptive.Criteria(lasso.BIC, 0))]), x, beta, mu)
+		})
+		row := []string{fmt.Sprint("M", informative)}
+		for _, measure := range []func(method string) string{
+			func(method string) string {
+				return fmt.Sprintf("%.2f", all.ratio("best error", key(method, "error")).value)
+			},
+			func(method string) string { return fmt.Sprintf("%.0f", 100*all.mean(key(method, "rate")).value) },
+			func(method string) string {
+				return fmt.Sprintf("%.0f", 100*all.mean(key(method, "found")).value/float64(max(informative, 1)))
+			},
+			func(method string) string { return fmt.Sprintf("%.1f", all.mean(key(method, "size")).value) },
+		} {
+			row = append(row, measure("fsr")+" · "+measure("LSA")+" · "+measure("lasso"))
+		}
+		rows = append(rows, append(row, fmt.Sprintf("%.1f", all.mean("best size").value)))
+	}
+	l.table("Each cell has fsr · LSA · lasso", "model|best error over its own|false selection rate %|causes found %|size|best size", rows)
+}
+
+func modelOf(step lasso.Step) forward.Model {
+	m := forward.Model{Intercept: step.Intercept}
+	for _, c := range step.Selected {
+		m.Terms = append(m.Terms, forward.Coefficient{Term: forward.Term{Feature: c.Feature, Times: -1}, Beta: c.Beta})
+	}
+	return m
 }

@@ -12,6 +12,7 @@ import (
 	"widesel/matrix"
 	"widesel/mfdr"
 	"widesel/screen"
+	"widesel/split"
 )
 
 // This file follows Breheny, "Marginal false discovery rates for penalized regression models". There are
@@ -61,6 +62,17 @@ func rateCurves(all outcomes, lambdas []float64, names ...string) *chart.Chart {
 	return c
 }
 
+// bySplitting returns the features that pass, over 50 splits.
+func (l *lab) bySplitting(x *matrix.View, y family.Trait, s split.Settings, passes func(split.Test) bool) (selected []int) {
+	s.Splits, s.Threads = 50, 1
+	for _, test := range must(split.Fit(l.ctx, x, y, s)).Tests {
+		if passes(test) {
+			selected = append(selected, test.Feature)
+		}
+	}
+	return selected
+}
+
 func features(selected []lasso.Coefficient) (columns []int) {
 	for _, c := range selected {
 		columns = append(columns, c.Feature)
@@ -81,7 +93,7 @@ func independentNoise(l *lab) {
 				noiseOnly.value, noiseOnly.se = 0.9*noiseOnly.value, 0.9*noiseOnly.se
 				rates = append(rates, []string{name, rateAt(all, "true", 0.55).percent(), rateAt(all, "analytic", 0.55).percent(), noiseOnly.percent()})
 			}
-			for _, method := range []string{"mFDR", "marginal tests", "cross-validation"} {
+			for _, method := range []string{"mFDR", "marginal tests", "sample splitting", "conditional test", "cross-validation"} {
 				power = append(power, []string{name, fmt.Sprint(p), method, all.mean(key(method, "causes")).show(2), all.mean(key(method, "correlated")).show(2),
 					all.mean(key(method, "noise")).show(2), all.ratio(key(method, "causes"), method).percent(), all.ratio(key(method, "noise"), method).percent()})
 			}
@@ -96,7 +108,9 @@ func (l *lab) independentTrial(rng *rand.Rand, o outcome, effects []float64, siz
 	for k, effect := range effects {
 		beta[k*size] = effect
 	}
-	y, view := noisy(rng, x.times(beta), 1), l.view(append(x, blocks(rng, 100, p-len(x), 1, 0)...))
+	y := noisy(rng, x.times(beta), 1)
+	all := append(x, blocks(rng, 100, p-len(x), 1, 0)...)
+	view := l.view(all)
 	r := l.mfdr(view, y, mfdr.Settings{Path: lasso.Settings{Lambdas: grid(2.5, 0.04, 0.555, 0.55)}})
 	judgePath(o, r, len(x))
 	cv := must(lasso.CrossValidate(l.ctx, r.Path, lasso.CVSettings{Folds: must(lasso.Folds(y, 10, rng.Uint64())), Threads: 1}))
@@ -106,6 +120,8 @@ func (l *lab) independentTrial(rng *rand.Rand, o outcome, effects []float64, siz
 			chosen["marginal tests"] = append(chosen["marginal tests"], test.Feature)
 		}
 	}
+	chosen["sample splitting"] = l.bySplitting(view, y, split.Settings{Tails: family.NormalTails, Seed: rng.Uint64()}, func(t split.Test) bool { return t.Q <= 0.1 })
+	chosen["conditional test"] = newLars(all, y.Y, 20).byConditionalTest(1, 0.1)
 	for method, selected := range chosen {
 		counts := map[string]float64{"causes": 0, "correlated": 0, "noise": 0}
 		for _, j := range selected {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 
 	"widesel/family"
@@ -12,6 +13,7 @@ import (
 	"widesel/matrix"
 	"widesel/mfdr"
 	"widesel/screen"
+	"widesel/split"
 )
 
 // scan is a kind of trait in a cohort, with the least minor allele count.
@@ -92,6 +94,27 @@ func otherRates(l *lab) {
 	l.table("Other methods on the same cohorts", "features|trait|method|no causes: selects any %|10 causes: false %|found %", rows)
 }
 
+// conditionalRates tries sample splitting, by its q-value, and ForwardStop.
+func conditionalRates(l *lab) {
+	var rows [][]string
+	for _, s := range slices.Concat(scansOf("rare", 0, "normal, log-normal, 50% cases, 5% cases, overdispersed, survival"), scansOf("sampling weights", 20, "normal")) {
+		trial, methods := l.prepareScan(s), []string{"split", "forward-stop"}
+		if len(rows) == 0 {
+			methods = append(methods, "forward-stop, uncorrected")
+		}
+		for _, method := range methods {
+			replicates := 400
+			if method == "split" {
+				replicates = 60
+			}
+			null, caused := trial.run(method, 0, replicates), trial.run(method, causes, replicates/2)
+			rows = append(rows, []string{s.features(), s.trait, method, null.mean("false share").percent(),
+				caused.mean("false share").percent(), caused.mean("power").percent()})
+		}
+	}
+	l.table("Every target is 10%", "features|trait|method|no causes: selects any %|10 causes: false %|found %", rows)
+}
+
 // scanTrial is a scan that is ready to be replicated.
 type scanTrial struct {
 	*lab
@@ -156,6 +179,8 @@ func (t *scanTrial) selectBy(method string, isNull bool, y family.Trait, seed ui
 		}
 		r := must(mfdr.Fit(t.ctx, t.view, y, s))
 		return features(r.Path.Steps[r.Chosen].Selected), r.Tails
+	case "split":
+		return t.bySplitting(t.view, y, split.Settings{Seed: seed}, func(test split.Test) bool { return test.Q <= target }), tails
 	case "screen":
 		r := must(screen.Fit(t.ctx, t.view, y, screen.Settings{Tails: tails, Threads: 1}))
 		for _, test := range r.Tests {
@@ -166,14 +191,21 @@ func (t *scanTrial) selectBy(method string, isNull bool, y family.Trait, seed ui
 		return selected, r.Tails
 	}
 	s := forward.Settings{Stopping: forward.Stopping{Rule: forward.MSFDR, Target: target}, Tails: tails, Threads: 1}
-	if command == "fsr" {
+	switch {
+	case command == "fsr":
 		s.Rule, s.Steps = forward.FSR, 30
-	} else if isNull {
+	case command == "forward-stop":
+		s.Rule, s.Steps = forward.ForwardStop, 30
+	case isNull:
 		s.Steps = 1
 	}
 	r := must(forward.Fit(t.ctx, t.view, y, s))
-	for _, c := range r.Model.Terms {
-		selected = append(selected, c.Feature)
+	if variant == "uncorrected" {
+		r.Evidence.Conditional = true
+		r.Decision = must(s.Decide(r.Evidence))
+	}
+	for _, step := range r.Steps[:r.Size] {
+		selected = append(selected, step.Feature)
 	}
 	return selected, r.Tails
 }

@@ -1,7 +1,7 @@
 // Command papers reruns the simulation studies behind widesel's methods, through its public API, and prints
 // each paper's figures beside ours as Markdown. docs/validation.md discusses them.
 //
-//	go run ./bench/papers [--quick] [--only REGEXP] [--actg FILE] [--plots FOLDER]
+//	go run ./bench/papers [--quick] [--only REGEXP] [--actg FILE] [--diabetes FILE] [--plots FOLDER]
 package main
 
 import (
@@ -26,8 +26,8 @@ type lab struct {
 	ctx context.Context
 	out io.Writer
 	// share is that of the full number of replicates to run.
-	share       float64
-	actg, plots string
+	share                 float64
+	actg, diabetes, plots string
 	// signal is √n c(m) in the study of Benjamini and Gavrilov, who leave it open.
 	signal float64
 }
@@ -38,8 +38,8 @@ var studies = []struct {
 	name string
 	run  func(*lab)
 }{
-	{"gavrilov-oracle", randomOracle},
-	{"boos-rates", fixedDesign}, {"boos-bagging", randomDesign}, {"boos-trial", treatmentEffect},
+	{"gavrilov-oracle", randomOracle}, {"gavrilov-diabetes", diabetesModels},
+	{"boos-rates", fixedDesign}, {"boos-bagging", randomDesign}, {"boos-rivals", lassoRivals}, {"boos-trial", treatmentEffect},
 	{"gsell-definitions", definitions}, {"gsell-estimator", fvrEstimator},
 	{"breheny-independent", independentNoise}, {"breheny-correlated", correlatedNoise},
 	{"genotypes-rare", defaultRates(scansOf("rare", 0, everyTrait))},
@@ -52,6 +52,7 @@ var studies = []struct {
 	{"offsets", defaultRates(scansOf("offset", 20, "5% cases, overdispersed, survival"), scansOf("strata, entry, Efron", 20, "survival, 5% events"))},
 	{"intervals", intervalCoverage},
 	{"genotypes-other", otherRates},
+	{"genotypes-conditional", conditionalRates},
 	{"relatives", relatedRates},
 	{"loci-rates", lociRates}, {"loci-sets", setCoverage},
 }
@@ -62,6 +63,7 @@ func main() {
 	share := flag.Float64("share", 1, "run this share of the replicates")
 	only := flag.String("only", "", "run the studies whose name matches this `regexp`")
 	flag.StringVar(&l.actg, "actg", "", "`file` of ACTG 175, with the columns of R's speff2trial (default: a simulated trial)")
+	flag.StringVar(&l.diabetes, "diabetes", "", "`file` of the diabetes data, with the columns of R's lars (default: that study is skipped)")
 	flag.StringVar(&l.plots, "plots", "", "`folder` for the plots (default: none are drawn)")
 	flag.Float64Var(&l.signal, "signal", 20, "the z of the largest effect, where Benjamini and Gavrilov do not give it")
 	flag.Parse()

@@ -1,13 +1,16 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"widesel/forward"
 	"widesel/matrix"
@@ -93,5 +96,55 @@ func TestDefaultRatesHoldInHardCases(t *testing.T) {
 	caused := l.prepareScan(scan{"rare", 0, "log-normal"}).run("lasso", causes, 60)
 	if wrong, found := caused.mean("false share"), caused.mean("power"); wrong.value > 0.12 || found.value < 0.4 {
 		t.Errorf("%s%% are false, and %s%% of the causes found", wrong.percent(), found.percent())
+	}
+}
+
+// At each knot the active features, and the one that enters, must have the largest products with the residual.
+func TestLarsKeepsItsAngles(t *testing.T) {
+	rng := source("lars", 0)
+	x := autoregressive(rng, 50, 12, 0.6)
+	y := noisy(rng, x.times([]float64{1, 0, -1, 1}), 1).Y
+	path := newLars(x, y, 12)
+	for j := range x {
+		x[j] = centred(x[j])
+		floats.Scale(1/floats.Norm(x[j], 2), x[j])
+	}
+	for k := 1; k < len(path); k++ {
+		active, wanted := mat.NewDense(50, k, nil), mat.NewVecDense(k, nil)
+		for l, s := range path[:k] {
+			active.SetCol(l, x[s.feature])
+			wanted.SetVec(l, floats.Dot(x[s.feature], y)-path[k].lambda*sign(s.r[s.feature]))
+		}
+		var gram mat.Dense
+		var beta, fit mat.VecDense
+		gram.Mul(active.T(), active)
+		must(0, beta.SolveVec(&gram, wanted))
+		fit.MulVec(active, &beta)
+		residual := floats.SubTo(make([]float64, 50), centred(y), fit.RawVector().Data)
+		for j := range x {
+			if gap := math.Abs(floats.Dot(x[j], residual)) - path[k].lambda; gap > 1e-9 || j == path[k].feature && gap < -1e-9 {
+				t.Errorf("at knot %d, feature %d is %g past lambda", k+1, j, gap)
+			}
+		}
+		if rss := floats.Dot(residual, residual); math.Abs(rss-path[k].rss-path[k].shrinkage) > 1e-9 {
+			t.Errorf("knot %d has the RSS %g", k+1, rss)
+		}
+	}
+}
+
+func TestConditionalPValuesOfNoiseAreUniform(t *testing.T) {
+	all := testLab(t, 1).replicate("conditional", 3000, func(rng *rand.Rand, o outcome) {
+		path := newLars(autoregressive(rng, 30, 15, 0.5), normals(rng, 30), 4)
+		for k := range path {
+			o[fmt.Sprint(k)] = path.conditionalP(k, 1)
+		}
+	})
+	for step, p := range all {
+		slices.Sort(p)
+		for _, level := range []float64{0.05, 0.3, 0.7} {
+			if got := p[int(level*3000)]; math.Abs(got-level) > 4*math.Sqrt(level*(1-level)/3000) {
+				t.Errorf("step %s: the %g quantile is %g", step, level, got)
+			}
+		}
 	}
 }
