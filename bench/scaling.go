@@ -25,6 +25,9 @@ func scalingFigures() []figure {
 	all := []figure{
 		{name: "scan", unit: "of a bare loop", least: 0.7, measure: scanShare},
 		{name: "report-wide", unit: "s", most: 0.1, measure: reportTime},
+		{name: "split", unit: "s", most: 5, measure: seconds(genes, usual+" --split 100")},
+		{name: "r-call", unit: "× as fast as ncvreg", least: 10, measure: callFromR("FALSE")},
+		{name: "r-call-full-path", unit: "× as fast as ncvreg", least: 10, measure: callFromR("TRUE")},
 	}
 	for _, w := range []workload{wide, cohort, dense} {
 		threads := figure{name: "one-thread-" + w.name, unit: "× the time", measure: slowdown(w, gaussian, w, gaussian+" --threads 1")}
@@ -119,4 +122,11 @@ func scanShare(b *bench) (float64, string, error) {
 	}
 	rate := func(t timing) float64 { return float64(products) / t.seconds / 1e9 }
 	return rate(both[0]) / rate(both[1]), fmt.Sprintf("%.0f against %.0f G products/s", rate(both[0]), rate(both[1])), nil
+}
+
+func seconds(w workload, args string) measurer {
+	return func(b *bench) (float64, string, error) {
+		t, err := median(b.widesel(w, args))
+		return t.seconds, fmt.Sprintf("%d MiB", t.mebibytes), err
+	}
 }
