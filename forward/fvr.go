@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/stepwise"
 	"widesel/internal/job"
@@ -68,7 +69,7 @@ func (p *problem) split(ctx context.Context, j job.Job, b, steps int) ([]float64
 		values[k] = math.Exp(logP)
 	}
 	if len(values) == 0 && steps > 0 {
-		return nil, unfit{errors.New("no feature can be fitted to half of the samples")}
+		return nil, glm.Unfit(errors.New("no feature can be fitted to half of the samples"))
 	}
 	return values, nil
 }

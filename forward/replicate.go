@@ -11,9 +11,6 @@ import (
 	"widesel/internal/job"
 )
 
-// unfit marks resampled data that cannot be fitted, such as a half without cases.
-type unfit struct{ error }
-
 // savedReplicate is the unit of work that holds a replicate's result, or why it is unfit.
 type savedReplicate[T any] struct {
 	Result T
@@ -32,7 +29,7 @@ func replicate[T any](ctx context.Context, p *problem, task string, key, count i
 	leftOut, why := 0, ""
 	err := job.Each(ctx, p.job, series, func(j job.Job, b int) (savedReplicate[T], error) {
 		result, err := compute(j, b)
-		if errors.As(err, new(unfit)) {
+		if errors.As(err, new(glm.UnfitError)) {
 			return savedReplicate[T]{Unfit: err.Error()}, nil
 		}
 		return savedReplicate[T]{Result: result}, err
@@ -46,7 +43,7 @@ func replicate[T any](ctx context.Context, p *problem, task string, key, count i
 	})
 	p.unfit += leftOut
 	if err == nil && leftOut == count {
-		return unfit{fmt.Errorf("none of the %d %s can be fitted: %s", count, task, why)}
+		return glm.Unfit(fmt.Errorf("none of the %d %s can be fitted: %s", count, task, why))
 	}
 	return err
 }
@@ -63,25 +60,9 @@ func (p *problem) with(j job.Job, view *design.View, null *glm.Null) *problem {
 
 // subset returns the problem of some samples, which may repeat, and some features.
 func (p *problem) subset(ctx context.Context, j job.Job, samples []int, features []int32) (*problem, error) {
-	if len(samples) == 0 {
-		return nil, unfit{errors.New("there are too few samples")}
-	}
-	view, err := p.view.Resample(ctx, j.Threads, samples, features)
+	view, null, err := p.null.Resample(ctx, j.Threads, p.view, samples, features)
 	if err != nil {
 		return nil, err
-	}
-	trait := glm.Among(view, p.null.Trait(p.view), samples)
-	covariates, err := glm.WithFeatures(ctx, trait.Covariates, view, view.Forced)
-	if err != nil {
-		return nil, err
-	}
-	outcome := glm.OutcomeOf(trait)
-	if err := outcome.Validate(len(samples)); err != nil {
-		return nil, unfit{err}
-	}
-	null, err := glm.FitNull(outcome, covariates)
-	if err != nil {
-		return nil, unfit{err}
 	}
 	return p.with(j, view, null), nil
 }

@@ -29,32 +29,18 @@ type savedSplit struct {
 	Unfit string
 }
 
-// half is some of the samples. Its null is nil if they cannot be fitted, as when they have no case.
+// half is some of the samples.
 type half struct {
-	view  *design.View
-	null  *glm.Null
-	unfit string
+	view *design.View
+	null *glm.Null
 }
 
 func newHalf(ctx context.Context, threads int, whole *solver.Problem, samples []int, features []int32) (h half, err error) {
-	if h.view, err = whole.View.Resample(ctx, threads, samples, features); err != nil {
+	if h.view, h.null, err = whole.Resample(ctx, threads, whole.View, samples, features); err != nil {
 		return h, err
 	}
-	trait := glm.Pick(whole.Trait(whole.View), samples)
-	covariates, err := glm.WithFeatures(ctx, trait.Covariates, h.view, h.view.Forced)
-	if err != nil {
-		return h, err
-	}
-	outcome := glm.OutcomeOf(trait)
-	unfit := outcome.Validate(len(samples))
-	if unfit == nil {
-		h.null, unfit = glm.FitNull(outcome, covariates)
-	}
-	if unfit == nil {
-		unfit = h.null.NeedFreedom()
-	}
-	if unfit != nil {
-		h.null, h.unfit = nil, unfit.Error()
+	if err := h.null.NeedFreedom(); err != nil {
+		return h, glm.Unfit(err)
 	}
 	return h, nil
 }
@@ -80,16 +66,16 @@ func (s *Settings) run(ctx context.Context, j job.Job, whole *solver.Problem, b 
 	seed := resample.Seed(s.Seed, "halves") // They must not be the folds of a cross-validation.
 	selecting, testing := resample.Split(resample.Folds(seed, b, 2, resample.Marks(trait)), 0)
 	first, err := newHalf(ctx, j.Threads, whole, selecting, whole.View.Features)
-	if err != nil || first.null == nil || len(first.view.Features) == 0 {
-		return savedSplit{Unfit: first.unfit}, err
+	if err != nil || len(first.view.Features) == 0 {
+		return out, err
 	}
 	selected, tails, err := s.choose(ctx, j, first, mostSelected(trait))
 	if err != nil || len(selected) == 0 {
 		return out, err
 	}
 	second, err := newHalf(ctx, j.Threads, whole, testing, selected)
-	if err != nil || second.null == nil {
-		return savedSplit{Unfit: second.unfit}, err
+	if err != nil {
+		return out, err
 	}
 	return second.test(ctx, j.Threads, len(selected), tails)
 }
@@ -111,7 +97,8 @@ func (s *Settings) choose(ctx context.Context, j job.Job, h half, most int) ([]i
 
 // test fits the half's features together, and multiplies each one's p-value by the number that were selected.
 //
-// Wald's test is too bold where normal tails fail. There a feature must also pass its own test alone, with its own tail.
+// Wald's test is too bold where normal tails fail. There a feature must also pass its own test alone, with its own tail. A feature
+// that separates the outcomes has no Wald test, and gets the score test given the rest.
 func (h half) test(ctx context.Context, threads, selected int, tails family.Tails) (out savedSplit, err error) {
 	features := make([]int, len(h.view.Features))
 	for k, id := range h.view.Features {
@@ -124,6 +111,16 @@ func (h half) test(ctx context.Context, threads, selected int, tails family.Tail
 	logCount := math.Log(float64(selected))
 	for k, id := range h.view.Features {
 		logP := []float64{fit.Selected[k].LogP()}
+		if fit.Selected[k].Status == effects.Separated {
+			order := append(slices.Delete(slices.Clone(h.view.Features), k, k+1), id)
+			steps, err := stepwise.Follow(ctx, h.view, h.null, order, tails == family.SaddlepointTails)
+			if err != nil {
+				return out, err
+			}
+			if len(steps) == len(order) { // Otherwise the rest separate them already.
+				logP = steps[len(steps)-1:]
+			}
+		}
 		if !(logP[0]+logCount < 0) {
 			continue
 		}

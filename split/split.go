@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"widesel/family"
+	"widesel/internal/engine/glm"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
@@ -77,7 +78,14 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	series := job.Series{Key: "halves", Count: s.Splits, Progress: s.Progress,
 		Bytes: view.SubsetBytes + 8*vectors*int64(view.Samples()) + 4*int64(mostSelected(trait))*view.ColumnBytes}
 	r, values, why := new(Result), map[int32][]float64{}, ""
-	err = job.Each(ctx, j, series, func(j job.Job, b int) (savedSplit, error) { return s.run(ctx, j, whole, b) }, func(one savedSplit) {
+	run := func(j job.Job, b int) (savedSplit, error) {
+		one, err := s.run(ctx, j, whole, b)
+		if errors.As(err, new(glm.UnfitError)) {
+			return savedSplit{Unfit: err.Error()}, nil
+		}
+		return one, err
+	}
+	err = job.Each(ctx, j, series, run, func(one savedSplit) {
 		for k, id := range one.IDs {
 			values[id] = append(values[id], one.P[k])
 		}

@@ -169,3 +169,14 @@ func TestHalvesWithoutCasesAreAnError(t *testing.T) {
 		t.Error("one case was split")
 	}
 }
+
+func TestAFeatureThatSeparatesTheCasesPasses(t *testing.T) {
+	columns, trait := normals(rand.New(rand.NewPCG(6, 6)), 200, 30), family.Trait{Family: family.Binomial}
+	for _, x := range columns[0] {
+		trait.Y = append(trait.Y, min(1, max(0, math.Ceil(x))))
+	}
+	r, err := Fit(t.Context(), viewOf(t, columns), trait, Settings{Splits: 10})
+	if err != nil || r.Tests[0].P > 1e-6 || slices.ContainsFunc(r.Tests[1:], func(test Test) bool { return test.P < 0.05 }) {
+		t.Error(r, err)
+	}
+}

@@ -2,6 +2,7 @@ package glm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -141,4 +142,35 @@ func (m *Null) NeedFreedom() error {
 // Trait returns the trait that NewNull was given along with the view.
 func (m *Null) Trait(view *design.View) family.Trait {
 	return m.Outcome.With(m.Covariates[:len(m.Covariates)-len(view.Forced)])
+}
+
+// UnfitError reports resampled data that cannot be fitted, such as a half without cases.
+type UnfitError struct{ error }
+
+// Unfit returns an UnfitError for some reason.
+func Unfit(reason error) error { return UnfitError{reason} }
+
+// Resample returns the view and the null of some of a view's samples, which may repeat, and some of its features.
+func (m *Null) Resample(ctx context.Context, threads int, view *design.View, samples []int, features []int32) (*design.View, *Null, error) {
+	if len(samples) == 0 {
+		return nil, nil, Unfit(errors.New("there are too few samples"))
+	}
+	part, err := view.Resample(ctx, threads, samples, features)
+	if err != nil {
+		return nil, nil, err
+	}
+	trait := Among(part, m.Trait(view), samples)
+	covariates, err := WithFeatures(ctx, trait.Covariates, part, part.Forced)
+	if err != nil {
+		return nil, nil, err
+	}
+	outcome := OutcomeOf(trait)
+	if err := outcome.Validate(len(samples)); err != nil {
+		return nil, nil, Unfit(err)
+	}
+	null, err := FitNull(outcome, covariates)
+	if err != nil {
+		return nil, nil, Unfit(err)
+	}
+	return part, null, nil
 }
