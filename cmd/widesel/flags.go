@@ -32,7 +32,7 @@ func readFlags(cmd *cobra.Command, opt *dataset.Options) {
 	f.StringVar(&opt.SampleFile, "sample-file", "", "`FILE` of sample names, for DATA that has none: a list, .fam, .psam or .sample")
 	f.BoolVar(&opt.Dosage, "dosage", false, "read a VCF's or BCF's dosages (DS, HDS or GP), not its calls (GT)")
 	f.Var(count(&opt.Autosomes, 1, limit.Autosomes), "autosomes", "how many the species has; the next four numbers are X, Y, XY and MT (default: detected)")
-	f.Var(choice(&opt.FeaturesIn, "rows", "columns"), "features-in", "where a text table or .npy has its features (default: detected)")
+	f.Var(choice(&opt.FeaturesIn, "rows", "columns"), "features-in", "where a table has its features (default: detected; for .npy, columns)")
 	f.Var(count(&opt.Threads, 1, limit.Threads), "threads", "threads to use (default: the job's allocation)")
 }
 

@@ -3,6 +3,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.model_selection import cross_val_score
 
 from widesel import Forward, Lasso, WideselError, WideselWarning, find_program
 
@@ -50,6 +51,7 @@ def test_levels_become_indicators(data):
     X["site"] = pd.Categorical(np.resize(["south", "north", "east"], 150), ["south", "west", "north", "east"])
     fit = Lasso(penalty_factor={"g19": 0}).fit(X, y + 3 * (X["site"] == "east"))
     assert list(fit.terms_[-2:]) == ["site=north", "site=east"] and fit.coef_[-1] > 2 and fit.get_support()[-2:].all()
+    assert list(fit.transform(X.iloc[:, ::-1]).columns) == list(fit.get_feature_names_out())
     with pytest.warns(WideselWarning, match="never saw.*moon"):
         assert np.isfinite(fit.predict(X.assign(site=["moon", "east", "north"] * 50))).all()
 
@@ -88,3 +90,31 @@ def test_files(tmp_path, monkeypatch):
     assert fit.score("-a b.bed", traits["gaussian"], covar=traits[["age"]]) > 0.3
     with pytest.raises(WideselError, match="299 rows.*300 samples"):
         Lasso().fit("-a b.bed", traits["gaussian"].to_numpy()[1:])
+    shuffled = traits.sample(frac=1, random_state=1)
+    shifted = Lasso().fit("-a b.bed", traits["gaussian"], offset=shuffled["age"] / 50)
+    np.testing.assert_array_equal(shifted.coef_, Lasso().fit("-a b.bed", traits["gaussian"], offset=traits["age"].to_numpy() / 50).coef_)
+    in_order = shifted.score("-a b.bed", traits["gaussian"].to_numpy(), offset=traits["age"].to_numpy() / 50)
+    assert shifted.score("-a b.bed", shuffled["gaussian"], offset=shuffled["age"] / 50) == pytest.approx(in_order)
+
+
+def test_classes_are_sorted_whatever_their_categories(data):
+    y = pd.Series(pd.Categorical(np.where(data[1] > 0, "case", "control"), ["control", "case"]))
+    assert cross_val_score(Lasso(family="binomial"), data[0][:, :9], y, cv=2, scoring="roc_auc").min() > 0.7
+
+
+def test_a_stratum_is_the_same_in_any_company(data):
+    X, strata = data[0], np.resize(["stage 1", "stage_1"], 150)
+    fit = Lasso(family="cox").fit(X, np.column_stack([np.exp(-data[1]), np.ones(150)]), strata=strata)
+    assert fit.predict_survival(X[1:2], [1], strata=strata[1:2])[0] == fit.predict_survival(X, [1], strata=strata)[1]
+
+
+def test_further_options(data):
+    X, y = data[0][:, :20], data[1]
+    assert Lasso(options={"transform": "log"}).fit(X, np.exp(y)).score(X, np.exp(y)) == pytest.approx(Lasso().fit(X, y).score(X, y))
+    assert np.isnan(Lasso(options={"adaptive": True}).fit(X, y).mfdr_)
+    fit = Lasso(options={"cv_folds": np.arange(150) % 3}).fit(X, y, covar=pd.Series(data[0][:, 30], name="2019"))
+    assert "cv_error" in fit.path_ and list(fit.covariates_) == ["2019"]
+    with pytest.raises(WideselError, match="no offset"):
+        fit.predict(X, offset=y)
+    with pytest.raises(WideselError, match="type category"):
+        Lasso(options={"categorical": "x2"}).fit(X, y)

@@ -15,9 +15,9 @@ from sklearn.metrics import accuracy_score, r2_score
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
-from ._columns import Columns, Data, Floats, Objects, Table, file_names, row_ids
+from ._columns import Columns, Data, Floats, Frame, Objects, Table, as_table, file_names, row_ids
 from ._program import WideselError
-from ._request import TRAIT_LABELS, Option, Request, sample_columns
+from ._request import LEVELS, NUMBERS, TRAIT_LABELS, Option, Request
 from ._results import Model, Result, Results, read_table
 from ._trait import read_trait
 
@@ -38,8 +38,9 @@ class Estimator(SelectorMixin, BaseEstimator):
     options: Mapping[str, Option] | None
 
     def _flags(self) -> dict[str, Option]:
-        """Return those that the parameters stand for."""
-        return {name: value for name, value in self.get_params().items() if name != "options"}
+        """Return those of the parameters that are not at their defaults."""
+        defaults = type(self)().get_params()
+        return {name: value for name, value in self.get_params().items() if name != "options" and not np.array_equal(value, defaults[name])}
 
     def _prepare(self, request: Request) -> None:
         """Add to a request, once the features are known."""
@@ -61,11 +62,16 @@ class Estimator(SelectorMixin, BaseEstimator):
         flags = {name: value for name, value in self._flags().items() if value is not None}
         if twice := flags.keys() & (self.options or {}).keys():
             raise WideselError(f"{min(twice)} is a parameter of its own: take it out of options")
-        with scratch({**flags, **(self.options or {})}) as request:
+        further: dict[str, object] = {"weights": sample_weight, "offset": offset, "strata": strata, "group": group}
+        for name, value in (self.options or {}).items():
+            is_column = name in NUMBERS + LEVELS and not isinstance(value, str) and further.get(name) is None
+            cast(dict[str, object], further if is_column else flags)[name] = value
+        self._has_offset = further["offset"] is not None or "offset" in flags
+        with scratch(flags) as request:
             if "out" not in request.flags:
                 request.flags |= {"out": [str(request.folder / "fit")], "no_report": ["true"]}
             self._add_data(request, X, covar)
-            classes = self._add_trait(request, y, {"weights": sample_weight, "offset": offset, "strata": strata, "group": group})
+            classes = self._add_trait(request, y, further)
             self._prepare(request)
             output = request.run(self._command)
             self._take(Results.of(request.flags["out"][0]))
@@ -82,24 +88,24 @@ class Estimator(SelectorMixin, BaseEstimator):
             if request.samples == 1:
                 raise WideselError("X has only 1 sample")
         taken = [*TRAIT_LABELS, *(self._features.labels if self._features else [])]
-        self._covariates = None if covar is None or file_names(covar) else Columns.of(cast(Table, covar), "covar", taken)
+        self._covariates = None if covar is None or file_names(covar) else Columns.of(as_table(covar), "covar", taken)
         request.add_covariates(covar, self._covariates)
 
-    def _add_trait(self, request: Request, y: ArrayLike | str | None, further: Mapping[str, ArrayLike | None]) -> Objects | None:
+    def _add_trait(self, request: Request, y: ArrayLike | str | None, further: Mapping[str, object]) -> Objects | None:
         """Return the classes of y, if it has any."""
-        columns, classes = sample_columns(further), None
-        if isinstance(y, str):
-            request.flags["pheno_name"] = [y]
-        elif y is not None:
-            trait = read_trait(y, self.family)
-            columns, classes = {"y": trait.y.tolist(), **columns, **sample_columns(trait.further)}, trait.classes
-            if classes is not None and len(weights := np.array(columns.get("y_weights", []))) == len(trait.y):
-                if not {0, 1} <= set(trait.y[weights != 0]):
-                    raise WideselError("sample_weight leaves only one class")
-        request.flags |= {"pheno_name" if label == "y" else label.removeprefix("y_"): [label] for label in columns}
-        if columns:
-            request.add_table("pheno", "y", columns, row_ids(y))
-        return classes
+        if y is None or isinstance(y, str):
+            request.flags |= ({"pheno_name": [y]} if y else {}) | request.add_columns("pheno", further, None)
+            return None
+        if "case" in request.flags:
+            raise WideselError("the case is the second of the sorted classes of y: recode y, and leave out case")
+        trait = read_trait(y, self.family)
+        request.add_table("pheno", "y", {"y": trait.y.tolist()}, row_ids(y))
+        request.flags |= {"pheno_name": ["y"]} | request.add_columns("pheno", {**further, **trait.further}, row_ids(y))
+        weights = np.asarray(further["weights"])
+        if trait.classes is not None and weights.shape == trait.y.shape and request.samples is not None:
+            if not {0, 1} <= set(trait.y[weights != 0]):
+                raise WideselError("sample_weight leaves only one class")
+        return trait.classes
 
     def _names(self) -> dict[str, str]:
         return {label: name for columns in (self._features, self._covariates) if columns for label, name in zip(columns.labels, columns.names)}
@@ -135,18 +141,28 @@ class Estimator(SelectorMixin, BaseEstimator):
         mask[[origin for origin, label in zip(self._features.origins, self._labels) if label in self._used]] = True
         return mask
 
+    def transform(self, X: Table) -> Table:
+        """Return the selected columns. A data frame stays one if it has levels, or names that are not text."""
+        support, features = self.get_support(), cast(Columns, self._features)
+        if isinstance(X, Frame) and features.inputs is not None and (any(features.levels) or not hasattr(self, "feature_names_in_")):
+            return X[[name for name, kept in zip(features.inputs, support) if kept]]
+        return cast(Table, super().transform(X))
+
     @contextmanager
     def _applied(self, X: Data, covar: Data | None, further: Mapping[str, ArrayLike | None], flags: Mapping[str, Option]) -> Iterator[Request]:
         """Give the request that applies the model to new samples."""
         check_is_fitted(self, "coef_")
+        if further["offset"] is not None and not self._has_offset:
+            raise WideselError("the fit had no offset")
         with scratch(flags) as request:
             request.data = file_names(X)
             if not request.data:
                 request.add_matrix(cast(Table, X), self._features or Columns.of(cast(Table, X), "X", TRAIT_LABELS), self._reachable)
-            is_table = covar is not None and not file_names(covar)
-            request.add_covariates(covar, self._covariates or (Columns.of(cast(Table, covar), "covar", TRAIT_LABELS) if is_table else None))
-            if columns := sample_columns(further):
-                request.add_table("covar", "further", columns, None)
+            described = self._covariates
+            if described is None and covar is not None and not file_names(covar):
+                described = Columns.of(as_table(covar), "covar", TRAIT_LABELS)
+            request.add_covariates(covar, described)
+            request.add_columns("covar", further, None)
             request.flags |= {"model": [request.write_lines("model.json", [self._model])], "out": [str(request.folder / "new")]}
             yield request
 
@@ -155,12 +171,16 @@ class Estimator(SelectorMixin, BaseEstimator):
             request.run("predict")
             return read_table(request.folder / "new.pred.tsv")
 
+    def _outcomes(self, table: Result) -> Floats | Objects:
+        if self.family != "binomial":
+            return table["link" if self.family == "cox" else "response"]
+        if np.isnan(table["response"]).any():
+            raise WideselError("some samples have no probability: give their covar and offset, as in the fit")
+        return cast(Objects, self.classes_[(cast(Floats, table["link"]) > 0).astype(int)])
+
     def predict(self, X: Data, *, covar: Data | None = None, offset: ArrayLike | None = None, lambda_: float | None = None) -> Floats | Objects:
         """Return the expected trait or count, the likelier class, or for cox the linear predictor. lambda_ is any place on a Lasso's path."""
-        table = self._predict(X, covar, {"offset": offset}, {"lambda": lambda_})
-        if self.family == "binomial":
-            return cast(Objects, self.classes_[(cast(Floats, table["link"]) > 0).astype(int)])
-        return table["link" if self.family == "cox" else "response"]
+        return self._outcomes(self._predict(X, covar, {"offset": offset}, {"lambda": lambda_}))
 
     def _is_binomial(self) -> bool:
         return self.family == "binomial"
@@ -184,14 +204,21 @@ class Estimator(SelectorMixin, BaseEstimator):
 
     def score(self, X: Data, y: ArrayLike, sample_weight: ArrayLike | None = None, *, covar: Data | None = None,
               offset: ArrayLike | None = None, strata: ArrayLike | None = None) -> float:
-        """Return R², the accuracy of a classifier, or for cox the concordance."""
-        if self.family != "cox":
-            measure = accuracy_score if self.family == "binomial" else r2_score
-            return float(measure(y, self.predict(X, covar=covar, offset=offset), sample_weight=sample_weight))
-        with self._applied(X, covar, {"offset": offset, "strata": strata}, {"no_report": True}) as request:
-            self._add_trait(request, y, {"weights": sample_weight})
-            request.run("predict")
-            return float(json.loads((request.folder / "new.run.json").read_text("utf-8"))["prediction"]["concordance"])
+        """Return R² (on the scale of any transform), the accuracy of a classifier, or for cox the concordance."""
+        if self.family == "cox" or (self.options or {}).get("transform"):
+            with self._applied(X, covar, {"offset": offset, "strata": strata}, {"no_report": True}) as request:
+                self._add_trait(request, y, {"weights": sample_weight})
+                request.run("predict")
+                measures = json.loads((request.folder / "new.run.json").read_text("utf-8"))["prediction"]
+                return float(measures["concordance" if self.family == "cox" else "r2"])
+        table = self._predict(X, covar, {"offset": offset}, {})
+        outcomes = self._outcomes(table)
+        if file_names(X) and (ids := row_ids(y)):
+            rows = {name: i for i, name in enumerate(table["id"])}
+            if absent := set(ids) - rows.keys():
+                raise WideselError(f"y has the sample {min(absent)!r}, which the files lack")
+            outcomes = outcomes[[rows[name] for name in ids]]
+        return float((accuracy_score if self.family == "binomial" else r2_score)(y, outcomes, sample_weight=sample_weight))
 
     @property
     def _estimator_type(self) -> str:

@@ -40,6 +40,13 @@ def file_names(data: object) -> list[str]:
     return [os.path.expanduser(cast(File, item)) for item in items]
 
 
+def as_table(data: Data) -> Table:
+    """Take a lone vector for a column."""
+    if not isinstance(data, Frame) and np.asarray(data).ndim == 1:
+        return cast(Table, data.to_frame() if hasattr(data, "to_frame") else np.asarray(data)[:, np.newaxis])
+    return cast(Table, data)
+
+
 def row_ids(table: object) -> list[str] | None:
     """Return a pandas index, if it is text."""
     index = getattr(table, "index", None)
@@ -82,7 +89,7 @@ def as_labels(names: Iterable[str], taken: Iterable[str]) -> list[str]:
     labels, seen = [], {name.lower() for name in taken}
     for place, name in enumerate(names, 1):
         label = re.sub(r"""[\s\x00-\x1f\x7f,;"'#{}\\]""", "_", name)
-        if re.match(r"(?i)[-+=@(.0-9]|(NA|NaN|N/A|null|None|IID|FID|DATA_ROW|)$", label):
+        if re.match(r"(?i)[-+=@(.]|(NA|NaN|N/A|null|None|IID|FID|DATA_ROW|)$", label):
             label = "x" + label
         while label.lower() in seen:
             label += f"_{place}"
@@ -121,7 +128,9 @@ class Columns:
             origins += [j] * len(own)
         if not names:
             raise WideselError(f"{role} has no column of numbers, or of several levels")
-        return cls(role, inputs, levels, names, as_labels(names, taken), origins)
+        # A table whose header has a number would seem to have none.
+        worded = [re.sub(r"^(?=\d[\d.eE+-]*$)", "x", name) for name in names] if role == "covar" else names
+        return cls(role, inputs, levels, names, as_labels(worded, taken), origins)
 
     def numbers(self, table: Table) -> Floats:
         """Return a table with these columns. They are found by name if both sides have names, and otherwise by place."""

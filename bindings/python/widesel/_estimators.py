@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
 
 from ._base import Estimator
-from ._columns import as_floats
+from ._columns import Data, as_floats
 from ._program import WideselError
 from ._request import Option, Request
-from ._results import Results, read_table
+from ._results import Result, Results, read_table
 
 
 class Lasso(Estimator):
@@ -55,7 +56,7 @@ class Lasso(Estimator):
 
     def _flags(self) -> dict[str, Option]:
         flags = super()._flags()
-        return {"lambda": flags.pop("lambdas"), "alpha": flags.pop("l1_ratio"), "every_step": True} | flags | {"penalty_factor": None}
+        return {"lambda": flags.pop("lambdas", None), "alpha": flags.pop("l1_ratio", None), "every_step": True} | flags | {"penalty_factor": None}
 
     def _prepare(self, request: Request) -> None:
         given, features = self.penalty_factor, self._features
@@ -69,6 +70,13 @@ class Lasso(Estimator):
             if features is None or factors.shape != (len(features.levels),):
                 raise WideselError("penalty_factor needs a value for each column of X, or for files a dictionary")
             request.add_factors(features.labels, factors[features.origins])
+
+    def _predict(self, X: Data, covar: Data | None, further: Mapping[str, ArrayLike | None], flags: Mapping[str, Option]) -> Result:
+        check_is_fitted(self, "coef_")
+        at = flags.get("lambda")
+        if isinstance(at, int | float) and self.path_["selected"][0] == 0:  # Nothing changes above the first step.
+            flags = {**flags, "lambda": min(at, float(self.path_["lambda"][0]))}
+        return super()._predict(X, covar, further, flags)
 
     def _read(self, results: Results) -> None:
         self.path_ = read_table(results.path("path.tsv"))

@@ -6,11 +6,12 @@ import os
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TypeAlias, cast
+from typing import TypeAlias
+from urllib.parse import quote
 
 import numpy as np
 
-from ._columns import Columns, Data, Floats, Table, as_floats, as_labels, as_objects, file_names, row_ids
+from ._columns import Columns, Data, Floats, Table, as_floats, as_objects, as_table, file_names, row_ids
 from ._program import WideselError, run
 
 Value: TypeAlias = str | float | os.PathLike[str]
@@ -43,6 +44,8 @@ class Request:
 
     def add_matrix(self, table: Table, columns: Columns, wanted: Collection[str] | None = None) -> None:
         """Write the columns of a table, or only some."""
+        if "categorical" in self.flags:
+            raise WideselError("categorical is for files: give those columns the type category in a data frame")
         values, labels = columns.numbers(table), columns.labels
         if wanted is not None:
             kept = [j for j, label in enumerate(labels) if j == 0 or label in wanted]
@@ -60,10 +63,9 @@ class Request:
 
     def add_table(self, flag: str, role: str, columns: Mapping[str, Sequence[object]], ids: list[str] | None) -> None:
         """Write columns for a flag. Beside files they are matched by their IDs if they have any, and otherwise taken in order."""
-        rows = self.samples or len(next(iter(columns.values())))
-        for name, values in columns.items():
-            if len(values) != rows:
-                raise WideselError(f"{name.removeprefix('y_') if role == 'y' else role} has {len(values)} values for {rows} samples")
+        rows = len(next(iter(columns.values())))
+        if rows != (wanted := self.samples or len(ids or []) or rows):
+            raise WideselError(f"{role} has {rows} values for {wanted} samples")
         text = io.StringIO()
         key: dict[str, Sequence[object]] = {"IID": ids} if ids and self.samples is None else {"DATA_ROW": range(1, rows + 1)}
         csv.writer(text, lineterminator="\n").writerows([[*key, *columns], *zip(*key.values(), *columns.values())])
@@ -71,11 +73,24 @@ class Request:
         if "-9" not in self.flags.get("missing", []):  # Python has NaN for that.
             self.flags.setdefault("not_missing", []).append("-9")
 
+    def add_columns(self, flag: str, given: Mapping[str, object], ids: list[str] | None) -> dict[str, list[str]]:
+        """Write the arguments that have a value for each sample, and return the flags that name them. One without an index has the given IDs."""
+        flags = {}
+        for name, values in given.items():
+            if values is None:
+                continue
+            if np.asarray(values).ndim != 1:
+                raise WideselError(f"{name} must have one value for each sample")
+            cells = as_floats(values, name).tolist() if name in NUMBERS else [as_level(value) for value in as_objects(values)]
+            self.add_table(flag, name, {f"y_{name}": cells}, row_ids(values) or ids)
+            flags[name] = [f"y_{name}"]
+        return flags
+
     def add_covariates(self, covar: Data | None, columns: Columns | None) -> None:
         if files := file_names(covar):
             self.flags.setdefault("covar", []).extend(files)
         elif covar is not None and columns is not None:
-            values = columns.numbers(cast(Table, covar)).astype(np.float64)
+            values = columns.numbers(as_table(covar)).astype(np.float64)
             self.flags.get("covar_name", []).extend(columns.labels)
             self.add_table("covar", "covar", dict(zip(columns.labels, values.T.tolist())), row_ids(covar))
 
@@ -92,19 +107,8 @@ class Request:
         return run([*arguments, "--", *self.data], self.folder)
 
 
-def sample_columns(given: Mapping[str, object]) -> dict[str, Sequence[object]]:
-    """Return, under their labels, the arguments that have a value for each sample."""
-    columns: dict[str, Sequence[object]] = {}
-    for name, values in given.items():
-        if values is None:
-            continue
-        if np.asarray(values).ndim != 1:
-            raise ValueError(f"{name} must have one value for each sample")
-        if name in NUMBERS:
-            columns[f"y_{name}"] = as_floats(values, name).tolist()
-            continue
-        objects = as_objects(values)
-        levels = sorted(set(objects) - {None}, key=str)
-        labels = dict(zip(levels, as_labels(map(str, levels), [])))
-        columns[f"y_{name}"] = ["NA" if value is None else f"level_{labels[value]}" for value in objects]
-    return columns
+def as_level(value: object) -> str:
+    """Spell a value so that it is read as text, whatever the others are."""
+    if value is None:
+        return "NA"
+    return "level_" + quote(str(int(value) if isinstance(value, float) and value.is_integer() else value), safe="")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from sklearn.utils import column_or_1d
 
-from ._columns import Floats, Objects, as_floats, as_objects, levels_of
+from ._columns import Floats, Objects, as_floats, as_objects
 from ._program import WideselError
 
 
@@ -26,7 +26,7 @@ def read_trait(y: object, family: str) -> Trait:
             raise WideselError('y is text: a case-control trait needs family="binomial"')
         return Trait(as_floats(column, "y"))
     values = as_objects(column)
-    classes = levels_of(y if np.asarray(y).ndim == 1 else column) or sorted(set(values) - {None})
+    classes = sorted(set(values) - {None})  # as scikit-learn takes them to be
     if any(isinstance(value, float) and not value.is_integer() for value in classes):
         raise WideselError("Unknown label type: y is continuous, and a case-control trait needs two classes")
     if len(classes) != 2:

@@ -29,6 +29,7 @@ check_lambda <- function(fit, lambda) {
 
 # Between two steps each coefficient is linear in lambda.
 coef.widesel_lasso <- function(object, lambda = NULL, ...) {
+  if (...length() > 0) fail("coef takes only lambda")
   at <- check_lambda(object, lambda)
   place <- rep(1, length(at))
   if (length(unique(object$lambda)) > 1) place <- stats::approx(object$lambda, seq_along(object$lambda), at, ties = min)$y

@@ -64,7 +64,7 @@ column_as_numbers <- function(column, levels, name) {
 # Most names stay as they are.
 as_labels <- function(names, taken) {
   labels <- gsub("[\\x01-\\x20\\x7f,;\"'#{}\\\\]|\u00a0", "_", names, perl = TRUE)
-  odd <- grepl("^[-+=@(.0-9]|^(NA|NaN|N/A|null|None|IID|FID|DATA_ROW)$", labels, ignore.case = TRUE, perl = TRUE)
+  odd <- grepl("^[-+=@(.]|^(NA|NaN|N/A|null|None|IID|FID|DATA_ROW)$", labels, ignore.case = TRUE, perl = TRUE)
   labels[odd] <- paste0("x", labels[odd])
   while (any(repeated <- duplicated(tolower(c(taken, labels)))[length(taken) + seq_along(labels)])) {
     labels[repeated] <- paste0(labels[repeated], "_", which(repeated))

@@ -25,7 +25,8 @@ fit_with <- function(command, x, y, covar, options, finish) {
     summaries <- split(output, cumsum(!startsWith(output, " ")))
     one <- function(record, text) {
       fit <- list(family = run$settings$family, record = record,
-                  features = request$features, covariates = request$covariates, classes = request$classes)
+                  features = request$features, covariates = request$covariates, classes = request$classes,
+                  has_offset = !is.null(request$flags[["offset"]]))
       fit <- finish(read_results(fit))
       fit$text <- with_user_names(fit, text)
       if (!kept) fit$record$files <- NULL

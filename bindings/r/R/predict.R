@@ -2,14 +2,14 @@ predict.widesel <- function(object, X, type = c("link", "response", "class", "su
   type <- match.arg(type)
   if (missing(X) && missing(newdata)) fail("X is needed: a fit does not keep its data")
   x <- if (missing(X)) newdata else X
-  check_prediction(object, type, lambda, list(...)[["times"]])
+  check_prediction(object, type, lambda, names(list(...)))
   places <- if (is.null(lambda)) list(NULL) else as.list(check_lambda(object, lambda))
   tables <- in_scratch(function(folder) {
-    request <- c(new_request(list(...)), object[c("features", "covariates")])
+    request <- c(new_request(Filter(Negate(is.null), list(...))), object[c("features", "covariates")])
     request <- add_covariates(add_features(request, x, folder, c(object$terms, object[["factors"]])), covar, folder)
-    further <- sample_columns(request$flags)
-    request$flags[sub("^y_", "", names(further))] <- NULL
-    if (length(further) > 0) request <- add_table(request, "covar", further, NULL, folder)
+    further <- intersect(c("offset", "strata"), names(request$flags))
+    request <- add_columns(request, "covar", further, NULL, folder)
+    request$flags[further] <- NULL
     request$flags[c("model", "out")] <- as.list(file.path(folder, c("model.json", "new")))
     writeBin(object$model, request$flags[["model"]])
     lapply(places, function(at) {
@@ -26,11 +26,12 @@ predict.widesel <- function(object, X, type = c("link", "response", "class", "su
   matrix(values, ncol = length(tables), dimnames = list(ids, lambda_names(lambda)))
 }
 
-check_prediction <- function(fit, type, lambda, times) {
+check_prediction <- function(fit, type, lambda, further) {
   if (is.null(fit[["model"]])) fail("a screen tests each feature alone, and has no model: use widesel() or widesel_forward()")
   if (!is.null(lambda) && is.null(fit[["lambda"]])) fail("forward selection has no lambda")
   if (type == "class" && fit$family != "binomial") fail("type = \"class\" is for a binomial fit")
-  if (type == "survival" && is.null(times)) fail("type = \"survival\" needs times")
+  if (type == "survival" && !"times" %in% further) fail("type = \"survival\" needs times")
+  if ("offset" %in% further && !fit$has_offset) fail("the fit had no offset")
 }
 
 as_classes <- function(probabilities, classes) (if (is.null(classes)) 0:1 else classes)[1 + (as.vector(probabilities) > 0.5)]

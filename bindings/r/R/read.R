@@ -65,10 +65,11 @@ user_names <- function(fit, labels) {
 
 # with_user_names puts those in the first column of the summary's table.
 with_user_names <- function(fit, lines) {
-  rows <- which(grepl("^    [^ ]+  ", lines))
-  names <- user_names(fit, sub("^    ([^ ]+) .*", "\\1", lines[rows]))
-  if (length(rows) == 0) return(lines)
-  lines[rows] <- paste0("    ", format(names), substring(lines[rows], 5 + max(nchar(sub("^    ([^ ]+) .*", "\\1", lines[rows])))))
+  heading <- grep("^    (id|lead|nearest miss)  ", lines)[1]
+  if (is.na(heading)) return(lines)
+  rows <- heading - 1 + seq_len(rle(grepl("^    .*  ", lines[heading:length(lines)]))$lengths[1])
+  cells <- trimws(regmatches(lines[rows], regexpr("^    .*?[^ ]  ", lines[rows], perl = TRUE)))
+  lines[rows] <- paste0("    ", format(user_names(fit, cells)), substring(lines[rows], 5 + max(nchar(cells))))
   lines
 }
 

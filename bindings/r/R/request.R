@@ -9,6 +9,11 @@ new_request <- function(options) {
   names(options) <- chartr(".", "_", names(options))
   if (anyDuplicated(names(options))) fail(names(options)[duplicated(names(options))][1], " is given twice")
   if ("shard" %in% names(options)) fail("a shard has no results: run shards from the command line")
+  for (name in intersect(names(options), c("holdout", "keep", "remove", "extract", "exclude"))) {
+    if (!is.character(options[[name]]) && (name != "holdout" || length(options[[name]]) > 1)) {
+      fail(name, " takes the name of a file that lists them", if (name == "holdout") ", or a share")
+    }
+  }
   list(flags = options)
 }
 
@@ -18,6 +23,7 @@ add_features <- function(request, x, folder, wanted = NULL) {
     request$data <- path.expand(x)
     return(request)
   }
+  if (!is.null(request$flags[["categorical"]])) fail("categorical is for files: make those columns factors in a data frame")
   if (is.null(request$features)) {
     request$features <- describe_columns(x, "X")
     request$features$labels <- as_labels(request$features$names, trait_labels)
@@ -37,14 +43,11 @@ add_features <- function(request, x, folder, wanted = NULL) {
 }
 
 # add_table writes columns for a flag. Beside files they are matched by their IDs if they have any, and otherwise taken in order.
-add_table <- function(request, flag, columns, ids, folder) {
-  rows <- if (is.null(request$samples)) length(columns[[1]]) else request$samples
-  wrong <- lengths(columns) != rows
-  if (any(wrong)) {
-    fail(if (flag == "covar" && !is.null(request$covariates)) "covar" else sub("^y_", "", names(columns)[wrong][1]),
-         " has ", lengths(columns)[wrong][1], " values for ", rows, " samples")
-  }
-  path <- file.path(folder, paste0(if (names(columns)[1] %in% trait_labels) "y" else flag, ".csv"))
+add_table <- function(request, flag, columns, ids, folder, argument) {
+  rows <- length(columns[[1]])
+  wanted <- c(request$samples, if (!is.null(ids)) length(ids), rows)[1]
+  if (rows != wanted) fail(argument, " has ", rows, " values for ", wanted, " samples")
+  path <- file.path(folder, paste0(argument, ".csv"))
   request$flags[[flag]] <- c(request$flags[[flag]], write_table(columns, if (is.null(request$samples)) ids, path))
   request$flags[["not_missing"]] <- union(request$flags[["not_missing"]], setdiff("-9", request$flags[["missing"]])) # R has NA for that.
   request
@@ -58,23 +61,35 @@ add_covariates <- function(request, covar, folder) {
   if (is.null(dim(covar))) covar <- data.frame(covar)
   if (is.null(request$covariates)) {
     request$covariates <- describe_columns(covar, "covar")
-    request$covariates$labels <- as_labels(request$covariates$names, c(trait_labels, request$features$labels))
+    worded <- sub("^([0-9][0-9.eE+-]*)$", "x\\1", request$covariates$names) # A header with a number would seem to be none.
+    request$covariates$labels <- as_labels(worded, c(trait_labels, request$features$labels))
   }
   values <- as_numbers(covar, request$covariates)
   if (ncol(values) == 0) fail("covar does not vary: leave it out")
   columns <- stats::setNames(lapply(seq_len(ncol(values)), function(j) values[, j]), request$covariates$labels)
   if (!is.null(request$flags[["covar_name"]])) request$flags[["covar_name"]] <- c(request$flags[["covar_name"]], names(columns))
-  add_table(request, "covar", columns, row_ids(covar), folder)
+  add_table(request, "covar", columns, row_ids(covar), folder, "covar")
 }
 
-# sample_columns returns the arguments that have a value for each sample, by their labels.
-sample_columns <- function(flags) {
-  given <- Filter(function(value) length(value) > 0 && !(is.character(value) && length(value) == 1), flags[names(flags) %in% names(per_sample)])
-  column <- function(name, value) {
-    if (per_sample[[name]] == "number") return(column_as_numbers(value, NULL, name))
-    ifelse(is.na(value), NA_character_, paste0("level_", as_labels(levels(factor(value)), NULL)[factor(value)]))
+# add_columns writes the arguments that have a value for each sample, and puts the names of their columns in their place.
+# One without names of its own has the given IDs.
+add_columns <- function(request, flag, arguments, ids, folder) {
+  for (name in arguments) {
+    value <- request$flags[[name]]
+    column <- if (per_sample[[name]] == "number") column_as_numbers(value, NULL, name) else as_levels(value)
+    label <- paste0("y_", name)
+    own <- if (is.null(names(value))) ids else names(value)
+    request <- add_table(request, flag, stats::setNames(list(column), label), own, folder, name)
+    request$flags[[name]] <- label
   }
-  stats::setNames(Map(column, names(given), given), sprintf("y_%s", names(given)))
+  request
+}
+
+# as_levels spells each value so that it is read as text, whatever the others are.
+as_levels <- function(values) {
+  values <- enc2utf8(as.character(values))
+  known <- unique(values[!is.na(values)])
+  paste0("level_", vapply(known, utils::URLencode, "", reserved = TRUE, repeated = TRUE))[match(values, known)]
 }
 
 # read_trait returns y as numbers, with the flags that its class implies, and any classes.
@@ -95,7 +110,7 @@ read_trait <- function(y, family) {
 
 add_trait <- function(request, y, folder) {
   flags <- request$flags
-  columns <- list()
+  ids <- NULL
   if (is.character(y) && length(y) == 1) {
     flags[["pheno_name"]] <- y
   } else if (!is.null(y)) {
@@ -103,14 +118,14 @@ add_trait <- function(request, y, folder) {
     if (!is.null(flags[["case"]])) fail("the case is the second level of y: reorder those, and leave out case")
     flags <- c(flags, trait$flags[setdiff(names(trait$flags), names(flags))])
     flags[["pheno_name"]] <- "y"
-    columns <- list(y = trait$y)
-    request$classes <- trait$classes
+    ids <- row_ids(y)
+    request[c("flags", "classes")] <- list(flags, trait$classes)
+    request <- add_table(request, "pheno", list(y = trait$y), ids, folder, "y")
+    flags <- request$flags
   }
-  further <- sample_columns(flags)
-  flags[sub("^y_", "", names(further))] <- names(further)
   request$flags <- flags
-  if (length(c(columns, further)) == 0) return(request)
-  add_table(request, "pheno", c(columns, further), if (length(columns) > 0) row_ids(y), folder)
+  is_name <- vapply(flags, function(value) is.character(value) && length(value) == 1, TRUE)
+  add_columns(request, "pheno", intersect(names(flags)[!is_name], names(per_sample)), ids, folder)
 }
 
 # add_factors writes penalty factors that are given as numbers: one for each column of X, or named.

@@ -1,7 +1,7 @@
 source("shared/helpers.R")
 set.seed(1)
 
-odd <- c("a,b", "say \"x\"", "-dash", "--out", "two words", "y", "Y", "NA", "'=1+1", "#1", "gr\u00f6\u00dfe", "(Intercept)", "IID", "a\nb", "$(id)", "y")
+odd <- c("a,b", "say \"x\"", "-dash", "--out", "two words", "y", "Y", "NA", "'=1+1", "#1", "gr\u00f6\u00dfe", "(Intercept)", "IID", "a\nb", "1:5:A", "y")
 X <- matrix(rnorm(400 * 60), 400, dimnames = list(NULL, c(odd, paste0("g", 1:44))))
 covar <- data.frame("a, {1:2}" = rnorm(400), "-x" = sample(c("None", "p q"), 400, TRUE), check.names = FALSE)
 numbers <- cbind(covar[[1]], covar[[2]] == "p q")
@@ -33,6 +33,11 @@ stopifnot(
   identical(names(mfdr(fit)), c("EF", "S", "mFDR")),
   mfdr(fit)$S[fit$chosen] == sum(coef(fit)[-1] != 0)
 )
+stopifnot("2019" %in% names(coef(widesel(X, y, covar = cbind("2019" = rnorm(400))))))
+fails(coef(fit, s = 1), "only lambda")
+fails(predict(fit, X, offset = y), "no offset")
+validated <- widesel(X, y / 1000, cv = 3, out = file.path(tempdir(), "validated"))
+stopifnot("the summary is the program's" = validated$text %in% readLines(file.path(tempdir(), "validated.log"), encoding = "UTF-8"))
 fails(coef(fit, 1e-9), "full_path = TRUE")
 fails(predict(fit, X[, -1]), "column \"g1\"")
 
@@ -69,6 +74,9 @@ if (requireNamespace("survival", quietly = TRUE)) {
   reference <- survival::coxph(times ~ X[, names(beta)] + strata(frame$site), ties = "breslow")
   curves <- predict(fit, X, "survival", times = c(0.5, 2), strata = frame$site)
   stopifnot(near(beta, coef(reference), 1e-6), curves[, 1] > curves[, 2])
+  stages <- c("stage_1", "stage 1")[1 + seq_len(400) %% 2]
+  fit <- widesel(X, times, strata = stages)
+  stopifnot(predict(fit, X, "survival", times = 1, strata = stages)[2] == predict(fit, X[2, ], "survival", times = 1, strata = "stage_1"))
 }
 
 screen <- widesel_screen(X, y, tails = "normal")
@@ -88,6 +96,12 @@ stopifnot(
   identical(fit$beta, widesel("-d.bed", setNames(traits$gaussian, rownames(traits))[300:1], covar = traits[300:1, "age", drop = FALSE])$beta),
   cor(predict(fit, "-d.bed", covar = "-d.pheno.tsv", lambda = 0.3)[rownames(traits)], traits$gaussian) > 0.5,
   identical(names(widesel_screen("-d.bed", pheno = "-d.pheno.tsv", pheno_name = c("gaussian", "age"))), c("gaussian", "age"))
+)
+offsets <- setNames(traits$age / 50, rownames(traits))
+shifted <- widesel("-d.bed", traits$gaussian, offset = rev(offsets))
+stopifnot(
+  identical(shifted$beta, widesel("-d.bed", traits$gaussian, offset = unname(offsets))$beta),
+  identical(predict(shifted, "-d.bed", offset = rev(offsets)), predict(shifted, "-d.bed", offset = unname(offsets)))
 )
 fails(widesel("-d.bed", traits$gaussian[-1]), "299 rows.*300 samples")
 setwd(home)
