@@ -29,7 +29,6 @@ func docsSite(t *testing.T) site {
 	s.write("trial.csv", table)
 	s.write("pcs.eigenvec", pcs)
 	s.write("hits.txt", "snp12\nsnp21\n")
-	s.write("samples.txt", strings.Join(columns[0], "\n"))
 	s.write("imputed.vcf", "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t"+strings.Join(columns[0], "\t")+
 		"\n1\t5\tv\tA\tG\t.\t.\t.\tDS"+strings.Repeat("\t0.1\t1.2\t0.4\t2\t0\t1\t0.3\t0\t1\t1\t0", 11)+"\n")
 	s.shell(`tr , '\t' < traits.csv | tee traits.tsv new.tsv > traits.txt
@@ -39,8 +38,7 @@ func docsSite(t *testing.T) site {
 		for e in bed bim fam; do cp cohort.$e chr1.$e; cp cohort.$e new.$e; done
 		for e in pgen pvar psam; do cp two.$e chr1.$e; done
 		widesel convert trial.csv --layout samples --out cohort.parquet
-		widesel convert cohort.bed --out features.parquet
-		cp features.parquet chr1.parquet
+		widesel convert cohort.bed --out chr1.parquet
 		widesel lasso cohort.bed --pheno traits.tsv --pheno-name hdl --covar-name sex,age --out results/run`)
 	return s
 }
