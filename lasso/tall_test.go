@@ -29,6 +29,9 @@ func requireOptimalOnAnyThreads(t *testing.T, d problem, least int) {
 
 func TestTallPathsAreOptimal(t *testing.T) {
 	for f := family.Gaussian; f <= family.Cox; f++ {
+		if testing.Short() && f > family.Binomial {
+			break
+		}
 		d := newProblem(uint64(f), f, []string{"packed", "mixed"}[f%2], tall, 200)
 		if f == family.Cox { // The reference takes a pass for each event.
 			for i := range d.trait.Event {

@@ -114,6 +114,9 @@ func TestARestoredPathGoesOnExactly(t *testing.T) {
 }
 
 func TestARestoredTallPathGoesOnExactly(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it has many samples")
+	}
 	withStrongSize(t, 60)
 	settings := testSettings(Lasso)
 	settings.Grid = func(top float64) (grid []float64) {
