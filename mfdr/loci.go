@@ -42,13 +42,14 @@ func selectionsOf(steps []solver.Step) [][]int32 {
 	return selections
 }
 
-// countLoci notes the loci of a refit's new steps. Where it selects far more features than the data do, those are left to
+// countLoci finds the loci of a refit's uncounted steps. Where it selects far more features than the data do, those are left to
 // stand for them: such a step is all noise by either count, and would take the longest.
-func (r *refit) countLoci(ctx context.Context, threads int, steps []solver.Step) error {
-	if r.counter == nil {
+func (r *refit) countLoci(ctx context.Context, threads int) error {
+	if len(r.uncounted) == 0 {
 		return nil
 	}
-	selections, first := selectionsOf(steps), len(r.loci)
+	selections, first := r.uncounted, len(r.loci)
+	r.uncounted = nil
 	for k, ids := range selections {
 		if len(ids) > 2*r.observed[first+k]+100 {
 			selections[k] = nil
@@ -57,7 +58,7 @@ func (r *refit) countLoci(ctx context.Context, threads int, steps []solver.Step)
 	counts, err := r.counter.Count(ctx, threads, selections...)
 	for k, count := range counts {
 		if selections[k] == nil {
-			count = len(steps[k].IDs)
+			count = r.counts[first+k]
 		}
 		r.loci = append(r.loci, count)
 	}

@@ -25,6 +25,8 @@ type refit struct {
 	// loci go with the counts, if there is a counter. observed is the number that the data select at each step.
 	loci, observed []int
 	counter        *linkage.Counter
+	// uncounted are the selections whose loci are still to be counted. It is much quicker to count many at once.
+	uncounted [][]int32
 }
 
 // savedRefit is the unit of work that holds a refit so far.
@@ -120,25 +122,39 @@ func advanceTeam(ctx context.Context, j job.Job, team []*refit, steps int) error
 	}
 	for {
 		advanced, err := solver.Advance(ctx, j.Threads, steps, paths...)
-		if err != nil || !advanced {
+		if err != nil {
 			return err
 		}
+		if !advanced {
+			return parallel.For(ctx, j.Threads, len(team), func(_, i int) error { return team[i].countLoci(ctx, 1) })
+		}
 		for _, r := range team {
-			taken := r.Take()
-			for _, step := range taken {
-				r.counts = append(r.counts, len(step.IDs))
-			}
-			if err := r.countLoci(ctx, j.Threads, taken); err != nil {
+			if err := r.tally(ctx, j); err != nil {
 				return err
-			}
-			if r.End == solver.OutOfMemory {
-				return memory.ErrRefit
-			}
-			if j.Work.Due() {
-				work.Save(j.Work, r.key, savedRefit{r.counts, r.loci, r.Snapshot()})
 			}
 		}
 	}
+}
+
+// tally takes a refit's new steps, and saves it if that is due.
+func (r *refit) tally(ctx context.Context, j job.Job) error {
+	for _, step := range r.Take() {
+		r.counts = append(r.counts, len(step.IDs))
+		if r.counter != nil {
+			r.uncounted = append(r.uncounted, step.IDs)
+		}
+	}
+	if r.End == solver.OutOfMemory {
+		return memory.ErrRefit
+	}
+	if !j.Work.Due() {
+		return nil
+	}
+	err := r.countLoci(ctx, j.Threads)
+	if err == nil {
+		work.Save(j.Work, r.key, savedRefit{r.counts, r.loci, r.Snapshot()})
+	}
+	return err
 }
 
 // savedBatch is the unit of work that holds the sums of some shuffles' counts, and of their squares, by step.

@@ -39,9 +39,9 @@ func NewSketcher(v *View) *Sketcher {
 	return s
 }
 
-// Sketches returns those of a few columns, about their plain means.
-func (s *Sketcher) Sketches(columns []Column) []Sketch {
-	sketches, scale := make([]Sketch, len(columns)), float32(1/math.Sqrt(s.n))
+// Fill makes some empty sketches those of a few columns, about their plain means.
+func (s *Sketcher) Fill(sketches []Sketch, columns []Column) {
+	scale := float32(1 / math.Sqrt(s.n))
 	for from := 0; from < len(s.signs); from += SketchLength {
 		signs := s.signs[from:min(from+SketchLength, len(s.signs))]
 		for k := range columns {
@@ -54,7 +54,6 @@ func (s *Sketcher) Sketches(columns []Column) []Sketch {
 			sketches[k][i] = (sketches[k][i] - float32(mean)*scale*total) / float32(math.Sqrt(1-mean*mean))
 		}
 	}
-	return sketches
 }
 
 // Dot estimates the correlation of two columns.

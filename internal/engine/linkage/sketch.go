@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"widesel/internal/engine/design"
-	"widesel/internal/engine/linear"
 	"widesel/internal/job/parallel"
 )
 
@@ -26,13 +25,13 @@ func (m *Map) eachSuspect(ctx context.Context, threads int, ids []int32, first i
 			suspects[k] = design.NewSet(hi)
 		}
 		for from := 0; from < lo && err == nil; from += together {
-			var earlier [][]float64
+			var earlier []design.Sketch
 			if earlier, err = m.sketches(ctx, threads, ids[from:min(from+together, lo)]); err == nil {
-				err = m.mark(ctx, threads, suspects, later, earlier, from, limit)
+				err = mark(ctx, threads, suspects, later, earlier, from, limit)
 			}
 		}
 		if err == nil {
-			err = m.mark(ctx, threads, suspects, later, nil, lo, limit)
+			err = mark(ctx, threads, suspects, later, nil, lo, limit)
 		}
 		for k := 0; k < len(later) && err == nil; k++ {
 			err = visit(lo+k, suspects[k], certain)
@@ -46,39 +45,31 @@ func (m *Map) eachSuspect(ctx context.Context, threads int, ids []int32, first i
 
 // mark adds from + j to the k-th set if the k-th later sketch and the j-th earlier one seem to reach an |r|. Without
 // earlier ones, it compares the later with each other.
-func (m *Map) mark(ctx context.Context, threads int, sets []design.Set, later, earlier [][]float64, from int, limit float64) error {
-	return parallel.Blocks(ctx, threads, len(later), 16, func(_, lo, hi int) error {
+func mark(ctx context.Context, threads int, sets []design.Set, later, earlier []design.Sketch, from int, limit float64) error {
+	const cached = 6 // sketches that stay in the nearest cache
+	return parallel.Blocks(ctx, threads, len(later), cached, func(_, lo, hi int) error {
 		others := earlier
 		if others == nil {
 			others = later[:hi]
 		}
-		products := linear.New(hi-lo, len(others))
-		err := linear.AddProducts(ctx, 1, products, 1, later[lo:hi], others)
-		for k, row := range products {
-			for j, r := range row[:len(others)] {
-				if math.Abs(r) >= limit {
-					sets[lo+k].Add(int32(from + j))
+		for j := range others {
+			for k := lo; k < hi; k++ {
+				if math.Abs(later[k].Dot(&others[j])) >= limit {
+					sets[k].Add(int32(from + j))
 				}
 			}
 		}
-		return err
+		return nil
 	})
 }
 
-// sketches returns those of some features, in double precision for package linear.
-func (m *Map) sketches(ctx context.Context, threads int, ids []int32) ([][]float64, error) {
-	out := linear.New(len(ids), min(m.View.Samples(), design.SketchLength))
+func (m *Map) sketches(ctx context.Context, threads int, ids []int32) ([]design.Sketch, error) {
+	out := make([]design.Sketch, len(ids))
 	return out, parallel.Blocks(ctx, threads, len(ids), 8, func(_, lo, hi int) error {
 		columns, err := m.View.Fetch(ctx, ids[lo:hi])
-		if err != nil {
-			return err
+		if err == nil {
+			m.sketcher().Fill(out[lo:hi], columns)
 		}
-		sketches := m.sketcher().Sketches(columns)
-		for k, row := range out[lo:hi] {
-			for i := range row {
-				row[i] = float64(sketches[k][i])
-			}
-		}
-		return nil
+		return err
 	})
 }

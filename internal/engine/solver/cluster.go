@@ -76,7 +76,8 @@ func (w *workingSet) sketch(coordinates []*coordinate) {
 		for _, c := range lacking[lo:hi] {
 			columns = append(columns, c.x)
 		}
-		sketches := w.sketcher.Sketches(columns)
+		sketches := make([]design.Sketch, len(columns))
+		w.sketcher.Fill(sketches, columns)
 		for k, c := range lacking[lo:hi] {
 			c.sketch = &sketches[k]
 			c.sketchNorm = math.Sqrt(c.sketch.Dot(c.sketch))
