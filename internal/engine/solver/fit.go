@@ -70,7 +70,9 @@ func (p *Path) solve(ctx context.Context, threads, k int) (*solution, error) {
 			continue
 		}
 		s.KKT = max(active, inactive) / p.LambdaMax
-		s.checked = slices.Clone(w.has)
+		if len(w.features)*w.View.Samples() > len(w.View.Features) { // Otherwise the copy costs more than checking them again.
+			s.checked = slices.Clone(w.has)
+		}
 		s.verified = empty || p.strong.complete()
 		switch {
 		case len(s.IDs) > p.settings.MaxFeatures:

@@ -12,7 +12,7 @@ import (
 type solution struct {
 	Step
 	eta, score []float64
-	// checked are the features whose KKT conditions it is known to meet.
+	// checked, unless it is nil, has features whose KKT conditions it is known to meet.
 	checked design.Set
 	// verified is set if the step needs no check against all features.
 	verified bool
