@@ -72,7 +72,7 @@ func (f *fold) predict(ctx context.Context, first, end int) (savedFold, error) {
 	given, loss := f.whole.Given()
 	covariates := resample.PickEach(given.Covariates, f.test)
 	for k := first; k < end; k++ {
-		eta, err := predict(ctx, f.problem, &steps[min(k, len(steps)-1)], rows, covariates, loss.Shape().NullIntercept)
+		eta, err := predict(ctx, f.rounds.job.Threads, f.problem, &steps[min(k, len(steps)-1)], rows, covariates, loss.Shape().NullIntercept)
 		if err != nil {
 			return out, err
 		}
@@ -83,11 +83,11 @@ func (f *fold) predict(ctx context.Context, first, end int) (savedFold, error) {
 
 // predict returns η at a step for some rows of the matrix, less a constant and any offset. Features and covariates are
 // centred on their training means, which is what makes the folds of a Cox model comparable.
-func predict(ctx context.Context, p *solver.Problem, step *solver.Step, rows []int, covariates [][]float64, constant float64) ([]float64, error) {
+func predict(ctx context.Context, threads int, p *solver.Problem, step *solver.Step, rows []int, covariates [][]float64, constant float64) ([]float64, error) {
 	intercept, unpenalised := p.Basis.Coefficients(step.Theta)
 	intercept += p.Fit.NullIntercept - constant
 	given := len(unpenalised) - len(p.View.Forced)
-	features, err := p.View.Combine(ctx, slices.Concat(p.View.Forced, step.IDs), slices.Concat(unpenalised[given:], step.Beta))
+	features, err := p.View.Combine(ctx, threads, slices.Concat(p.View.Forced, step.IDs), slices.Concat(unpenalised[given:], step.Beta))
 	if err != nil {
 		return nil, err
 	}

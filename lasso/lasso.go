@@ -98,7 +98,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
-	fit := &solver.Fitted{Problem: problem, Settings: settings}
+	fit := &solver.Fitted{Problem: problem, Settings: settings, Threads: rounds.job.Threads}
 	path := opaque.With(new(Path), fit)
 	path.Null = unscale(problem, &solver.Step{Deviance: problem.Fit.Deviance, Theta: problem.Theta})
 	limit := math.MaxInt

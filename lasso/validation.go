@@ -53,7 +53,7 @@ func ByHoldout(rows []int, trait family.Trait, patience int) *Validation {
 	v.predict = func(ctx context.Context, fit *solver.Fitted, first, end int) (out stretch, err error) {
 		for k := first; k < end && err == nil; k++ {
 			var eta []float64
-			eta, err = predict(ctx, fit.Problem, &fit.Steps[k], rows, trait.Covariates, v.judged.Loss.Shape().NullIntercept)
+			eta, err = predict(ctx, fit.Threads, fit.Problem, &fit.Steps[k], rows, trait.Covariates, v.judged.Loss.Shape().NullIntercept)
 			out.Eta = append(out.Eta, eta)
 		}
 		return out, err

@@ -63,7 +63,7 @@ func (t *trait) judgeByHoldout(ctx context.Context, fit *results.Lasso) (*accura
 		_, sd := t.View.Scaling(int32(c.Feature))
 		ids, betas = append(ids, int32(c.Feature)), append(betas, c.Beta*sd)
 	}
-	forced, err := t.View.Combine(ctx, ids, betas)
+	forced, err := t.View.Combine(ctx, t.Threads, ids, betas)
 	if err != nil {
 		return nil, err
 	}

@@ -20,7 +20,7 @@ type Columns interface {
 	// Values returns one feature as it was given, with NaN for missing.
 	Values(ctx context.Context, id int32) ([]float64, error)
 	// Combine returns Xβ for the given features in every row of the matrix, whether the view has it or not.
-	Combine(ctx context.Context, ids []int32, beta []float64) ([]float64, error)
+	Combine(ctx context.Context, threads int, ids []int32, beta []float64) ([]float64, error)
 
 	// Measure calls visit, concurrently, with the position of each of the measurement's features and its
 	// products with the vectors, in double precision.

@@ -82,7 +82,7 @@ func checkColumns(t *testing.T, v *design.View, columns [][]float64, rows []int)
 		x, _, _ := reference.Standardise(columns[id], rows)
 		product, curvature := reference.Mean(x, r), reference.Mean(x, x, w)
 		values, _ := v.Values(ctx, id)
-		combined, _ := v.Combine(ctx, []int32{id}, []float64{2})
+		combined, _ := v.Combine(ctx, 2, []int32{id}, []float64{2})
 		isHit := slices.ContainsFunc(probes[0].Hits, func(h design.Hit) bool { return h.ID == id })
 		for what, right := range map[string]bool{
 			"Fetch":         math.Abs(reference.Mean(x, fetched[j])-1) < 1e-12,
@@ -118,11 +118,11 @@ func (f failing) Fetch(ctx context.Context, ids []int32) ([]design.Column, error
 	return f.Columns.Fetch(ctx, ids)
 }
 
-func (f failing) Combine(ctx context.Context, ids []int32, beta []float64) ([]float64, error) {
+func (f failing) Combine(ctx context.Context, threads int, ids []int32, beta []float64) ([]float64, error) {
 	if f.fails() {
 		return nil, errGone
 	}
-	return f.Columns.Combine(ctx, ids, beta)
+	return f.Columns.Combine(ctx, threads, ids, beta)
 }
 
 func (f failing) Measure(ctx context.Context, threads int, m design.Measurement, visit func(int, []float64)) error {

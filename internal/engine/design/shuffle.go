@@ -53,8 +53,8 @@ func (s *shuffle) Values(ctx context.Context, id int32) ([]float64, error) {
 	return resample.Pick(values, s.order), err
 }
 
-func (s *shuffle) Combine(ctx context.Context, ids []int32, beta []float64) ([]float64, error) {
-	return s.columns.Combine(ctx, ids, beta)
+func (s *shuffle) Combine(ctx context.Context, threads int, ids []int32, beta []float64) ([]float64, error) {
+	return s.columns.Combine(ctx, threads, ids, beta)
 }
 
 func (s *shuffle) Measure(ctx context.Context, threads int, m Measurement, visit func(int, []float64)) error {

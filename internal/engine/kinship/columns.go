@@ -132,8 +132,8 @@ func (x *whitened) Values(ctx context.Context, id int32) ([]float64, error) {
 }
 
 // Combine implements design.Columns. A row outside the view gets its prediction from the features alone.
-func (x *whitened) Combine(ctx context.Context, ids []int32, beta []float64) ([]float64, error) {
-	if err := x.learn(ctx, 1, ids); err != nil {
+func (x *whitened) Combine(ctx context.Context, threads int, ids []int32, beta []float64) ([]float64, error) {
+	if err := x.learn(ctx, threads, ids); err != nil {
 		return nil, err
 	}
 	slopes, lift := make([]float64, len(ids)), 0.0
@@ -142,7 +142,7 @@ func (x *whitened) Combine(ctx context.Context, ids []int32, beta []float64) ([]
 		slopes[k] = beta[k] / norm
 		lift += beta[k] * own
 	}
-	byRow, err := x.plain.Combine(ctx, ids, slopes)
+	byRow, err := x.plain.Combine(ctx, threads, ids, slopes)
 	if err != nil {
 		return nil, err
 	}

@@ -83,7 +83,7 @@ func (p *Problem) saturated(deviance float64) bool { return deviance < p.Saturat
 
 // State returns the loss at a step of the problem's path.
 func (p *Problem) State(ctx context.Context, step *Step) (*glm.State, error) {
-	features, err := p.View.Combine(ctx, step.IDs, step.Beta)
+	features, err := p.View.Combine(ctx, 1, step.IDs, step.Beta)
 	if err != nil {
 		return nil, err
 	}

@@ -46,7 +46,7 @@ func (p *Path) firstProbes(ctx context.Context, threads int) ([]design.Probe, er
 // screen chooses the next strong set: the best hits of the screening probe, and some features known to be likely.
 func (p *Path) screen(likely []int32) {
 	if !p.strong.complete() {
-		p.strong.choose(p.probes[len(p.probes)-1].Hits, likely, p.working.has, p.checkedCount)
+		p.strong.choose(p.working.threads, p.probes[len(p.probes)-1].Hits, likely, p.working.has, p.checkedCount)
 	}
 }
 

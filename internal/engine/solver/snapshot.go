@@ -86,7 +86,7 @@ func (s *strongSet) restore(from Snapshot) {
 		s.list = s.candidates
 		return
 	}
-	s.setMembers(from.Pool)
+	s.setMembers(1, from.Pool)
 	for i, id := range from.Pool {
 		if from.Strong[i] {
 			s.upper.Add(id)

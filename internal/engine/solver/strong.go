@@ -67,7 +67,7 @@ func (s *strongSet) assumedSpread() float64 {
 }
 
 // choose makes the set of the likely features and the best of a probe's hits. The probe skipped so many features.
-func (s *strongSet) choose(hits []design.Hit, likely []int32, working design.Set, skipped int) {
+func (s *strongSet) choose(threads int, hits []design.Hit, likely []int32, working design.Set, skipped int) {
 	s.spread = s.assumedSpread() * min(2.5, max(0.5, s.quantile(s.size+skipped)/s.quantile(len(hits)+skipped)))
 	hits = slices.DeleteFunc(hits, func(h design.Hit) bool { return working.Has(h.ID) })
 	size := min(len(hits), 3*s.size/2)
@@ -88,11 +88,11 @@ func (s *strongSet) choose(hits []design.Hit, likely []int32, working design.Set
 			s.upper.Add(h.ID)
 		}
 	}
-	s.setMembers(members)
+	s.setMembers(threads, members)
 }
 
-func (s *strongSet) setMembers(ids []int32) {
-	s.list = s.view.List(design.ListSpec{IDs: ids, Factors: s.view.Factors, Threads: 1, Resident: true, Reuse: s.list})
+func (s *strongSet) setMembers(threads int, ids []int32) {
+	s.list = s.view.List(design.ListSpec{IDs: ids, Factors: s.view.Factors, Threads: threads, Resident: true, Reuse: s.list})
 	s.exhausted = false
 }
 

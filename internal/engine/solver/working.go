@@ -9,6 +9,7 @@ import (
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/job/memory"
+	"widesel/internal/job/parallel"
 )
 
 // coordinate is a column of the working set, with its coefficient.
@@ -83,7 +84,13 @@ func (w *workingSet) admit(ctx context.Context, hits []design.Hit) error {
 	for i, h := range hits {
 		ids[i] = h.ID
 	}
-	columns, err := w.View.Fetch(ctx, ids)
+	columns := make([]design.Column, len(ids))
+	together := 1 + (1<<22)/w.View.Samples() // enough to be worth a thread
+	err := parallel.Blocks(ctx, max(1, w.threads), len(ids), together, func(_, lo, hi int) error {
+		fetched, err := w.View.Fetch(ctx, ids[lo:hi])
+		copy(columns[lo:], fetched)
+		return err
+	})
 	if err != nil {
 		return err
 	}

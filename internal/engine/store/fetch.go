@@ -7,6 +7,7 @@ import (
 	"widesel/internal/engine/kernel"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/vec"
+	"widesel/internal/job/parallel"
 )
 
 // Fetch implements design.Columns. Even a packed column is copied, unless it is long: the copies lie close
@@ -56,19 +57,23 @@ func (x *standardised) Values(_ context.Context, id int32) ([]float64, error) {
 	return resample.Pick(byRow, x.rows), nil
 }
 
-// Combine implements design.Columns.
-func (x *standardised) Combine(_ context.Context, ids []int32, beta []float64) ([]float64, error) {
-	sum := vec.New(x.matrix.Samples)
-	values := vec.New(x.matrix.Samples)
-	for k, id := range ids {
-		x.memory.Trim()
-		if x.isPacked(id) {
-			table := x.table(id)
-			kernel.AddCodes(x.matrix.Columns[id].data, &table, beta[k], sum)
-		} else {
-			x.read(values, id, 0)
-			vec.Add(sum, beta[k], values)
+// Combine implements design.Columns. Threads share out the rows, which changes no sum.
+func (x *standardised) Combine(ctx context.Context, threads int, ids []int32, beta []float64) ([]float64, error) {
+	const fewestRows = 1 << 14
+	whole := vec.New(x.matrix.Samples)
+	share := vec.Pad(max(fewestRows, len(whole)/parallel.Threads(threads)+1))
+	return whole[:x.matrix.Samples], parallel.Blocks(ctx, threads, len(whole), share, func(_, from, to int) error {
+		sum, values := whole[from:to], vec.New(to-from)
+		for k, id := range ids {
+			x.memory.Trim()
+			if x.isPacked(id) {
+				table := x.table(id)
+				kernel.AddCodes(&x.matrix.Columns[id].Codes(x.matrix.Samples)[from/4], &table, beta[k], sum)
+			} else {
+				x.read(values, id, from)
+				vec.Add(sum, beta[k], values)
+			}
 		}
-	}
-	return sum[:x.matrix.Samples], nil
+		return nil
+	})
 }

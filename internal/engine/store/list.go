@@ -51,7 +51,7 @@ func (x *standardised) List(spec design.ListSpec) design.List {
 	})
 	l.reserveQuantised()
 	if spec.Resident && x.memory.Streaming() {
-		l.copyPacked()
+		l.copyPacked(spec.Threads)
 	}
 	return l
 }
@@ -120,16 +120,23 @@ func roundDown(x float64) float32 {
 }
 
 // copyPacked points the tiles at copies of their columns, so that scanning them reads nothing from the disk.
-func (l *list) copyPacked() {
+func (l *list) copyPacked(threads int) {
 	m := l.x.matrix
 	size := vec.Pad(m.Samples) / 4
 	l.scattered = true
-	l.copies = zeroed(l.copies, len(l.packed)*size)
-	for i, id := range l.packed {
-		l.x.memory.Trim()
-		copy(l.copies[i*size:], m.Columns[id].Codes(m.Samples))
-		l.packedTiles[i/kernel.Width].Codes[i%kernel.Width] = &l.copies[i*size]
+	if cap(l.copies) < len(l.packed)*size {
+		l.copies = make([]byte, len(l.packed)*size)
 	}
+	l.copies = l.copies[:len(l.packed)*size]
+	_ = parallel.For(context.Background(), threads, len(l.packedTiles), func(_, t int) error { // No task fails.
+		for lane, id := range tileOf(l.packed, t) {
+			l.x.memory.Trim()
+			own := l.copies[(t*kernel.Width+lane)*size:][:size]
+			clear(own[copy(own, m.Columns[id].Codes(m.Samples)):])
+			l.packedTiles[t].Codes[lane] = &own[0]
+		}
+		return nil
+	})
 }
 
 // IDs implements design.List.

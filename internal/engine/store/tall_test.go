@@ -74,3 +74,29 @@ func TestHalfAMillionSamples(t *testing.T) {
 		}
 	})
 }
+
+func TestThreadsShareTheRowsOfACombination(t *testing.T) {
+	const n = 70_001
+	rng, columns, rows := rand.New(rand.NewPCG(6, 6)), [][]float64{make([]float64, n), make([]float64, n)}, make([]int, n)
+	for i := range rows {
+		rows[i], columns[0][i], columns[1][i] = i, []float64{0, 1, 2, math.NaN()}[rng.IntN(4)], rng.NormFloat64()
+	}
+	view, err := store.NewView(t.Context(), job.Job{}, build(columns), store.Spec{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ids, beta := []int32{0, 1}, []float64{0.3, -2}
+	alone, _ := view.Combine(t.Context(), 1, ids, beta)
+	packed, _, _ := reference.Standardise(columns[0], rows)
+	dense, _, _ := reference.Standardise(columns[1], rows)
+	for i := range rows {
+		if want := beta[0]*packed[i] + beta[1]*dense[i]; math.Abs(alone[i]-want) > 1e-9 {
+			t.Fatalf("row %d has %g, want %g", i, alone[i], want)
+		}
+	}
+	for _, threads := range []int{2, 3, 64} {
+		if shared, err := view.Combine(t.Context(), threads, ids, beta); err != nil || !slices.Equal(shared, alone) {
+			t.Errorf("%d threads give another sum, or the error %v", threads, err)
+		}
+	}
+}
