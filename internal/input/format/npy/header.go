@@ -31,20 +31,19 @@ type element struct {
 	bigEndian bool
 }
 
-// The header is a Python dictionary with these three keys, in any order.
-var (
-	descrKey = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
-	orderKey = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	shapeKey = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
-	numeric  = regexp.MustCompile(`^(?:[<>|]?(?:b1|[iu]1)|[<>](?:[iuf][248]))$`)
-)
-
 // parse returns an error that reads on from the file's name.
 func parse(content []byte) (a array, err error) {
 	header, data, err := splitHeader(content)
 	if err != nil {
 		return a, err
 	}
+	// The header is a Python dictionary with these three keys, in any order.
+	var (
+		descrKey = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
+		orderKey = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
+		shapeKey = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
+		numeric  = regexp.MustCompile(`^(?:[<>|]?(?:b1|[iu]1)|[<>](?:[iuf][248]))$`)
+	)
 	descr, order, shape := descrKey.FindStringSubmatch(header), orderKey.FindStringSubmatch(header), shapeKey.FindStringSubmatch(header)
 	if descr == nil || order == nil || shape == nil {
 		return a, errors.New("has a damaged header; save it again with numpy.save")
