@@ -19,10 +19,7 @@ func mixedFigures() []figure {
 	const usual = "lasso --pheno-name gaussian"
 	return []figure{
 		{name: "mixed-gemma", unit: "× as fast", least: 5, measure: besideGemma},
-		{name: "mixed-wide", unit: "s", most: 20, measure: func(b *bench) (float64, string, error) {
-			t, err := median(b.widesel(families, usual+" --mixed"))
-			return t.seconds, fmt.Sprintf("%d MiB", t.mebibytes), err
-		}},
+		{name: "mixed-wide", unit: "s", most: 20, measure: seconds(families, usual+" --mixed")},
 		{name: "mixed-sparse", unit: "× the time", most: 2, measure: func(b *bench) (float64, string, error) {
 			return slowdown(pairs, usual, pairs, usual+" --grm "+b.stem(pairs)+".grm.sp")(b)
 		}},

@@ -129,15 +129,15 @@ func advanceTeam(ctx context.Context, j job.Job, team []*refit, steps int) error
 			return parallel.For(ctx, j.Threads, len(team), func(_, i int) error { return team[i].countLoci(ctx, 1) })
 		}
 		for _, r := range team {
-			if err := r.tally(ctx, j); err != nil {
+			if err := r.takeSteps(ctx, j); err != nil {
 				return err
 			}
 		}
 	}
 }
 
-// tally takes a refit's new steps, and saves it if that is due.
-func (r *refit) tally(ctx context.Context, j job.Job) error {
+// takeSteps counts a refit's new steps, and saves it if that is due.
+func (r *refit) takeSteps(ctx context.Context, j job.Job) error {
 	for _, step := range r.Take() {
 		r.counts = append(r.counts, len(step.IDs))
 		if r.counter != nil {
