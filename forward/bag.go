@@ -66,7 +66,7 @@ func (p *problem) choose(ctx context.Context) (Model, *glm.State, error) {
 		return Model{}, nil, err
 	}
 	if r.End == Separated && !r.Final || r.Size > 0 && steps[r.Size-1].Diverges && !p.null.Diverges {
-		return Model{}, nil, glm.Unfit(errors.New("the rule's choice has no finite estimate"))
+		return Model{}, nil, resample.Unfit(errors.New("the rule's choice has no finite estimate"))
 	}
 	return p.refit(ctx, chosen(steps[:r.Size]))
 }
@@ -90,7 +90,7 @@ func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (fl
 		}
 		null, err := glm.FitNull(outcome, p.null.Covariates)
 		if err != nil {
-			return moved{}, glm.Unfit(err)
+			return moved{}, resample.Unfit(err)
 		}
 		noisy := p.with(j, p.view, null)
 		noisy.full = p.full

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/stepwise"
 	"widesel/internal/job"
@@ -69,7 +68,7 @@ func (p *problem) split(ctx context.Context, j job.Job, b, steps int) ([]float64
 		values[k] = math.Exp(logP)
 	}
 	if len(values) == 0 && steps > 0 {
-		return nil, glm.Unfit(errors.New("no feature can be fitted to half of the samples"))
+		return nil, resample.Unfit(errors.New("no feature can be fitted to half of the samples"))
 	}
 	return values, nil
 }

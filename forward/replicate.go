@@ -2,20 +2,14 @@ package forward
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/resample"
 	"widesel/internal/job"
 )
-
-// savedReplicate is the unit of work that holds a replicate's result, or why it is unfit.
-type savedReplicate[T any] struct {
-	Result T
-	Unfit  string
-}
 
 // replicate computes count results, several at a time, and hands them to use in order, never while one is being
 // computed. Those that are unfit are left out and counted, unless all are. key says what else they depend on.
@@ -26,24 +20,10 @@ func replicate[T any](ctx context.Context, p *problem, task string, key, count i
 	if p.Progress != nil {
 		series.Progress = func(done, total int) { p.Progress(task, done, total) }
 	}
-	leftOut, why := 0, ""
-	err := job.Each(ctx, p.job, series, func(j job.Job, b int) (savedReplicate[T], error) {
-		result, err := compute(j, b)
-		if errors.As(err, new(glm.UnfitError)) {
-			return savedReplicate[T]{Unfit: err.Error()}, nil
-		}
-		return savedReplicate[T]{Result: result}, err
-	}, func(saved savedReplicate[T]) {
-		if saved.Unfit == "" {
-			use(saved.Result)
-			return
-		}
-		leftOut++
-		why = saved.Unfit
-	})
+	leftOut, why, err := resample.Each(ctx, p.job, series, compute, use)
 	p.unfit += leftOut
 	if err == nil && leftOut == count {
-		return glm.Unfit(fmt.Errorf("none of the %d %s can be fitted: %s", count, task, why))
+		return resample.Unfit(fmt.Errorf("none of the %d %s can be fitted: %s", count, task, why))
 	}
 	return err
 }

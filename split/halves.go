@@ -22,11 +22,10 @@ import (
 	"widesel/mfdr"
 )
 
-// savedSplit is the unit of work that holds a split's p-values under 1, or why it could not be fitted.
+// savedSplit holds a split's p-values under 1.
 type savedSplit struct {
-	IDs   []int32
-	P     []float64
-	Unfit string
+	IDs []int32
+	P   []float64
 }
 
 // half is some of the samples.
@@ -40,7 +39,7 @@ func newHalf(ctx context.Context, threads int, whole *solver.Problem, samples []
 		return h, err
 	}
 	if err := h.null.NeedFreedom(); err != nil {
-		return h, glm.Unfit(err)
+		return h, resample.Unfit(err)
 	}
 	return h, nil
 }

@@ -14,7 +14,7 @@ import (
 	"slices"
 
 	"widesel/family"
-	"widesel/internal/engine/glm"
+	"widesel/internal/engine/resample"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
@@ -75,30 +75,22 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	}
 	j, view := opaque.JobOf(&s, s.Threads), whole.View
 	const vectors = 300
-	series := job.Series{Key: "halves", Count: s.Splits, Progress: s.Progress,
+	series := job.Series{Key: "halving", Count: s.Splits, Progress: s.Progress,
 		Bytes: view.SubsetBytes + 8*vectors*int64(view.Samples()) + 4*int64(mostSelected(trait))*view.ColumnBytes}
-	r, values, why := new(Result), map[int32][]float64{}, ""
-	run := func(j job.Job, b int) (savedSplit, error) {
-		one, err := s.run(ctx, j, whole, b)
-		if errors.As(err, new(glm.UnfitError)) {
-			return savedSplit{Unfit: err.Error()}, nil
-		}
-		return one, err
-	}
-	err = job.Each(ctx, j, series, run, func(one savedSplit) {
+	values := map[int32][]float64{}
+	run := func(j job.Job, b int) (savedSplit, error) { return s.run(ctx, j, whole, b) }
+	unfit, why, err := resample.Each(ctx, j, series, run, func(one savedSplit) {
 		for k, id := range one.IDs {
 			values[id] = append(values[id], one.P[k])
-		}
-		if one.Unfit != "" {
-			r.Unfit, why = r.Unfit+1, one.Unfit
 		}
 	})
 	if err != nil {
 		return nil, err
 	}
-	if r.Unfit == s.Splits {
+	if unfit == s.Splits {
 		return nil, fmt.Errorf("no half of the samples can be fitted: %s", why)
 	}
+	r := &Result{Unfit: unfit}
 	for _, id := range view.Features {
 		r.Tests = append(r.Tests, Test{int(id), combine(values[id], s.Splits), 1})
 	}
@@ -112,9 +104,10 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 //	P = (1 − log γ₀) min { p₍ₖ₎ B/k : k ≥ γ₀ B }
 func combine(values []float64, splits int) float64 {
 	const leastShare = 0.05
+	const oneIn = int(1 / leastShare) // which gives ⌈γ₀ B⌉ without rounding
 	slices.Sort(values)
 	best := 1.0
-	for k := (splits + 19) / 20; k <= len(values); k++ {
+	for k := (splits + oneIn - 1) / oneIn; k <= len(values); k++ {
 		best = min(best, values[k-1]*float64(splits)/float64(k))
 	}
 	return min(1, (1-math.Log(leastShare))*best)

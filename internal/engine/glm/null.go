@@ -9,6 +9,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/design"
+	"widesel/internal/engine/resample"
 )
 
 // Null is a trait with its fit to the intercept and covariates alone. It does not change once made.
@@ -144,16 +145,11 @@ func (m *Null) Trait(view *design.View) family.Trait {
 	return m.Outcome.With(m.Covariates[:len(m.Covariates)-len(view.Forced)])
 }
 
-// UnfitError reports resampled data that cannot be fitted, such as a half without cases.
-type UnfitError struct{ error }
-
-// Unfit returns an UnfitError for some reason.
-func Unfit(reason error) error { return UnfitError{reason} }
-
 // Resample returns the view and the null of some of a view's samples, which may repeat, and some of its features.
+// If they cannot be fitted, the error is [resample.Unfit].
 func (m *Null) Resample(ctx context.Context, threads int, view *design.View, samples []int, features []int32) (*design.View, *Null, error) {
 	if len(samples) == 0 {
-		return nil, nil, Unfit(errors.New("there are too few samples"))
+		return nil, nil, resample.Unfit(errors.New("there are too few samples"))
 	}
 	part, err := view.Resample(ctx, threads, samples, features)
 	if err != nil {
@@ -166,11 +162,11 @@ func (m *Null) Resample(ctx context.Context, threads int, view *design.View, sam
 	}
 	outcome := OutcomeOf(trait)
 	if err := outcome.Validate(len(samples)); err != nil {
-		return nil, nil, Unfit(err)
+		return nil, nil, resample.Unfit(err)
 	}
 	null, err := FitNull(outcome, covariates)
 	if err != nil {
-		return nil, nil, Unfit(err)
+		return nil, nil, resample.Unfit(err)
 	}
 	return part, null, nil
 }
