@@ -36,7 +36,7 @@ linters:
           allow: [widesel/family, widesel/internal/input, widesel/internal/job, widesel/internal/engine/store, widesel/internal/engine/design, widesel/internal/engine/resample]
           deny: [{pkg: widesel/, desc: the input wing fills a store and fits nothing}]
         library:
-          files: ["**/{ingest,model}/*.go", "!$test"]
+          files: ["**/{ingest,model,internal/assemble}/*.go", "!$test"]
           deny: [{pkg: widesel/internal/output, desc: the library presents nothing}]
         columns:
           files: ["**/internal/engine/**", "**/{lasso,mfdr,screen}/*.go", "!$test"]
@@ -58,6 +58,6 @@ linters:
         text: dot-imports
       # The linter cannot see that opaque.Get reaches an embedded opaque.Field.
       - linters: [unused]
-        source: 'opaque\.(Field|Job)|struct\{ (stored|viewed|related) \}|^\s+(fitted|jobField|request|opened|named|audited|scored|predicted|purpose|shared|linked)$'
+        source: 'opaque\.Field|struct\{ (stored|viewed|related|linked) \}|^\s+(fitted|opened|named|audited|predicted|prepared)$'
 formatters:
   enable: [gofmt]

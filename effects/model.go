@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"widesel/family"
 	"widesel/forward"
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/vec"
 )
 
@@ -25,23 +25,19 @@ type model struct {
 	sd    []float64
 }
 
-func newModel(ctx context.Context, view *design.View, trait family.Trait, threads int) (*model, error) {
-	null, err := glm.NewNull(ctx, view, trait)
-	if err != nil {
-		return nil, err
+func newModel(ctx context.Context, t *setup.Trait, threads int) (*model, error) {
+	m := &model{null: t.Null, terms: glm.Terms{View: t.View, Threads: threads}}
+	if t.Fit.HasIntercept {
+		m.terms.Dense, m.first = [][]float64{vec.Ones(t.View.Samples())}, 1
 	}
-	m := &model{null: null, terms: glm.Terms{View: view, Threads: threads}}
-	if null.Fit.HasIntercept {
-		m.terms.Dense, m.first = [][]float64{vec.Ones(view.Samples())}, 1
-	}
-	for _, values := range null.Covariates {
+	for _, values := range t.Covariates {
 		m.addColumn(values)
 	}
-	for k, id := range view.Forced { // The null has them standardised already.
-		_, sd := view.Scaling(id)
-		m.sd[len(trait.Covariates)+k] *= sd
+	units, err := t.View.Units(ctx, t.View.Forced) // The null has those standardised already.
+	if err == nil {
+		floats.Mul(m.sd[len(t.Data.Covariates):], units)
 	}
-	return m, nil
+	return m, err
 }
 
 // addColumn adds a constant as zeros, which the fit passes over.
@@ -61,9 +57,6 @@ func (m *model) addColumn(values []float64) {
 func (m *model) addTerms(ctx context.Context, terms []forward.Term, centres map[int]float64) ([]int, error) {
 	view, places := m.terms.View, make([]int, len(terms))
 	for k, t := range terms {
-		if err := checkFeatures(view, t.Feature, max(t.Feature, t.Times)); err != nil {
-			return nil, err
-		}
 		if t.Times < 0 {
 			continue
 		}
@@ -76,13 +69,13 @@ func (m *model) addTerms(ctx context.Context, terms []forward.Term, centres map[
 	}
 	for k, t := range terms {
 		if t.Times < 0 {
-			_, sd := view.Scaling(int32(t.Feature))
-			places[k] = len(m.sd)
+			places[k] = len(m.sd) + len(m.terms.IDs)
 			m.terms.IDs = append(m.terms.IDs, int32(t.Feature))
-			m.sd = append(m.sd, sd)
 		}
 	}
-	return places, nil
+	units, err := view.Units(ctx, m.terms.IDs)
+	m.sd = append(m.sd, units...)
+	return places, err
 }
 
 // product returns (u − ū)(v − v̄) for two features, filled, and the centres that forward selection gave them.
@@ -127,8 +120,11 @@ func (m *model) beside(ctx context.Context, id int32) (Effect, error) {
 	if err != nil {
 		return Effect{}, err
 	}
-	_, sd := terms.View.Scaling(id)
-	return m.effect(r, terms.Len()-1, sd), nil
+	units, err := terms.View.Units(ctx, []int32{id})
+	if err != nil {
+		return Effect{}, err
+	}
+	return m.effect(r, terms.Len()-1, units[0]), nil
 }
 
 // effect puts the j-th coefficient on the scale of the data.

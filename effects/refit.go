@@ -3,14 +3,12 @@ package effects
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"widesel/family"
 	"widesel/forward"
-	"widesel/internal/engine/design"
-	"widesel/internal/engine/glm"
-	"widesel/internal/job/limit"
+	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/job/parallel"
 	"widesel/internal/opaque"
 	"widesel/matrix"
@@ -36,11 +34,17 @@ func OfForward(ctx context.Context, x *matrix.View, trait family.Trait, r *forwa
 }
 
 func together(ctx context.Context, x *matrix.View, trait family.Trait, terms []forward.Term, centres map[int]float64, s Settings) (*Fit, error) {
-	view, err := s.weigh(ctx, x, trait)
-	if err != nil {
-		return nil, err
+	var features []int
+	for _, term := range terms {
+		if features = append(features, term.Feature); term.Times >= 0 {
+			features = append(features, term.Times)
+		}
 	}
-	m, err := newModel(ctx, view, trait, s.Threads)
+	return s.refit(ctx, x, trait, features, true, func(t *setup.Trait) (*Fit, error) { return fitTerms(ctx, t, terms, centres) })
+}
+
+func fitTerms(ctx context.Context, t *setup.Trait, terms []forward.Term, centres map[int]float64) (*Fit, error) {
+	m, err := newModel(ctx, t, t.Job.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -52,59 +56,71 @@ func together(ctx context.Context, x *matrix.View, trait family.Trait, terms []f
 	if err != nil {
 		return nil, err
 	}
-	given := len(trait.Covariates)
-	fit := &Fit{Covariates: slices.Clip(all[:given]), Forced: slices.Clip(all[given : given+len(view.Forced)])}
-	for _, at := range places {
-		fit.Selected = append(fit.Selected, all[at])
-	}
-	return fit, nil
+	given := len(t.Data.Covariates)
+	return &Fit{resample.Pick(all, places), slices.Clip(all[:given]), slices.Clip(all[given:len(t.Covariates)])}, nil
 }
 
 // Each fits each of some features alone with the covariates, and in the samples in which package screen tests it. The
 // effects of the covariates are those with no feature.
 func Each(ctx context.Context, x *matrix.View, trait family.Trait, features []int, s Settings) (*Fit, error) {
-	fit, err := Together(ctx, x, trait, nil, s)
-	if err != nil || len(features) == 0 {
-		return fit, err
-	}
-	view, err := s.weigh(ctx, x, trait)
-	if err != nil {
-		return nil, err
-	}
-	if err := checkFeatures(view, features...); err != nil {
-		return nil, err
-	}
-	fit.Selected = slices.Repeat([]Effect{lacking(Collinear)}, len(features))
-	err = glm.EachPart(ctx, s.Threads, view, trait, func(part *design.View, trait family.Trait) error {
-		m, err := newModel(ctx, part, trait, 1)
-		if err != nil {
-			return err
+	return s.refit(ctx, x, trait, features, false, func(t *setup.Trait) (*Fit, error) {
+		fit, err := fitTerms(ctx, t, nil, nil)
+		if err != nil || len(features) == 0 {
+			return fit, err
 		}
-		return parallel.For(ctx, s.Threads, len(features), func(_, k int) (err error) {
-			if _, isHere := slices.BinarySearch(part.Features, int32(features[k])); isHere {
-				fit.Selected[k], err = m.beside(ctx, int32(features[k]))
+		fit.Selected = slices.Repeat([]Effect{lacking(Collinear)}, len(features))
+		return fit, t.EachPart(ctx, func(part *setup.Trait) error {
+			m, err := newModel(ctx, part, 1)
+			if err != nil {
+				return err
 			}
-			return err
+			return parallel.For(ctx, s.Threads, len(features), func(_, k int) (err error) {
+				if _, isHere := slices.BinarySearch(part.View.Features, int32(features[k])); isHere {
+					fit.Selected[k], err = m.beside(ctx, int32(features[k]))
+				}
+				return err
+			})
 		})
 	})
+}
+
+// refit prepares the trait, and fits it in some way. A mixed model estimates its heritability beside features that are fitted jointly.
+//
+// The effects of a mixed model are generalised least squares. Outside the gaussian family that is only the first step of a fit,
+// so they are then the family's own, with whichever standard error is larger.
+func (s Settings) refit(ctx context.Context, x *matrix.View, trait family.Trait, features []int, jointly bool, fit func(*setup.Trait) (*Fit, error)) (*Fit, error) {
+	ids, err := opaque.Get(x).IDs(features)
+	if err != nil {
+		return nil, fmt.Errorf("effects: %w", err)
+	}
+	opt := setup.Options{Threads: s.Threads}
+	if jointly {
+		opt.Pilot = func(*setup.Trait) ([]int32, error) { return ids, nil }
+	}
+	t, err := setup.New(ctx, opaque.Get(x), trait, opt)
 	if err != nil {
 		return nil, err
 	}
-	return fit, nil
-}
-
-func (s Settings) weigh(ctx context.Context, x *matrix.View, trait family.Trait) (*design.View, error) {
-	if err := limit.Check("effects: Threads", s.Threads, limit.Threads); err != nil {
+	linear, err := fit(t)
+	if err != nil {
 		return nil, err
 	}
-	return glm.Weigh(ctx, s.Threads, opaque.Get(x), trait)
-}
-
-func checkFeatures(view *design.View, features ...int) error {
-	for _, feature := range features {
-		if _, found := slices.BinarySearch(view.Features, int32(feature)); !found || feature < 0 || feature > math.MaxInt32 {
-			return fmt.Errorf("effects: column %d is not among the view's candidates; give the view that it was selected from", feature)
+	if !t.Linearised() {
+		return linear, nil
+	}
+	if t, err = setup.New(ctx, setup.Source{View: t.Given.View}, t.Given.Trait, opt); err != nil {
+		return nil, err
+	}
+	own, err := fit(t)
+	if err != nil {
+		return nil, err
+	}
+	for _, pair := range [][2][]Effect{{own.Selected, linear.Selected}, {own.Covariates, linear.Covariates}, {own.Forced, linear.Forced}} {
+		for k, other := range pair[1] {
+			if other.Status == Estimated {
+				pair[0][k].SE = max(pair[0][k].SE, other.SE)
+			}
 		}
 	}
-	return nil
+	return own, nil
 }

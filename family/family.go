@@ -34,6 +34,12 @@ type Trait struct {
 	Ties   Ties
 	Strata []int
 	Entry  []float64
+
+	// Groups, if not nil, labels the samples that are not independent, such as the members of a family. Folds, halves and
+	// bootstrap samples take each group whole. It does not adjust the fit: package mixed does that.
+	Groups []int
+	// Name, if not empty, is mixed into every seed, so that each trait gets random draws of its own.
+	Name string
 }
 
 // Ties is how a Cox model treats events at the same time.

@@ -11,6 +11,7 @@ import (
 
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/job"
 )
 
@@ -25,13 +26,13 @@ type Bag struct {
 func (p *problem) bag(ctx context.Context) (*Bag, error) {
 	type tally struct{ beta, count float64 }
 	terms, forced := map[Term]tally{}, map[Term]float64{}
-	bag, total := &Bag{Model: Model{Covariates: make([]float64, len(p.null.Trait(p.view).Covariates))}}, 0.0
+	bag, total := &Bag{Model: Model{Covariates: make([]float64, len(p.trait.Data.Covariates))}}, 0.0
 	err := replicate(ctx, p, "bootstrap samples", 0, p.Bags, func(j job.Job, b int) (Model, error) {
-		sample, err := p.subset(ctx, j, resample.Bootstrap(p.Seed, b, p.view.Samples()), p.view.Features)
+		sample, err := p.trait.Subset(ctx, j, p.trait.Bootstrap(p.Seed, b), p.trait.View.Features)
 		if err != nil {
 			return Model{}, err
 		}
-		m, _, err := sample.choose(ctx)
+		m, _, err := p.with(sample).choose(ctx)
 		return m, err
 	}, func(m Model) {
 		total++
@@ -56,7 +57,19 @@ func (p *problem) bag(ctx context.Context) (*Bag, error) {
 	for _, term := range slices.SortedFunc(maps.Keys(forced), compareTerms) {
 		bag.Forced = append(bag.Forced, Coefficient{term, forced[term] / total})
 	}
-	return bag, nil
+	if !p.trait.Linearised() {
+		return bag, nil
+	}
+	c := setup.Coefficients{Intercept: bag.Intercept, Covariates: bag.Covariates}
+	for _, term := range bag.Terms {
+		c.IDs, c.Slopes = append(c.IDs, int32(term.Feature)), append(c.Slopes, term.Beta)
+	}
+	for _, id := range p.trait.View.Forced {
+		c.Forced = append(c.Forced, forced[Term{int(id), -1}]/total)
+	}
+	err = p.trait.SetIntercept(ctx, &c)
+	bag.Intercept = c.Intercept
+	return bag, err
 }
 
 // choose returns the model that the rule chooses, and its fit, with no more work than that needs.
@@ -65,7 +78,7 @@ func (p *problem) choose(ctx context.Context) (Model, *glm.State, error) {
 	if err != nil {
 		return Model{}, nil, err
 	}
-	if r.End == Separated && !r.Final || r.Size > 0 && steps[r.Size-1].Diverges && !p.null.Diverges {
+	if r.End == Separated && !r.Final || r.Size > 0 && steps[r.Size-1].Diverges && !p.trait.Diverges {
 		return Model{}, nil, resample.Unfit(errors.New("the rule's choice has no finite estimate"))
 	}
 	return p.refit(ctx, chosen(steps[:r.Size]))
@@ -77,22 +90,22 @@ func (p *problem) choose(ctx context.Context) (Model, *glm.State, error) {
 func (p *problem) instability(ctx context.Context, fit *glm.State, size int) (float64, error) {
 	const each = 100
 	levels := []float64{0.1, 0.3, 0.5, 0.7, 0.9}
-	sigma, n := math.Sqrt(fit.Deviance/float64(p.null.Freedom(size))), fit.Samples
+	sigma, n := math.Sqrt(fit.Deviance/float64(p.trait.Freedom(size))), fit.Samples
 	var across, squares float64
 	type moved struct{ Level, Distance float64 }
 	err := replicate(ctx, p, "perturbations", size, each*len(levels), func(j job.Job, b int) (moved, error) {
 		level := levels[b/each]
 		rng := resample.Source("perturbation", p.Seed, b)
-		outcome := p.null.Outcome
+		outcome := p.trait.Outcome
 		outcome.Y = slices.Clone(outcome.Y)
 		for i := range outcome.Y {
 			outcome.Y[i] += level * sigma * rng.NormFloat64()
 		}
-		null, err := glm.FitNull(outcome, p.null.Covariates)
+		perturbed, err := p.trait.WithJob(j).WithOutcome(outcome, p.trait.Covariates)
 		if err != nil {
 			return moved{}, resample.Unfit(err)
 		}
-		noisy := p.with(j, p.view, null)
+		noisy := p.with(perturbed)
 		noisy.full = p.full
 		_, other, err := noisy.choose(ctx)
 		if err != nil {

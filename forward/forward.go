@@ -13,8 +13,7 @@ import (
 	"math"
 
 	"widesel/family"
-	"widesel/internal/engine/glm"
-	"widesel/internal/engine/noise"
+	"widesel/internal/engine/setup"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
@@ -66,11 +65,7 @@ type Settings struct {
 	Threads int
 	// Progress, if set, is told how far each task has come.
 	Progress func(task string, done, total int)
-
-	jobField
 }
-
-type jobField = opaque.Job
 
 // Result is a sequence, and the model that the rule chooses from it.
 type Result struct {
@@ -97,7 +92,11 @@ type Result struct {
 	PIE float64
 	// Unfit counts the resamples that were left out because they could not be fitted.
 	Unfit int
+
+	prepared
 }
+
+type prepared = opaque.Field[*setup.Trait]
 
 // Step is the entry of one term.
 type Step struct {
@@ -166,7 +165,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		if err != nil {
 			return nil, err
 		}
-		if variance == 0 && (p.null.Fit.Quadratic || !p.roomy()) {
+		if variance == 0 && (p.trait.Fit.Quadratic || !p.roomy()) {
 			return nil, ErrNoVariance
 		}
 	}
@@ -190,7 +189,7 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 		return nil, shard.Err()
 	}
 	model, fit, err := p.refit(ctx, chosen(steps[:r.Size]))
-	if shard.Note(err) && p.PIE && fit.Deviance > 1e-20*p.null.Empty { // a perfect fit has no noise to scale
+	if shard.Note(err) && p.PIE && fit.Deviance > 1e-20*p.trait.Empty { // a perfect fit has no noise to scale
 		r.PIE, err = p.instability(ctx, fit, r.Size)
 		shard.Note(err)
 	}
@@ -199,11 +198,14 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 	}
 	r.Model, r.Bag = model, bag
 	r.Unfit = p.unfit
-	r.TailChoice = p.tails
-	if p.terms != nil {
-		r.Centres = p.terms.centres
+	r.TailChoice = p.trait.TailChoice
+	if p.terms == nil {
+		return opaque.With(r, p.trait), nil
 	}
-	return r, nil
+	r.Centres = p.terms.centres
+	features := *p.terms.of
+	features.TailChoice = r.TailChoice
+	return opaque.With(r, &features), nil
 }
 
 func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trait) (_ *problem, err error) {
@@ -230,53 +232,48 @@ func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trai
 	if s.Rule == FVR {
 		s.Splits = cmp.Or(s.Splits, 50)
 	}
-	j := opaque.JobOf(&s, s.Threads)
-	view, err := glm.Weigh(ctx, j.Threads, opaque.Get(x), trait)
-	if err != nil {
-		return nil, err
-	}
-	if len(view.Features) == 0 {
-		return nil, errors.New("no candidate varies among the samples")
-	}
-	if s.Loci != nil {
-		if err := opaque.Get(s.Loci).Check(view); err != nil {
-			return nil, err
-		}
-	}
+	source, opt := opaque.Get(x), s.options()
+	opt.Pilot = func(t *setup.Trait) ([]int32, error) { return s.pilot(ctx, t) }
 	var terms *expansion
-	if s.Quadratic && view.Whitened() != nil {
-		return nil, errors.New("forward: a mixed model cannot have Quadratic terms")
-	}
 	if s.Quadratic {
-		view, terms, err = expand(ctx, j, view)
+		if source.Whitened() != nil || source.Relatives.K != nil {
+			return nil, errors.New("forward: a mixed model cannot have Quadratic terms")
+		}
+		features, err := setup.New(ctx, source, trait, setup.Options{Threads: s.Threads})
 		if err != nil {
 			return nil, err
 		}
+		if source, terms, err = expand(ctx, features); err != nil {
+			return nil, err
+		}
 	}
-	null, err := glm.NewNull(ctx, view, trait)
-	if err == nil {
-		err = null.NeedFreedom()
+	t, err := setup.New(ctx, source, trait, opt)
+	if err == nil && s.Loci != nil {
+		err = opaque.Get(s.Loci).Check(t.View)
 	}
 	if err != nil {
 		return nil, err
 	}
-	p := newProblem(s, j, view, null, terms)
-	return p, p.chooseTails(ctx)
+	s.Seed = t.Seed(s.Seed)
+	return newProblem(s, t, terms), nil
 }
 
-// chooseTails fills in the problem's tails, and the divisors that go with them.
-func (p *problem) chooseTails(ctx context.Context) (err error) {
-	p.tails, err = noise.ChooseForSequence(ctx, p.job.Threads, p.view, p.null, p.TotalFeatures, p.Tails)
-	if err != nil || p.tails.Tails == family.NormalTails {
-		return err
-	}
-	features, err := noise.NewFeatures(ctx, p.job.Threads, p.view, p.null, p.tails.Tails)
+func (s Settings) options() setup.Options {
+	return setup.Options{Threads: s.Threads, For: setup.Sequence, Tails: s.Tails, Total: s.TotalFeatures}
+}
+
+// pilot selects by the default rule.
+func (s Settings) pilot(ctx context.Context, t *setup.Trait) ([]int32, error) {
+	quick := Settings{TotalFeatures: s.TotalFeatures, Tails: s.Tails, Threads: s.Threads}
+	p, err := quick.prepare(ctx, opaque.With(new(matrix.View), t.Source()), t.Data)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	p.job.Work = p.job.Work.Variant("balanced")
-	p.divisors, err = features.GainDivisors(ctx, p.job.Threads, p.TotalFeatures)
-	return err
+	r, steps, err := p.decide(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	return chosen(steps[:r.Size]), nil
 }
 
 func (s Settings) checkLimits() error {
@@ -285,6 +282,5 @@ func (s Settings) checkLimits() error {
 		limit.Check("forward: Permutations", s.Permutations, limit.Resamples),
 		limit.Check("forward: Splits", s.Splits, limit.Resamples),
 		limit.Check("forward: Bags", s.Bags, limit.Resamples),
-		limit.Check("forward: Threads", s.Threads, limit.Threads),
 	)
 }

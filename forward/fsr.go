@@ -65,7 +65,7 @@ func (p *problem) pseudoFSR(ctx context.Context, e Evidence) (size int, err erro
 	entered := make([]int, len(highest)) // copies, over all the shuffles, by each p-to-enter
 	// open returns the number of steps up to the last that more copies could still leave within the target.
 	open := func() int {
-		copies := float64(p.Permutations) * float64(len(p.view.Features))
+		copies := float64(p.Permutations) * float64(len(p.trait.View.Features))
 		for k := len(highest); k > 0; k-- {
 			if highest[k-1] <= alphaMax && e.falseSelectionRate(float64(entered[k-1])/copies, sizes[k-1]) <= p.Target {
 				return k
@@ -78,8 +78,8 @@ func (p *problem) pseudoFSR(ctx context.Context, e Evidence) (size int, err erro
 		if steps == 0 {
 			return nil, nil
 		}
-		sequence, err := stepwise.Run(ctx, j, p.view, p.null, stepwise.Settings{Parents: p.parents, Divisors: p.divisors,
-			Shuffle: resample.Shuffle(p.Seed, b, p.view.Samples()),
+		sequence, err := stepwise.Run(ctx, j, p.trait.View, p.trait.Null, stepwise.Settings{Parents: p.parents, Divisors: p.trait.Divisors,
+			Shuffle: resample.Shuffle(p.Seed, b, p.trait.View.Samples()),
 			Enough: func(s []stepwise.Step) bool {
 				return len(s) >= 2*max(maxSteps, len(highest)) || len(s) > 0 && math.Exp(s[len(s)-1].LogP) > highest[steps-1]
 			}})

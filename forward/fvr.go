@@ -46,21 +46,21 @@ func (p *problem) estimateFVR(ctx context.Context, r *Result) error {
 // split orders up to the given number of features on one half of the samples, and returns their p-values,
 // each given those before it, on the other half.
 func (p *problem) split(ctx context.Context, j job.Job, b, steps int) ([]float64, error) {
-	first, second := resample.Split(resample.Folds(p.Seed, b, 2, resample.Marks(p.null.Outcome.With(nil))), 1)
-	half, err := p.subset(ctx, j, first, p.view.Features)
+	first, second := p.trait.Halves(p.Seed, b)
+	half, err := p.trait.Subset(ctx, j, first, p.trait.View.Features)
 	if err != nil {
 		return nil, err
 	}
-	sequence, err := half.sequence(ctx, func(s []stepwise.Step) bool { return len(s) >= steps })
+	sequence, err := p.with(half).sequence(ctx, func(s []stepwise.Step) bool { return len(s) >= steps })
 	if err != nil {
 		return nil, err
 	}
 	ids := chosen(sequence.Steps)
-	half, err = p.subset(ctx, j, second, ids)
+	half, err = p.trait.Subset(ctx, j, second, ids)
 	if err != nil {
 		return nil, err
 	}
-	values, err := stepwise.Follow(ctx, half.view, half.null, ids, p.divisors != nil)
+	values, err := stepwise.Follow(ctx, half.View, half.Null, ids, p.trait.OwnTails())
 	if err != nil {
 		return nil, err
 	}

@@ -7,13 +7,11 @@ import (
 	"slices"
 	"sync"
 
-	"widesel/family"
-	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/linkage"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/stepwise"
 	"widesel/internal/engine/tail"
-	"widesel/internal/job"
 	"widesel/internal/job/memory"
 	"widesel/internal/job/work"
 	"widesel/internal/opaque"
@@ -31,14 +29,9 @@ const (
 // problem is a selection to be made: on the data as given, or on a resample of them.
 type problem struct {
 	Settings
-	job     job.Job
-	view    *design.View
-	null    *glm.Null
+	trait   *setup.Trait
 	terms   *expansion
 	parents func(id int32) []int32
-	tails   family.TailChoice
-	// divisors balance the candidates. They are nil under normal tails. Resamples have those of the data as given.
-	divisors []float64
 	// full gives the full model. Problems with the same features and covariates may share it.
 	full func(context.Context) (*fullModel, error)
 	// series is nil unless loci are counted.
@@ -49,15 +42,15 @@ type problem struct {
 	unfit int
 }
 
-func newProblem(s Settings, j job.Job, view *design.View, null *glm.Null, terms *expansion) *problem {
-	p := &problem{Settings: s, job: j, view: view, null: null, terms: terms}
+func newProblem(s Settings, t *setup.Trait, terms *expansion) *problem {
+	p := &problem{Settings: s, trait: t, terms: terms}
 	if s.Loci != nil {
 		p.series = opaque.Get(s.Loci).NewSeries()
 	}
 	if s.Hierarchy {
 		p.parents = func(id int32) []int32 { // one that is constant among these samples cannot be waited for
 			return slices.DeleteFunc(terms.parents(id), func(parent int32) bool {
-				_, varies := slices.BinarySearch(view.Features, parent)
+				_, varies := slices.BinarySearch(t.View.Features, parent)
 				return !varies
 			})
 		}
@@ -66,44 +59,46 @@ func newProblem(s Settings, j job.Job, view *design.View, null *glm.Null, terms 
 	var full *fullModel
 	var err error
 	p.full = func(ctx context.Context) (*fullModel, error) {
-		once.Do(func() { full, err = newFullModel(ctx, j.Threads, view, null.Basis.Frame) })
+		once.Do(func() { full, err = newFullModel(ctx, t) })
 		return full, err
 	}
 	return p
 }
 
 // candidates returns m.
-func (p *problem) candidates() int { return max(p.TotalFeatures, len(p.view.Features), 1) }
+func (p *problem) candidates() int { return max(p.TotalFeatures, len(p.trait.View.Features), 1) }
 
 // roomy reports whether there are samples enough to estimate σ² from the model of all the candidates.
-func (p *problem) roomy() bool { return p.candidates() <= 2000 && p.view.Samples() >= 2*p.candidates() }
+func (p *problem) roomy() bool {
+	return p.candidates() <= 2000 && p.trait.View.Samples() >= 2*p.candidates()
+}
 
 // variance returns a gaussian trait's σ² if it is known apart from the sequence, and otherwise 0.
 func (p *problem) variance(ctx context.Context) (float64, error) {
-	if !p.null.Fit.Identity || p.Sigma > 0 || !p.roomy() {
+	if !p.trait.Fit.Identity || p.Sigma > 0 || !p.roomy() {
 		return p.Sigma * p.Sigma, nil
 	}
 	full, err := p.full(ctx)
 	if err != nil {
 		return 0, err
 	}
-	return full.variance(ctx, p.job.Threads, p.view, p.null)
+	return full.variance(ctx, p.trait)
 }
 
 func (p *problem) sequence(ctx context.Context, enough func([]stepwise.Step) bool) (*stepwise.Sequence, error) {
-	known, _ := work.Load[[]stepwise.Candidate](p.job.Work, "sequence")
-	s := stepwise.Settings{Enough: enough, Parents: p.parents, Divisors: p.divisors, Known: known, Progress: func(steps []stepwise.Step) {
+	known, _ := work.Load[[]stepwise.Candidate](p.trait.Job.Work, "sequence")
+	s := stepwise.Settings{Enough: enough, Parents: p.parents, Divisors: p.trait.Divisors, Known: known, Progress: func(steps []stepwise.Step) {
 		if len(steps) > len(known) {
 			for _, step := range steps[len(known):] {
 				known = append(known, step.Candidate)
 			}
-			work.Save(p.job.Work, "sequence", known)
+			work.Save(p.trait.Job.Work, "sequence", known)
 		}
 		if p.Progress != nil {
 			p.Progress("steps", len(steps), p.limit())
 		}
 	}}
-	sequence, err := stepwise.Run(ctx, p.job, p.view, p.null, s)
+	sequence, err := stepwise.Run(ctx, p.trait.Job, p.trait.View, p.trait.Null, s)
 	if err == nil && p.resampled && sequence.End == stepwise.OutOfMemory {
 		err = memory.ErrRefit
 	}
@@ -112,17 +107,17 @@ func (p *problem) sequence(ctx context.Context, enough func([]stepwise.Step) boo
 
 // limit returns the most steps that the sequence may have.
 func (p *problem) limit() int {
-	return min(cmp.Or(p.Steps, maxSteps), len(p.view.Features), p.null.Freedom(0)-1)
+	return min(cmp.Or(p.Steps, maxSteps), len(p.trait.View.Features), p.trait.Freedom(0)-1)
 }
 
 func (p *problem) evidence(ctx context.Context, steps []stepwise.Step, variance float64) (e Evidence, err error) {
 	e = Evidence{P: make([]float64, len(steps)), Worth: make([]float64, len(steps)), Candidates: p.candidates(),
-		Samples: p.view.Samples(), MaxSteps: p.limit()}
-	before := p.null.Fit.Deviance
+		Samples: p.trait.View.Samples(), MaxSteps: p.limit()}
+	before := p.trait.Fit.Deviance
 	for k, step := range steps {
 		e.P[k] = math.Exp(step.LogP)
 		switch {
-		case !p.null.Fit.Quadratic && !p.null.Fit.Weighted:
+		case !p.trait.Fit.Quadratic && !p.trait.Fit.Weighted:
 			e.Worth[k] = step.Statistic
 		case variance > 0:
 			e.Worth[k] = (before - step.Deviance) / variance
@@ -135,7 +130,7 @@ func (p *problem) evidence(ctx context.Context, steps []stepwise.Step, variance 
 		before = step.Deviance
 	}
 	if p.series != nil {
-		e.Loci, err = p.series.Follow(ctx, p.job.Threads, chosen(steps))
+		e.Loci, err = p.series.Follow(ctx, p.trait.Job.Threads, chosen(steps))
 	}
 	return e, err
 }
@@ -222,20 +217,20 @@ func (p *problem) describe(sequence *stepwise.Sequence, e Evidence, variance flo
 	switch steps := len(sequence.Steps); {
 	case r.End == Separated:
 		r.Separator = p.terms.term(sequence.Separator.ID())
-	case r.End != PerfectFit && steps == len(p.view.Features):
+	case r.End != PerfectFit && steps == len(p.trait.View.Features):
 		r.End = Exhausted
 	case r.End == Decided && steps >= p.limit():
 		r.End = StepLimit
 	}
 	r.Evidence.Complete = r.End == Exhausted || r.End == PerfectFit
 	highest, sizes := monotone(r.Evidence.P)
-	nan, n := math.NaN(), float64(p.view.Samples())
+	nan, n := math.NaN(), float64(p.trait.View.Samples())
 	for k, s := range sequence.Steps {
 		step := Step{Term: p.terms.term(s.ID()), Statistic: s.Statistic, P: r.Evidence.P[k], NormalP: math.Exp(s.NormalLogP), MonotoneP: highest[k],
 			FSR: e.falseSelectionRate(highest[k], sizes[k]), Deviance: s.Deviance, Diverges: s.Diverges,
 			R2: nan, AdjustedR2: nan, FVR: nan, FVRSE: nan}
-		if left := s.Deviance / p.null.Empty; p.null.Fit.Quadratic {
-			step.R2, step.AdjustedR2 = 1-left, 1-left*(n-1)/float64(p.null.Freedom(k+1))
+		if left := s.Deviance / p.trait.Empty; p.trait.Fit.Quadratic {
+			step.R2, step.AdjustedR2 = 1-left, 1-left*(n-1)/float64(p.trait.Freedom(k+1))
 		}
 		r.Steps = append(r.Steps, step)
 	}
@@ -252,27 +247,27 @@ func chosen(steps []stepwise.Step) []int32 {
 
 // refit returns the unpenalised model of the covariates and the given features.
 func (p *problem) refit(ctx context.Context, ids []int32) (Model, *glm.State, error) {
-	columns, err := glm.WithFeatures(ctx, p.null.Covariates, p.view, ids)
+	columns, err := glm.WithFeatures(ctx, p.trait.Covariates, p.trait.View, ids)
 	if err != nil {
 		return Model{}, nil, err
 	}
-	fit := glm.NewState(p.null.Loss)
+	fit := glm.NewState(p.trait.Loss)
 	basis := glm.NewBasis(fit.Shape, columns)
 	theta := make([]float64, len(basis.Columns))
 	fit.Maximise(basis.Columns, theta) // the sequence has shown that this converges
 	intercept, beta := basis.Coefficients(theta)
-	unscale := func(ids []int32, beta []float64) (out []Coefficient) {
-		slopes, shift := p.view.Unscale(ids, beta)
-		for k, id := range ids {
-			out = append(out, Coefficient{p.terms.term(id), slopes[k]})
-		}
-		intercept += shift
-		return out
+	unpenalised := len(p.trait.Covariates)
+	c, err := p.trait.Unscale(ctx, intercept, beta[:unpenalised], ids, beta[unpenalised:])
+	if err != nil {
+		return Model{}, nil, err
 	}
-	given, all := len(p.null.Covariates)-len(p.view.Forced), len(p.null.Covariates)
-	m := Model{Covariates: beta[:given:given], Forced: unscale(p.view.Forced, beta[given:]), Terms: unscale(ids, beta[all:])}
-	if fit.HasIntercept {
-		m.Intercept = intercept + fit.NullIntercept
-	}
+	m := Model{c.Intercept, c.Covariates, p.named(ids, c.Slopes), p.named(p.trait.View.Forced, c.Forced)}
 	return m, fit, nil
+}
+
+func (p *problem) named(ids []int32, slopes []float64) (out []Coefficient) {
+	for k, id := range ids {
+		out = append(out, Coefficient{p.terms.term(id), slopes[k]})
+	}
+	return out
 }

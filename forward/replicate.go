@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"widesel/internal/engine/design"
-	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/job"
 )
 
@@ -16,11 +15,11 @@ import (
 func replicate[T any](ctx context.Context, p *problem, task string, key, count int, compute func(j job.Job, b int) (T, error), use func(T)) error {
 	const featureBytes, vectors, strongSet = 120, 500, 1000
 	series := job.Series{Key: fmt.Sprintf("%s-%d", strings.Fields(task)[0], key), Count: count,
-		Bytes: int64(featureBytes*p.view.MatrixColumns()+8*vectors*p.view.Samples()) + strongSet*p.view.ColumnBytes}
+		Bytes: int64(featureBytes*p.trait.View.MatrixColumns()+8*vectors*p.trait.View.Samples()) + strongSet*p.trait.View.ColumnBytes}
 	if p.Progress != nil {
 		series.Progress = func(done, total int) { p.Progress(task, done, total) }
 	}
-	leftOut, why, err := resample.Each(ctx, p.job, series, compute, use)
+	leftOut, why, err := resample.Each(ctx, p.trait.Job, series, compute, use)
 	p.unfit += leftOut
 	if err == nil && leftOut == count {
 		return resample.Unfit(fmt.Errorf("none of the %d %s can be fitted: %s", count, task, why))
@@ -29,20 +28,10 @@ func replicate[T any](ctx context.Context, p *problem, task string, key, count i
 }
 
 // with returns the problem of other data under the same settings.
-func (p *problem) with(j job.Job, view *design.View, null *glm.Null) *problem {
+func (p *problem) with(t *setup.Trait) *problem {
 	s := p.Settings
 	s.Progress = nil
-	other := newProblem(s, j, view, null, p.terms)
+	other := newProblem(s, t, p.terms)
 	other.resampled = true
-	other.divisors = p.divisors
 	return other
-}
-
-// subset returns the problem of some samples, which may repeat, and some features.
-func (p *problem) subset(ctx context.Context, j job.Job, samples []int, features []int32) (*problem, error) {
-	view, null, err := p.null.Resample(ctx, j.Threads, p.view, samples, features)
-	if err != nil {
-		return nil, err
-	}
-	return p.with(j, view, null), nil
 }

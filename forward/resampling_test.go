@@ -12,6 +12,7 @@ import (
 	"widesel/forward"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/testkit/reference"
 )
 
@@ -28,7 +29,7 @@ func TestBagIsTheAverageOfSeparateFits(t *testing.T) {
 		beta, frequency, intercept := make([]float64, 12), make([]float64, 12), 0.0
 		var finite []forward.Model
 		for b := range bags {
-			if r := d.pick(resample.Bootstrap(3, b, 200)).fit(t, s); r.Size == 0 || !r.Steps[r.Size-1].Diverges {
+			if r := d.pick(setup.Units(d.trait).Bootstrap(3, b)).fit(t, s); r.Size == 0 || !r.Steps[r.Size-1].Diverges {
 				finite = append(finite, r.Model)
 			}
 		}
@@ -58,7 +59,7 @@ func TestFVRIsTheAverageOfSeparateSplits(t *testing.T) {
 	for f := family.Gaussian; f <= family.Cox; f++ {
 		d, want := newStudy(7, f, 240, 20), make([]float64, steps)
 		for b := range splits {
-			first, second := resample.Split(resample.Folds(0, b, 2, resample.Marks(d.trait)), 1)
+			first, second := resample.Split(setup.Units(d.trait).Folds(0, b, 2), 1)
 			half, large := d.pick(second), 0.0
 			var in [][]float64
 			for k, step := range d.pick(first).fit(t, forward.Settings{Steps: steps}).Steps {

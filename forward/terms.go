@@ -10,9 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/engine/design"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/store"
-	"widesel/internal/job"
 	"widesel/internal/job/parallel"
 )
 
@@ -38,6 +37,8 @@ type expansion struct {
 	terms   []Term
 	column  map[int]int32 // of each feature
 	centres map[int]float64
+	// of is the trait with the features alone.
+	of *setup.Trait
 }
 
 func (e *expansion) term(id int32) Term {
@@ -57,18 +58,19 @@ func (e *expansion) parents(id int32) []int32 {
 
 // expand returns a view of the features with their squares and products. A feature with more than two
 // values is centred first; one with two has no square.
-func expand(ctx context.Context, j job.Job, view *design.View) (*design.View, *expansion, error) {
+func expand(ctx context.Context, of *setup.Trait) (none setup.Source, _ *expansion, _ error) {
+	j, view := of.Job, of.View
 	p := len(view.Features)
 	tooMany := fmt.Errorf("the squares and products of %d features are over %d terms: keep fewer than 200 features", p, maxTerms)
 	if p*(p+1)/2 > maxTerms {
-		return nil, nil, tooMany
+		return none, nil, tooMany
 	}
-	e, values := &expansion{column: map[int]int32{}, centres: map[int]float64{}}, map[int][]float64{}
+	e, values := &expansion{column: map[int]int32{}, centres: map[int]float64{}, of: of}, map[int][]float64{}
 	for _, id := range view.Features {
 		feature := int(id)
 		x, err := view.Values(ctx, id)
 		if err != nil {
-			return nil, nil, err
+			return none, nil, err
 		}
 		mean, _ := view.Scaling(id)
 		if distinct := slices.Compact(slices.Sorted(slices.Values(slices.DeleteFunc(slices.Clone(x), math.IsNaN)))); len(distinct) > 2 {
@@ -90,7 +92,7 @@ func expand(ctx context.Context, j job.Job, view *design.View) (*design.View, *e
 		e.terms = append(e.terms, Term{int(id), -1})
 	}
 	if len(e.terms)-len(view.Forced) > maxTerms {
-		return nil, nil, tooMany
+		return none, nil, tooMany
 	}
 	slices.SortFunc(e.terms, compareTerms)
 	m, factors := &store.Matrix{Samples: view.Samples(), Columns: make([]store.Column, len(e.terms))}, make([]float64, len(e.terms))
@@ -114,11 +116,11 @@ func expand(ctx context.Context, j job.Job, view *design.View) (*design.View, *e
 		return err
 	})
 	if err != nil {
-		return nil, nil, err
+		return none, nil, err
 	}
 	expanded, err := store.NewView(ctx, j, m, store.Spec{Factors: factors, Weights: view.Weights})
 	if errors.As(err, new(*store.RangeError)) {
 		err = errors.New("a product of two features is too large to standardise: rescale them")
 	}
-	return expanded, e, err
+	return setup.Source{View: expanded, Job: j}, e, err
 }

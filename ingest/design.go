@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"widesel/family"
-	"widesel/internal/input/dataset"
+	"widesel/internal/assemble"
 	"widesel/internal/input/study"
 	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
@@ -75,7 +75,8 @@ type Design struct {
 	Trait family.Trait
 	// HeldOut is nil unless the settings keep some samples out.
 	HeldOut *HeldOut
-	// Kinship is nil unless the settings ask for one. Package mixed takes it.
+	// Kinship is nil unless the settings ask for one. Every fit to X is then a mixed model, as the command's is. Package mixed
+	// takes it for a fit of your own, or to give the heritability.
 	Kinship *mixed.Kinship
 	named
 }
@@ -89,15 +90,7 @@ type HeldOut struct {
 // Feature is [Data.Feature], but knows the indicators of levels too.
 func (d *Design) Feature(j int) Feature { return Feature(opaque.Get(d).Features.At(j)) }
 
-type named = opaque.Field[*origin]
-
-// origin is what the files say of a Design.
-type origin struct {
-	Trait      *study.Trait
-	Features   dataset.Features
-	Indicators map[int32]study.Indicator
-	Sex        sexUse
-}
+type named = opaque.Field[*assemble.Design]
 
 // Design reads a trait, and measures the features over its samples.
 func (d *Data) Design(ctx context.Context, s TraitSettings) (*Design, error) {
@@ -113,18 +106,29 @@ func (d *Data) Design(ctx context.Context, s TraitSettings) (*Design, error) {
 	if err := limit.Check("ingest: Components", s.Components, limit.Components); err != nil {
 		return nil, err
 	}
-	all, err := loadTraits(ctx, s.addTo(opaque.Get(d).Options))
+	all, err := assemble.Load(ctx, s.addTo(opaque.Get(d)))
 	if err != nil {
 		return nil, err
 	}
 	if count := len(all.Study.Traits); count > 1 {
 		return nil, fmt.Errorf("ingest: Name must choose one of %d traits", count)
 	}
-	trait, err := all.Study.Trait(0)
+	trait, err := all.Trait(0)
 	if err != nil {
 		return nil, err
 	}
-	return all.Design(ctx, trait, s)
+	made, err := all.Design(ctx, trait, assemble.Limits{Count: s.MinAlleleCount, Frequency: s.MinAlleleFrequency, Observed: s.MinObserved})
+	if err != nil {
+		return nil, err
+	}
+	design := &Design{X: opaque.With(new(matrix.View), made.X), Trait: made.Trait.As(s.Family)}
+	if k := made.X.Relatives.K; k != nil {
+		design.Kinship = opaque.With(new(mixed.Kinship), k)
+	}
+	if made.Held != nil {
+		design.HeldOut = &HeldOut{made.HeldRows(), made.Held.As(s.Family)}
+	}
+	return opaque.With(design, made), nil
 }
 
 // Trait reads a trait, and returns it with a view of the samples that have it and every covariate.

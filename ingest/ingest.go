@@ -35,11 +35,7 @@ type Settings struct {
 	Threads int
 	// Warn, if set, is told of what was guessed or skipped, such as a column of text.
 	Warn func(message string)
-	request
 }
-
-// request holds the command's input flags, which stand in for all the exported settings.
-type request = opaque.Field[*study.Options]
 
 // Data is a matrix with the names of its rows and columns.
 type Data struct {
@@ -51,15 +47,8 @@ type Data struct {
 	opened
 }
 
-type opened = opaque.Field[*content]
-
-// content is what this module knows of a Data.
-type content struct {
-	// Options say how the files were read, and their Set is what the files hold.
-	Options study.Options
-	// Traits are those of the command's request. They are nil without one.
-	Traits *traits
-}
+// opened says how the files are read. Its Set is what they hold.
+type opened = opaque.Field[study.Options]
 
 // Feature describes a column. Every field but ID is empty, or 0, where the file has none.
 type Feature struct {
@@ -72,9 +61,6 @@ type Feature struct {
 
 // Open reads files that hold different features of the same samples, in any sample order.
 func Open(ctx context.Context, paths []string, s Settings) (*Data, error) {
-	if flags := opaque.Get(&s); flags != nil {
-		return openWithTraits(ctx, paths, *flags)
-	}
 	if err := limit.Check("ingest: Threads", s.Threads, limit.Threads); err != nil {
 		return nil, err
 	}
@@ -88,7 +74,7 @@ func Open(ctx context.Context, paths []string, s Settings) (*Data, error) {
 		return nil, err
 	}
 	opt.Set = set
-	return newData(&content{Options: opt}), nil
+	return opaque.With(&Data{Matrix: opaque.With(new(matrix.Matrix), &set.Matrix), Samples: set.Samples.IID}, opt), nil
 }
 
 func (s Settings) options(paths []string) study.Options {
@@ -107,26 +93,8 @@ func (s Settings) options(paths []string) study.Options {
 	return study.Options{Data: slices.Clone(paths), Read: read, Selection: study.Selection{Ignore: slices.Clone(s.Ignore)}, Warn: s.Warn}
 }
 
-// openWithTraits reads the features and several traits in one go. The tables are then read first, so a
-// mistake in them is found early, and their IDs show which way round a text file is.
-func openWithTraits(ctx context.Context, paths []string, opt study.Options) (*Data, error) {
-	opt.Data = paths
-	all, err := loadTraits(ctx, opt)
-	if err != nil {
-		return nil, err
-	}
-	all.digest = true
-	opt.Set = all.Study.Set
-	return newData(&content{Options: opt, Traits: all}), nil
-}
-
-func newData(c *content) *Data {
-	set := c.Options.Set
-	return opaque.With(&Data{Matrix: opaque.With(new(matrix.Matrix), &set.Matrix), Samples: set.Samples.IID}, c)
-}
-
 // Feature describes the j-th column of the matrix.
-func (d *Data) Feature(j int) Feature { return Feature(opaque.Get(d).Options.Set.Features.At(j)) }
+func (d *Data) Feature(j int) Feature { return Feature(opaque.Get(d).Set.Features.At(j)) }
 
 // Close releases the files.
-func (d *Data) Close() { opaque.Get(d).Options.Set.Close() }
+func (d *Data) Close() { opaque.Get(d).Set.Close() }

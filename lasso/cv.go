@@ -7,43 +7,21 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"widesel/family"
+	"widesel/internal/engine/accuracy"
 	"widesel/internal/engine/glm"
-	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 )
 
-// Folds assigns each sample to one of k folds at random. They are balanced on the class for Binomial, and
-// on the events for Cox.
-func Folds(trait family.Trait, k int, seed uint64) ([]int, error) {
-	n, outcome := len(trait.Y), glm.OutcomeOf(trait)
-	if err := outcome.Validate(n); err != nil {
-		return nil, err
-	}
-	most, what := n, "samples"
-	marked := int(floats.Sum(resample.Marks(trait)))
-	switch {
-	case trait.Family == family.Cox:
-		most, what = marked, "events"
-	case trait.Family == family.Binomial && 2*marked > n:
-		most, what = n-marked, "controls"
-	case trait.Family == family.Binomial:
-		most, what = marked, "cases"
-	}
-	switch {
-	case k < 2 || most < 2:
-		return nil, fmt.Errorf("cross-validation needs at least 2 folds and 2 %s, not %d and %d", what, k, most)
-	case k > most:
-		return nil, fmt.Errorf("%d folds are more than the %d %s: use at most %d folds", k, most, what, most)
-	}
-	return resample.Folds(seed, 0, k, resample.Marks(trait)), nil
-}
+// Folds assigns each sample to one of k folds at random, keeping the trait's Groups whole. They are balanced on the class for
+// Binomial, and on the events for Cox.
+func Folds(trait family.Trait, k int, seed uint64) ([]int, error) { return setup.Folds(trait, k, seed) }
 
 // CVSettings define a cross-validation.
 type CVSettings struct {
@@ -53,8 +31,6 @@ type CVSettings struct {
 	Threads int
 	// Progress, if set, is told how many folds are done.
 	Progress func(done, total int)
-
-	jobField
 }
 
 // CV is how well each step of a path predicts samples that it was not fitted to.
@@ -72,13 +48,7 @@ type CV struct {
 	predicted
 }
 
-type predicted = opaque.Field[*heldOut]
-
-// heldOut has each held-out sample's η at each step, less Intercept and any offset.
-type heldOut struct {
-	Eta       [][]float64
-	Intercept float64
-}
+type predicted = opaque.Field[*accuracy.HeldOut]
 
 func (s *CVSettings) labels() []int { return slices.Compact(slices.Sorted(slices.Values(s.Folds))) }
 
@@ -87,12 +57,6 @@ func (s *CVSettings) check(fit *solver.Fitted) error {
 		return errors.New("cross-validation needs a fold for each sample, and at least 2 folds")
 	}
 	return nil
-}
-
-func (s *CVSettings) jobFor(fit *solver.Fitted) job.Job {
-	j := opaque.JobOf(s, s.Threads)
-	j.Work = j.Work.Variant(fit.View.Variant)
-	return j
 }
 
 // CrossValidate refits a path on its own grid without each fold in turn. A refit fills and standardises
@@ -105,7 +69,7 @@ func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
 	if err := s.check(fit); err != nil {
 		return nil, err
 	}
-	j, labels, count := s.jobFor(fit), s.labels(), len(fit.Steps)
+	j, labels, count := fit.Job.WithThreads(s.Threads), s.labels(), len(fit.Steps)
 	refit := func(j job.Job, i int) (saved savedFold, err error) {
 		f, err := newFold(ctx, j, fit, s.Folds, labels[i], fit.Lambdas[:count])
 		if err == nil {
@@ -121,8 +85,8 @@ func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
 	if err := job.Each(ctx, j, folds, refit, heldOut.pool); err != nil {
 		return nil, err
 	}
-	_, loss := fit.Given()
-	all := judged{CV: CV{Unconverged: heldOut.Unconverged}, Loss: loss}
+	all := s.judge(fit)
+	all.Unconverged = heldOut.Unconverged
 	for _, eta := range heldOut.Eta {
 		all.add(eta, count)
 	}
@@ -133,13 +97,26 @@ func CrossValidate(ctx context.Context, path *Path, s CVSettings) (*CV, error) {
 type judged struct {
 	CV
 	Loss glm.Loss
-	eta  [][]float64
+	held accuracy.HeldOut
+}
+
+// judge starts to judge a path by its folds. The covariates' part of a prediction is from their own fit in the same folds.
+func (s *CVSettings) judge(fit *solver.Fitted) judged {
+	given := fit.Given
+	base := func(ctx context.Context, _ int) ([]float64, error) {
+		covariates, err := glm.WithFeatures(ctx, given.Covariates, given.View, given.View.Forced)
+		if err != nil {
+			return nil, err
+		}
+		return accuracy.CrossValidatedBase(glm.OutcomeOf(given.Trait), covariates, s.Folds)
+	}
+	return judged{Loss: given.Loss, held: accuracy.HeldOut{Trait: given.Trait, Base: base}}
 }
 
 // add takes the next step's held-out η. The step cannot be the best if it is more than patience steps past that.
 func (j *judged) add(eta []float64, patience int) {
 	mean, se := meanLoss(j.Loss, eta)
-	j.Error, j.SE, j.eta = append(j.Error, mean), append(j.SE, se), append(j.eta, eta)
+	j.Error, j.SE, j.held.Eta = append(j.Error, mean), append(j.SE, se), append(j.held.Eta, eta)
 	if k := len(j.Error) - 1; mean < j.Error[j.Best] && k <= j.Best+patience {
 		j.Best = k
 	}
@@ -149,7 +126,9 @@ func (j *judged) add(eta []float64, patience int) {
 func (j *judged) upTo(steps int) *CV {
 	cv := &CV{Error: j.Error[:steps], SE: j.SE[:steps], Unconverged: j.Unconverged}
 	cv.choose()
-	return opaque.With(cv, &heldOut{j.eta[:steps], j.Loss.Shape().NullIntercept})
+	held := j.held
+	held.Eta, held.Intercept = held.Eta[:steps], j.Loss.Shape().NullIntercept
+	return opaque.With(cv, &held)
 }
 
 // meanLoss returns the mean of the deviance's terms at η, and its standard error.

@@ -35,11 +35,11 @@ type savedFold struct {
 func newFold(ctx context.Context, j job.Job, whole *solver.Fitted, folds []int, label int, grid []float64) (_ *fold, err error) {
 	train, test := resample.Split(folds, label)
 	f := &fold{whole: whole, test: test}
-	f.problem, err = whole.Subset(ctx, j.Threads, train)
+	f.problem, err = whole.Subset(ctx, j, train)
 	if err != nil {
 		return nil, err
 	}
-	f.rounds, err = newRounds(ctx, j, f.problem, whole.Refit(grid))
+	f.rounds, err = newRounds(ctx, f.problem, whole.Refit(grid))
 	return f, err
 }
 
@@ -69,10 +69,10 @@ func (f *fold) predict(ctx context.Context, first, end int) (savedFold, error) {
 	for k, i := range f.test {
 		rows[k] = int(f.whole.View.Rows[i])
 	}
-	given, loss := f.whole.Given()
+	given := f.whole.Given
 	covariates := resample.PickEach(given.Covariates, f.test)
 	for k := first; k < end; k++ {
-		eta, err := predict(ctx, f.rounds.job.Threads, f.problem, &steps[min(k, len(steps)-1)], rows, covariates, loss.Shape().NullIntercept)
+		eta, err := predict(ctx, f.problem, &steps[min(k, len(steps)-1)], rows, covariates, given.Loss.Shape().NullIntercept)
 		if err != nil {
 			return out, err
 		}
@@ -83,11 +83,18 @@ func (f *fold) predict(ctx context.Context, first, end int) (savedFold, error) {
 
 // predict returns η at a step for some rows of the matrix, less a constant and any offset. Features and covariates are
 // centred on their training means, which is what makes the folds of a Cox model comparable.
-func predict(ctx context.Context, threads int, p *solver.Problem, step *solver.Step, rows []int, covariates [][]float64, constant float64) ([]float64, error) {
+func predict(ctx context.Context, p *solver.Problem, step *solver.Step, rows []int, covariates [][]float64, constant float64) ([]float64, error) {
 	intercept, unpenalised := p.Basis.Coefficients(step.Theta)
 	intercept += p.Fit.NullIntercept - constant
-	given := len(unpenalised) - len(p.View.Forced)
-	features, err := p.View.Combine(ctx, threads, slices.Concat(p.View.Forced, step.IDs), slices.Concat(unpenalised[given:], step.Beta))
+	if p.Linearised() {
+		c, err := p.Coefficients(ctx, step)
+		if err != nil {
+			return nil, err
+		}
+		intercept += c.Correction
+	}
+	given := len(p.Data.Covariates)
+	features, err := p.View.Combine(ctx, p.Job.Threads, slices.Concat(p.View.Forced, step.IDs), slices.Concat(unpenalised[given:], step.Beta))
 	if err != nil {
 		return nil, err
 	}

@@ -64,9 +64,13 @@ func (p *Path) Intervals(ctx context.Context, index int, s IntervalSettings) ([]
 	if err != nil {
 		return nil, err
 	}
+	units, err := fit.View.Units(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
 	intervals := make([]Interval, len(ids))
 	for k, in := range standardised {
-		_, sd := fit.View.Scaling(ids[k])
+		sd := units[k]
 		intervals[k] = Interval{int(ids[k]), in.Estimate / sd, in.SE / sd, in.Lower / sd, in.Upper / sd}
 	}
 	return intervals, nil

@@ -28,7 +28,8 @@ func TestCrossValidationIsWholeOrAnError(t *testing.T) {
 		job.ErrPartial:  {Work: units.Scope("aa", work.Shard{Index: 0, Count: 2})},
 		memory.ErrRefit: {Memory: full},
 	} {
-		cv, err := lasso.CrossValidate(t.Context(), path, *opaque.With(&lasso.CVSettings{Folds: folds}, j))
+		opaque.Get(path).Job = j
+		cv, err := lasso.CrossValidate(t.Context(), path, lasso.CVSettings{Folds: folds})
 		if cv != nil || !errors.Is(err, want) || regexp.MustCompile(`--[a-z]`).MatchString(err.Error()) {
 			t.Errorf("got %v and %v, want only: %v", cv, err, want)
 		}

@@ -15,7 +15,7 @@ import (
 	"math"
 
 	"widesel/family"
-	"widesel/internal/engine/design"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/solver"
 	"widesel/internal/opaque"
 	"widesel/matrix"
@@ -83,9 +83,14 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err := s.checkLimits(); err != nil {
 		return nil, err
 	}
-	problem, err := solver.NewProblem(ctx, s.Threads, opaque.Get(x), trait)
-	if err == nil && s.Adaptive {
-		problem, err = problem.Adapted(ctx, s.Threads)
+	t, err := setup.New(ctx, opaque.Get(x), trait, setup.Options{Threads: s.Threads})
+	problem := &solver.Problem{Trait: t}
+	switch {
+	case err != nil:
+	case len(t.View.Features) == 0:
+		err = setup.ErrNoFeatures
+	case s.Adaptive:
+		problem, err = solver.Adapted(ctx, t)
 	}
 	if err != nil {
 		return nil, err
@@ -94,20 +99,24 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
-	rounds, err := newRounds(ctx, opaque.JobOf(&s, s.Threads), problem, settings)
+	rounds, err := newRounds(ctx, problem, settings)
 	if err != nil {
 		return nil, err
 	}
-	fit := &solver.Fitted{Problem: problem, Settings: settings, Threads: rounds.job.Threads}
+	fit := &solver.Fitted{Problem: problem, Settings: settings}
 	path := opaque.With(new(Path), fit)
-	path.Null = unscale(problem, &solver.Step{Deviance: problem.Fit.Deviance, Theta: problem.Theta})
+	if path.Null, err = unscale(ctx, problem, &solver.Step{Deviance: problem.Fit.Deviance, Theta: problem.Theta}); err != nil {
+		return nil, err
+	}
 	limit := math.MaxInt
 	for path.End == Unfinished {
 		steps, end, err := rounds.next(ctx, limit)
+		if err == nil {
+			err = path.grow(ctx, rounds.path, steps, end)
+		}
 		if err != nil {
 			return nil, err
 		}
-		path.grow(rounds.path, steps, end)
 		changed := len(steps) > 0 || path.End != Unfinished
 		if s.Stop == nil || !changed || len(path.Steps) == 0 {
 			continue
@@ -129,7 +138,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 }
 
 // grow adds the steps of one of the solver's rounds.
-func (p *Path) grow(from *solver.Path, steps []solver.Step, end solver.End) {
+func (p *Path) grow(ctx context.Context, from *solver.Path, steps []solver.Step, end solver.End) error {
 	fit := opaque.Get(p)
 	fit.Lambdas = from.Lambdas
 	fit.Settings.Scale = from.Scale
@@ -138,8 +147,13 @@ func (p *Path) grow(from *solver.Path, steps []solver.Step, end solver.End) {
 	p.Null.Lambda = from.LambdaMax
 	p.End = ends[end]
 	for i := range steps {
-		p.Steps = append(p.Steps, unscale(fit.Problem, &steps[i]))
+		step, err := unscale(ctx, fit.Problem, &steps[i])
+		if err != nil {
+			return err
+		}
+		p.Steps = append(p.Steps, step)
 	}
+	return nil
 }
 
 // stopAt ends the path after so many steps, if it has them and they are not the whole grid.
@@ -154,23 +168,18 @@ func (p *Path) stopAt(keep int) {
 }
 
 // unscale returns a step with its coefficients on the scale of the data.
-func unscale(p *solver.Problem, in *solver.Step) Step {
-	intercept, unpenalised := p.Basis.Coefficients(in.Theta)
-	given := len(unpenalised) - len(p.View.Forced)
-	selected, selectedShift := unscaleFeatures(p.View, in.IDs, in.Beta)
-	forced, forcedShift := unscaleFeatures(p.View, p.View.Forced, unpenalised[given:])
-	out := Step{Lambda: in.Lambda, Deviance: in.Deviance, KKT: in.KKT, Covariates: unpenalised[:given], Selected: selected, Forced: forced}
-	if p.Fit.HasIntercept {
-		out.Intercept = intercept + selectedShift + forcedShift + p.Fit.NullIntercept
+func unscale(ctx context.Context, p *solver.Problem, in *solver.Step) (Step, error) {
+	c, err := p.Coefficients(ctx, in)
+	if err != nil {
+		return Step{}, err
 	}
-	return out
+	return Step{in.Lambda, in.Deviance, in.KKT, c.Intercept, c.Covariates, paired(c.IDs, c.Slopes), paired(p.View.Forced, c.Forced)}, nil
 }
 
-func unscaleFeatures(view *design.View, ids []int32, beta []float64) (_ []Coefficient, shift float64) {
-	slopes, shift := view.Unscale(ids, beta)
+func paired(ids []int32, slopes []float64) []Coefficient {
 	out := make([]Coefficient, len(ids))
 	for k, id := range ids {
 		out[k] = Coefficient{int(id), slopes[k]}
 	}
-	return out, shift
+	return out
 }

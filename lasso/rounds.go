@@ -24,9 +24,9 @@ type rounds struct {
 	given int // the number of rounds that next has returned
 }
 
-func newRounds(ctx context.Context, j job.Job, p *solver.Problem, s solver.Settings) (*rounds, error) {
-	r := &rounds{job: j, path: solver.NewPath(p, s, j.Memory)}
-	saved, found := work.Load[savedPath](j.Work, "path")
+func newRounds(ctx context.Context, p *solver.Problem, s solver.Settings) (*rounds, error) {
+	r := &rounds{job: p.Job, path: solver.NewPath(p, s, p.Job.Memory)}
+	saved, found := work.Load[savedPath](p.Job.Work, "path")
 	if !found {
 		return r, nil
 	}

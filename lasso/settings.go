@@ -9,7 +9,6 @@ import (
 
 	"widesel/internal/engine/solver"
 	"widesel/internal/job/limit"
-	"widesel/internal/opaque"
 )
 
 // Penalty is the shape of the penalty on a coefficient.
@@ -51,17 +50,12 @@ type Settings struct {
 	// Stop, if set, sees the path whenever it has grown or ended. It returns the number of steps at which to end
 	// the path, or 0 to go on. If that is more than the path has, the path goes no further before Stop is asked again.
 	Stop func(ctx context.Context, path *Path) (steps int, err error)
-
-	jobField
 }
-
-type jobField = opaque.Job
 
 func (s *Settings) checkLimits() error {
 	return cmp.Or(
 		limit.Check("lasso: Steps", s.Steps, limit.Lambdas),
 		limit.Check("lasso: the number of Lambdas", len(s.Lambdas), limit.Lambdas),
-		limit.Check("lasso: Threads", s.Threads, limit.Threads),
 	)
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"widesel/family"
+	"widesel/internal/engine/accuracy"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
@@ -18,7 +19,7 @@ import (
 // Give its Stop to [Settings], and the path ends soon after its best step.
 type Validation struct {
 	patience int
-	loss     func(*solver.Fitted) (glm.Loss, error)
+	start    func(*solver.Fitted) (judged, error)
 	// predict returns the held-out η at some steps. It is given each stretch of the path in turn.
 	predict func(ctx context.Context, fit *solver.Fitted, first, end int) (stretch, error)
 	// inStretches is set if predict must be given whole stretches of patience steps.
@@ -40,20 +41,23 @@ const defaultPatience = 5
 func ByHoldout(rows []int, trait family.Trait, patience int) *Validation {
 	v := &Validation{patience: cmp.Or(max(patience, 0), defaultPatience)}
 	outcome := glm.OutcomeOf(trait)
-	v.loss = func(fit *solver.Fitted) (glm.Loss, error) {
+	v.start = func(fit *solver.Fitted) (judged, error) {
 		if err := outcome.Validate(len(rows)); err != nil {
-			return nil, fmt.Errorf("among the held-out samples: %w", err)
+			return judged{}, fmt.Errorf("among the held-out samples: %w", err)
 		}
 		short := func(values []float64) bool { return len(values) != len(rows) }
-		if given, _ := fit.Given(); trait.Family != given.Family || len(trait.Covariates) != len(given.Covariates) || slices.ContainsFunc(trait.Covariates, short) {
-			return nil, errors.New("the held-out samples need the family and covariates of the path")
+		if given := fit.Given; trait.Family != given.Family || len(trait.Covariates) != len(given.Covariates) || slices.ContainsFunc(trait.Covariates, short) {
+			return judged{}, errors.New("the held-out samples need the family and covariates of the path")
 		}
-		return glm.NewLoss(outcome), nil
+		base := func(ctx context.Context, step int) ([]float64, error) {
+			return predict(ctx, fit.Problem, &solver.Step{Theta: fit.Steps[step].Theta}, rows, trait.Covariates, 0)
+		}
+		return judged{Loss: glm.NewLoss(outcome), held: accuracy.HeldOut{Trait: trait, Base: base}}, nil
 	}
 	v.predict = func(ctx context.Context, fit *solver.Fitted, first, end int) (out stretch, err error) {
 		for k := first; k < end && err == nil; k++ {
 			var eta []float64
-			eta, err = predict(ctx, fit.Threads, fit.Problem, &fit.Steps[k], rows, trait.Covariates, v.judged.Loss.Shape().NullIntercept)
+			eta, err = predict(ctx, fit.Problem, &fit.Steps[k], rows, trait.Covariates, v.judged.Loss.Shape().NullIntercept)
 			out.Eta = append(out.Eta, eta)
 		}
 		return out, err
@@ -65,12 +69,9 @@ func ByHoldout(rows []int, trait family.Trait, patience int) *Validation {
 func ByFolds(s CVSettings, patience int) *Validation {
 	v := &Validation{patience: cmp.Or(max(patience, 0), defaultPatience), inStretches: true}
 	growing := &growingFolds{settings: s, stride: v.patience}
-	v.loss = func(fit *solver.Fitted) (glm.Loss, error) {
-		_, loss := fit.Given()
-		return loss, s.check(fit)
-	}
+	v.start = func(fit *solver.Fitted) (judged, error) { return s.judge(fit), s.check(fit) }
 	v.predict = func(ctx context.Context, fit *solver.Fitted, first, end int) (stretch, error) {
-		return job.Do(s.jobFor(fit), fmt.Sprintf("folds-%d-%d", first+1, end), func(j job.Job) (stretch, error) {
+		return job.Do(fit.Job.WithThreads(s.Threads), fmt.Sprintf("folds-%d-%d", first+1, end), func(j job.Job) (stretch, error) {
 			return growing.predict(ctx, j, fit, first, end)
 		})
 	}
@@ -115,7 +116,7 @@ func (v *Validation) catchUp(ctx context.Context, fit *solver.Fitted, ended bool
 
 func (v *Validation) judgeNext(ctx context.Context, fit *solver.Fitted) (err error) {
 	if v.judged.Loss == nil {
-		if v.judged.Loss, err = v.loss(fit); err != nil {
+		if v.judged, err = v.start(fit); err != nil {
 			v.judged.Loss = nil
 			return err
 		}

@@ -3,11 +3,12 @@ package loci
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"widesel/family"
 	"widesel/internal/engine/finemap"
-	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -28,28 +29,25 @@ type Candidate struct {
 //
 // The method is that of Wang, Sarkar, Carbonetto and Stephens, "A simple new approach to variable selection in regression, with
 // application to genetic fine mapping". It takes the causes to be among the features.
-func (m *Map) FineMap(ctx context.Context, x *matrix.View, trait family.Trait, loci []Locus) ([][]Set, error) {
+func (m *Map) FineMap(ctx context.Context, x *matrix.View, trait family.Trait, loci []Locus) (_ [][]Set, err error) {
 	plain, members := opaque.Get(m), make([][]int32, len(loci))
-	view, err := glm.Weigh(ctx, m.threads, opaque.Get(x), trait)
-	if err != nil {
-		return nil, err
-	}
-	if err := plain.Check(view); err != nil {
-		return nil, err
-	}
 	for k, locus := range loci {
 		if len(locus) == 0 {
 			return nil, errors.New("loci: a locus has no features")
 		}
-		if members[k], err = plain.IDs(locus); err != nil {
+		if members[k], err = plain.View.IDs(locus); err != nil {
 			return nil, err
 		}
 	}
-	null, err := glm.NewNull(ctx, view, trait)
+	selection := func(*setup.Trait) ([]int32, error) { return slices.Concat(members...), nil }
+	t, err := setup.New(ctx, opaque.Get(x), trait, setup.Options{Threads: plain.Threads, Pilot: selection})
+	if err == nil {
+		err = plain.Check(t.View)
+	}
 	if err != nil {
 		return nil, err
 	}
-	regions, err := finemap.Fit(ctx, m.threads, plain, view, null, members)
+	regions, err := finemap.Fit(ctx, plain, t, members)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +55,7 @@ func (m *Map) FineMap(ctx context.Context, x *matrix.View, trait family.Trait, l
 	for k, region := range regions {
 		for _, places := range region.Sets {
 			ids := resample.Pick(region.IDs, places)
-			correlations, err := plain.Correlations(ctx, m.threads, members[k][0], ids)
+			correlations, err := plain.Correlations(ctx, plain.Threads, members[k][0], ids)
 			if err != nil {
 				return nil, err
 			}

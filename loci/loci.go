@@ -26,24 +26,16 @@ type Settings struct {
 	Window int64
 	// Threads is the most to use, by default one for each processor. Results do not depend on it.
 	Threads int
-
-	shared
 }
-
-// shared says quickly where the chromosomes begin and end.
-type shared = opaque.Field[func() []linkage.Stretch]
 
 // Map is a view's features with their places. It is safe for concurrent use.
-type Map struct {
-	threads int
-	linked
-}
+type Map struct{ linked }
 
 type linked = opaque.Field[*linkage.Map]
 
 // NewMap returns that of a view. For a mixed model, give the view that it was made from.
 func NewMap(x *matrix.View, s Settings) (*Map, error) {
-	view := opaque.Get(x)
+	view := opaque.Get(x).View
 	switch {
 	case view.Whitened() != nil:
 		return nil, errors.New("loci: give the view that the mixed model was made from")
@@ -56,8 +48,8 @@ func NewMap(x *matrix.View, s Settings) (*Map, error) {
 		}
 		return at
 	}
-	m := linkage.New(view, cmp.Or(s.Window, 250_000), place, opaque.Get(&s))
-	return opaque.With(&Map{threads: s.Threads}, m), limit.Check("loci: Threads", s.Threads, limit.Threads)
+	m := linkage.New(view, cmp.Or(s.Window, 250_000), s.Threads, place, nil)
+	return opaque.With(new(Map), m), limit.Check("loci: Threads", s.Threads, limit.Threads)
 }
 
 // Locus is some columns of the matrix. The first is its lead.
@@ -66,12 +58,12 @@ type Locus []int
 // Group returns the loci of some features, which are given with the strongest first. The loci, and the features of each,
 // keep that order. The time grows as the square of the number of features on a chromosome.
 func (m *Map) Group(ctx context.Context, features []int) ([]Locus, error) {
-	ids, err := opaque.Get(m).IDs(features)
+	ids, err := opaque.Get(m).View.IDs(features)
 	if err != nil {
 		return nil, err
 	}
 	series := opaque.Get(m).NewSeries()
-	if _, err := series.Follow(ctx, m.threads, ids); err != nil {
+	if _, err := series.Follow(ctx, opaque.Get(m).Threads, ids); err != nil {
 		return nil, err
 	}
 	var all []Locus

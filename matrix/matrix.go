@@ -11,7 +11,7 @@ import (
 	"math"
 	"slices"
 
-	"widesel/internal/engine/design"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/store"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
@@ -53,7 +53,7 @@ func (m *Matrix) Dims() (samples, features int) {
 // column numbers. A View is safe for concurrent use.
 type View struct{ viewed }
 
-type viewed = opaque.Field[*design.View]
+type viewed = opaque.Field[setup.Source]
 
 // ViewSettings choose a view. The zero value shows the whole matrix.
 type ViewSettings struct {
@@ -94,5 +94,5 @@ func (m *Matrix) View(ctx context.Context, s ViewSettings) (*View, error) {
 	if err != nil {
 		return nil, err
 	}
-	return opaque.With(new(View), view), nil
+	return opaque.With(new(View), setup.Source{View: view}), nil
 }

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"widesel/family"
+	"widesel/internal/engine/resample"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
@@ -30,28 +30,24 @@ func (r *Result) Local(ctx context.Context, index int) ([]Local, error) {
 		return nil, nil
 	}
 	key := fmt.Sprintf("local-%d-%08x", index+1, crc32.ChecksumIEEE(fmt.Append(nil, step.IDs)))
-	if r.Tails == family.SaddlepointTails {
-		key += "-saddlepoint"
-	}
-	return job.Do(r.job, key, func(job.Job) ([]Local, error) { return r.local(ctx, fit, index) })
+	return job.Do(fit.Job, fit.ByTails(key), func(job.Job) ([]Local, error) { return r.local(ctx, fit, index) })
 }
 
 func (r *Result) local(ctx context.Context, fit *solver.Fitted, index int) ([]Local, error) {
 	ids := fit.Steps[index].IDs
 	out := slices.Repeat([]Local{{math.NaN(), math.NaN()}}, len(ids))
-	z, err := opaque.Get(r).Scores(ctx, index)
+	z, err := r.Scores(ctx, index)
 	if err != nil {
 		return nil, err
 	}
 	if z == nil {
 		return out, nil
 	}
-	mix := fitMixture(z, float64(len(z))*(r.settings.scale(fit)-1))
+	mix := fitMixture(resample.Pick(z, fit.View.Features), float64(len(fit.View.Features))*(r.settings.scale(fit)-1))
 	for k, id := range ids {
-		j, _ := slices.BinarySearch(fit.View.Features, id)
-		out[k].Z = z[j]
+		out[k].Z = z[id]
 		if !r.settings.Path.Adaptive {
-			out[k].MFDR = mix.nullShare(z[j])
+			out[k].MFDR = mix.nullShare(z[id])
 		}
 	}
 	return out, nil

@@ -22,7 +22,7 @@ func (r *Result) amongLoci(ctx context.Context, fit *solver.Fitted, shuffled []f
 	if !r.settings.CountLoci {
 		selections = selections[:m.Affordable(selections...)]
 	}
-	counts, err := m.NewCounter().Count(ctx, r.job.Threads, selections...)
+	counts, err := m.NewCounter().Count(ctx, fit.Job.Threads, selections...)
 	rates := make([]LociRate, len(counts))
 	for k, count := range counts {
 		expected := r.Rate(k).EF

@@ -14,8 +14,8 @@ import (
 	"slices"
 
 	"widesel/family"
-	"widesel/internal/engine/design"
 	"widesel/internal/engine/noise"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
@@ -36,6 +36,9 @@ type Settings struct {
 	// 10 features at a rate of 0.8 or more, unless Path.Lambdas is set: what enters after that is noise,
 	// and costs most of the time.
 	FullPath bool
+	// ThroughNoise follows the whole grid too, but never changes the path, as FullPath may: see Tails. It is for a step that is to be
+	// chosen by prediction or by an information criterion.
+	ThroughNoise bool
 	// Sigma is the standard deviation of a gaussian trait's noise. By default each step estimates its own.
 	Sigma float64
 	// TotalFeatures is the number of features from which the view's were chosen, if that was done by
@@ -60,12 +63,7 @@ type Settings struct {
 	CountLoci bool
 	// Progress, if set, is told how many shuffles are done.
 	Progress func(done, total int)
-
-	purpose
 }
-
-// purpose says what else decides the length of the path.
-type purpose = opaque.Field[opaque.Purpose]
 
 // scale is the number of candidates that each fitted feature stands for.
 func (s *Settings) scale(fit *solver.Fitted) float64 {
@@ -92,7 +90,6 @@ func (s *Settings) validate(trait family.Trait) error {
 	return cmp.Or(
 		limit.Check("mfdr: Permutations", s.Permutations, limit.Resamples),
 		limit.Check("mfdr: TotalFeatures", s.TotalFeatures, limit.Candidates),
-		limit.Check("mfdr: Path.Threads", s.Path.Threads, limit.Threads), // lasso.Fit checks the rest of Path.
 	)
 }
 
@@ -117,8 +114,8 @@ type Result struct {
 	Chosen int
 
 	settings Settings
-	job      job.Job
-	scored
+	trait    *setup.Trait
+	latest   *latestScores
 }
 
 // Rate is an estimate of the noise among one step's selections.
@@ -146,44 +143,69 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err := s.validate(trait); err != nil {
 		return nil, err
 	}
-	r := &Result{settings: s, job: opaque.JobOf(&s.Path, s.Path.Threads)}
-	view, features, err := r.chooseTails(ctx, opaque.Get(x), trait)
+	opt := s.options()
+	opt.Pilot = func(t *setup.Trait) ([]int32, error) { return s.pilot(ctx, t) }
+	t, err := setup.New(ctx, opaque.Get(x), trait, opt)
+	if err == nil && s.Loci != nil {
+		err = opaque.Get(s.Loci).Check(t.View)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if s.Loci != nil {
-		if err := opaque.Get(s.Loci).Check(view); err != nil {
-			return nil, err
-		}
+	if s.fixesPath() || s.ThroughNoise {
+		return s.fit(ctx, t, nil)
 	}
-	r.job.Work = r.job.Work.Variant(view.Variant)
+	return s.fit(ctx, t, endOfSignal)
+}
 
-	analytic, normalRates := r.estimators(view, features)
-	permuter := &permuter{settings: &s, job: r.job}
+// fixesPath reports whether the caller asks for a particular path, rather than only for a selection.
+func (s *Settings) fixesPath() bool { return s.FullPath || len(s.Path.Lambdas) > 0 || s.Path.Adaptive }
+
+func (s *Settings) options() setup.Options {
+	if s.Path.Adaptive {
+		return setup.Options{Threads: s.Path.Threads}
+	}
+	balance := s.Tails == family.SaddlepointTails || !s.fixesPath()
+	return setup.Options{Threads: s.Path.Threads, For: setup.Path, Tails: s.Tails, Total: s.TotalFeatures, Balance: balance}
+}
+
+// pilot selects by the analytic rate on the default grid, and goes no further than that needs.
+func (s *Settings) pilot(ctx context.Context, t *setup.Trait) ([]int32, error) {
+	path := lasso.Settings{Penalty: s.Path.Penalty, Alpha: s.Path.Alpha, Gamma: s.Path.Gamma, Threads: s.Path.Threads}
+	quick := Settings{Path: path, Target: s.Target, TotalFeatures: s.TotalFeatures, Tails: s.Tails}
+	t, err := setup.New(ctx, t.Source(), t.Data, quick.options())
+	if err != nil {
+		return nil, err
+	}
+	r, err := quick.fit(ctx, t, pastTarget(s.target()))
+	if err != nil {
+		return nil, err
+	}
+	return opaque.Get(r.Path).Steps[r.Chosen].IDs, nil
+}
+
+// fit follows the path to where an ending says, or without one to the end of its grid.
+func (s Settings) fit(ctx context.Context, t *setup.Trait, end ending) (_ *Result, err error) {
+	r := &Result{TailChoice: t.TailChoice, Balanced: t.Balanced, settings: s, trait: t, latest: new(latestScores)}
+	analytic, normalRates := r.estimators()
+	permuter := &permuter{settings: &s, job: t.Job}
 	guide := func(ctx context.Context, path *lasso.Path) ([]Rate, error) {
 		if s.Permutations > 0 {
 			return permuter.pilotRates(ctx, opaque.Get(path), path.End != lasso.Unfinished)
 		}
 		return analytic(ctx, opaque.Get(path))
 	}
-
 	settings := s.Path
-	opaque.With(&settings, r.job)
-	switch purpose := opaque.Get(&s); {
-	case purpose == opaque.Pilot:
-		settings.Stop = stopAtNoise(guide, pastTarget(s.target()), s.Path.Stop)
-	case purpose == opaque.Selection && !s.fixesPath():
-		settings.Stop = stopAtNoise(guide, endOfSignal, s.Path.Stop)
+	if end != nil {
+		settings.Stop = stopAtNoise(guide, end, s.Path.Stop)
 	}
-	r.Path, err = lasso.Fit(ctx, opaque.With(new(matrix.View), view), trait, settings)
-	if err != nil {
+	if r.Path, err = lasso.Fit(ctx, opaque.With(new(matrix.View), t.Source()), t.Data, settings); err != nil {
 		return nil, err
 	}
-	fit := opaque.Get(r.Path)
-	opaque.With(r, &scorer{fit: fit, sigma: s.Sigma, threads: r.job.Threads, features: features})
 
+	fit := opaque.Get(r.Path)
 	r.Rates, err = analytic(ctx, fit)
-	if err == nil && r.Tails == family.SaddlepointTails {
+	if err == nil && t.OwnTails() {
 		r.NormalRates, err = normalRates(ctx, fit)
 	}
 	if err == nil && s.Permutations > 0 {
@@ -206,8 +228,9 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 type estimator func(context.Context, *solver.Fitted) ([]Rate, error)
 
 // estimators returns that of the tails in use, and that of normal tails.
-func (r *Result) estimators(view *design.View, features *noise.Features) (used, underNormal estimator) {
-	underNormal = (&normal{settings: &r.settings, job: r.job}).rates
+func (r *Result) estimators() (used, underNormal estimator) {
+	features := r.trait.Noise
+	underNormal = (&normal{settings: &r.settings}).rates
 	switch {
 	case r.settings.Path.Adaptive:
 		return unknownRates, unknownRates
@@ -215,9 +238,9 @@ func (r *Result) estimators(view *design.View, features *noise.Features) (used, 
 		return underNormal, underNormal
 	}
 	of := func(f *noise.Features) estimator {
-		return (&observed{settings: &r.settings, threads: r.job.Threads, features: f}).rates
+		return (&observed{settings: &r.settings, features: f}).rates
 	}
-	if view.Weights != nil {
+	if r.trait.Fit.Weighted {
 		underNormal = of(features.Normal())
 	}
 	return of(features), underNormal
@@ -225,35 +248,6 @@ func (r *Result) estimators(view *design.View, features *noise.Features) (used, 
 
 func unknownRates(_ context.Context, fit *solver.Fitted) ([]Rate, error) {
 	return slices.Repeat([]Rate{{math.NaN(), math.NaN()}}, len(fit.Steps)), nil
-}
-
-// fixesPath reports whether the caller asks for a particular path, rather than only for a selection.
-func (s *Settings) fixesPath() bool { return s.FullPath || len(s.Path.Lambdas) > 0 || s.Path.Adaptive }
-
-// chooseTails fills in TailChoice and Balanced, and returns the view to fit. features is nil under normal tails,
-// unless there are weights.
-func (r *Result) chooseTails(ctx context.Context, view *design.View, trait family.Trait) (_ *design.View, features *noise.Features, err error) {
-	s, threads := &r.settings, r.job.Threads
-	r.Tails = family.NormalTails
-	if s.Tails == family.NormalTails && trait.Weights == nil || s.Path.Adaptive {
-		return view, nil, nil
-	}
-	problem, err := solver.NewProblem(ctx, threads, view, trait)
-	if err != nil {
-		return nil, nil, err
-	}
-	view = problem.View
-	r.TailChoice, err = noise.Choose(ctx, threads, view, problem.Null, s.TotalFeatures, s.Tails)
-	if err != nil || r.Tails == family.NormalTails && !problem.Fit.Weighted {
-		return view, nil, err
-	}
-	features, err = noise.NewFeatures(ctx, threads, view, problem.Null, r.Tails)
-	r.Balanced = r.Tails == family.SaddlepointTails && (s.Tails == family.SaddlepointTails || !s.fixesPath())
-	if err != nil || !r.Balanced {
-		return view, features, err
-	}
-	factors, err := features.PenaltyFactors(ctx, threads, s.TotalFeatures)
-	return view.WithFactors(factors, "balanced"), features, err
 }
 
 // choose takes the last step that meets the target. Rates are not monotone, so it may follow some that do not.

@@ -19,7 +19,6 @@ import (
 // variance of the score of feature j if it is noise.
 type normal struct {
 	settings *Settings
-	job      job.Job
 	groups   []factorGroup
 	known    []Rate
 }
@@ -33,7 +32,7 @@ func (a *normal) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error) 
 	scale := a.settings.scale(fit)
 	for steps := range slices.Chunk(fit.Steps[min(len(a.known), len(fit.Steps)):], stepsPerScan) {
 		key := fmt.Sprintf("tails-%d-%d", len(a.known)+1, len(a.known)+len(steps))
-		expected, err := job.Do(a.job, key, func(job.Job) ([]float64, error) { return a.expected(ctx, fit, steps) })
+		expected, err := job.Do(fit.Job, key, func(job.Job) ([]float64, error) { return a.expected(ctx, fit, steps) })
 		if err != nil {
 			return nil, err
 		}
@@ -54,7 +53,7 @@ func (a *normal) expected(ctx context.Context, fit *solver.Fitted, steps []solve
 		return expected, nil
 	}
 	// τ_j² is the feature's curvature under weights of mean 1, times a scale that all features share.
-	view, threads, table := fit.View, a.job.Threads, tails()
+	view, threads, table := fit.View, fit.Job.Threads, tails()
 	weights, scales := make([][]float64, len(steps)), make([]float32, len(steps))
 	err := parallel.For(ctx, threads, len(steps), func(_, k int) error {
 		state, err := fit.State(ctx, &steps[k])

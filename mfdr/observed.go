@@ -14,7 +14,6 @@ import (
 // Under sample weights it serves for normal tails too, since it takes the variance from the residuals.
 type observed struct {
 	settings *Settings
-	threads  int
 	features *noise.Features
 	census   *noise.Census
 	known    []Rate
@@ -29,7 +28,7 @@ func (e *observed) rates(ctx context.Context, fit *solver.Fitted) ([]Rate, error
 	for len(e.known) < len(fit.Steps) {
 		steps := fit.Steps[len(e.known):min(len(e.known)+together, len(fit.Steps))]
 		residuals := make([]*noise.Residuals, len(steps))
-		err := parallel.For(ctx, e.threads, len(steps), func(_, k int) error {
+		err := parallel.For(ctx, fit.Job.Threads, len(steps), func(_, k int) error {
 			state, err := fit.State(ctx, &steps[k])
 			if err == nil {
 				residuals[k] = noise.ResidualsOf(state)
@@ -56,6 +55,6 @@ func (e *observed) rate(ctx context.Context, fit *solver.Fitted, step *solver.St
 		z = math.Sqrt(float64(fit.View.Samples())) * step.Lambda * fit.Settings.Alpha / sigmaOf(fit, step, residuals.Squares, e.settings.Sigma)
 	}
 	scale, selected := e.settings.scale(fit), len(step.IDs)
-	expected, err := e.census.Expected(ctx, e.threads, residuals, z, float64(selected)/scale)
+	expected, err := e.census.Expected(ctx, fit.Job.Threads, residuals, z, float64(selected)/scale)
 	return newRate(scale*expected, selected), err
 }

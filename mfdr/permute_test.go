@@ -222,7 +222,7 @@ func TestResamplingDoesNotDependOnThreads(t *testing.T) {
 				t.Fatal(err)
 			}
 			local, _ := r.Local(t.Context(), len(r.Rates)-1)
-			return fmt.Sprint(r.Path.Steps, r.Rates, r.Permuted, cv.Error, cv.SE, cv.Best, cv.OneSE, cv.Unconverged, *opaque.Get(cv), local)
+			return fmt.Sprint(r.Path.Steps, r.Rates, r.Permuted, cv.Error, cv.SE, cv.Best, cv.OneSE, cv.Unconverged, opaque.Get(cv).Eta, local)
 		}
 		if run(1) != run(4) {
 			t.Errorf("family %d: the results differ", f)

@@ -65,7 +65,7 @@ func (p *permuter) catchUp(ctx context.Context, fit *solver.Fitted) error {
 func (p *permuter) start(ctx context.Context, j job.Job, fit *solver.Fitted, first, count int, steps []int) ([]*refit, error) {
 	refits := make([]*refit, count)
 	return refits, parallel.For(ctx, j.Threads, count, func(_, i int) error {
-		order := resample.Shuffle(p.settings.Seed, first+i, fit.View.Samples())
+		order := resample.Shuffle(fit.Seed(p.settings.Seed), first+i, fit.View.Samples())
 		settings := fit.Refit(resample.Pick(fit.Lambdas, steps))
 		outcome := fit.Outcome
 		if p.settings.PermuteResiduals {

@@ -12,20 +12,12 @@ import (
 	"widesel/internal/opaque"
 )
 
-// scorer computes the z of every feature, which takes a pass over the matrix, and keeps the latest.
-type scorer struct {
-	fit     *solver.Fitted
-	sigma   float64
-	threads int
-	// features is nil under normal tails without weights.
-	features *noise.Features
-
-	mu    sync.Mutex
+// latestScores are those of one step. They take a pass over the matrix, so they are kept.
+type latestScores struct {
+	sync.Mutex
 	index int
 	z     []float64
 }
-
-type scored = opaque.Field[*scorer]
 
 // sigmaOf returns the given σ if that is positive, or else √(squares/(n − S − c − 1)). It is +Inf if nothing is left to
 // estimate it from.
@@ -40,44 +32,53 @@ func sigmaOf(fit *solver.Fitted, step *solver.Step, squares, given float64) floa
 	return math.Inf(1)
 }
 
-// Scores returns z_j for each of the view's Features at a step, which is standard normal for noise. It returns nil if
-// σ is neither given nor can be estimated. The caller must not change them.
-func (s *scorer) Scores(ctx context.Context, index int) (_ []float64, err error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.z == nil || s.index != index {
-		s.index = index
-		s.z, err = s.compute(ctx, &s.fit.Steps[index])
+// Scores returns the Z of [Local] for every column of the matrix, at the step with the given index. It is NaN for a column that is
+// no candidate. Scores returns nil if σ is neither given nor can be estimated. The caller must not change them.
+func (r *Result) Scores(ctx context.Context, index int) ([]float64, error) {
+	fit, latest := opaque.Get(r.Path), r.latest
+	latest.Lock()
+	defer latest.Unlock()
+	if latest.z != nil && latest.index == index {
+		return latest.z, nil
 	}
-	return s.z, err
+	z, err := scores(ctx, fit, &fit.Steps[index], r.settings.Sigma)
+	if z == nil {
+		return nil, err
+	}
+	latest.index, latest.z = index, slices.Repeat([]float64{math.NaN()}, fit.View.MatrixColumns())
+	for j, id := range fit.View.Features {
+		latest.z[id] = z[j]
+	}
+	return latest.z, nil
 }
 
-func (s *scorer) compute(ctx context.Context, step *solver.Step) ([]float64, error) {
-	state, err := s.fit.State(ctx, step)
+// scores has one for each of the view's Features.
+func scores(ctx context.Context, fit *solver.Fitted, step *solver.Step, sigma float64) ([]float64, error) {
+	state, err := fit.State(ctx, step)
 	if err != nil {
 		return nil, err
 	}
 	var residuals *noise.Residuals
-	dispersion := state.Dispersion(s.fit.Freedom(len(step.IDs)))
+	dispersion := state.Dispersion(fit.Freedom(len(step.IDs)))
 	switch {
-	case s.features != nil:
+	case fit.Noise != nil:
 		residuals = noise.ResidualsOf(state)
-		dispersion = math.Pow(sigmaOf(s.fit, step, residuals.Squares, s.sigma), 2)
+		dispersion = math.Pow(sigmaOf(fit, step, residuals.Squares, sigma), 2)
 	case state.Quadratic:
-		dispersion = math.Pow(sigmaOf(s.fit, step, step.Deviance, s.sigma), 2)
+		dispersion = math.Pow(sigmaOf(fit, step, step.Deviance, sigma), 2)
 	}
 	if math.IsInf(dispersion, 1) {
 		return nil, nil
 	}
-	z, err := s.partialGradients(ctx, step, state)
+	z, err := partialGradients(ctx, fit, step, state)
 	if err != nil {
 		return nil, err
 	}
 
 	// z = √n u/τ. Under normal tails τ² = dispersion × xᵀWx/n.
 	var curvatures []float64
-	if s.features == nil && !state.Identity {
-		curvatures, err = s.fit.View.Curvatures(ctx, s.threads, state.Variances())
+	if fit.Noise == nil && !state.Identity {
+		curvatures, err = fit.View.Curvatures(ctx, fit.Job.Threads, state.Variances())
 		if err != nil {
 			return nil, err
 		}
@@ -89,19 +90,19 @@ func (s *scorer) compute(ctx context.Context, step *solver.Step) ([]float64, err
 		}
 		z[j] *= math.Sqrt(float64(state.Samples) / max(variance, 1e-250))
 	}
-	if s.features == nil {
+	if fit.Noise == nil {
 		return z, nil
 	}
-	if err := s.features.Correct(ctx, s.threads, residuals, z); err != nil {
+	if err := fit.Noise.Correct(ctx, fit.Job.Threads, residuals, z); err != nil {
 		return nil, err
 	}
 	return z, nil
 }
 
 // partialGradients returns u = xᵀs/n + v β for each feature: its gradient, were it left out of the fit.
-func (s *scorer) partialGradients(ctx context.Context, step *solver.Step, state *glm.State) ([]float64, error) {
-	view := s.fit.View
-	u, err := view.Products(ctx, s.threads, state.Score)
+func partialGradients(ctx context.Context, fit *solver.Fitted, step *solver.Step, state *glm.State) ([]float64, error) {
+	view := fit.View
+	u, err := view.Products(ctx, fit.Job.Threads, state.Score)
 	if err != nil {
 		return nil, err
 	}

@@ -20,7 +20,7 @@ func FromFeatures(ctx context.Context, x *matrix.View, s Settings) (*Kinship, er
 	if err != nil {
 		return nil, err
 	}
-	return wrap(kinship.OfFeatures(ctx, j, opaque.Get(x)))
+	return wrap(kinship.OfFeatures(ctx, j, opaque.Get(x).View))
 }
 
 // FromGroups returns the K that is 1 for samples with the same label, such as a family, a cage or a person's visits.

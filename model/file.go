@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 
+	"widesel/internal/engine/glm"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/match"
 	"widesel/internal/input/study"
@@ -16,7 +17,7 @@ import (
 const format = 2
 
 // familyNames are the families as model.json spells them, in the order of their values.
-var familyNames = []string{"gaussian", "binomial", "poisson", "cox"}
+var familyNames = glm.FamilyNames()
 
 // file is model.json. The linear predictor is the intercept plus each value times its beta.
 type file struct {

@@ -61,7 +61,7 @@ func describe(ctx context.Context, d *ingest.Design, method string, fit forward.
 	f := file{
 		Method:    method,
 		Trait:     strings.Clone(trait.Name),
-		Family:    familyNames[d.Trait.Family],
+		Family:    glm.Kinds[d.Trait.Family].Name,
 		Samples:   len(trait.Rows),
 		Intercept: fit.Intercept,
 		Levels:    cloneLevels(levelsOf(d, columns)),
@@ -96,29 +96,15 @@ func describe(ctx context.Context, d *ingest.Design, method string, fit forward.
 		f.Products = append(f.Products, product{factors, term.Beta})
 	}
 	f.Format = f.leastFormat()
-	isLinearised := d.Kinship != nil && d.Trait.Family != family.Gaussian
-	if d.Trait.Family != family.Cox && !isLinearised {
+	if d.Trait.Family != family.Cox {
 		return &Model{f}, nil
 	}
-	fit.Intercept = 0
 	link, err := fittedLink(ctx, d, fit, centres)
 	if err != nil {
 		return nil, err
 	}
-	// A mixed model's intercept is good only to first order, so it is fitted again in the family itself.
-	outcome := glm.OutcomeOf(d.Trait)
-	if isLinearised {
-		beside := outcome
-		beside.Offset = slices.Clone(link)
-		if outcome.Offset != nil {
-			floats.Add(beside.Offset, outcome.Offset)
-		}
-		f.Intercept = glm.NewLoss(beside).Shape().NullIntercept
-	}
-	if d.Trait.Family == family.Cox {
-		f.Ties = d.Trait.Ties.String()
-		f.Baselines = newBaselines(outcome, link, f.Levels[f.Strata])
-	}
+	f.Ties = d.Trait.Ties.String()
+	f.Baselines = newBaselines(glm.OutcomeOf(d.Trait), link, f.Levels[f.Strata])
 	return &Model{f}, nil
 }
 
@@ -137,10 +123,10 @@ func levelsOf(d *ingest.Design, features map[int]feature) map[string][]string {
 	return levels
 }
 
-// fittedLink returns the linear predictor of the design's own samples, without any offset.
+// fittedLink returns the linear predictor of the design's own samples, without any offset. Cox has no intercept.
 func fittedLink(ctx context.Context, d *ingest.Design, fit forward.Model, centres map[int]float64) ([]float64, error) {
 	view := opaque.Get(d.X)
-	link := slices.Repeat([]float64{fit.Intercept}, view.Samples())
+	link := make([]float64, view.Samples())
 	for k, c := range opaque.Get(d).Trait.Covariates {
 		floats.AddScaled(link, fit.Covariates[k], c.Values)
 	}

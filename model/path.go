@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"widesel/family"
 	"widesel/ingest"
+	"widesel/internal/opaque"
 	"widesel/lasso"
 )
 
@@ -45,18 +45,11 @@ func (m *Model) WithPath(ctx context.Context, d *ingest.Design, path *lasso.Path
 	f := m.file
 	f.Levels, f.Path = union.file.Levels, &wholePath{Features: append([]feature{}, union.file.Features...)}
 	for _, s := range path.Steps {
-		// Described without its features, a step is quick. But a mixed model's intercept is refitted beside them.
-		described := s
-		if d.Kinship == nil || d.Trait.Family == family.Gaussian || d.Trait.Family == family.Cox {
-			described.Selected, described.Forced = nil, nil
-		}
-		own, err := FromLasso(ctx, d, described)
-		if err != nil {
-			return nil, err
-		}
-		kept := step{s.Lambda, own.file.Intercept, []float64{}, []int{}, []float64{}}
-		for _, c := range own.file.Covariates {
-			kept.Covariates = append(kept.Covariates, c.Beta)
+		kept := step{s.Lambda, s.Intercept, []float64{}, []int{}, []float64{}}
+		for k, c := range opaque.Get(d).Trait.Covariates {
+			if !c.IsComponent {
+				kept.Covariates = append(kept.Covariates, s.Covariates[k])
+			}
 		}
 		for _, c := range slices.Concat(s.Selected, s.Forced) {
 			kept.Places, kept.Betas = append(kept.Places, places[c.Feature]), append(kept.Betas, c.Beta)

@@ -27,7 +27,6 @@ type PredictSettings struct {
 	Times []float64
 	// Observed, if set, says where the samples' trait is, by which the predictions are then judged.
 	Observed *Observed
-	request
 }
 
 // Observed names the columns of a trait, as [ingest.TraitSettings] does. What is left empty is as in the fit.
@@ -47,9 +46,6 @@ type Measure struct {
 	// Gain is by how much Value is better than that of the covariates' part of the model alone.
 	Gain, GainLower, GainUpper float64
 }
-
-// request holds the command's input flags, which stand in for the exported settings that name files and columns.
-type request = opaque.Field[*study.Options]
 
 // Prediction has one value in each slice for each sample, in the order of the data.
 type Prediction struct {
@@ -96,34 +92,30 @@ type audit struct {
 // Predict applies the model to data that are open. Features are found by ID, or by position and alleles,
 // allowing for swapped alleles and the other strand. It is an error if most are not found.
 func (m *Model) Predict(ctx context.Context, data *ingest.Data, s PredictSettings) (*Prediction, error) {
-	opt := s.addTo(opaque.Get(data).Options)
+	opt := s.addTo(opaque.Get(data))
 	p := newPredictor(m, s, opt)
-	// The copy owns no files, and lacks the columns of text that would only be warned of.
-	set := *opt.Set
-	set.Release = nil
-	set.Text = slices.DeleteFunc(slices.Clone(set.Text), func(c dataset.TextColumn) bool { return !p.wants(dataset.Feature{ID: c.Name}) })
-	opt.Set = &set
-	opt.Ignore = nil // It keeps columns out of a fit, and this fit is made.
+	if opt.Set != nil { // The copy owns no files, and lacks the columns of text that would only be warned of.
+		set := *opt.Set
+		set.Release = nil
+		set.Text = slices.DeleteFunc(slices.Clone(set.Text), func(c dataset.TextColumn) bool { return !p.wants(dataset.Feature{ID: c.Name}) })
+		opt.Set = &set
+		opt.Ignore = nil // It keeps columns out of a fit, and this fit is made.
+	}
 	return p.predict(ctx, opt)
 }
 
 // PredictFiles is [Model.Predict] for files whose layout can be detected. It reads only the features that the
 // model needs, which saves time and memory.
 func (m *Model) PredictFiles(ctx context.Context, paths []string, s PredictSettings) (*Prediction, error) {
-	opt := s.addTo(study.Options{})
-	if flags := opaque.Get(&s); flags != nil {
-		opt = *flags
-	}
-	opt.Data = paths
-	return newPredictor(m, s, opt).predict(ctx, opt)
+	return m.Predict(ctx, opaque.With(new(ingest.Data), study.Options{Data: paths}), s)
 }
 
 // addTo completes the options that say how the data are read.
 func (s PredictSettings) addTo(opt study.Options) study.Options {
-	opt.Covar = study.Listed(s.CovariateFile)
-	opt.Keep, opt.Remove = study.Listed(s.KeepFile), study.Listed(s.RemoveFile)
+	opt.Covar = slices.Concat(opt.Covar, study.Listed(s.CovariateFile))
+	opt.Keep, opt.Remove = slices.Concat(opt.Keep, study.Listed(s.KeepFile)), slices.Concat(opt.Remove, study.Listed(s.RemoveFile))
 	if o := s.Observed; o != nil {
-		opt.Pheno, opt.PhenoNames = study.Listed(o.File), study.Listed(o.Name)
+		opt.Pheno, opt.PhenoNames = slices.Concat(opt.Pheno, study.Listed(o.File)), slices.Concat(opt.PhenoNames, study.Listed(o.Name))
 		opt.Event, opt.Case, opt.Weights, opt.Entry = o.Event, o.Case, o.Weights, o.Entry
 	}
 	opt.Warn = s.Warn

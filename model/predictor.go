@@ -11,6 +11,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/accuracy"
+	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/match"
@@ -190,7 +191,7 @@ func (p *predictor) score(ctx context.Context, found *match.Matching, n int) (sc
 
 // responses inverts the link. A probability or a count needs the intercept, so a score alone gives NaN.
 func responses(f family.Family, link []float64, scoreOnly bool) []float64 {
-	if scoreOnly && (f == family.Binomial || f == family.Poisson) {
+	if kind := &glm.Kinds[f]; scoreOnly && kind.HasIntercept && kind.Ratio != "" {
 		return slices.Repeat([]float64{math.NaN()}, len(link))
 	}
 	return accuracy.Responses(f, link)

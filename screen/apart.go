@@ -5,39 +5,28 @@ import (
 	"slices"
 
 	"widesel/family"
-	"widesel/internal/engine/design"
-	"widesel/internal/engine/glm"
-	"widesel/internal/job"
+	"widesel/internal/engine/setup"
 )
 
-// fitApart tests the features of each of the view's groups in its own samples, and the rest in all of them.
-// The q-values are over all the tests.
-func fitApart(ctx context.Context, j job.Job, view *design.View, trait family.Trait, tails family.Tails) (*Result, error) {
-	j.Work = nil // The result is saved whole.
-	r := &Result{Tests: untested(view.Features)}
-	r.Tails = family.NormalTails
-	err := glm.EachPart(ctx, j.Threads, view, trait, func(part *design.View, trait family.Trait) error {
-		tested, err := fit(ctx, j, part, trait, tails)
-		if err == nil {
-			r.merge(tested, view.Features)
-		}
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	adjust(r.Tests)
-	return r, nil
+// savedParts is the unit of work that holds the tests of all the parts.
+type savedParts struct {
+	Tests []Test
+	family.TailChoice
 }
 
-// merge takes in the tests of some of the features. Saddlepoint tails are reported if any part needed them.
-func (r *Result) merge(part *Result, features []int32) {
-	for _, test := range part.Tests {
-		at, _ := slices.BinarySearch(features, int32(test.Feature))
-		r.Tests[at] = test
-	}
-	r.Excess = max(r.Excess, part.Excess)
-	if part.Tails == family.SaddlepointTails {
-		r.Tails = part.Tails
-	}
+// testParts tests each part of the features in its own samples. The q-values are over all the tests, and saddlepoint tails
+// are reported if any part needed them.
+func testParts(ctx context.Context, t *setup.Trait) (savedParts, error) {
+	all := savedParts{untested(t.View.Features), t.TailChoice}
+	err := t.EachPart(ctx, func(part *setup.Trait) error {
+		if all.Excess = max(all.Excess, part.Excess); part.OwnTails() {
+			all.Tails = part.Tails
+		}
+		return part.Test(ctx, func(j int) *setup.Test {
+			at, _ := slices.BinarySearch(t.View.Features, part.View.Features[j])
+			return (*setup.Test)(&all.Tests[at])
+		})
+	})
+	adjust(all.Tests)
+	return all, err
 }

@@ -33,7 +33,7 @@ func AmongLoci(ctx context.Context, tests []Test, m *loci.Map, target float64, t
 	for k, t := range best {
 		features[k] = t.Feature
 	}
-	ids, err := opaque.Get(m).IDs(features)
+	ids, err := opaque.Get(m).View.IDs(features)
 	if err != nil {
 		return nil, err
 	}

@@ -5,9 +5,10 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"widesel/family"
-	"widesel/internal/engine/glm"
+	"widesel/internal/job/work"
 	"widesel/internal/opaque"
 	"widesel/internal/testkit/reference"
 	"widesel/matrix"
@@ -25,11 +26,7 @@ func TestSavedTestsWithoutSlopesGetThem(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want, err := Run(t.Context(), x, trait, Settings{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	null, err := glm.NewNull(t.Context(), opaque.Get(x), trait)
+	want, err := Run(t.Context(), x, trait, Settings{Tails: family.NormalTails})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -37,7 +34,16 @@ func TestSavedTestsWithoutSlopesGetThem(t *testing.T) {
 	for j := range saved {
 		saved[j].Beta, saved[j].SE = math.NaN(), math.NaN()
 	}
-	if err := addSlopes(t.Context(), 1, opaque.Get(x), null, saved); err != nil || !slices.Equal(saved, want) {
-		t.Errorf("got %v, want %v: %v", saved, want, err)
+	units := work.Open(t.TempDir(), time.Hour, nil)
+	defer units.Close()
+	source := opaque.Get(x)
+	source.Job.Work = units.Scope("aa", work.Shard{})
+	work.Save(source.Job.Work, "tests", saved)
+	if err := units.Flush(); err != nil {
+		t.Fatal(err)
+	}
+	got, err := Run(t.Context(), opaque.With(new(matrix.View), source), trait, Settings{Tails: family.NormalTails})
+	if used, _ := units.Survey(nil); err != nil || used != 1 || !slices.Equal(got, want) {
+		t.Errorf("from %d units got %v, want %v: %v", used, got, want, err)
 	}
 }

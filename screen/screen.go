@@ -9,13 +9,8 @@ import (
 	"slices"
 
 	"widesel/family"
-	"widesel/internal/engine/design"
-	"widesel/internal/engine/glm"
-	"widesel/internal/engine/noise"
-	"widesel/internal/engine/tail"
+	"widesel/internal/engine/setup"
 	"widesel/internal/job"
-	"widesel/internal/job/limit"
-	"widesel/internal/job/parallel"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -26,11 +21,7 @@ type Settings struct {
 	Threads int
 	// Tails are those of the p-values.
 	Tails family.Tails
-
-	jobField
 }
-
-type jobField = opaque.Job
 
 // Test is the evidence for one feature. Every number is NaN if the feature is collinear with the covariates.
 type Test struct {
@@ -56,7 +47,10 @@ type Result struct {
 	Tests []Test
 	// TailChoice gives the tails of the p-values.
 	family.TailChoice
+	prepared
 }
+
+type prepared = opaque.Field[*setup.Trait]
 
 // Run is Fit for the tests alone.
 func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([]Test, error) {
@@ -70,72 +64,38 @@ func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([
 // Fit tests each feature against a trait, whose values are those of the view's samples. In a view from
 // package ingest, the variants on X are tested in the samples of known sex, and those on Y in the males.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
-	if err := limit.Check("screen: Threads", s.Threads, limit.Threads); err != nil {
-		return nil, err
-	}
-	j := opaque.JobOf(&s, s.Threads)
-	view, err := glm.Weigh(ctx, j.Threads, opaque.Get(x), trait)
+	t, err := setup.New(ctx, opaque.Get(x), trait, setup.Options{Threads: s.Threads, For: setup.Tests, Tails: s.Tails})
 	if err != nil {
 		return nil, err
 	}
-	if w := view.Whitened(); w != nil {
-		if view, err = w.ForTests(ctx, j.Threads); err != nil {
-			return nil, err
+	r := &Result{TailChoice: t.TailChoice}
+	if t.HasParts() {
+		// The same covariates give other tests if one of them is for the parts only.
+		key := fmt.Sprintf("parts-%s-%t", s.Tails, t.View.Apart.Covariate != nil)
+		var saved savedParts
+		saved, err = job.Do(t.Job, key, func(job.Job) (savedParts, error) { return testParts(ctx, t) })
+		r.Tests, r.TailChoice = saved.Tests, saved.TailChoice
+	} else {
+		r.Tests, err = job.Do(t.Job, "tests", func(job.Job) ([]Test, error) { return testAll(ctx, t) })
+		if slices.ContainsFunc(r.Tests, lacksSlope) {
+			r.Tests, err = testAll(ctx, t)
 		}
 	}
-	if len(view.Apart.Groups) == 0 {
-		return fit(ctx, j, view, trait, s.Tails)
-	}
-	if _, err := glm.NewNull(ctx, view, trait); err != nil { // A fault in the trait is no group's own.
+	if err != nil {
 		return nil, err
 	}
-	// The same covariates give other tests if one of them is for the groups only.
-	key := fmt.Sprintf("parts-%s-%t", s.Tails, view.Apart.Covariate != nil)
-	return job.Do(j, key, func(j job.Job) (*Result, error) { return fitApart(ctx, j, view, trait, s.Tails) })
+	return opaque.With(r, t), nil
 }
 
-// fit tests every feature in all the samples.
-func fit(ctx context.Context, j job.Job, view *design.View, trait family.Trait, tails family.Tails) (*Result, error) {
-	null, err := glm.NewNull(ctx, view, trait)
-	if err != nil {
-		return nil, err
-	}
-	if err := null.NeedFreedom(); err != nil {
-		return nil, err
-	}
-	r := new(Result)
-	r.TailChoice, err = noise.Choose(ctx, j.Threads, view, null, 0, tails)
-	if err != nil {
-		return nil, err
-	}
-	ownTails := r.Tails == family.SaddlepointTails
-	if ownTails {
-		j.Work = j.Work.Variant("saddlepoint")
-	}
-	r.Tests, err = job.Do(j, "tests", func(j job.Job) ([]Test, error) {
-		tests, left, err := scoreTests(ctx, j.Threads, view, null)
-		if err == nil && (ownTails || null.Fit.Weighted) {
-			err = correct(ctx, j.Threads, view, null, ownTails, tests, left)
-		}
-		adjust(tests)
-		return tests, err
-	})
-	if err != nil {
-		return nil, err
-	}
-	return r, addSlopes(ctx, j.Threads, view, null, r.Tests)
-}
+// lacksSlope is true of a test that was saved by a release that had slopes for the gaussian family only.
+func lacksSlope(t Test) bool { return math.IsNaN(t.Beta) && !math.IsNaN(t.Statistic) }
 
-// addSlopes completes tests that were saved by a release that had slopes for the gaussian family only.
-func addSlopes(ctx context.Context, threads int, view *design.View, null *glm.Null, tests []Test) error {
-	if !slices.ContainsFunc(tests, func(t Test) bool { return math.IsNaN(t.Beta) && !math.IsNaN(t.Statistic) }) {
-		return nil
-	}
-	fresh, _, err := scoreTests(ctx, threads, view, null)
-	for j, t := range fresh {
-		tests[j].Beta, tests[j].SE = t.Beta, t.SE
-	}
-	return err
+// testAll tests every feature in all the samples.
+func testAll(ctx context.Context, t *setup.Trait) ([]Test, error) {
+	tests := untested(t.View.Features)
+	err := t.Test(ctx, func(j int) *setup.Test { return (*setup.Test)(&tests[j]) })
+	adjust(tests)
+	return tests, err
 }
 
 // untested returns a test with no numbers for each feature.
@@ -146,58 +106,6 @@ func untested(features []int32) []Test {
 		tests[j] = Test{int(id), nan, nan, nan, nan, nan, nan}
 	}
 	return tests
-}
-
-// scoreTests gives each feature its slope, statistic and normal p-value. It also returns the share of each feature's
-// information that the covariates leave.
-func scoreTests(ctx context.Context, threads int, view *design.View, null *glm.Null) (tests []Test, left []float64, err error) {
-	state := null.Fit
-	curvatures, err := state.Curvatures(ctx, threads, view)
-	if err != nil {
-		return nil, nil, err
-	}
-	tests = untested(view.Features)
-	left = make([]float64, len(tests))
-	n, freedom := float64(view.Samples()), null.Freedom(0)
-	dispersion := state.Dispersion(freedom)
-	return tests, left, null.Marginals(ctx, threads, view, curvatures, func(j int, gradient, curvature float64) {
-		t := &tests[j]
-		gain := n * gradient * gradient / curvature
-		t.Statistic, t.LogP = state.Test(gain/dispersion, freedom)
-		t.NormalLogP = t.LogP
-		left[j] = curvature / curvatures[j]
-		variance := dispersion
-		if state.Quadratic {
-			variance = max(state.Deviance-gain, 0) / float64(freedom-1) // σ², with the feature in the model
-		}
-		_, sd := view.Scaling(view.Features[j])
-		t.Beta = gradient / curvature / sd
-		t.SE = math.Sqrt(variance/(n*curvature)) / sd
-	})
-}
-
-// correct gives the features with large statistics the p-values of their own tails, and all of them those that weights need.
-func correct(ctx context.Context, threads int, view *design.View, null *glm.Null, ownTails bool, tests []Test, left []float64) error {
-	tester := noise.NewTester(null.Fit, null.Basis.Frame, ownTails)
-	return parallel.Blocks(ctx, threads, len(tests), 1024, func(_, lo, hi int) error {
-		scratch := view.Vector()
-		for j := lo; j < hi; j++ {
-			t := &tests[j]
-			if math.IsNaN(t.Statistic) || !noise.Needed(null.Fit, ownTails, t.Statistic) {
-				continue
-			}
-			x, err := view.Fetch(ctx, view.Features[j:j+1])
-			if err != nil {
-				return err
-			}
-			p := tester.Correct(t.LogP, &x[0], left[j], scratch)
-			t.LogP, t.NormalLogP = p.Log, p.Normal
-			if null.Fit.Weighted && t.NormalLogP < -1e-9 { // Nearer to 1, a p-value has lost its digits.
-				t.SE = math.Abs(t.Beta) / tail.Deviate(t.NormalLogP)
-			}
-		}
-		return nil
-	})
 }
 
 // adjust fills in the q-values.

@@ -9,10 +9,9 @@ import (
 
 	"widesel/effects"
 	"widesel/family"
-	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
-	"widesel/internal/engine/solver"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/stepwise"
 	"widesel/internal/job"
 	"widesel/internal/job/memory"
@@ -28,63 +27,57 @@ type savedSplit struct {
 	P   []float64
 }
 
-// half is some of the samples.
-type half struct {
-	view *design.View
-	null *glm.Null
+func newHalf(ctx context.Context, j job.Job, whole *setup.Trait, samples []int, features []int32) (*setup.Trait, error) {
+	h, err := whole.Subset(ctx, j, samples, features)
+	if err != nil {
+		return nil, err
+	}
+	if err := h.NeedFreedom(); err != nil {
+		return nil, resample.Unfit(err)
+	}
+	return h.AsMeasurement(), nil
 }
 
-func newHalf(ctx context.Context, threads int, whole *solver.Problem, samples []int, features []int32) (h half, err error) {
-	if h.view, h.null, err = whole.Resample(ctx, threads, whole.View, samples, features); err != nil {
-		return h, err
-	}
-	if err := h.null.NeedFreedom(); err != nil {
-		return h, resample.Unfit(err)
-	}
-	return h, nil
-}
-
-func (h half) x() *matrix.View { return opaque.With(new(matrix.View), h.view) }
+func handle(h *setup.Trait) *matrix.View { return opaque.With(new(matrix.View), h.Source()) }
 
 // mostSelected keeps the second half's model small enough to test: three samples, or five cases or events, for each feature.
 func mostSelected(trait family.Trait) int {
 	const most = 1000
-	n, marked := len(trait.Y)/2, int(floats.Sum(resample.Marks(trait)))/2
-	switch trait.Family {
-	case family.Binomial:
-		return max(1, min(marked/5, (n-marked)/5, most))
-	case family.Cox:
+	n, marked, kind := len(trait.Y)/2, int(floats.Sum(glm.Marks(trait)))/2, &glm.Kinds[trait.Family]
+	if kind.Unmarked != "" {
+		marked = min(marked, n-marked)
+	}
+	if kind.Marked != "" {
 		return max(1, min(marked/5, most))
 	}
 	return max(1, min((n-len(trait.Covariates))/3, most))
 }
 
-// run makes the b-th split. The halves are balanced on cases or events.
-func (s *Settings) run(ctx context.Context, j job.Job, whole *solver.Problem, b int) (out savedSplit, err error) {
-	trait := whole.Trait(whole.View)
-	seed := resample.Seed(s.Seed, "halves") // They must not be the folds of a cross-validation.
-	selecting, testing := resample.Split(resample.Folds(seed, b, 2, resample.Marks(trait)), 0)
-	first, err := newHalf(ctx, j.Threads, whole, selecting, whole.View.Features)
-	if err != nil || len(first.view.Features) == 0 {
+// run makes the b-th split.
+func (s *Settings) run(ctx context.Context, j job.Job, whole *setup.Trait, b int) (out savedSplit, err error) {
+	seed := resample.Seed(whole.Seed(s.Seed), "halves") // They must not be the folds of a cross-validation.
+	testing, selecting := whole.Halves(seed, b)
+	first, err := newHalf(ctx, j, whole, selecting, whole.View.Features)
+	if err != nil || len(first.View.Features) == 0 {
 		return out, err
 	}
-	selected, tails, err := s.choose(ctx, j, first, mostSelected(trait))
+	selected, tails, err := s.choose(ctx, first, mostSelected(whole.Given.Trait))
 	if err != nil || len(selected) == 0 {
 		return out, err
 	}
-	second, err := newHalf(ctx, j.Threads, whole, testing, selected)
+	second, err := newHalf(ctx, j, whole, testing, selected)
 	if err != nil {
 		return out, err
 	}
-	return second.test(ctx, j.Threads, len(selected), tails)
+	return test(ctx, second, len(selected), tails)
 }
 
 // choose selects generously, since a cause that is left out lends its effect to its neighbours. It takes the last step whose
 // marginal false discovery rate is at most 0.8, on a coarse grid.
-func (s *Settings) choose(ctx context.Context, j job.Job, h half, most int) ([]int32, family.Tails, error) {
+func (s *Settings) choose(ctx context.Context, h *setup.Trait, most int) ([]int32, family.Tails, error) {
 	const steps, target = 50, 0.8
-	path := lasso.Settings{Penalty: s.Penalty, Alpha: s.Alpha, Gamma: s.Gamma, Steps: steps, MaxFeatures: most, Threads: j.Threads}
-	r, err := mfdr.Fit(ctx, h.x(), h.null.Trait(h.view), mfdr.Settings{Path: *opaque.With(&path, j), Target: target, Tails: s.Tails})
+	path := lasso.Settings{Penalty: s.Penalty, Alpha: s.Alpha, Gamma: s.Gamma, Steps: steps, MaxFeatures: most, Threads: h.Job.Threads}
+	r, err := mfdr.Fit(ctx, handle(h), h.Data, mfdr.Settings{Path: path, Target: target, Tails: s.Tails})
 	if err != nil {
 		return nil, 0, err
 	}
@@ -98,21 +91,21 @@ func (s *Settings) choose(ctx context.Context, j job.Job, h half, most int) ([]i
 //
 // Wald's test is too bold where normal tails fail. There a feature must also pass its own test alone, with its own tail. A feature
 // that separates the outcomes has no Wald test, and gets the score test given the rest.
-func (h half) test(ctx context.Context, threads, selected int, tails family.Tails) (out savedSplit, err error) {
-	features := make([]int, len(h.view.Features))
-	for k, id := range h.view.Features {
+func test(ctx context.Context, h *setup.Trait, selected int, tails family.Tails) (out savedSplit, err error) {
+	features := make([]int, len(h.View.Features))
+	for k, id := range h.View.Features {
 		features[k] = int(id)
 	}
-	fit, err := effects.Together(ctx, h.x(), h.null.Trait(h.view), features, effects.Settings{Threads: threads})
+	fit, err := effects.Together(ctx, handle(h), h.Data, features, effects.Settings{Threads: h.Job.Threads})
 	if err != nil {
 		return out, err
 	}
 	logCount := math.Log(float64(selected))
-	for k, id := range h.view.Features {
+	for k, id := range h.View.Features {
 		logP := []float64{fit.Selected[k].LogP()}
 		if fit.Selected[k].Status == effects.Separated {
-			order := append(slices.Delete(slices.Clone(h.view.Features), k, k+1), id)
-			steps, err := stepwise.Follow(ctx, h.view, h.null, order, tails == family.SaddlepointTails)
+			order := append(slices.Delete(slices.Clone(h.View.Features), k, k+1), id)
+			steps, err := stepwise.Follow(ctx, h.View, h.Null, order, tails == family.SaddlepointTails)
 			if err != nil {
 				return out, err
 			}
@@ -124,7 +117,7 @@ func (h half) test(ctx context.Context, threads, selected int, tails family.Tail
 			continue
 		}
 		if tails == family.SaddlepointTails {
-			alone, err := stepwise.Follow(ctx, h.view, h.null, []int32{id}, true)
+			alone, err := stepwise.Follow(ctx, h.View, h.Null, []int32{id}, true)
 			if err != nil {
 				return out, err
 			}

@@ -2,7 +2,8 @@
 // that of Meinshausen, Meier and Bühlmann, "P-values for high-dimensional regression".
 //
 // Each split selects features on one half of the samples, and tests them together on the other. Unlike a marginal false
-// discovery, a feature is null here if it adds nothing to the rest of the selection. The samples must be independent.
+// discovery, a feature is null here if it adds nothing to the rest of the selection. The halves must be independent, so they take
+// the trait's Groups whole, and a mixed model needs a sparse relationship matrix.
 package split
 
 import (
@@ -15,7 +16,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/resample"
-	"widesel/internal/engine/solver"
+	"widesel/internal/engine/setup"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
@@ -38,11 +39,7 @@ type Settings struct {
 	Threads int
 	// Progress, if set, is told how many splits are done.
 	Progress func(done, total int)
-
-	jobField
 }
-
-type jobField = opaque.Job
 
 // Result has a test of each feature.
 type Result struct {
@@ -63,20 +60,22 @@ type Test struct {
 // Fit tests each penalised feature of a view.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
 	s.Splits = cmp.Or(s.Splits, 100)
-	if err := cmp.Or(limit.Check("split: Splits", s.Splits, limit.Resamples), limit.Check("split: Threads", s.Threads, limit.Threads)); err != nil {
+	if err := limit.Check("split: Splits", s.Splits, limit.Resamples); err != nil {
 		return nil, err
 	}
-	if s.Splits < 0 || opaque.Get(x).Whitened() != nil {
-		return nil, errors.New("split: Splits must not be negative, and the samples must not be those of a mixed model")
-	}
-	whole, err := solver.NewProblem(ctx, s.Threads, opaque.Get(x), trait)
-	if err != nil {
+	whole, err := setup.New(ctx, opaque.Get(x), trait, setup.Options{Threads: s.Threads, For: setup.Halves, Tails: s.Tails})
+	switch {
+	case err != nil:
 		return nil, err
+	case s.Splits < 0:
+		return nil, errors.New("split: Splits must not be negative")
+	case whole.View.Whitened() != nil && whole.Data.Groups == nil:
+		return nil, errors.New("most of the samples are related to each other, so they have no two independent halves: give a sparser relationship matrix")
 	}
-	j, view := opaque.JobOf(&s, s.Threads), whole.View
+	j, view := whole.Job, whole.View
 	const vectors = 300
 	series := job.Series{Key: "halving", Count: s.Splits, Progress: s.Progress,
-		Bytes: view.SubsetBytes + 8*vectors*int64(view.Samples()) + 4*int64(mostSelected(trait))*view.ColumnBytes}
+		Bytes: view.SubsetBytes + 8*vectors*int64(view.Samples()) + 4*int64(mostSelected(whole.Given.Trait))*view.ColumnBytes}
 	values := map[int32][]float64{}
 	run := func(j job.Job, b int) (savedSplit, error) { return s.run(ctx, j, whole, b) }
 	unfit, why, err := resample.Each(ctx, j, series, run, func(one savedSplit) {

@@ -12,7 +12,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/resample"
-	"widesel/internal/engine/solver"
+	"widesel/internal/engine/setup"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/internal/testkit/reference"
@@ -74,16 +74,16 @@ func TestASplitIsLeastSquaresOnTheOtherHalf(t *testing.T) {
 	rng, ctx := rand.New(rand.NewPCG(2, 2)), t.Context()
 	columns := normals(rng, n, 300)
 	trait := reference.Trait(rng, family.Gaussian, columns[:4], reference.Sequence(n), 1)
-	whole, _ := solver.NewProblem(ctx, 1, opaque.Get(viewOf(t, columns)), trait)
+	whole, _ := setup.New(ctx, opaque.Get(viewOf(t, columns)), trait, setup.Options{Threads: 1})
 	s := Settings{Tails: family.NormalTails, Seed: 5}
 	got, err := s.run(ctx, job.Job{}, whole, 3)
 	if err != nil || len(got.IDs) == 0 {
 		t.Fatal(got, err)
 	}
 
-	selecting, testing := resample.Split(resample.Folds(resample.Seed(5, "halves"), 3, 2, make([]float64, n)), 0)
-	first, _ := newHalf(ctx, 1, whole, selecting, whole.View.Features)
-	selected, _, _ := s.choose(ctx, job.Job{}, first, mostSelected(trait))
+	selecting, testing := resample.Split(setup.Units(trait).Folds(resample.Seed(5, "halves"), 3, 2), 0)
+	first, _ := newHalf(ctx, job.Job{}, whole, selecting, whole.View.Features)
+	selected, _, _ := s.choose(ctx, first, mostSelected(trait))
 	x := mat.NewDense(n/2, len(selected)+2, nil)
 	for k, id := range selected {
 		x.SetCol(k, resample.Pick(columns[id], testing))

@@ -49,7 +49,7 @@ func (l *lab) newRelatedCohort(r simulate.Relatives, correlation float64) *relat
 		c.kinship = must(mixed.FromFeatures(l.ctx, c.view, mixed.Settings{}))
 	}
 	var err error
-	c.components, _, err = structure.Components(l.ctx, job.Job{}, opaque.Get(c.view), 10)
+	c.components, _, err = structure.Components(l.ctx, job.Job{}, opaque.Get(c.view).View, 10)
 	must(0, err)
 	c.environment = func(rng *rand.Rand) []float64 {
 		values, effects := make([]float64, cohortSamples), normals(rng, cohortSamples)
@@ -104,7 +104,6 @@ func (c *relatedCohort) compare(kind string, methods []string, count, replicates
 		score, causal := c.data.drawScore(rng, count)
 		floats.AddScaled(score, math.Sqrt(sharedVariance), c.environment(rng))
 		y := c.data.drawTrait(rng, kind, score)
-		var null *mixed.Model // The first model is the same for all three methods.
 		for _, method := range methods {
 			command, adjustment, _ := strings.Cut(method, ", ")
 			var selected []int
@@ -120,13 +119,9 @@ func (c *relatedCohort) compare(kind string, methods []string, count, replicates
 				adjusted.Covariates = slices.Concat(y.Covariates, c.components)
 				fit(c.view, adjusted)
 			default:
-				if null == nil {
-					null = must(mixed.Whiten(c.ctx, c.view, y, c.kinship, mixed.Settings{Threads: 1}))
-				}
-				if fit(null.X, null.Trait); command != "screen" && len(selected) > 0 {
-					m := must(null.Beside(c.ctx, selected))
-					fit(m.X, m.Trait)
-				}
+				x := opaque.Get(c.view)
+				x.Relatives.K = opaque.Get(c.kinship) // as in a design with relatives
+				fit(opaque.With(new(matrix.View), x), y)
 			}
 			o[method+"false share"], o[method+"power"] = judge(selected, causal)
 		}

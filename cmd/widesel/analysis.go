@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,14 +19,11 @@ type sharedFlags struct {
 	run.Options
 	resources   *resourceFlags
 	ties, count string
-	// names are the flags that are no part of the recipe, because the data as read, or the names of the
-	// saved units, stand for them.
-	names map[string]bool
 }
 
-// analysisFlags adds the shared flags. It must come before any others are added.
+// analysisFlags adds the shared flags.
 func analysisFlags(cmd *cobra.Command) *sharedFlags {
-	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, ties: "breslow", count: "features", names: map[string]bool{}}
+	opt := &sharedFlags{Options: run.Options{Family: "gaussian", Tails: "auto", MAC: -1, Geno: 1}, ties: "breslow", count: "features"}
 	groupFlags(cmd)
 	f, s := cmd.Flags(), &opt.Study
 	f.Var(several(&s.Pheno), "pheno", "`FILE` of traits (may be repeated; default: columns of DATA, or a .fam's PHENO1)")
@@ -64,7 +60,6 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	f.BoolVar(&opt.NoReport, "no-report", false, "write no HTML report")
 	f.BoolVar(&opt.Loci.FineMap, "finemap", false, "give each locus its credible sets: the features that may be its causes")
 	f.StringVar(&opt.Loci.Genes, "genes", "", "name each locus's nearest genes from `FILE`: GTF, GFF3 or BED, in the build of DATA")
-	f.VisitAll(func(flag *pflag.Flag) { opt.names[flag.Name] = true })
 	opt.Loci.Kb = 250
 	f.Var(choice(&opt.count, "features", "loci"), "count", "what the target rate is a share of")
 	f.Var(number(&opt.Loci.Kb, interval{"from 0 to 1,000,000", func(x float64) bool { return x >= 0 && x <= 1e6 }}), "locus-kb",
@@ -98,13 +93,7 @@ func runAnalysis(cmd *cobra.Command, data []string, opt *sharedFlags, method run
 	opt.Loci.Count = opt.count == "loci"
 	opt.Study.Holdout.Seed = opt.Seed
 	describeRun(cmd, data, &opt.Options, opt.resources)
-	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		if !opt.names[f.Name] && f.Value.String() != f.DefValue {
-			opt.Recipe = append(opt.Recipe, f.Name+"="+f.Value.String())
-		}
-	})
-	slices.Sort(opt.Recipe)
-	opt.Recipe = append(opt.Recipe, cmd.Name())
+	opt.Recipe, opt.FormerRecipe = recipes(cmd, opt.Study.Holdout.File)
 	if err := readSaveEvery(&opt.Options); err != nil {
 		return err
 	}

@@ -57,7 +57,7 @@ PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.
 	f.Var(orWord(number(&s.Threshold, fraction), "boot", &s.BootstrapThreshold), "fvr-threshold", "p-value above which a step counts as false (default: 0.5)")
 	f.Var(count(&s.Bags, 1, limit.Resamples), "bag", "average the chosen models of this many bootstrap samples")
 	f.BoolVar(&s.PIE, "pie", false, "for gaussian, measure how unstable the chosen model is")
-	flags.addLevel(cmd, &flags.method.Effects)
+	levelFlag(cmd, &flags.method.Effects)
 	cmd.RunE = flags.run
 	return cmd
 }

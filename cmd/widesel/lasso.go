@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"widesel/internal/input/format/grm"
 	"widesel/internal/input/study"
 	"widesel/internal/job/limit"
 	"widesel/internal/run"
@@ -50,7 +51,6 @@ PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.
 	f.Var(count(&m.Permutations, 0, limit.Resamples), "perm", "estimate the mFDR from this many shuffles too, and select by that")
 	f.Var(choice(&flags.permute, "outcome", "residuals"), "permute", "what to shuffle; residuals are for gaussian")
 	f.Var(count(&m.Splits, 1, limit.Resamples), "split", "also give p-values, by selecting on half of the samples and testing on the rest, this many times")
-	flags.names["split"] = true // more splits only add units
 	f.Var(count(&m.Folds, 2, limit.Samples), "cv", "cross-validate with this many folds")
 	f.StringVar(&flags.Study.Folds, "cv-folds", "", "cross-validate with the folds in the column `NAME`")
 	f.Var(holdout(&flags.Study.Holdout), "holdout", "keep out the samples that a file lists, or a random share, and choose the step that predicts them best")
@@ -61,7 +61,6 @@ PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.
 	f.Var(number(&path.Gamma, positive), "gamma", "concavity (default: 3 for mcp, 3.7 for scad)")
 	f.BoolVar(&path.Adaptive, "adaptive", false, "take penalty factors from an unpenalised fit; it has no mFDR, so --select is bic by default")
 	f.StringVar(&flags.Study.PenaltyFactor, "penalty-factor", "", "`FILE` of features and the factors on their penalty; 0 makes a covariate")
-	flags.names["penalty-factor"] = true // the factors count, not where they are kept
 	f.Var(count(&path.Steps, 1, limit.Lambdas), "nlambda", "steps in the grid")
 	f.Var(number(&path.MinRatio, fraction), "lambda-min-ratio", "last lambda over first (default: 0.001 with more samples than features, else 0.05)")
 	f.Var(numbers(&path.Lambdas, notNegative, limit.Lambdas), "lambda", "your own grid")
@@ -72,9 +71,8 @@ PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.
 	f.Var(count(&m.TotalFeatures, 1, limit.Candidates), "total-features", "number of features before any were chosen by the trait")
 	f.BoolVar(&m.Intervals, "intervals", false, "give every feature an interval at the chosen step; with over 10,000, only the selected")
 	f.BoolVar(&m.EveryStep, "every-step", false, "keep the whole path in model.json, so that predict can take --lambda")
-	flags.names["intervals"], flags.names["every-step"] = true, true // saved work does not depend on them
-	flags.addLevel(cmd, &m.Effects)
-	flags.addRefit(cmd, &m.Effects)
+	levelFlag(cmd, &m.Effects)
+	refitFlag(cmd, &m.Effects)
 	cmd.RunE = flags.run
 	return cmd
 }
@@ -128,8 +126,8 @@ func (f *lassoFlags) checkAdaptive(given func(flag string) bool) error {
 
 func (f *lassoFlags) checkSplit(given func(flag string) bool) error {
 	switch {
-	case f.method.Splits > 0 && f.Study.HasKinship():
-		return usage("--split needs two independent halves, which relatives are not: leave it out, or keep unrelated samples and use no mixed model")
+	case f.method.Splits > 0 && (f.Study.Mixed || grm.IsDense(f.Study.GRM)):
+		return usage("--split needs two independent halves, and a dense relationship matrix links all the samples: give --group, or a sparse --grm from widesel relate")
 	case f.method.Splits > 0 && given("total-features"):
 		return usage("--split needs features that were not chosen by the trait: give it all of them, without --total-features")
 	}

@@ -29,8 +29,8 @@ PREFIX.log and PREFIX.run.json describe the run. Several traits also get PREFIX.
 	opt, method := analysisFlags(cmd), &run.Screen{Target: 0.05}
 	cmd.Flags().Var(number(&method.Target, positiveShare), "fdr", "highest q-value at which to select")
 	cmd.Flags().Var(count(&method.Top, 1, limit.Features), "top", "list this many of the best features")
-	opt.addLevel(cmd, &method.Effects)
-	opt.addRefit(cmd, &method.Effects)
+	levelFlag(cmd, &method.Effects)
+	refitFlag(cmd, &method.Effects)
 	cmd.RunE = func(cmd *cobra.Command, data []string) error { return runAnalysis(cmd, data, opt, method) }
 	return cmd
 }

@@ -1,5 +1,8 @@
 // Package opaque lets a public type carry a value that other packages of this module can reach, and
 // other modules cannot. Exported names are kept for good, so the machinery stays out of them.
+//
+// It is for handles: a view, a fit, a map. Settings carry nothing hidden, so the command can ask a method for nothing that a
+// Go program cannot.
 package opaque
 
 // Field holds the value. Embed it under an unexported alias.

@@ -5,34 +5,31 @@ import (
 	"context"
 	"fmt"
 
-	"widesel/ingest"
+	"widesel/internal/assemble"
 	"widesel/internal/input/format/genes"
 	"widesel/internal/input/study"
-	"widesel/internal/job"
 	"widesel/internal/job/work"
-	"widesel/internal/opaque"
 	"widesel/internal/output/results"
-	"widesel/mixed"
 )
 
 // Method is a way to analyse a trait: [Lasso], [Forward] or [Screen].
 type Method interface {
 	// analyse fits the trait. A shard only saves its work, and returns no output.
 	analyse(ctx context.Context, t *trait) (*results.Output, error)
-	// pilot makes a quick selection, beside which a mixed model estimates its heritability again.
-	pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) ([]int, error)
 	// featureBytes is about how much memory it needs for each feature, apart from the values.
 	featureBytes() int64
 	// resamples reports whether it makes many fits of each trait.
 	resamples() bool
+	// divides reports whether it draws folds, halves or bootstrap samples.
+	divides() bool
 }
 
 // analysis is the state that the traits of a run share.
 type analysis struct {
 	*run
 	method Method
-	data   *ingest.Data
-	// study is what ingest has loaded for the traits.
+	data   *assemble.Traits
+	// study is that of the data.
 	study *study.Study
 	// genes is nil without a file of them.
 	genes *genes.Index
@@ -53,7 +50,7 @@ func Analyse(ctx context.Context, opt Options, method Method) error {
 		if err := a.load(ctx); err != nil {
 			return cmp.Or(context.Cause(ctx), err)
 		}
-		defer a.data.Close()
+		defer a.study.Set.Close()
 		closeUnits := a.openUnits(ctx)
 		defer closeUnits()
 		return a.conclude(ctx, a.runTraits(ctx))
@@ -66,17 +63,16 @@ func (a *analysis) load(ctx context.Context) error {
 	if err := a.readGenes(ctx); err != nil {
 		return err
 	}
-	data, err := ingest.Open(ctx, a.Study.Data, *opaque.With(new(ingest.Settings), a.request()))
+	data, err := assemble.Load(ctx, a.request())
 	if err != nil {
 		return err
 	}
-	a.data = data
-	a.study = opaque.Get(data).Traits.Study
+	a.data, a.study, data.Digest = data, data.Study, true
 	a.study.Inputs = append(a.study.Inputs, study.Listed(a.Loci.Genes)...)
 	a.record.Counts = a.study.Counts
 	a.record.Warnings = a.console.TakeWarnings()
 	if err := cmp.Or(a.planMemory(), a.checkOutput(a.study.Inputs)); err != nil {
-		data.Close()
+		a.study.Set.Close()
 		return err
 	}
 	return nil

@@ -1,13 +1,13 @@
 // Package run is the wing that carries each command from its parsed flags to its result files.
 //
-// Each command has a file of its own name. It is a user of the library: ingest gives a design, lasso, mfdr, forward
+// Each command has a file of its own name. It is a user of the library: assemble gives a design, lasso, mfdr, forward
 // or screen fits it, and model and the wing output take the result. The other files are shared:
 //
 //	run.go        the options, log and run.json of a fit or a prediction
 //	analysis.go   the loop over traits, and what becomes of one that fails
 //	trait.go      one trait's design, and the checks on it
 //	publish.go    a trait's files, which appear together or not at all
-//	engine.go     what the command asks of the engine beyond the public packages
+//	explain.go    names and flags for the engine's errors
 //	units.go      saved work, and its fingerprint
 //	resources.go  threads and memory
 //	crash.go      what is said and kept of a panic

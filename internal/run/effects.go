@@ -9,7 +9,6 @@ import (
 	"widesel/effects"
 	"widesel/family"
 	"widesel/forward"
-	"widesel/ingest"
 	"widesel/internal/output/results"
 	"widesel/internal/output/words"
 	"widesel/lasso"
@@ -60,9 +59,8 @@ func (e Effects) together(ctx context.Context, t *trait, selected []lasso.Coeffi
 	for k, c := range selected {
 		features[k] = c.Feature
 	}
-	fit, err := t.refit(func(d *ingest.Design) (*effects.Fit, error) {
-		return effects.Together(ctx, d.X, d.Trait, features, effects.Settings{Threads: t.Threads})
-	})
+	x, trait := t.fittedDesign()
+	fit, err := effects.Together(ctx, x, trait, features, effects.Settings{Threads: t.Threads})
 	if err != nil {
 		return results.Effects{}, err
 	}
@@ -71,9 +69,8 @@ func (e Effects) together(ctx context.Context, t *trait, selected []lasso.Coeffi
 
 // ofForward always refits, since the sequence has done more work than that.
 func (e Effects) ofForward(ctx context.Context, t *trait, sequence *forward.Result) (results.Effects, error) {
-	fit, err := t.refit(func(d *ingest.Design) (*effects.Fit, error) {
-		return effects.OfForward(ctx, d.X, d.Trait, sequence, effects.Settings{Threads: t.Threads})
-	})
+	x, trait := t.fittedDesign()
+	fit, err := effects.OfForward(ctx, x, trait, sequence, effects.Settings{Threads: t.Threads})
 	if err != nil {
 		return results.Effects{}, err
 	}
@@ -88,9 +85,8 @@ func (e Effects) each(ctx context.Context, t *trait, tests []screen.Test, select
 	for k := range features {
 		features[k] = tests[selected[k]].Feature
 	}
-	fit, err := t.refit(func(d *ingest.Design) (*effects.Fit, error) {
-		return effects.Each(ctx, d.X, d.Trait, features, effects.Settings{Threads: t.Threads})
-	})
+	x, trait := t.fittedDesign()
+	fit, err := effects.Each(ctx, x, trait, features, effects.Settings{Threads: t.Threads})
 	if err != nil {
 		return results.Effects{}, err
 	}

@@ -7,10 +7,9 @@ import (
 	"math"
 
 	"widesel/forward"
-	"widesel/internal/job"
+	"widesel/internal/engine/setup"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
-	"widesel/mixed"
 	"widesel/model"
 )
 
@@ -23,21 +22,24 @@ type Forward struct {
 func (*Forward) featureBytes() int64 { return 140 }
 
 func (f *Forward) resamples() bool {
-	return f.Rule == forward.PseudoFSR || f.Rule == forward.FVR || f.Splits > 0 || f.Bags > 0 || f.PIE
+	return f.divides() || f.Rule == forward.PseudoFSR || f.PIE
 }
+
+func (f *Forward) divides() bool { return f.Rule == forward.FVR || f.Splits > 0 || f.Bags > 0 }
 
 func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	sequence, err := f.fit(ctx, t)
 	if err != nil || t.run.sharded() {
 		return nil, err
 	}
+	t.noteFit(opaque.Get(sequence))
 	var selection []scored
 	for k, c := range sequence.Model.Terms {
 		if c.Times < 0 {
 			selection = append(selection, scored{c.Feature, math.Copysign(math.Sqrt(max(0, sequence.Evidence.Worth[k])), c.Beta)})
 		}
 	}
-	if err := t.findLoci(ctx, selection, t.weighAlone(sequence.Tails)); err != nil {
+	if err := t.findLoci(ctx, selection, t.weighAlone); err != nil {
 		return nil, err
 	}
 	defer t.Record.Seconds.Time("write")()
@@ -55,23 +57,8 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error
 	if fit.Effects, err = f.ofForward(ctx, t, sequence); err != nil {
 		return nil, err
 	}
-	fit.Marginals = func(ctx context.Context) (results.Marginals, error) {
-		return marginals(ctx, opaque.Get(t.fitted.X), t.fitted.Trait, t.Threads, sequence.Tails)
-	}
+	fit.Marginals = func(ctx context.Context) (setup.Marginals, error) { return t.fitted.Marginals(ctx, t.View.Features) }
 	return results.ForForward(&t.Trait, fit), nil
-}
-
-// pilot selects by the default rule.
-func (f *Forward) pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) (selected []int, err error) {
-	s := forward.Settings{TotalFeatures: f.TotalFeatures, Tails: t.run.tails, Threads: t.Threads}
-	r, err := forward.Fit(ctx, m.X, m.Trait, *opaque.With(&s, j))
-	if err != nil {
-		return nil, err
-	}
-	for _, c := range r.Model.Terms {
-		selected = append(selected, c.Feature)
-	}
-	return selected, nil
 }
 
 func (f *Forward) fit(ctx context.Context, t *trait) (*forward.Result, error) {
@@ -80,15 +67,14 @@ func (f *Forward) fit(ctx context.Context, t *trait) (*forward.Result, error) {
 		return nil, err
 	}
 	s := f.Settings
-	opaque.With(&s, t.job)
 	s.Threads = t.Threads
-	s.Seed = t.seed()
+	s.Seed = t.run.Seed
 	s.Tails = t.run.tails
 	if t.run.Loci.Count {
 		s.Loci = t.linkage
 	}
 	s.Progress = func(task string, done, total int) { t.progress(task)(done, total) }
-	sequence, err := forward.Fit(ctx, t.fitted.X, t.fitted.Trait, s)
+	sequence, err := forward.Fit(ctx, t.design.X, t.design.Trait, s)
 	switch {
 	case errors.Is(err, forward.ErrNoVariance):
 		return nil, fmt.Errorf("%w: use --stop first or, for a gaussian trait, give --sigma", err)

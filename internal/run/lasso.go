@@ -13,7 +13,6 @@ import (
 	"widesel/internal/output/results"
 	"widesel/lasso"
 	"widesel/mfdr"
-	"widesel/mixed"
 	"widesel/model"
 	"widesel/split"
 )
@@ -45,6 +44,8 @@ func (*Lasso) featureBytes() int64 { return 120 }
 
 func (l *Lasso) resamples() bool { return l.Permutations > 0 || l.Folds > 0 || l.Splits > 0 }
 
+func (l *Lasso) divides() bool { return l.Folds > 0 }
+
 func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	if err := t.checkTotal(l.TotalFeatures); err != nil {
 		return nil, err
@@ -58,7 +59,7 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 	for k, local := range fit.Locals {
 		selection[k] = scored{fit.Step.Selected[k].Feature, local.Z}
 	}
-	if err := t.findLoci(ctx, selection, t.weighAlone(fit.Tails)); err != nil {
+	if err := t.findLoci(ctx, selection, t.weighAlone); err != nil {
 		return nil, err
 	}
 	if l.Select == "mfdr" && l.Permutations == 0 {
@@ -81,25 +82,27 @@ func (l *Lasso) analyse(ctx context.Context, t *trait) (*results.Output, error) 
 	if err := l.examine(ctx, t, &fit); err != nil {
 		return nil, err
 	}
-	fit.Scores = func(ctx context.Context) ([]float64, error) {
-		return opaque.Get(fit.Result).Scores(ctx, max(fit.Chosen, 0))
-	}
 	output := results.ForLasso(&t.Trait, fit)
-	return output, l.addMeasures(ctx, t, &fit, output)
+	return output, l.addMeasures(ctx, &fit, output)
 }
 
-// pilot selects by the analytic rate, on the default grid.
-func (l *Lasso) pilot(ctx context.Context, t *trait, m *mixed.Model, j job.Job) (selected []int, err error) {
-	path := lasso.Settings{Penalty: l.penalty(), Alpha: l.Path.Alpha, Gamma: l.Path.Gamma, Threads: t.Threads}
-	s := mfdr.Settings{Path: *opaque.With(&path, j), Target: l.Target, TotalFeatures: l.TotalFeatures, Tails: t.run.tails}
-	r, err := mfdr.Fit(ctx, m.X, m.Trait, *opaque.With(&s, opaque.Pilot))
-	if err != nil {
-		return nil, err
+// addMeasures says how well the chosen step predicts the samples that were kept out of its fit, in folds or for good.
+func (l *Lasso) addMeasures(ctx context.Context, fit *results.Lasso, output *results.Output) error {
+	if fit.CV != nil && fit.Chosen >= 0 {
+		if j, err := opaque.Get(fit.CV).Judge(ctx, fit.Chosen); err != nil {
+			output.Warnings = append(output.Warnings, "cross-validation gives no measures of prediction: "+err.Error())
+		} else {
+			output.AddCrossValidated(j, l.Select == "cv" || l.Select == "cv1se")
+		}
 	}
-	for _, c := range r.Path.Steps[r.Chosen].Selected {
-		selected = append(selected, c.Feature)
+	if fit.Holdout != nil && fit.Chosen >= 0 {
+		if j, err := opaque.Get(fit.Holdout).Judge(ctx, fit.Chosen); err != nil {
+			output.Warnings = append(output.Warnings, "the held-out samples give no measures of prediction: "+err.Error())
+		} else {
+			output.AddHeldOut(j, l.Select == "holdout")
+		}
 	}
-	return selected, nil
+	return context.Cause(ctx)
 }
 
 // examine finds where the path is convex, and any intervals.
@@ -131,10 +134,10 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 	if err != nil {
 		return err
 	}
-	settings := *opaque.With(&lasso.CVSettings{Folds: folds, Threads: t.Threads, Progress: t.progress("folds")}, t.job)
+	settings := lasso.CVSettings{Folds: folds, Threads: t.Threads, Progress: t.progress("folds")}
 	var byHoldout, byFolds *lasso.Validation
-	if held := t.design.HeldOut; held != nil {
-		byHoldout, fit.HeldOut = lasso.ByHoldout(held.Rows, held.Trait, l.Patience), len(held.Rows)
+	if held := t.inputs.Held; held != nil {
+		byHoldout, fit.HeldOut = lasso.ByHoldout(t.inputs.HeldRows(), held.As(t.Family), l.Patience), len(held.Rows)
 	}
 	var ender *lasso.Validation // which ends the path soon after its best step
 	switch {
@@ -150,7 +153,7 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 	fit.Patient = ender != nil
 
 	var shard job.Tasks // A shard does its part of the folds even if the shuffles are not all its own.
-	fit.Result, err = mfdr.Fit(ctx, t.fitted.X, t.fitted.Trait, l.settingsFor(t, folds != nil || fit.Patient, ender))
+	fit.Result, err = mfdr.Fit(ctx, t.design.X, t.design.Trait, l.settingsFor(t, folds != nil || fit.Patient, ender))
 	shard.Note(err)
 	switch {
 	case folds == nil || shard.Failed():
@@ -170,13 +173,14 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 	if err := shard.Err(); err != nil {
 		return err
 	}
+	t.noteFit(opaque.Get(fit.Path).Trait)
 	return l.choose(ctx, fit)
 }
 
 func (l *Lasso) split(ctx context.Context, t *trait) (*split.Result, error) {
 	s := split.Settings{Splits: l.Splits, Penalty: l.penalty(), Alpha: l.Path.Alpha, Gamma: l.Path.Gamma, Tails: t.run.tails,
-		Seed: t.seed(), Threads: t.Threads, Progress: t.progress("splits")}
-	return split.Fit(ctx, t.fitted.X, t.fitted.Trait, *opaque.With(&s, t.job))
+		Seed: t.run.Seed, Threads: t.Threads, Progress: t.progress("splits")}
+	return split.Fit(ctx, t.design.X, t.design.Trait, s)
 }
 
 func (l *Lasso) penalty() lasso.Penalty { return lasso.Penalty(slices.Index(Penalties, l.Penalty)) }
@@ -209,15 +213,11 @@ func (l *Lasso) choose(ctx context.Context, fit *results.Lasso) (err error) {
 
 func (l *Lasso) settingsFor(t *trait, crossValidated bool, ender *lasso.Validation) mfdr.Settings {
 	s := l.Settings
-	s.Seed = t.seed()
+	s.Seed = t.run.Seed
 	s.Tails = t.run.tails
 	s.Loci, s.CountLoci = t.linkage, t.run.Loci.Count
-	s.FullPath = s.FullPath || l.Select != "mfdr"
-	if crossValidated {
-		opaque.With(&s, opaque.Validation)
-	}
+	s.ThroughNoise = crossValidated || l.Select != "mfdr"
 	s.Progress = t.progress("shuffles")
-	opaque.With(&s.Path, t.job)
 	s.Path.Threads = t.Threads
 	s.Path.Penalty = l.penalty()
 	s.Path.Stop = func(ctx context.Context, path *lasso.Path) (int, error) {
@@ -236,7 +236,7 @@ func (l *Lasso) folds(t *trait) ([]int, error) {
 		if l.Folds == 0 {
 			return nil, nil
 		}
-		return lasso.Folds(t.design.Trait, l.Folds, t.seed())
+		return lasso.Folds(t.design.Trait, l.Folds, t.run.Seed)
 	}
 	given := slices.Max(t.Folds) + 1
 	switch {

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"widesel/family"
 	"widesel/internal/engine/linkage"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/genes"
@@ -40,20 +39,20 @@ func (a *analysis) readGenes(ctx context.Context) (err error) {
 }
 
 // mapFeatures gives the trait its map of loci.
-func (t *trait) mapFeatures() (err error) {
-	s := loci.Settings{Window: t.run.Loci.window(), Threads: t.Threads, Place: func(feature int) (string, int64) {
-		if f := t.Features.At(feature); f.HasPlace() {
-			return dataset.Chromosome(f.Chrom), f.Pos
+func (t *trait) mapFeatures() {
+	place := func(id int32) linkage.Place {
+		if f := t.Features.At(int(id)); f.HasPlace() {
+			return linkage.Place{Chrom: dataset.Chromosome(f.Chrom), Pos: f.Pos}
 		}
-		return "", 0
-	}}
-	t.linkage, err = loci.NewMap(t.design.X, *opaque.With(&s, func() (stretches []linkage.Stretch) {
+		return linkage.Place{}
+	}
+	stretches := func() (all []linkage.Stretch) {
 		for _, r := range dataset.Runs(t.Features) {
-			stretches = append(stretches, linkage.Stretch{Chrom: dataset.Chromosome(r.Chrom), First: r.First, End: r.End})
+			all = append(all, linkage.Stretch{Chrom: dataset.Chromosome(r.Chrom), First: r.First, End: r.End})
 		}
-		return stretches
-	}))
-	return err
+		return all
+	}
+	t.linkage = opaque.With(new(loci.Map), linkage.New(t.View, t.run.Loci.window(), t.Threads, place, stretches))
 }
 
 // scored is a selected feature with its z.
@@ -78,7 +77,8 @@ func (t *trait) findLoci(ctx context.Context, selection []scored, weigh weigher)
 	groups, err := t.linkage.Group(ctx, features)
 	sets := make([][]loci.Set, len(groups))
 	if err == nil && opt.FineMap {
-		sets, err = t.linkage.FineMap(ctx, t.fitted.X, t.fitted.Trait, groups)
+		x, trait := t.fittedDesign()
+		sets, err = t.linkage.FineMap(ctx, x, trait, groups)
 	}
 	if err != nil {
 		return err
@@ -122,18 +122,14 @@ func (t *trait) nameGenes() {
 type weigher func(ctx context.Context, ids []int32) ([]float64, error)
 
 // weighAlone tests each feature alone, given the covariates.
-func (t *trait) weighAlone(tails family.Tails) weigher {
-	return func(ctx context.Context, ids []int32) ([]float64, error) {
-		some := *opaque.Get(t.fitted.X)
-		some.Features = ids
-		tests, err := marginals(ctx, &some, t.fitted.Trait, t.Threads, tails)
-		for j, gain := range tests.Gains {
-			if !math.IsNaN(gain) {
-				tests.Gains[j] = -tests.LogP(gain) / math.Ln10
-			}
+func (t *trait) weighAlone(ctx context.Context, ids []int32) ([]float64, error) {
+	tests, err := t.fitted.Marginals(ctx, ids)
+	for j, gain := range tests.Gains {
+		if !math.IsNaN(gain) {
+			tests.Gains[j] = -tests.LogP(gain) / math.Ln10
 		}
-		return tests.Gains, err
 	}
+	return tests.Gains, err
 }
 
 // regions serves results.Loci. Of a very long locus it takes only the part around the lead.

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 
+	"widesel/ingest"
 	"widesel/internal/job/atomicfile"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
@@ -31,12 +32,13 @@ func Predict(ctx context.Context, opt Options, modelPath string, times []float64
 }
 
 func (r *run) predict(ctx context.Context, m *model.Model, modelPath string, times []float64) error {
-	settings := opaque.With(&model.PredictSettings{Times: times}, r.request())
-	if len(r.Study.Pheno)+len(r.Study.PhenoNames) > 0 {
-		settings.Observed = new(model.Observed) // The request names its columns.
+	opt := r.request()
+	settings := model.PredictSettings{Times: times, Warn: opt.Warn}
+	if len(opt.Pheno)+len(opt.PhenoNames) > 0 {
+		settings.Observed = &model.Observed{Event: opt.Event, Case: opt.Case, Weights: opt.Weights, Entry: opt.Entry}
 	}
 	stop := r.record.Seconds.Time("read")
-	prediction, err := m.PredictFiles(ctx, r.Study.Data, *settings)
+	prediction, err := m.Predict(ctx, opaque.With(new(ingest.Data), opt), settings)
 	stop()
 	if err != nil {
 		return cmp.Or(context.Cause(ctx), err)

@@ -96,8 +96,7 @@ func sizeOf(paths []string) (total int64) {
 // planMemory refuses a budget that is too small to start, and decides whether to stream the matrix.
 func (a *analysis) planMemory() error {
 	const vectors = 300 // that a fit and its scans hold at once
-	samples, features := a.data.Matrix.Dims()
-	n, p := int64(samples), int64(features)
+	n, p := int64(a.study.Set.Matrix.Samples), int64(len(a.study.Set.Matrix.Columns))
 	held := min(p, 700+p/80) * n / 4 // the strong set, and the first of the working set
 	if err := a.job.Memory.Plan(p*a.method.featureBytes(), vectors*8*n+held); err != nil {
 		return err

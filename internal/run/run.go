@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"widesel/family"
+	"widesel/internal/engine/glm"
 	"widesel/internal/engine/kernel"
 	"widesel/internal/input/study"
 	"widesel/internal/job"
@@ -44,7 +45,8 @@ type Options struct {
 	// SaveEvery is how often finished work is written to disk.
 	SaveEvery time.Duration
 	// Recipe is the command and those of its settings that affect the results but not the data.
-	Recipe []string
+	// FormerRecipe is the same as releases wrote it, so that their saved work is still found.
+	Recipe, FormerRecipe []string
 
 	// Command and Settings are recorded in the log and in run.json.
 	Command  []string
@@ -55,7 +57,7 @@ type Options struct {
 }
 
 // Families are the names of the families, in the order of their values.
-var Families = words.Families
+var Families = glm.FamilyNames()
 
 // Tails are the names of the tails, in the order of their values.
 var Tails = []string{family.AutoTails.String(), family.SaddlepointTails.String(), family.NormalTails.String()}
@@ -123,15 +125,15 @@ func newRun(opt *Options, tier kernel.Tier) *run {
 	return r
 }
 
-// request returns the input flags as the packages ingest and model take them.
-func (r *run) request() *study.Options {
+// request returns the input flags with the run's job and console.
+func (r *run) request() study.Options {
 	opt := r.Study
 	opt.Read.Job = r.job
 	opt.Outcome = r.family
 	opt.NormalTails = r.tails == family.NormalTails
 	opt.Log = func(message string) { r.preparing.Log(message) }
 	opt.Warn = func(message string) { r.preparing.Warn(message) }
-	return &opt
+	return opt
 }
 
 // checkOutput finds out before the work, rather than after it, whether results can be written.

@@ -6,10 +6,8 @@ import (
 	"slices"
 
 	"widesel/internal/engine/tail"
-	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
-	"widesel/mixed"
 	"widesel/screen"
 )
 
@@ -26,16 +24,16 @@ func (*Screen) featureBytes() int64 { return 300 }
 
 func (*Screen) resamples() bool { return false }
 
-// pilot selects nothing, since each feature is tested alone.
-func (*Screen) pilot(context.Context, *trait, *mixed.Model, job.Job) ([]int, error) { return nil, nil }
+func (*Screen) divides() bool { return false }
 
 func (s *Screen) analyse(ctx context.Context, t *trait) (*results.Output, error) {
 	stop := t.Record.Seconds.Time("fit")
-	fit, err := screen.Fit(ctx, t.fitted.X, t.fitted.Trait, *opaque.With(&screen.Settings{Threads: t.Threads, Tails: t.run.tails}, t.job))
+	fit, err := screen.Fit(ctx, t.design.X, t.design.Trait, screen.Settings{Threads: t.Threads, Tails: t.run.tails})
 	stop()
 	if err != nil || t.run.sharded() {
 		return nil, err
 	}
+	t.noteFit(opaque.Get(fit))
 	fit = &screen.Result{Tests: slices.Clone(fit.Tests), TailChoice: fit.TailChoice} // Work that is yet to be saved must not change.
 	out := results.Screen{Result: fit, Target: s.Target, Top: s.Top, Selected: results.Selection(fit.Tests, s.Target)}
 	if t.run.Loci.Count {

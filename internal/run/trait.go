@@ -7,8 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"widesel/family"
 	"widesel/ingest"
+	"widesel/internal/assemble"
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/input/study"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
@@ -16,6 +19,7 @@ import (
 	"widesel/internal/output/results"
 	"widesel/internal/output/words"
 	"widesel/loci"
+	"widesel/matrix"
 )
 
 // trait is one trait in the course of a run.
@@ -23,11 +27,11 @@ type trait struct {
 	results.Trait
 	run     *analysis
 	console *console.Console
-	// design is the trait as it was given, and fitted what the method fits. They differ for a mixed model.
-	design, fitted *ingest.Design
-	linkage        *loci.Map
-	// job is the run's, with the trait's own saved work.
-	job job.Job
+	inputs  *assemble.Design
+	// design is what a method is given, and fitted what it made of that. They differ for a mixed model.
+	design  *ingest.Design
+	fitted  *setup.Trait
+	linkage *loci.Map
 }
 
 func (t *trait) label() string { return words.Printable(t.Record.Name) }
@@ -45,16 +49,13 @@ func (t *trait) progress(task string) func(done, total int) {
 }
 
 // prepare filters and standardises the features over the trait's samples, and drops useless covariates.
-func (t *trait) prepare(ctx context.Context) error {
+func (t *trait) prepare(ctx context.Context) (err error) {
 	defer t.Record.Seconds.Time("prepare")()
-	limits := ingest.TraitSettings{MinAlleleCount: t.minAlleleCount(), MinAlleleFrequency: t.run.MAF, MinObserved: 1 - t.run.Geno}
-	design, err := opaque.Get(t.run.data).Traits.Design(ctx, t.Trait.Trait, limits)
-	if err != nil {
+	limits := assemble.Limits{Count: t.minAlleleCount(), Frequency: t.run.MAF, Observed: 1 - t.run.Geno}
+	if t.inputs, err = t.run.data.Design(ctx, t.Trait.Trait, limits); err != nil {
 		return err
 	}
-	t.design = design
-	t.View = opaque.Get(design.X)
-	t.Trait.Trait = opaque.Get(design).Trait // without any samples that are held out
+	t.View, t.Trait.Trait = t.inputs.X.View, t.inputs.Trait // without any samples that are held out
 	if err := t.dropCovariates(ctx); err != nil {
 		return err
 	}
@@ -68,7 +69,7 @@ func (t *trait) prepare(ctx context.Context) error {
 		rec.Dropped[d.Reason.String()]++
 	}
 	dropped := listReasons(rec.Dropped)
-	t.logf("%s kept with a least minor allele count of %g; dropped %s", words.Count(rec.Features, "feature"), limits.MinAlleleCount, dropped)
+	t.logf("%s kept with a least minor allele count of %g; dropped %s", words.Count(rec.Features, "feature"), limits.Count, dropped)
 	if rec.Features == 0 {
 		return fmt.Errorf("no penalised feature is left among its %d samples; dropped %s. Check --mac, --maf, --geno and --penalty-factor",
 			rec.Samples, dropped)
@@ -99,14 +100,14 @@ func (t *trait) minAlleleCount() float64 {
 
 // dropCovariates takes those that add nothing out of the design, and so out of the tables and the model.
 func (t *trait) dropCovariates(ctx context.Context) error {
-	independent, diverges, err := examineCovariates(ctx, t.design)
+	basis, err := setup.CovariateBasis(ctx, t.View, t.As(t.Family))
 	if err != nil {
 		return err
 	}
 	var kept []study.Covariate
 	for k := range len(t.Covariates) + len(t.View.Forced) {
 		switch {
-		case !slices.Contains(independent, k):
+		case !slices.Contains(basis.Kept, k):
 			t.warnf("covariate %s is dropped: among the trait's samples it is constant, or collinear with the covariates before it",
 				t.CovariateName(k))
 		case k < len(t.Covariates):
@@ -114,14 +115,32 @@ func (t *trait) dropCovariates(ctx context.Context) error {
 		}
 	}
 	t.Covariates = kept // The design takes its names from the same study.Trait.
-	t.design.Trait = t.As(t.Family)
-	if held := t.design.HeldOut; held != nil {
-		held.Trait.Covariates = resample.Pick(held.Trait.Covariates, independent[:len(kept)])
-	}
-	if diverges {
-		t.warnf("the covariates fit a few samples perfectly, so some coefficient has no finite estimate; look for a rare level")
+	if held := t.inputs.Held; held != nil {
+		held.Covariates = resample.Pick(held.Covariates, basis.Kept[:len(kept)])
 	}
 	return nil
+}
+
+// setUp fits the null model once for all that follows, and gives the design the job and any relatives.
+func (t *trait) setUp(ctx context.Context, j job.Job) error {
+	defer t.Record.Seconds.Time("fit")()
+	given, err := setup.New(ctx, setup.Source{View: t.View, Job: j}, t.As(t.Family), setup.Options{Threads: t.Threads})
+	if err != nil {
+		return err
+	}
+	if given.Diverges {
+		t.warnf("the covariates fit a few samples perfectly, so some coefficient has no finite estimate; look for a rare level")
+	}
+	x := given.Source()
+	x.Relatives = setup.Relatives{K: t.inputs.X.Relatives.K, Fixed: t.run.Heritability.Fixed, H: t.run.Heritability.Value}
+	t.design = opaque.With(&ingest.Design{X: opaque.With(new(matrix.View), x), Trait: given.Data}, t.inputs)
+	t.mapFeatures()
+	return t.warnOfRelatives(ctx, given)
+}
+
+// fittedDesign returns the view and the trait that the method fitted, for what follows from its selection.
+func (t *trait) fittedDesign() (*matrix.View, family.Trait) {
+	return opaque.With(new(matrix.View), t.fitted.Source()), t.fitted.Data
 }
 
 // checkTotal checks --total-features.

@@ -94,7 +94,7 @@ func (a *analysis) together(traits int) int {
 	if a.method.resamples() || a.Study.Folds != "" || a.Study.HasKinship() || a.job.Memory.Streaming() {
 		return 1
 	}
-	n, p := a.data.Matrix.Dims()
+	n, p := a.study.Set.Matrix.Samples, len(a.study.Set.Matrix.Columns)
 	size := int64(min(n, p))
 	columns, newton := 2*size*design.ColumnBytes(false, n), 24*size*size
 	return a.job.Memory.Together(min(a.job.Workers(), traits/leastEach), int64(p)*a.method.featureBytes()+columns+newton)
@@ -105,7 +105,7 @@ func (t *turn) take(ctx context.Context) error {
 	release := sync.OnceFunc(func() { close(t.prepared) })
 	defer release()
 	t.run.preparing = t.console
-	columns, err := t.run.study.Trait(t.column)
+	columns, err := t.run.data.Trait(t.column)
 	if err != nil {
 		return err
 	}
@@ -125,9 +125,9 @@ func (t *turn) fitAndPublish(ctx context.Context) (err error) {
 	if t.fingerprint, err = t.findFingerprint(ctx); err != nil {
 		return err
 	}
-	t.job = a.job.WithThreads(t.Threads)
-	t.job.Work = a.units.Scope(t.fingerprint, t.shard)
-	if err := cmp.Or(t.mapFeatures(), t.allowForRelatives(ctx)); err != nil {
+	j := a.job
+	j.Work = a.units.Scope(t.fingerprint, t.shard)
+	if err := t.setUp(ctx, j); err != nil {
 		return err
 	}
 	output, err := a.method.analyse(ctx, t.trait)

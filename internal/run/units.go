@@ -27,33 +27,44 @@ func (a *analysis) openUnits(ctx context.Context) (closeUnits func()) {
 	}
 }
 
-// findFingerprint returns the trait's, or if units go by it, the one that it had when dosages were held as floats.
+// findFingerprint returns the trait's or, if saved units go by it, one that an earlier release gave it: with the former recipe, and
+// before that with dosages held as floats.
 func (t *trait) findFingerprint(ctx context.Context) (string, error) {
-	current := t.fingerprint(t.View.Digest)
+	current := t.fingerprint(t.run.Recipe, t.View.Digest)
 	if own, other := t.run.units.Has(current); own || !other {
 		return current, nil
 	}
-	digest, err := store.DigestAsFloats(ctx, t.Threads, t.View)
-	if own, _ := t.run.units.Has(t.fingerprint(digest)); own {
-		return t.fingerprint(digest), err
+	asFloats, err := store.DigestAsFloats(ctx, t.Threads, t.View)
+	for _, digest := range [][2]uint64{t.View.Digest, asFloats} {
+		former := t.fingerprint(t.run.FormerRecipe, digest)
+		if own, _ := t.run.units.Has(former); own {
+			return former, err
+		}
 	}
 	return current, err
 }
 
 // fingerprint hashes all that the trait's units depend on: the data as they were read, and the recipe. Paths,
 // threads, memory and the kernel tier are no part of it, so the tasks of an array may run on unlike nodes.
-func (t *trait) fingerprint(digest [2]uint64) string {
+func (t *trait) fingerprint(recipe []string, digest [2]uint64) string {
 	sum := sha256.New()
-	fmt.Fprintf(sum, "%q %q %s %d %v %d %d %v\n", t.run.Recipe, t.Name, t.run.Family, t.run.Seed, digest, len(t.Rows), len(t.Covariates), t.Folds)
+	fmt.Fprintf(sum, "%q %q %s %d %v %d %d %v\n", recipe, t.Name, t.run.Family, t.run.Seed, digest, len(t.Rows), len(t.Covariates), t.Folds)
 	_ = binary.Write(sum, binary.LittleEndian, t.Rows) // a hash cannot fail
-	for _, values := range slices.Concat(t.design.Trait.Covariates, [][]float64{t.Y, t.Event, t.run.study.PenaltyFactors}) {
+	for _, values := range slices.Concat(t.As(t.Family).Covariates, [][]float64{t.Y, t.Event, t.run.study.PenaltyFactors}) {
 		_ = binary.Write(sum, binary.LittleEndian, values)
 	}
 	if t.Weights != nil || t.Offset != nil || t.Strata != nil || t.Entry != nil || t.Extras.Ties != family.BreslowTies {
 		fmt.Fprintln(sum, t.Weights, t.Offset, t.Strata, t.Entry, t.Extras.Ties)
 	}
-	if t.design.Kinship != nil {
-		fmt.Fprintln(sum, t.run.Study.Mixed, t.Groups)
+	if t.run.Study.HasKinship() {
+		groups := t.Groups
+		if t.run.Study.Group == "" { // The matrix stands for them.
+			groups = nil
+		}
+		fmt.Fprintln(sum, t.run.Study.Mixed, groups)
+		if t.Groups != nil && t.run.method.divides() { // Units that were saved when draws took single samples must not be used.
+			fmt.Fprintln(sum, "whole families")
+		}
 		if t.Family != family.Gaussian { // Units that were saved with another working response must not be used.
 			fmt.Fprintln(sum, "quasi-likelihood")
 		}

@@ -53,23 +53,16 @@ func Judge(trait family.Trait, link, base []float64) (*Judgement, error) {
 	if j.Weights = glm.OutcomeOf(trait).ScaledWeights(); j.Weights == nil {
 		j.Weights = slices.Repeat([]float64{1}, len(link))
 	}
-	if j.Family != family.Cox {
+	kind := &glm.Kinds[j.Family]
+	if kind.HasIntercept {
 		expected := glm.Outcome{Family: j.Family, Y: Responses(j.Family, link), Weights: j.Weights, Offset: base}
 		floats.AddConst(glm.NewLoss(expected).Shape().NullIntercept, j.Base)
 	}
-	switch j.Family {
-	case family.Gaussian:
-		j.Measures = []Measure{j.compare(R2, j.r2, belowOne, +1), j.correlation().measure(Correlation, fisher)}
-	case family.Binomial:
-		j.Measures = []Measure{j.compare(AUC, j.auc, logit, +1), j.compare(Brier, j.brier, positive, -1),
-			j.calibrationIntercept().measure(CalibrationIntercept, plain), j.calibrationSlope().measure(CalibrationSlope, plain)}
-	case family.Poisson:
-		j.Measures = []Measure{j.compare(Deviance, j.deviance, positive, -1)}
-	case family.Cox:
-		j.Measures = []Measure{j.compare(Concordance, j.concordance, logit, +1)}
+	for _, name := range kind.Measures {
+		j.Measures = append(j.Measures, j.measure(name))
 	}
 	switch chief := j.Measures[0].Value; {
-	case math.IsNaN(chief) && j.Family == family.Cox:
+	case math.IsNaN(chief) && j.Measures[0].Name == Concordance:
 		return nil, errors.New("no sample outlasts another's event in the same stratum")
 	case math.IsNaN(chief) || math.IsInf(chief, 0):
 		return nil, errors.New("the predictions are too extreme to measure")
@@ -77,18 +70,31 @@ func Judge(trait family.Trait, link, base []float64) (*Judgement, error) {
 	return j, nil
 }
 
+func (j *Judgement) measure(name string) Measure {
+	switch name {
+	case R2:
+		return j.compare(name, j.r2, belowOne, +1)
+	case Correlation:
+		return j.correlation().measure(name, fisher)
+	case AUC:
+		return j.compare(name, j.auc, logit, +1)
+	case Brier:
+		return j.compare(name, j.brier, positive, -1)
+	case CalibrationIntercept:
+		return j.calibrationIntercept().measure(name, plain)
+	case CalibrationSlope:
+		return j.calibrationSlope().measure(name, plain)
+	case Concordance:
+		return j.compare(name, j.concordance, logit, +1)
+	}
+	return j.compare(name, j.deviance, positive, -1)
+}
+
 // Responses inverts the link. For Cox it gives the relative hazard.
 func Responses(f family.Family, link []float64) []float64 {
 	mu := make([]float64, len(link))
 	for i, eta := range link {
-		switch f {
-		case family.Gaussian:
-			mu[i] = eta
-		case family.Binomial:
-			mu[i] = 1 / (1 + math.Exp(-eta))
-		default:
-			mu[i] = math.Exp(eta)
-		}
+		mu[i] = glm.Kinds[f].Response(eta)
 	}
 	return mu
 }

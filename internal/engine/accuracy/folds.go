@@ -1,8 +1,12 @@
 package accuracy
 
 import (
+	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"widesel/family"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/resample"
 )
@@ -27,4 +31,29 @@ func CrossValidatedBase(outcome glm.Outcome, covariates [][]float64, folds []int
 		}
 	}
 	return base, nil
+}
+
+// HeldOut is a path's predictions for samples that it was not fitted to.
+type HeldOut struct {
+	Trait family.Trait
+	// Eta has each sample's linear predictor at each step, less Intercept and any offset.
+	Eta       [][]float64
+	Intercept float64
+	// Base returns the covariates' part of that at a step.
+	Base func(ctx context.Context, step int) ([]float64, error)
+}
+
+// Judge measures the predictions of one step.
+func (h *HeldOut) Judge(ctx context.Context, step int) (*Judgement, error) {
+	base, err := h.Base(ctx, step)
+	if err != nil {
+		return nil, err
+	}
+	link := slices.Clone(h.Eta[step][:len(base)])
+	floats.AddConst(h.Intercept, link)
+	if h.Trait.Offset != nil {
+		floats.Add(link, h.Trait.Offset)
+		floats.Add(base, h.Trait.Offset)
+	}
+	return Judge(h.Trait, link, base)
 }

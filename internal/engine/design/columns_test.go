@@ -13,6 +13,7 @@ import (
 	"widesel/forward"
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/opaque"
 	"widesel/internal/testkit/reference"
 	"widesel/lasso"
@@ -30,7 +31,7 @@ func newView(t *testing.T, columns [][]float64, rows []int) *design.View {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return opaque.Get(view)
+	return opaque.Get(view).View
 }
 
 // Every implementation of Columns must give the products of plainly standardised columns.
@@ -157,7 +158,7 @@ func TestEveryMethodReportsColumnsThatFail(t *testing.T) {
 		for call := int64(0); ; call++ {
 			left := new(atomic.Int64)
 			left.Store(call)
-			err := fit(opaque.With(new(matrix.View), design.NewView(stored.Summary, failing{stored.Columns, left}, 1)))
+			err := fit(opaque.With(new(matrix.View), setup.Source{View: design.NewView(stored.Summary, failing{stored.Columns, left}, 1)}))
 			if left.Load() >= 0 && err == nil && call > 1 {
 				break
 			}

@@ -1,6 +1,13 @@
 package design
 
-import "math/bits"
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+
+	"widesel/internal/engine/resample"
+)
 
 // Set is a set of feature IDs. nil is an empty set that cannot be added to.
 type Set []uint64
@@ -44,4 +51,11 @@ func EvenlySpaced(ids []int32, most int) []int32 {
 		sample[k] = ids[k*len(ids)/most]
 	}
 	return sample
+}
+
+// Largest returns, ascending, so many of some features, by the size of their values.
+func Largest(ids []int32, values []float64, count int) []int32 {
+	order := Sequence(len(ids))
+	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(math.Abs(values[b]), math.Abs(values[a])) })
+	return slices.Sorted(slices.Values(resample.Pick(ids, order[:count])))
 }

@@ -2,6 +2,7 @@ package design
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -34,8 +35,6 @@ type Summary struct {
 	// Weights are those of the samples, as given, or nil. Scales then has each column's weighted standard deviation, once
 	// standardised. Factors include it, which gives the penalty of a feature whose weighted mean square is 1.
 	Weights, Scales []float64
-	// Variant names the units of work of a view whose penalty factors were changed, and is otherwise empty.
-	Variant string
 	// Twins maps a feature to the others that are identical to it, up to sign. It is the first of them, among
 	// those with the least penalty factor.
 	Twins map[int32][]int32
@@ -104,9 +103,9 @@ func NewView(summary Summary, columns Columns, threads int) *View {
 
 // WithFactors returns the view with other penalty factors. They must be 0 for the same features, and keep the
 // first of each set of twins the least.
-func (v *View) WithFactors(factors []float64, variant string) *View {
+func (v *View) WithFactors(factors []float64) *View {
 	summary := v.Summary
-	summary.Factors, summary.Variant = factors, variant
+	summary.Factors = factors
 	return NewView(summary, v.Columns, v.threads)
 }
 
@@ -142,30 +141,45 @@ func FactorOf(factors []float64, id int32) float64 {
 	return factors[id]
 }
 
-// Scaling returns the mean that fills and centres a feature, and the standard deviation that scales it.
+// Scaling returns the mean that fills and centres a feature, and the standard deviation that scales it. A mixed model
+// scales it again: Units allows for that.
 func (v *View) Scaling(id int32) (mean, sd float64) {
-	mean, sd = v.Moments[id].Mean, 1/v.Moments[id].InverseSD
+	return v.Moments[id].Mean, 1 / v.Moments[id].InverseSD
+}
+
+// Units returns what to divide each feature's coefficient by, to put it on the scale of the data.
+func (v *View) Units(ctx context.Context, ids []int32) ([]float64, error) {
+	units, _, err := v.units(ctx, ids)
+	return units, err
+}
+
+// units also returns what one unit of each coefficient adds to a mixed model's intercept.
+func (v *View) units(ctx context.Context, ids []int32) (units, lifts []float64, err error) {
+	units = slices.Repeat([]float64{1}, len(ids))
 	if w := v.Whitened(); w != nil {
-		norm, _ := w.Rescaling(id)
-		sd *= norm
+		if units, lifts, err = w.Rescaling(ctx, ids); err != nil {
+			return nil, nil, err
+		}
 	}
-	return mean, sd
+	for k, id := range ids {
+		_, sd := v.Scaling(id)
+		units[k] *= sd
+	}
+	return units, lifts, nil
 }
 
 // Unscale puts the coefficients of standardised features on the scale of the data. It also returns what
 // that adds to the intercept.
-func (v *View) Unscale(ids []int32, beta []float64) (slopes []float64, shift float64) {
-	slopes = make([]float64, len(ids))
-	for k, id := range ids {
-		mean, sd := v.Scaling(id)
-		slopes[k] = beta[k] / sd
-		shift -= mean * slopes[k]
-		if w := v.Whitened(); w != nil {
-			_, lift := w.Rescaling(id)
-			shift += lift * beta[k]
+func (v *View) Unscale(ctx context.Context, ids []int32, beta []float64) (slopes []float64, shift float64, err error) {
+	slopes, lifts, err := v.units(ctx, ids)
+	for k, unit := range slopes {
+		slopes[k] = beta[k] / unit
+		shift -= v.Moments[ids[k]].Mean * slopes[k]
+		if lifts != nil {
+			shift += lifts[k] * beta[k]
 		}
 	}
-	return slopes, shift
+	return slopes, shift, err
 }
 
 // Resample returns a view of some of the samples, with those of the given features and of the Forced ones that
@@ -229,4 +243,23 @@ func (v *View) Curvatures(ctx context.Context, threads int, w []float64) ([]floa
 func (v *View) measureAll(ctx context.Context, threads int, m Measurement) ([]float64, error) {
 	out := make([]float64, len(m.IDs))
 	return out, v.Measure(ctx, threads, m, func(j int, products []float64) { out[j] = products[0] })
+}
+
+// IDs checks that some columns are among the Features.
+func (v *View) IDs(features []int) ([]int32, error) {
+	ids := make([]int32, len(features))
+	for k, feature := range features {
+		ids[k] = int32(feature)
+		if _, found := slices.BinarySearch(v.Features, ids[k]); !found || int(ids[k]) != feature {
+			return nil, fmt.Errorf("column %d is not among the view's candidates; give the view that it was selected from", feature)
+		}
+	}
+	return ids, nil
+}
+
+// Only returns the view with only some of its Features, which ascend.
+func (v *View) Only(ids []int32) *View {
+	summary := v.Summary
+	summary.Features, summary.Twins, summary.Apart = ids, nil, Apart{}
+	return NewView(summary, v.Columns, v.threads)
 }

@@ -12,9 +12,11 @@ type Whitened interface {
 	Columns
 	// Traits returns the measurement to fit to these columns, and the trait that it stands for.
 	Traits() (mixed, given family.Trait)
-	// Rescaling returns what a standardised feature was divided by once it was whitened, and what one unit of its
-	// coefficient adds to the intercept.
-	Rescaling(id int32) (norm, lift float64)
+	// Plain returns the view before it was whitened.
+	Plain() *View
+	// Rescaling returns what each of some standardised features was divided by once it was whitened, and what one unit
+	// of its coefficient adds to the intercept.
+	Rescaling(ctx context.Context, ids []int32) (norms, lifts []float64, err error)
 	// ForTests returns the view with every feature's norm close enough for a test of its own.
 	ForTests(ctx context.Context, threads int) (*View, error)
 }

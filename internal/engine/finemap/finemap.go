@@ -4,7 +4,6 @@
 package finemap
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -14,7 +13,7 @@ import (
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/linkage"
-	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
@@ -46,8 +45,9 @@ type model struct {
 	localVariance float64
 }
 
-// Fit maps each locus, whose members have the strongest first. The view is the map's, or that whitened.
-func Fit(ctx context.Context, threads int, m *linkage.Map, view *design.View, null *glm.Null, loci [][]int32) ([]Region, error) {
+// Fit maps each locus, whose members have the strongest first. The trait's view is the map's, or that whitened.
+func Fit(ctx context.Context, m *linkage.Map, t *setup.Trait, loci [][]int32) ([]Region, error) {
+	threads, view, null := t.Job.Threads, t.View, t.Null
 	all := &model{Map: m, view: view, null: null}
 	for rank := range maxEffects {
 		for k, members := range loci {
@@ -135,7 +135,7 @@ func (m *model) narrow(ctx context.Context, threads int, state *glm.State, regio
 	sizes := make([]float64, len(region))
 	scores := design.Measurement{IDs: region, Vectors: [][]float64{state.Score, m.fit.State.Score}}
 	err := m.view.Measure(ctx, threads, scores, func(j int, u []float64) { sizes[j] = max(math.Abs(u[0]), math.Abs(u[1])) })
-	return largest(region, sizes, maxRegion), err
+	return design.Largest(region, sizes, maxRegion), err
 }
 
 // entangled returns the other loci's features that are fitted again beside a region: those on its chromosome that are
@@ -150,14 +150,7 @@ func (m *model) entangled(ctx context.Context, threads int, lead int32, others [
 	if err != nil {
 		return nil, err
 	}
-	return largest(ids, sizes, maxRefitted), nil
-}
-
-// largest returns, ascending, so many of some features, by the size of their values.
-func largest(ids []int32, values []float64, count int) []int32 {
-	order := design.Sequence(len(ids))
-	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(math.Abs(values[b]), math.Abs(values[a])) })
-	return slices.Sorted(slices.Values(resample.Pick(ids, order[:count])))
+	return design.Largest(ids, sizes, maxRefitted), nil
 }
 
 // evidence returns the scores and information of a region X, adjusted for the covariates and some features, Z:

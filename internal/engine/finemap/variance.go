@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"widesel/internal/engine/glm"
+	"widesel/internal/engine/linear"
 	"widesel/internal/engine/vec"
 )
 
@@ -45,7 +45,7 @@ func (m *model) measureLocalVariance(ctx context.Context, threads int, regions [
 		if err != nil {
 			return err
 		}
-		factor := glm.NewCholesky(e.Information, func(j int) float64 { return 1e-6 * e.Information[j][j] })
+		factor := linear.NewCholesky(e.Information, func(j int) float64 { return 1e-6 * e.Information[j][j] })
 		parts := factor.Forward(e.Scores)
 		squares += floats.Dot(parts, parts)
 		rank += factor.Rank()

@@ -5,8 +5,6 @@
 // padded, as from vec.New.
 package glm
 
-import "widesel/family"
-
 // Loss is the likelihood of one outcome. It never changes, and is safe for concurrent use.
 type Loss interface {
 	Shape() Shape
@@ -62,27 +60,14 @@ type Coupling interface {
 	Clone() Coupling
 }
 
-// NewLoss returns the loss of an outcome. It is the one place that chooses by the family.
+// NewLoss returns the loss of an outcome.
 func NewLoss(o Outcome) Loss {
-	var loss Loss
 	w := o.ScaledWeights()
-	switch o.Family {
-	case family.Binomial:
-		loss = newBinomial(o.Y, o.Offset, w)
-	case family.Poisson:
-		loss = newPoisson(o.Y, o.Offset, w)
-	case family.Cox:
-		loss = newCox(o, w)
-	default:
-		loss = newGaussian(o.Y, o.Offset, w)
-	}
-	switch {
-	case w == nil:
+	loss := Kinds[o.Family].newLoss(o, w)
+	if w == nil {
 		return loss
-	case o.Family == family.Cox: // Its weights act within the risk sets.
-		return weighted{loss, w}
 	}
-	return weighted{multiplied{loss, w}, w}
+	return weighted{loss, w}
 }
 
 // saturatedShare is the share of the deviance below which a likelihood is saturated.

@@ -2,14 +2,12 @@ package glm
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"widesel/family"
 	"widesel/internal/engine/design"
-	"widesel/internal/engine/resample"
 )
 
 // Null is a trait with its fit to the intercept and covariates alone. It does not change once made.
@@ -40,21 +38,9 @@ func (e *PerfectFitError) Error() string {
 	return fmt.Sprintf("covariate %d predicts the outcome all but perfectly", e.Covariate+1)
 }
 
-// Weigh returns a view whose features are standardised under a trait's weights. That is the view itself if they are already.
-func Weigh(ctx context.Context, threads int, view *design.View, trait family.Trait) (*design.View, error) {
+// NewNull checks a trait of n samples, and fits its covariates, followed by any forced features.
+func NewNull(n int, trait family.Trait, forced [][]float64) (*Null, error) {
 	outcome := OutcomeOf(trait)
-	if slices.Equal(view.Weights, outcome.Weights) {
-		return view, nil
-	}
-	if err := outcome.Validate(view.Samples()); err != nil {
-		return nil, err
-	}
-	return view.WithWeights(ctx, threads, outcome.Weights)
-}
-
-// NewNull checks a trait of a view's samples, and fits its covariates, followed by the view's Forced features.
-func NewNull(ctx context.Context, view *design.View, trait family.Trait) (*Null, error) {
-	n, outcome := view.Samples(), OutcomeOf(trait)
 	if err := outcome.Validate(n); err != nil {
 		return nil, err
 	}
@@ -63,11 +49,7 @@ func NewNull(ctx context.Context, view *design.View, trait family.Trait) (*Null,
 			return nil, fmt.Errorf("covariate %d needs a finite value for each of the %d samples", k+1, n)
 		}
 	}
-	covariates, err := WithFeatures(ctx, trait.Covariates, view, view.Forced)
-	if err != nil {
-		return nil, err
-	}
-	return FitNull(outcome, covariates)
+	return FitNull(outcome, slices.Concat(trait.Covariates, forced))
 }
 
 // WithFeatures returns the covariates followed by some features of a view, standardised.
@@ -138,35 +120,4 @@ func (m *Null) NeedFreedom() error {
 		return fmt.Errorf("%d samples are too few to test a feature beside %d covariates: use fewer covariates", m.Fit.Samples, len(m.Basis.Kept))
 	}
 	return nil
-}
-
-// Trait returns the trait that NewNull was given along with the view.
-func (m *Null) Trait(view *design.View) family.Trait {
-	return m.Outcome.With(m.Covariates[:len(m.Covariates)-len(view.Forced)])
-}
-
-// Resample returns the view and the null of some of a view's samples, which may repeat, and some of its features.
-// If they cannot be fitted, the error is [resample.Unfit].
-func (m *Null) Resample(ctx context.Context, threads int, view *design.View, samples []int, features []int32) (*design.View, *Null, error) {
-	if len(samples) == 0 {
-		return nil, nil, resample.Unfit(errors.New("there are too few samples"))
-	}
-	part, err := view.Resample(ctx, threads, samples, features)
-	if err != nil {
-		return nil, nil, err
-	}
-	trait := Among(part, m.Trait(view), samples)
-	covariates, err := WithFeatures(ctx, trait.Covariates, part, part.Forced)
-	if err != nil {
-		return nil, nil, err
-	}
-	outcome := OutcomeOf(trait)
-	if err := outcome.Validate(len(samples)); err != nil {
-		return nil, nil, resample.Unfit(err)
-	}
-	null, err := FitNull(outcome, covariates)
-	if err != nil {
-		return nil, nil, resample.Unfit(err)
-	}
-	return part, null, nil
 }

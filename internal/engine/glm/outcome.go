@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/family"
-	"widesel/internal/engine/design"
 	"widesel/internal/engine/resample"
 )
 
@@ -18,7 +17,7 @@ type Outcome family.Trait
 
 // OutcomeOf also leaves out what the trait's family does not use, and weights that are all the same.
 func OutcomeOf(trait family.Trait) Outcome {
-	o := Outcome{Family: trait.Family, Y: trait.Y, Weights: trait.Weights, Offset: trait.Offset}
+	o := Outcome{Family: trait.Family, Y: trait.Y, Weights: trait.Weights, Offset: trait.Offset, Groups: trait.Groups, Name: trait.Name}
 	if trait.Family == family.Cox {
 		o.Event, o.Ties, o.Strata, o.Entry = trait.Event, trait.Ties, trait.Strata, trait.Entry
 	}
@@ -39,18 +38,9 @@ func Pick(t family.Trait, samples []int) family.Trait {
 	for _, values := range []*[]float64{&t.Y, &t.Event, &t.Weights, &t.Offset, &t.Entry} {
 		*values = resample.Pick(*values, samples)
 	}
-	t.Strata = resample.Pick(t.Strata, samples)
+	t.Strata, t.Groups = resample.Pick(t.Strata, samples), resample.Pick(t.Groups, samples)
 	t.Covariates = resample.PickEach(t.Covariates, samples)
 	return t
-}
-
-// Among returns the trait of a view that was made of some samples of another, whose trait is given.
-func Among(part *design.View, whole family.Trait, samples []int) family.Trait {
-	if w := part.Whitened(); w != nil {
-		mixed, _ := w.Traits()
-		return mixed
-	}
-	return Pick(whole, samples)
 }
 
 // ScaledWeights returns the weights with mean 1, or nil if there are none.
@@ -118,6 +108,9 @@ func (o Outcome) Validate(n int) error {
 func (o Outcome) validateExtras(n int) error {
 	if o.Strata != nil && len(o.Strata) != n {
 		return fmt.Errorf("there are %d strata for %d samples", len(o.Strata), n)
+	}
+	if o.Groups != nil && len(o.Groups) != n {
+		return fmt.Errorf("there are %d group labels for %d samples", len(o.Groups), n)
 	}
 	if o.Ties != family.BreslowTies && o.Ties != family.EfronTies {
 		return fmt.Errorf("there is no method %d for ties", o.Ties)

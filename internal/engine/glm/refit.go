@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"widesel/internal/engine/linear"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -18,8 +20,8 @@ type Refit struct {
 	// State is the loss at the fit.
 	State *State
 
-	factor *Cholesky   // of ZᵀHZ/n
-	meat   [][]float64 // ZᵀMZ/n, if the samples have weights
+	factor *linear.Cholesky // of ZᵀHZ/n
+	meat   [][]float64      // ZᵀMZ/n, if the samples have weights
 	scale  float64
 }
 
@@ -112,7 +114,7 @@ func (r *Refit) refactor(ctx context.Context, s *State, t Terms) error {
 	if err != nil {
 		return err
 	}
-	r.factor = NewCholesky(information, func(j int) float64 {
+	r.factor = linear.NewCholesky(information, func(j int) float64 {
 		if r.Collinear[j] {
 			return math.Inf(1)
 		}
@@ -129,7 +131,7 @@ func (r *Refit) SE(j int) float64 {
 	}
 	inverse := r.factor.Inverse(j)
 	if r.meat != nil {
-		return math.Sqrt(r.scale * max(0, QuadraticForm(r.meat, inverse)))
+		return math.Sqrt(r.scale * max(0, linear.QuadraticForm(r.meat, inverse)))
 	}
 	return math.Sqrt(r.scale * inverse[j])
 }

@@ -16,7 +16,7 @@ type Regression struct {
 	state *State
 	z, hz [][]float64
 	// factor is that of ZᵀHZ/n, less the directions that have no information. It is nil if that matrix is the identity.
-	factor *Cholesky
+	factor *linear.Cholesky
 }
 
 // Regression returns that on a frame under the identity, at a state that must not change afterwards.
@@ -28,7 +28,7 @@ func (f *Frame) Regression(s *State) *Regression {
 	for j, z := range f.Z {
 		s.Information(r.hz[j], z)
 	}
-	r.factor = NewCholesky(lowerProducts(r.hz, r.z, 1/f.n), func(int) float64 { return negligible })
+	r.factor = linear.NewCholesky(lowerProducts(r.hz, r.z, 1/f.n), func(int) float64 { return negligible })
 	return r
 }
 

@@ -58,10 +58,10 @@ func (s *State) Curvatures(ctx context.Context, threads int, view *design.View) 
 	})
 }
 
-// Marginals adjusts each of a view's Features for the covariates, and calls visit, from several goroutines,
+// Adjusted adjusts each of a view's Features for the covariates, and calls visit, from several goroutines,
 // with the j-th one's xᵀs/n and xᵀHx/n. It passes over those that are collinear with the covariates.
 // curvatures are those before the adjustment.
-func (m *Null) Marginals(ctx context.Context, threads int, view *design.View, curvatures []float64, visit func(j int, gradient, curvature float64)) error {
+func (m *Null) Adjusted(ctx context.Context, threads int, view *design.View, curvatures []float64, visit func(j int, gradient, curvature float64)) error {
 	// Taking the covariates out of the score once spares adjusting each feature's product with it.
 	frame := m.Basis.Frame.Under(m.Fit)
 	score := slices.Clone(m.Fit.Score)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"widesel/internal/engine/design"
+	"widesel/internal/engine/linear"
 	"widesel/internal/engine/vec"
 )
 
@@ -116,7 +117,7 @@ func (t Terms) Combine(ctx context.Context, theta []float64) ([]float64, error) 
 }
 
 // Independent factorises the information ZᵀHZ/n of columns with mean square 1, passing over those that add nothing.
-func (s *State) Independent(information [][]float64) *Cholesky {
+func (s *State) Independent(information [][]float64) *linear.Cholesky {
 	negligible := s.Negligible()
-	return NewCholesky(information, func(j int) float64 { return max(Collinear*information[j][j], negligible) })
+	return linear.NewCholesky(information, func(j int) float64 { return max(Collinear*information[j][j], negligible) })
 }

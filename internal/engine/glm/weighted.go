@@ -15,6 +15,14 @@ type multiplied struct {
 	w []float64
 }
 
+// multiply returns the loss itself if there are no weights.
+func multiply(loss Loss, w []float64) Loss {
+	if w == nil {
+		return loss
+	}
+	return multiplied{loss, w}
+}
+
 func (m multiplied) Evaluate(s *State) {
 	m.Loss.Evaluate(s)
 	s.Deviance = floats.Sum(m.times(m.Loss.Terms(s)))

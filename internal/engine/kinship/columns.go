@@ -102,12 +102,15 @@ func (x *whitened) Traits() (mixed, given family.Trait) {
 		floats.AddConst(values[0]+mean/x.kappa-mean, v[:n])
 		return v[:n]
 	}
-	mixed.Y = whiten(x.working.z)
+	mixed = family.Trait{Y: whiten(x.working.z), Groups: x.working.given.Groups, Name: x.working.given.Name}
 	for _, values := range x.working.given.Covariates {
 		mixed.Covariates = append(mixed.Covariates, whiten(values))
 	}
 	return mixed, x.working.given
 }
+
+// Plain implements design.Whitened.
+func (x *whitened) Plain() *design.View { return x.plain }
 
 // Fetch implements design.Columns.
 func (x *whitened) Fetch(ctx context.Context, ids []int32) ([]design.Column, error) {
@@ -133,14 +136,14 @@ func (x *whitened) Values(ctx context.Context, id int32) ([]float64, error) {
 
 // Combine implements design.Columns. A row outside the view gets its prediction from the features alone.
 func (x *whitened) Combine(ctx context.Context, threads int, ids []int32, beta []float64) ([]float64, error) {
-	if err := x.learn(ctx, threads, ids); err != nil {
+	slopes, lifts, err := x.Rescaling(ctx, ids)
+	if err != nil {
 		return nil, err
 	}
-	slopes, lift := make([]float64, len(ids)), 0.0
-	for k, id := range ids {
-		norm, own := x.Rescaling(id)
+	lift := 0.0
+	for k, norm := range slopes {
 		slopes[k] = beta[k] / norm
-		lift += beta[k] * own
+		lift += beta[k] * lifts[k]
 	}
 	byRow, err := x.plain.Combine(ctx, threads, ids, slopes)
 	if err != nil {

@@ -27,7 +27,7 @@ func (w *whitener) diagonal(ctx context.Context, threads int) ([]float64, error)
 			for k, unit := range units {
 				unit[lo+k] = w.roots[f.members[lo+k]]
 			}
-			f.factor.SolveFrom(units, lo)
+			f.factor.WhitenFrom(units, lo)
 			for k, column := range units {
 				d[f.members[lo+k]] = vec.Dot(column, column)
 			}

@@ -32,30 +32,45 @@ func (e *IndefiniteError) Error() string {
 // repairs are what may be added to a family's diagonal. The first only allows for rounding, and is not added.
 var repairs = [...]float64{5e-4, 0.01, 0.03, 0.1, 0.25}
 
-// OfEntries returns the K of n samples that has the given entries, in either triangle, and otherwise those of the identity.
-// It is scaled to mean diagonal 1. It goes through the entries twice.
-func OfEntries(ctx context.Context, j job.Job, n int, entries iter.Seq[Entry]) (*Matrix, error) {
-	roots := design.Sequence(n)
-	root := func(i int) int {
-		for int(roots[i]) != i {
-			roots[i] = roots[roots[i]]
-			i = int(roots[i])
-		}
-		return i
-	}
+// connect labels the sets of n samples that some entries join.
+func connect(n int, entries iter.Seq[Entry]) ([]int, error) {
+	families := design.NewPartition(n)
 	for e := range entries {
 		if min(e.I, e.J) < 0 || max(e.I, e.J) >= n || !isFinite(e.Value) {
 			return nil, fmt.Errorf("the relationship of samples %d and %d is %g: give a finite number, for two of the %d samples", e.I+1, e.J+1, e.Value, n)
 		}
 		if e.Value != 0 {
-			roots[root(e.I)] = int32(root(e.J))
+			families.Join(int32(e.I), int32(e.J))
 		}
 	}
-	labels := make([]int, n)
-	for i := range labels {
-		labels[i] = root(i)
+	return families.Labels(), nil
+}
+
+// Families labels the sets of relatives among n samples. It returns nil if one has most of them, as in a dense K.
+func Families(n int, entries iter.Seq[Entry]) ([]int, error) {
+	labels, err := connect(n, entries)
+	return ifDivisible(labels), err
+}
+
+func ifDivisible(labels []int) []int {
+	sizes := make([]int, len(labels))
+	for _, label := range labels {
+		if sizes[label]++; 2*sizes[label] > len(labels) {
+			return nil
+		}
+	}
+	return labels
+}
+
+// OfEntries returns the K of n samples that has the given entries, in either triangle, and otherwise those of the identity.
+// It is scaled to mean diagonal 1. It goes through the entries twice.
+func OfEntries(ctx context.Context, j job.Job, n int, entries iter.Seq[Entry]) (*Matrix, error) {
+	labels, err := connect(n, entries)
+	if err != nil {
+		return nil, err
 	}
 	m := OfGroups(labels)
+	m.Groups = ifDivisible(labels)
 	owner, place := make([]*block, n), make([]int, n)
 	for k := range m.families {
 		f := &m.families[k]

@@ -31,6 +31,8 @@ type Matrix struct {
 	families []block
 	// Repair is the most that was added to the diagonal of a family, to make it positive semi-definite.
 	Repair float64
+	// Groups labels each sample's family. It is nil if K is dense.
+	Groups []int
 }
 
 // block is one family: some samples, ascending, and the lower triangle of their relationships. That is nil if all are 1.
@@ -52,6 +54,21 @@ func (m *Matrix) Samples() int { return m.n }
 // Related reports whether any two samples are.
 func (m *Matrix) Related() bool { return len(m.families) < m.n }
 
+// HasCloseRelatives reports whether any two samples are related about as closely as siblings, or more.
+func (m *Matrix) HasCloseRelatives() bool {
+	const firstDegree = 0.354 // midway, in logarithms, between siblings and half siblings
+	for _, f := range m.families {
+		for i := range f.members {
+			for k := range i {
+				if f.at(i, k) >= firstDegree {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
 // Bytes returns about how much memory K takes, which is also that of one factor of V.
 func (m *Matrix) Bytes() (bytes int64) {
 	for _, f := range m.families {
@@ -64,7 +81,7 @@ func (m *Matrix) Bytes() (bytes int64) {
 
 // OfGroups returns the K that is 1 for samples with the same label, and otherwise 0.
 func OfGroups(labels []int) *Matrix {
-	m := &Matrix{n: len(labels)}
+	m := &Matrix{n: len(labels), Groups: slices.Clone(labels)}
 	places := map[int]int{}
 	for i, label := range labels {
 		k, seen := places[label]

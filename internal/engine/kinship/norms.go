@@ -11,6 +11,7 @@ import (
 
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/linear"
+	"widesel/internal/engine/resample"
 	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
@@ -88,12 +89,19 @@ func (x *whitened) learn(ctx context.Context, threads int, ids []int32) error {
 }
 
 // Rescaling implements design.Whitened.
-func (x *whitened) Rescaling(id int32) (norm, lift float64) {
-	if x.estimatesOnly || x.learn(context.Background(), 1, []int32{id}) != nil {
-		return x.estimates[id], 0
+func (x *whitened) Rescaling(ctx context.Context, ids []int32) (norms, lifts []float64, err error) {
+	norms, lifts = resample.Pick(x.estimates, ids), make([]float64, len(ids))
+	if x.estimatesOnly {
+		return norms, lifts, nil
 	}
-	e := x.known(id)
-	return e.norm, e.mean / e.norm * (1 - 1/x.kappa)
+	if err := x.learn(ctx, x.threads, ids); err != nil {
+		return nil, nil, err
+	}
+	for k, id := range ids {
+		e := x.known(id)
+		norms[k], lifts[k] = e.norm, e.mean/e.norm*(1-1/x.kappa)
+	}
+	return norms, lifts, nil
 }
 
 // ForTests implements design.Whitened.

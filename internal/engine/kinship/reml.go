@@ -93,7 +93,7 @@ func (m *Matrix) misfit(ctx context.Context, threads int, h float64, roots []flo
 		return 0, err
 	}
 	explained := padded(gram[q][:q])
-	factor.Solve([][]float64{explained})
+	factor.Whiten([][]float64{explained})
 	rss := max(gram[q][q]-floats.Dot(explained, explained), 1e-300)
 	return float64(m.n-q)*math.Log(rss) + w.logDet + factor.LogDet, nil
 }

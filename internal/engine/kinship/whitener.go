@@ -29,7 +29,7 @@ type whitener struct {
 
 type largeFamily struct {
 	members []int32
-	factor  *linear.Cholesky
+	factor  *linear.Blocked
 }
 
 // group is a large family whose relationships are all 1. With r its part of R, a symmetric L⁻¹ is scale × (I − shrink × r rᵀ).
@@ -60,7 +60,7 @@ func (f *block) covariance(a, b float64, roots []float64) [][]float64 {
 
 // factorise returns log det A for a lower triangle, which it overwrites: with L⁻¹ if it is small, and otherwise with the
 // factor that it returns.
-func factorise(ctx context.Context, threads int, lower [][]float64) (_ *linear.Cholesky, logDet float64, err error) {
+func factorise(ctx context.Context, threads int, lower [][]float64) (_ *linear.Blocked, logDet float64, err error) {
 	if len(lower) <= smallFamily {
 		logDet, err = linear.InvertFactor(lower, 0)
 		return nil, logDet, err
@@ -136,7 +136,7 @@ func (w *whitener) whiten(vectors [][]float64) {
 		for _, x := range vectors {
 			w.weigh(f.members, x)
 		}
-		f.onMembers(vectors, len(w.roots), f.factor.Solve)
+		f.onMembers(vectors, len(w.roots), f.factor.Whiten)
 	}
 }
 
@@ -150,7 +150,7 @@ func (w *whitener) whitenTransposed(vectors [][]float64) {
 		}
 	}
 	for _, f := range w.large {
-		f.onMembers(vectors, len(w.roots), f.factor.SolveTransposed)
+		f.onMembers(vectors, len(w.roots), f.factor.WhitenTransposed)
 		for _, x := range vectors {
 			w.weigh(f.members, x)
 		}

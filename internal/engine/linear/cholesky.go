@@ -1,124 +1,88 @@
 package linear
 
 import (
-	"context"
-	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"widesel/internal/engine/vec"
-	"widesel/internal/job/parallel"
 )
 
-// ErrIndefinite reports a matrix that is not positive definite.
-var ErrIndefinite = errors.New("the matrix is not positive definite")
-
-// Cholesky is the lower triangle L with L Lᵀ = A.
+// Cholesky is G = L Lᵀ for the part of a symmetric matrix that is left once, as in R's lm, each column that is collinear
+// with those before it is passed over. Vectors have an entry for every column, which is 0 for those. The zero
+// value is the factor of no columns.
 type Cholesky struct {
-	// rows has L, but with the inverse of each block on the diagonal in place of that block.
-	rows [][]float64
-	// LogDet is log det A.
-	LogDet float64
+	rows [][]float64 // of L, and nil for a column that was passed over
 }
 
-// Factorise overwrites a matrix from NewLower with its factor. It does not read above the diagonal.
-func Factorise(ctx context.Context, threads int, lower [][]float64) (*Cholesky, error) {
-	c := &Cholesky{rows: lower}
-	for first := 0; first < len(lower); first += block {
-		own := blockOf(lower, first)
-		addBlock(own, first, -1, own, own, 0, first)
-		logDet, err := InvertFactor(own, first)
-		if err != nil {
-			return nil, err
-		}
-		c.LogDet += logDet
-		below := lower[first+len(own):]
-		err = parallel.Blocks(ctx, threads, len(below), block, func(_, lo, hi int) error {
-			c.substitute(below[lo:hi], 0, first)
-			return nil
-		})
-		if err != nil {
-			return nil, err
-		}
+// NewCholesky factorises a matrix, given as the rows of its lower triangle. least(j) is as in Extend.
+func NewCholesky(g [][]float64, least func(j int) float64) *Cholesky {
+	c := new(Cholesky)
+	for j, row := range g {
+		c.Extend(row, least(j))
 	}
-	return c, nil
+	return c
 }
 
-// InvertFactor overwrites a square of at most 64 rows, which starts at the given column, with the inverse of its factor.
-// It returns the logarithm of its determinant.
-func InvertFactor(rows [][]float64, first int) (logDet float64, err error) {
-	size := len(rows)
-	work := make([]float64, 2*size*size)
-	l := func(i int) []float64 { return work[i*size:] }
-	inverse := func(k int) []float64 { return work[(size+k)*size:] } // by column
-	for i, row := range rows {
-		for k := range i {
-			l(i)[k] = (row[first+k] - floats.Dot(l(i)[:k], l(k)[:k])) / l(k)[k]
-		}
-		pivot := row[first+i] - floats.Dot(l(i)[:i], l(i)[:i])
-		if !(pivot > 1e-12*math.Abs(row[first+i])) {
-			return 0, ErrIndefinite
-		}
-		l(i)[i] = math.Sqrt(pivot)
-		logDet += math.Log(pivot)
-		clear(row[first:])
-		for k := range i {
-			inverse(k)[i] = -floats.Dot(l(i)[k:i], inverse(k)[k:i]) / l(i)[i]
-			row[first+k] = inverse(k)[i]
-		}
-		inverse(i)[i] = 1 / l(i)[i]
-		row[first+i] = inverse(i)[i]
+// Extend adds the next row of the lower triangle. It keeps that column if what the earlier ones leave of its diagonal, which it
+// returns, is above the least.
+func (c *Cholesky) Extend(g []float64, least float64) (left float64) {
+	j := len(c.rows)
+	row := c.Forward(g[:j])
+	if left = g[j] - floats.Dot(row, row); left > least {
+		c.rows = append(c.rows, append(row, math.Sqrt(left)))
+	} else {
+		c.rows = append(c.rows, nil)
 	}
-	return logDet, nil
+	return left
 }
 
-// substitute finds one block of L⁻¹x for each of some vectors, whose earlier entries have been found.
-func (c *Cholesky) substitute(vectors [][]float64, zeros, first int) {
-	own := blockOf(c.rows, first)
-	addBlock(vectors, first, -1, vectors, own, zeros, first)
-	var solved [block][block]float64
-	var results [block][]float64
-	for i := range vectors {
-		results[i] = solved[i][:]
+// Kept reports whether the j-th column is in the factor.
+func (c *Cholesky) Kept(j int) bool { return c.rows[j] != nil }
+
+// Rank returns the number of columns kept.
+func (c *Cholesky) Rank() (rank int) {
+	for j := range c.rows {
+		if c.Kept(j) {
+			rank++
+		}
 	}
-	addBlock(results[:], 0, 1, vectors, own, first, first+block)
-	for i, x := range vectors {
-		copy(x[first:], solved[i][:len(own)])
-	}
+	return rank
 }
 
-// Solve overwrites each vector x with L⁻¹x.
-func (c *Cholesky) Solve(vectors [][]float64) { c.SolveFrom(vectors, 0) }
-
-// SolveFrom is Solve for vectors that start with so many zeros.
-func (c *Cholesky) SolveFrom(vectors [][]float64, zeros int) {
-	zeros -= zeros % block
-	for i := 0; i < len(vectors); i += block {
-		for first := zeros; first < len(c.rows); first += block {
-			c.substitute(blockOf(vectors, i), zeros, first)
+// Forward returns L⁻¹ b.
+func (c *Cholesky) Forward(b []float64) []float64 {
+	x := make([]float64, len(b), len(b)+1)
+	for j, row := range c.rows {
+		if row != nil {
+			x[j] = (b[j] - floats.Dot(row[:j], x[:j])) / row[j]
 		}
 	}
+	return x
 }
 
-// SolveTransposed overwrites each vector x with L⁻ᵀx.
-func (c *Cholesky) SolveTransposed(vectors [][]float64) {
-	var solved [block]float64
-	for first := (len(c.rows) - 1) / block * block; first >= 0; first -= block {
-		own := blockOf(c.rows, first)
-		for _, x := range vectors {
-			clear(solved[:])
-			for i, row := range own {
-				vec.Add(solved[:], x[first+i], row[first:])
-			}
-			copy(x[first:], solved[:])
-		}
-		for i := 0; i < len(own) && first > 0; i++ {
-			for _, x := range vectors {
-				if x[first+i] != 0 {
-					vec.Add(x[:first], -x[first+i], own[i][:first])
-				}
-			}
+// Solve returns G⁻¹ b.
+func (c *Cholesky) Solve(b []float64) []float64 {
+	x := c.Forward(b)
+	for j, row := range slices.Backward(c.rows) {
+		if row != nil {
+			x[j] /= row[j]
+			floats.AddScaled(x[:j], -x[j], row[:j])
 		}
 	}
+	return x
+}
+
+// Inverse returns the j-th column of G⁻¹.
+func (c *Cholesky) Inverse(j int) []float64 {
+	unit := make([]float64, len(c.rows))
+	unit[j] = 1
+	return c.Solve(unit)
+}
+
+// QuadraticForm returns aᵀGa for a symmetric matrix, given as the rows of its lower triangle.
+func QuadraticForm(g [][]float64, a []float64) (sum float64) {
+	for j, row := range g {
+		sum += a[j] * (2*floats.Dot(row[:j], a[:j]) + row[j]*a[j])
+	}
+	return sum
 }

@@ -60,9 +60,9 @@ func TestAgreesWithGonum(t *testing.T) {
 		var solved, back, products mat.Dense
 		solved.Mul(plainX, inverse.T())
 		back.Mul(&solved, &inverse)
-		factor.Solve(x)
+		factor.Whiten(x)
 		requireEqual(t, "L⁻¹x", x, &solved)
-		factor.SolveTransposed(x)
+		factor.WhitenTransposed(x)
 		requireEqual(t, "L⁻ᵀx", x, &back)
 
 		c := New(70, 70)

@@ -37,19 +37,19 @@ func (g *graph) add(ctx context.Context, threads int, ids []int32) error {
 			chromosomes[k] = append(chromosomes[k], int32(i))
 		}
 	}
-	sets := newSets(len(g.ids))
+	sets := design.NewPartition(len(g.ids))
 	each := max(1, parallel.Threads(threads)/max(1, len(chromosomes)))
 	return parallel.For(ctx, threads, len(chromosomes), func(_, k int) error {
 		first, _ := slices.BinarySearch(chromosomes[k], int32(known))
 		for _, i := range chromosomes[k][:first] {
-			sets.joinAll(i, g.links[i])
+			sets.Join(i, g.links[i]...)
 		}
 		return g.link(ctx, each, chromosomes[k], first, sets)
 	})
 }
 
 // link finds the links of one chromosome's features, from the given one on.
-func (g *graph) link(ctx context.Context, threads int, members []int32, first int, sets sets) error {
+func (g *graph) link(ctx context.Context, threads int, members []int32, first int, sets design.Partition) error {
 	least := placedR2
 	if g.places[members[0]].Chrom == "" {
 		least = unplacedR2
@@ -61,7 +61,7 @@ func (g *graph) link(ctx context.Context, threads int, members []int32, first in
 	return g.eachSuspect(ctx, threads, ids, first, least, func(k int, suspects design.Set, certain bool) error {
 		i := members[k]
 		keep := func(j int32) {
-			if sets.join(i, j) || !g.growing {
+			if sets.Join(i, j) || !g.growing {
 				g.links[i] = append(g.links[i], j)
 			}
 		}
@@ -70,7 +70,7 @@ func (g *graph) link(ctx context.Context, threads int, members []int32, first in
 			switch suspect := suspects.Has(int32(at)); {
 			case suspect && certain, g.near(g.places[i], g.places[j]):
 				keep(j)
-			case suspect && (!g.growing || sets.root(i) != sets.root(j)):
+			case suspect && (!g.growing || sets.Root(i) != sets.Root(j)):
 				doubtful, doubtfulIDs = append(doubtful, j), append(doubtfulIDs, g.ids[j])
 			}
 		}
@@ -115,20 +115,11 @@ func (s *Series) Follow(ctx context.Context, threads int, ids []int32) ([]int, e
 
 // Labels returns each feature's locus. They are numbered from 0, in the order of their first features.
 func (s *Series) Labels() []int {
-	sets := newSets(len(s.ids))
+	sets := design.NewPartition(len(s.ids))
 	for i, links := range s.links {
-		sets.joinAll(int32(i), links)
+		sets.Join(int32(i), links...)
 	}
-	labels, loci := make([]int, len(s.ids)), 0
-	for i := range labels {
-		if root := sets.root(int32(i)); int(root) < i {
-			labels[i] = labels[root]
-		} else {
-			labels[i] = loci
-			loci++
-		}
-	}
-	return labels
+	return sets.Labels()
 }
 
 // Counter counts the loci of selections that overlap, as the steps of a path do. It looks at each pair only once.
@@ -162,13 +153,13 @@ func (c *Counter) Count(ctx context.Context, threads int, selections ...[]int32)
 }
 
 func (c *Counter) count(ids []int32) int {
-	selected, sets, loci := design.NewSet(len(c.ids)), newSets(len(c.ids)), len(ids)
+	selected, sets, loci := design.NewSet(len(c.ids)), design.NewPartition(len(c.ids)), len(ids)
 	for _, id := range ids {
 		selected.Add(c.numbers[id])
 	}
 	for i, links := range c.links {
 		for k := 0; k < len(links) && selected.Has(int32(i)); k++ {
-			if selected.Has(links[k]) && sets.join(int32(i), links[k]) {
+			if selected.Has(links[k]) && sets.Join(int32(i), links[k]) {
 				loci--
 			}
 		}
@@ -196,30 +187,4 @@ func (m *Map) Affordable(selections ...[]int32) int {
 		}
 	}
 	return len(selections)
-}
-
-// sets are disjoint sets of numbers. Each has its least member as its root.
-type sets []int32
-
-func newSets(size int) sets { return design.Sequence(size) }
-
-func (s sets) root(i int32) int32 {
-	for s[i] != i {
-		s[i] = s[s[i]]
-		i = s[i]
-	}
-	return i
-}
-
-// join reports whether the two were apart.
-func (s sets) join(i, j int32) bool {
-	i, j = s.root(i), s.root(j)
-	s[max(i, j)] = min(i, j)
-	return i != j
-}
-
-func (s sets) joinAll(i int32, others []int32) {
-	for _, j := range others {
-		s.join(i, j)
-	}
 }

@@ -7,7 +7,6 @@ package linkage
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -40,17 +39,19 @@ type Map struct {
 	View   *design.View
 	Place  func(id int32) Place
 	Window int64
+	// Threads is the most to use where a caller does not say.
+	Threads int
 
 	stretches func() []Stretch
 	sketcher  func() *design.Sketcher
 }
 
 // New returns a map. stretches may be nil: it only spares asking for the place of every feature.
-func New(view *design.View, window int64, place func(id int32) Place, stretches func() []Stretch) *Map {
+func New(view *design.View, window int64, threads int, place func(id int32) Place, stretches func() []Stretch) *Map {
 	if stretches == nil {
 		stretches = func() []Stretch { return []Stretch{{End: view.MatrixColumns()}} }
 	}
-	return &Map{view, place, window, sync.OnceValue(stretches), sync.OnceValue(func() *design.Sketcher { return design.NewSketcher(view) })}
+	return &Map{view, place, window, threads, sync.OnceValue(stretches), sync.OnceValue(func() *design.Sketcher { return design.NewSketcher(view) })}
 }
 
 // Check returns an error unless a view that is being fitted has the map's samples and features.
@@ -59,18 +60,6 @@ func (m *Map) Check(view *design.View) error {
 		return errors.New("the map of loci was made from other samples or features")
 	}
 	return nil
-}
-
-// IDs checks that some columns are among the Features.
-func (m *Map) IDs(features []int) ([]int32, error) {
-	ids := make([]int32, len(features))
-	for k, feature := range features {
-		ids[k] = int32(feature)
-		if _, found := slices.BinarySearch(m.View.Features, ids[k]); !found || int(ids[k]) != feature {
-			return nil, fmt.Errorf("column %d is not among the view's candidates", feature)
-		}
-	}
-	return ids, nil
 }
 
 func (m *Map) near(a, b Place) bool {

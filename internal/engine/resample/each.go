@@ -10,8 +10,13 @@ import (
 // unfitError reports resampled data that cannot be fitted, such as a half without cases.
 type unfitError struct{ error }
 
+func (e unfitError) Unwrap() error { return e.error }
+
 // Unfit marks a reason why one draw cannot be fitted, so that Each goes on without it.
 func Unfit(reason error) error { return unfitError{reason} }
+
+// IsUnfit reports whether an error is from Unfit.
+func IsUnfit(err error) bool { return errors.As(err, new(unfitError)) }
 
 // savedDraw is the unit of work that holds a draw's result, or why it is unfit.
 type savedDraw[T any] struct {
@@ -23,7 +28,7 @@ type savedDraw[T any] struct {
 func Each[T any](ctx context.Context, j job.Job, series job.Series, compute func(j job.Job, b int) (T, error), use func(T)) (unfit int, why string, err error) {
 	err = job.Each(ctx, j, series, func(j job.Job, b int) (savedDraw[T], error) {
 		result, err := compute(j, b)
-		if errors.As(err, new(unfitError)) {
+		if IsUnfit(err) {
 			return savedDraw[T]{Unfit: err.Error()}, nil
 		}
 		return savedDraw[T]{Result: result}, err

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/setup"
 )
 
 const (
@@ -19,7 +20,7 @@ const (
 
 // Adapted returns the problem of Zou, "The adaptive lasso and its oracle properties". With b the standardised coefficients of
 // the unpenalised fit of all the features, each penalty factor is multiplied by max |b| / |b_j|.
-func (p *Problem) Adapted(ctx context.Context, threads int) (*Problem, error) {
+func Adapted(ctx context.Context, p *setup.Trait) (*Problem, error) {
 	view := p.View
 	ids := slices.Sorted(slices.Values(view.Distinct().IDs()))
 	switch {
@@ -29,7 +30,7 @@ func (p *Problem) Adapted(ctx context.Context, threads int) (*Problem, error) {
 	case len(ids) > mostAdapted:
 		return nil, fmt.Errorf("the adaptive lasso first fits all %d features without a penalty, and the limit is %d: use the plain lasso, or MCP", len(ids), mostAdapted)
 	}
-	first, err := p.Refit(ctx, p.Fit, glm.Terms{Dense: p.Basis.Columns, View: view, IDs: ids, Threads: threads})
+	first, err := p.Refit(ctx, p.Fit, glm.Terms{Dense: p.Basis.Columns, View: view, IDs: ids, Threads: p.Job.Threads})
 	if err != nil {
 		return nil, err
 	}
@@ -51,5 +52,7 @@ func (p *Problem) Adapted(ctx context.Context, threads int) (*Problem, error) {
 			factors[twin] *= ratio
 		}
 	}
-	return &Problem{View: view.WithFactors(factors, view.Variant), Null: p.Null, unadapted: p}, nil
+	adapted := *p
+	adapted.View = view.WithFactors(factors)
+	return &Problem{&adapted, p}, nil
 }

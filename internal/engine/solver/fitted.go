@@ -12,8 +12,6 @@ type Fitted struct {
 	Settings Settings
 	Lambdas  []float64
 	Steps    []Step
-	// Threads is how many the path was given.
-	Threads int
 }
 
 // RefitBytes returns about how much memory it takes to repeat the path on other data, allowing for twice as many

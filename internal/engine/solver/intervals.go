@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/linear"
 	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
@@ -21,7 +22,7 @@ type projection struct {
 	step  *Step
 	terms glm.Terms
 	// factor is that of ZᵀHZ/n. tangled marks the columns that lie in the span of the others.
-	factor  *glm.Cholesky
+	factor  *linear.Cholesky
 	tangled []bool
 	// meat is ZᵀMZ/n, if the samples have weights. variance multiplies that, or else the information.
 	meat            [][]float64
@@ -162,7 +163,7 @@ func (p *projection) selectedSE(j int) float64 {
 	inverse := p.factor.Inverse(j)
 	variance := inverse[j]
 	if p.meat != nil {
-		variance = glm.QuadraticForm(p.meat, inverse)
+		variance = linear.QuadraticForm(p.meat, inverse)
 	}
 	return math.Sqrt(p.variance * variance / float64(p.View.Samples()))
 }
@@ -175,7 +176,7 @@ func (p *projection) otherSE(c *candidate, left float64) float64 {
 	variance := 1 / left
 	if p.meat != nil {
 		a := p.factor.Solve(c.cross)
-		variance = (c.meat - 2*floats.Dot(a, c.crossMeat) + glm.QuadraticForm(p.meat, a)) / (left * left)
+		variance = (c.meat - 2*floats.Dot(a, c.crossMeat) + linear.QuadraticForm(p.meat, a)) / (left * left)
 	}
 	return math.Sqrt(p.variance * variance / float64(p.View.Samples()))
 }

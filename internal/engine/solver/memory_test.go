@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"widesel/family"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/store"
 	"widesel/internal/job"
 	"widesel/internal/job/memory"
@@ -32,11 +33,11 @@ func collinearProblem(t *testing.T) *Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	problem, err := NewProblem(t.Context(), 1, view, family.Trait{Y: y})
+	prepared, err := setup.New(t.Context(), setup.Source{View: view}, family.Trait{Y: y}, setup.Options{Threads: 1})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return problem
+	return &Problem{Trait: prepared}
 }
 
 func TestMemoryMayEndAPathButNeverChangesAStep(t *testing.T) {

@@ -14,69 +14,37 @@
 package solver
 
 import (
+	"cmp"
 	"context"
-	"errors"
 
-	"widesel/family"
-	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/vec"
+	"widesel/internal/job"
 )
 
 // Problem is the data of one path. It does not change once made.
 type Problem struct {
-	View *design.View
-	*glm.Null
+	*setup.Trait
 	// unadapted is nil unless the problem is Adapted from it.
-	unadapted *Problem
+	unadapted *setup.Trait
 }
 
-// NewProblem checks the data, and fits the covariates.
-func NewProblem(ctx context.Context, threads int, view *design.View, trait family.Trait) (*Problem, error) {
-	view, err := glm.Weigh(ctx, threads, view, trait)
-	if err != nil {
-		return nil, err
+// Subset returns the problem of some of the samples, with any adaptive factors found anew.
+func (p *Problem) Subset(ctx context.Context, j job.Job, samples []int) (*Problem, error) {
+	part, err := cmp.Or(p.unadapted, p.Trait).Subset(ctx, j, samples, p.View.Features)
+	if err != nil || p.unadapted == nil {
+		return &Problem{Trait: part}, err
 	}
-	null, err := glm.NewNull(ctx, view, trait)
-	if err == nil && len(view.Features) == 0 {
-		err = errors.New("no penalised feature varies among the samples")
-	}
-	return &Problem{View: view, Null: null}, err
-}
-
-// Subset returns the problem of some of the samples, with the features filled and standardised anew, and any
-// adaptive factors found anew.
-func (p *Problem) Subset(ctx context.Context, threads int, samples []int) (*Problem, error) {
-	if p.unadapted != nil {
-		part, err := p.unadapted.Subset(ctx, threads, samples)
-		if err != nil {
-			return nil, err
-		}
-		return part.Adapted(ctx, threads)
-	}
-	view, err := p.View.Resample(ctx, threads, samples, p.View.Features)
-	if err != nil {
-		return nil, err
-	}
-	null, err := glm.NewNull(ctx, view, glm.Among(view, p.Trait(p.View), samples))
-	return &Problem{View: view, Null: null}, err
-}
-
-// Given returns the trait as it was given, and its loss. Those are the problem's own unless its view is whitened.
-func (p *Problem) Given() (family.Trait, glm.Loss) {
-	if w := p.View.Whitened(); w != nil {
-		_, given := w.Traits()
-		return given, glm.NewLoss(glm.OutcomeOf(given))
-	}
-	return p.Trait(p.View), p.Loss
+	return Adapted(ctx, part)
 }
 
 // Shuffled returns the problem in which an outcome and the covariates take the given order together,
 // while the features keep theirs.
 func (p *Problem) Shuffled(outcome glm.Outcome, order []int) (*Problem, error) {
 	trait := glm.Pick(outcome.With(p.Covariates), order)
-	null, err := glm.FitNull(glm.OutcomeOf(trait), trait.Covariates)
-	return &Problem{View: p.View, Null: null}, err
+	shuffled, err := p.WithOutcome(glm.OutcomeOf(trait), trait.Covariates)
+	return &Problem{Trait: shuffled}, err
 }
 
 func (p *Problem) saturated(deviance float64) bool { return deviance < p.Saturation }
@@ -96,6 +64,12 @@ func (p *Problem) State(ctx context.Context, step *Step) (*glm.State, error) {
 	}
 	state.Update()
 	return state, nil
+}
+
+// Coefficients returns those of a step, on the scale of the data.
+func (p *Problem) Coefficients(ctx context.Context, step *Step) (setup.Coefficients, error) {
+	intercept, unpenalised := p.Basis.Coefficients(step.Theta)
+	return p.Unscale(ctx, intercept, unpenalised, step.IDs, step.Beta)
 }
 
 // Step is the solution at one λ. It is part of a saved unit, so its fields keep their names and meanings.

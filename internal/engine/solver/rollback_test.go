@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"widesel/family"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/store"
 	"widesel/internal/job"
 	"widesel/internal/testkit/reference"
@@ -29,11 +30,11 @@ func problemOf(t *testing.T, seed uint64, f family.Family, n, p int) *Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	problem, err := NewProblem(t.Context(), 1, view, trait)
+	prepared, err := setup.New(t.Context(), setup.Source{View: view}, trait, setup.Options{Threads: 1})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return problem
+	return &Problem{Trait: prepared}
 }
 
 func testSettings(penalty Penalty) Settings {

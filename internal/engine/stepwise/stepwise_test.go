@@ -44,7 +44,8 @@ func newExample(t rapid.TB, columns [][]float64, rows []int, trait family.Trait)
 	}
 	var err error
 	if e.view, err = store.NewView(context.Background(), job.Job{Threads: 1}, m, spec); err == nil {
-		e.null, err = glm.NewNull(context.Background(), e.view, trait)
+		forced, _ := glm.WithFeatures(context.Background(), nil, e.view, e.view.Forced)
+		e.null, err = glm.NewNull(e.view.Samples(), trait, forced)
 	}
 	if err != nil {
 		t.Fatal(err)

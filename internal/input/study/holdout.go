@@ -2,7 +2,6 @@ package study
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -39,30 +38,23 @@ func (l *loader) readHoldout() error {
 	return nil
 }
 
-// markHeldOut sets a trait's Held. A random share is balanced on the cases or events.
-func (s *Study) markHeldOut(t *Trait) error {
-	switch {
-	case s.listedOut != nil:
-		t.Held = resample.Pick(s.listedOut, t.Rows)
-	case s.holdout.Share > 0:
-		t.Held = make([]bool, len(t.Rows))
-		marks := resample.Marks(t.As(s.outcome))
-		order := resample.Source("holdout", resample.Seed(s.holdout.Seed, t.Name), 0).Perm(len(marks))
-		for _, mark := range []float64{0, 1} {
-			class := slices.DeleteFunc(slices.Clone(order), func(i int) bool { return marks[i] != mark })
-			for _, i := range class[:int(math.Round(s.holdout.Share*float64(len(class))))] {
-				t.Held[i] = true
-			}
-		}
-	default:
+// CheckHeldOut returns an error unless both parts of a trait can show something.
+func (s *Study) CheckHeldOut(t *Trait) error {
+	if t.Held == nil {
 		return nil
 	}
 	fitted, held := t.Parts()
+	whole := ""
+	if t.Groups != nil && s.listedOut == nil {
+		whole = " (a share takes whole families or groups)"
+	}
 	if problem := s.lacks(held); problem != "" {
-		return fmt.Errorf("the %d held-out samples of trait %q %s, so they cannot judge a fit; give --holdout more samples", len(held.Rows), t.Name, problem)
+		return fmt.Errorf("the %d held-out samples of trait %q %s, so they cannot judge a fit; give --holdout more samples%s",
+			len(held.Rows), t.Name, problem, whole)
 	}
 	if problem := s.lacks(fitted); problem != "" {
-		return fmt.Errorf("the %d samples of trait %q that are not held out %s; give --holdout fewer samples", len(fitted.Rows), t.Name, problem)
+		return fmt.Errorf("the %d samples of trait %q that are not held out %s; give --holdout fewer samples%s",
+			len(fitted.Rows), t.Name, problem, whole)
 	}
 	s.logf("%s: %d samples are held out", t.Name, len(held.Rows))
 	return nil

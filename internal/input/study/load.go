@@ -43,7 +43,7 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 // load reads the inputs, and has prepare make a study of them.
 func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study, error) {
 	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: opt.Read.MissingValues(), coding: opt.Coding,
-		named: opt.Extras, holdout: opt.Holdout}
+		named: opt.Extras}
 	tables := slices.Concat(opt.Data, opt.Pheno, opt.Covar)
 	s.Inputs = slices.DeleteFunc(slices.Concat(source.Files(tables), []string{opt.Read.SampleFile}, opt.Files(), []string{opt.PenaltyFactor, opt.Holdout.File}), isEmpty)
 	if opt.GRM != "" {

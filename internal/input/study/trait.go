@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"widesel/family"
+	"widesel/internal/engine/resample"
 	"widesel/internal/input/dataset"
 )
 
@@ -51,7 +52,8 @@ func (s *Study) Trait(i int) (*Trait, error) {
 		}
 		t.Covariates = append(t.Covariates, columns...)
 	}
-	return t, s.markHeldOut(t)
+	t.Held = resample.Pick(s.listedOut, t.Rows)
+	return t, nil
 }
 
 // readOutcome parses a trait's column, and checks each cell against the kind of outcome.

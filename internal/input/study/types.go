@@ -95,7 +95,6 @@ type Study struct {
 	covariates   []*variable
 	named        Extras
 	extras
-	holdout   Holdout
 	listedOut []bool // by row, if a file lists the held-out samples
 }
 
@@ -136,7 +135,7 @@ type Trait struct {
 	Strata                 []int
 	StrataLevels           []string
 	Extras                 Extras
-	// Groups is nil unless Relatives names their column.
+	// Groups labels the families. It is nil unless Relatives names their column, or they are later found in a sparse matrix.
 	Groups []int
 	// Held marks the samples that are to be kept out of the fit. It is nil if there are none.
 	Held []bool
@@ -154,7 +153,8 @@ type Covariate struct {
 
 // As returns the trait as the fitting packages take it.
 func (t *Trait) As(f family.Family) family.Trait {
-	out := family.Trait{Family: f, Y: t.Y, Event: t.Event, Weights: t.Weights, Offset: t.Offset, Ties: t.Extras.Ties, Strata: t.Strata, Entry: t.Entry}
+	out := family.Trait{Family: f, Y: t.Y, Event: t.Event, Weights: t.Weights, Offset: t.Offset, Ties: t.Extras.Ties, Strata: t.Strata, Entry: t.Entry,
+		Groups: t.Groups, Name: t.Name}
 	for _, c := range t.Covariates {
 		out.Covariates = append(out.Covariates, c.Values)
 	}

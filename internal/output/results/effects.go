@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"widesel/effects"
-	"widesel/family"
+	"widesel/internal/engine/glm"
 	"widesel/internal/output/page"
 	"widesel/internal/output/table"
 )
@@ -66,7 +66,8 @@ func (e effectRows) limits() func(effects.Effect) (lower, upper float64) {
 
 func (e effectRows) file() File {
 	columns := "id beta se lower upper p"
-	if e.Family != family.Gaussian {
+	hasRatio := glm.Kinds[e.Family].Ratio != ""
+	if hasRatio {
 		columns += " ratio"
 	}
 	return tableFile("effects", columns, func(out *table.Writer) {
@@ -74,7 +75,7 @@ func (e effectRows) file() File {
 		for _, row := range e.rows {
 			lower, upper := limits(row.Effect)
 			out.Text(row.name).Float(row.Beta).Float(row.SE).Float(lower).Float(upper).Float(math.Exp(row.LogP()))
-			if e.Family != family.Gaussian {
+			if hasRatio {
 				out.Float(math.Exp(row.Beta))
 			}
 			out.End()
@@ -103,9 +104,9 @@ func (e effectRows) tables() []page.Table {
 
 // table shows ratios where there are any.
 func (e effectRows) table(title string, rows []effectRow, caption string) page.Table {
-	measure, scale := [...]string{"effect", "odds ratio", "rate ratio", "hazard ratio"}[e.Family], math.Exp
-	if e.Family == family.Gaussian {
-		scale = func(beta float64) float64 { return beta }
+	measure, scale := glm.Kinds[e.Family].Ratio, math.Exp
+	if measure == "" {
+		measure, scale = "effect", func(beta float64) float64 { return beta }
 	}
 	t := page.Table{Title: title, Caption: caption, Columns: []string{"term", " " + measure, fmt.Sprintf(" %.6g%% interval", 100*e.Level), " p"}}
 	limits := e.limits()

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/forward"
+	"widesel/internal/engine/setup"
 	"widesel/internal/output/words"
 	"widesel/model"
 )
@@ -22,15 +23,7 @@ type Forward struct {
 	// Effects are those of the Model's Terms.
 	Effects Effects
 	// Marginals weighs each feature as the first step does.
-	Marginals func(context.Context) (Marginals, error)
-}
-
-// Marginals are the tests of each of a view's Features, given only the covariates.
-type Marginals struct {
-	// Gains are the score statistics, or NaN for a feature that cannot be tested.
-	Gains []float64
-	// LogP returns the logarithm of a gain's p-value.
-	LogP func(gain float64) float64
+	Marginals func(context.Context) (setup.Marginals, error)
 }
 
 type forwardResult struct {

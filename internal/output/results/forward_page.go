@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"widesel/forward"
+	"widesel/internal/engine/setup"
 	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
 )
@@ -45,7 +46,7 @@ func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
 	if err != nil {
 		return err
 	}
-	gains := marginals.skyline()
+	gains := skylineOf(marginals)
 	p.Genome = append(p.Genome, page.Figure{Title: "Along the genome", Chart: r.manhattan(gains, r.names, r.selected(), "−log10 p"),
 		Caption: "Each feature's own test, given only the covariates. One that is selected may stand low if it matters only beside another." + gains.thinning()})
 	return nil
@@ -59,7 +60,7 @@ func alone(t forward.Term) int32 {
 	return int32(t.Feature)
 }
 
-func (m Marginals) skyline() *skyline {
+func skylineOf(m setup.Marginals) *skyline {
 	heights := map[int64]float64{} // A tail of F is slow, and a plot cannot show the third digit of z.
 	height := func(gain float64) float64 {
 		key := int64(200 * math.Sqrt(gain))

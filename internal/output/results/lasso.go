@@ -1,7 +1,6 @@
 package results
 
 import (
-	"context"
 	"math"
 
 	"widesel/internal/output/words"
@@ -38,8 +37,6 @@ type Lasso struct {
 	Splits int
 	// Convex is nil for the lasso, and may be shorter than the path.
 	Convex []bool
-	// Scores computes the z of each of the view's Features, given the rest of the fit. It gives nil if there are none.
-	Scores func(context.Context) ([]float64, error)
 }
 
 type lassoResult struct {

@@ -50,9 +50,9 @@ func (r *lassoResult) fillPage(ctx context.Context, p *page.Page) error {
 	if !r.hasPlaces() {
 		return nil
 	}
-	z, err := r.Scores(ctx)
+	z, err := r.Scores(ctx, max(r.Chosen, 0))
 	if z != nil {
-		s := newSkyline(len(z), func(j int) float64 { return z[j] * z[j] }, chiSquareHeight)
+		s := newSkyline(len(r.View.Features), func(j int) float64 { return z[r.View.Features[j]] * z[r.View.Features[j]] }, chiSquareHeight)
 		p.Genome = append(p.Genome, page.Figure{Title: "Along the genome", Chart: r.manhattan(s, r.names, selected, "−log10 p of z"),
 			Caption: "Each feature's z, given the rest of the fit. The neighbours of a selected variant sink once it is in the model." + s.thinning()})
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"widesel/family"
+	"widesel/internal/engine/glm"
 	"widesel/internal/output/table"
 	"widesel/internal/output/words"
 )
@@ -100,7 +101,7 @@ func (r *lassoResult) pathRows(out *table.Writer) {
 
 func (r *lassoResult) coefRows(out *table.Writer, k int) {
 	step := &r.Path.Steps[k]
-	if r.Family != family.Cox {
+	if glm.Kinds[r.Family].HasIntercept {
 		out.Int(k + 1).Text("(Intercept)").Float(step.Intercept).End()
 	}
 	for i, beta := range step.Covariates {

@@ -3,7 +3,7 @@ package results
 import (
 	"fmt"
 
-	"widesel/mixed"
+	"widesel/internal/engine/setup"
 )
 
 // MixedRecord is a mixed model's part of run.json. A figure that was not estimated is left out.
@@ -14,14 +14,14 @@ type MixedRecord struct {
 }
 
 // NewMixedRecord describes a model.
-func NewMixedRecord(m *mixed.Model) *MixedRecord {
+func NewMixedRecord(m *setup.Mixed) *MixedRecord {
 	finite := func(x float64) *float64 {
 		if !isFinite(x) {
 			return nil
 		}
 		return &x
 	}
-	return &MixedRecord{m.Heritability, finite(m.NullHeritability), finite(m.SE)}
+	return &MixedRecord{m.H, finite(m.Empty.H), finite(m.Empty.SE)}
 }
 
 // sentence is for the summary and the report.

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/family"
+	"widesel/internal/engine/glm"
 	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
 	"widesel/internal/output/words"
@@ -20,7 +21,7 @@ import (
 // shows are the trait's, as given, and then the run's. It may overlap the writing of Files.
 func (o *Output) WriteReport(ctx context.Context, w io.Writer, run *Record, traitWarnings []string) error {
 	t, rec := o.trait, o.trait.Record
-	subtitle := []string{o.method, words.Families[t.Family],
+	subtitle := []string{o.method, glm.Kinds[t.Family].Name,
 		page.Count(rec.Samples, "sample"), page.Count(rec.Features, "feature"), page.Count(rec.Covariates, "covariate")}
 	p := &page.Page{Title: t.Name, Subtitle: strings.Join(subtitle, " · "), Command: words.Shell(run.Command...), Version: run.Version}
 	p.Answer = t.answer(o.verdict)
@@ -126,13 +127,8 @@ func (t *Trait) sampleCounts() page.Table {
 	c.add("after --remove", all.SamplesAfterRemove, false)
 	c.add("matched in the trait and covariate files", all.SamplesMatched, false)
 	c.add("analysed, having the trait and every covariate", len(t.Rows), true)
-	switch t.Family {
-	case family.Binomial:
-		cases := int(floats.Sum(t.Y))
-		c.Caption = fmt.Sprintf("%s and %s. ", page.Count(cases, "case"), page.Count(len(t.Y)-cases, "control"))
-	case family.Cox:
-		events := int(floats.Sum(t.Event))
-		c.Caption = fmt.Sprintf("%s and %s censored. ", page.Count(events, "event"), page.Int(len(t.Y)-events))
+	if c.Caption = casesSentence(t.As(t.Family)); c.Caption != "" {
+		c.Caption += " "
 	}
 	var covariates []string
 	for k := range t.Record.Covariates {
@@ -158,4 +154,16 @@ func (t *Trait) featureCounts() page.Table {
 	}
 	c.add("candidates for selection", t.Record.Features, true)
 	return c.Table
+}
+
+// casesSentence counts a trait's cases or events, if it has any.
+func casesSentence(t family.Trait) string {
+	kind, marked := &glm.Kinds[t.Family], int(floats.Sum(glm.Marks(t)))
+	switch {
+	case kind.Marked == "":
+		return ""
+	case kind.Unmarked == "":
+		return page.Count(marked, kind.Marked) + " and " + page.Int(len(t.Y)-marked) + " censored."
+	}
+	return page.Count(marked, kind.Marked) + " and " + page.Count(len(t.Y)-marked, kind.Unmarked) + "."
 }

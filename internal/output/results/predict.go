@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"widesel/internal/engine/glm"
 	"widesel/internal/input/match"
 	"widesel/internal/opaque"
 	"widesel/internal/output/table"
@@ -35,7 +36,7 @@ func NewPredictionRecord(p *model.Prediction) *PredictionRecord {
 func PredictionSummary(m *model.Model, p *model.Prediction, table, report string) string {
 	var b strings.Builder
 	audit := opaque.Get(p)
-	fmt.Fprintf(&b, "%s (%s): predictions for %s\n", words.Printable(m.Trait()), words.Families[m.Family()], words.Count(len(p.Samples), "sample"))
+	fmt.Fprintf(&b, "%s (%s): predictions for %s\n", words.Printable(m.Trait()), glm.Kinds[m.Family()].Name, words.Count(len(p.Samples), "sample"))
 	fmt.Fprintf(&b, "  Found %d of the model's %s: %d with swapped alleles, %d on the other strand.\n",
 		audit.Tally.Found, words.Count(audit.Tally.Features, "feature"), audit.Tally.Swapped, audit.Tally.OtherStrand)
 	if scale := transformWords[audit.Transform]; scale != "" {

@@ -8,10 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
-	"widesel/family"
 	"widesel/internal/engine/accuracy"
+	"widesel/internal/engine/glm"
 	"widesel/internal/input/dataset"
 	"widesel/internal/opaque"
 	"widesel/internal/output/page"
@@ -24,7 +22,7 @@ func WritePredictionReport(w io.Writer, prediction *model.Prediction, run *Recor
 	audit := opaque.Get(prediction)
 	j := audit.Judgement
 	chief := j.Measures[0]
-	subtitle := []string{"prediction", words.Families[j.Family], page.Count(len(j.Y), "sample"), page.Count(audit.Tally.Features, "feature")}
+	subtitle := []string{"prediction", glm.Kinds[j.Family].Name, page.Count(len(j.Y), "sample"), page.Count(audit.Tally.Features, "feature")}
 	p := &page.Page{
 		Title:    audit.Observed,
 		Subtitle: strings.Join(subtitle, " · "),
@@ -84,14 +82,7 @@ func judgedCounts(j *accuracy.Judgement, run *Record) page.Table {
 	c.add("after --keep", run.Counts.SamplesAfterKeep, false)
 	c.add("after --remove", run.Counts.SamplesAfterRemove, false)
 	c.add("judged, having the trait", len(j.Y), true)
-	switch j.Family {
-	case family.Binomial:
-		cases := int(floats.Sum(j.Y))
-		c.Caption = page.Count(cases, "case") + " and " + page.Count(len(j.Y)-cases, "control") + "."
-	case family.Cox:
-		events := int(floats.Sum(j.Event))
-		c.Caption = page.Count(events, "event") + " and " + page.Int(len(j.Y)-events) + " censored."
-	}
+	c.Caption = casesSentence(j.Trait)
 	return c.Table
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"widesel/internal/engine/glm"
 	"widesel/internal/output/words"
 )
 
@@ -13,7 +14,7 @@ import (
 func (o *Output) Summary(hasReport bool) string {
 	t, rec := o.trait, o.trait.Record
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s (%s): %s, %s, %s\n", words.Printable(rec.Name), words.Families[t.Family],
+	fmt.Fprintf(&b, "%s (%s): %s, %s, %s\n", words.Printable(rec.Name), glm.Kinds[t.Family].Name,
 		words.Count(rec.Samples, "sample"), words.Count(rec.Features, "feature"), words.Count(rec.Covariates, "covariate"))
 	if rec.Mixed != nil {
 		fmt.Fprintf(&b, "  %s\n", rec.Mixed.sentence())

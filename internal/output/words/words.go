@@ -73,6 +73,3 @@ func Shell(command ...string) string {
 	}
 	return strings.Join(quoted, " ")
 }
-
-// Families are the names of the families, in the order of their values.
-var Families = []string{"gaussian", "binomial", "poisson", "cox"}

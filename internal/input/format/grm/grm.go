@@ -72,6 +72,12 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*Matrix, error
 	return m, nil
 }
 
+// IsDense reports whether path names a matrix in a format that has every pair.
+func IsDense(path string) bool {
+	f, err := find(path)
+	return path != "" && err == nil && f.ending != ".grm.sp" && f.ending != ".kin0"
+}
+
 // Files returns the files that Read would open.
 func Files(path string) []string {
 	switch f, err := find(path); {

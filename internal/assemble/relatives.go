@@ -1,4 +1,4 @@
-package ingest
+package assemble
 
 import (
 	"context"
@@ -9,14 +9,14 @@ import (
 
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/kinship"
+	"widesel/internal/engine/resample"
+	"widesel/internal/engine/setup"
 	"widesel/internal/engine/structure"
 	"widesel/internal/input/study"
-	"widesel/internal/opaque"
-	"widesel/mixed"
 )
 
 // addComponents makes covariates of a view's principal components. They are 0 for the samples that are held out.
-func (t *traits) addComponents(ctx context.Context, trait *study.Trait, view *design.View) (err error) {
+func (t *Traits) addComponents(ctx context.Context, trait *study.Trait, view *design.View) (err error) {
 	count := t.relatives.Components
 	if count == 0 {
 		return nil
@@ -44,13 +44,13 @@ func (t *traits) addComponents(ctx context.Context, trait *study.Trait, view *de
 }
 
 // kinship returns the relationship matrix of a trait's samples, or nil if none was asked for.
-func (t *traits) kinship(ctx context.Context, trait *study.Trait, view *design.View) (_ *mixed.Kinship, err error) {
+func (t *Traits) kinship(ctx context.Context, trait *study.Trait, view *design.View) (_ *kinship.Matrix, err error) {
 	k := t.latest.kinship
 	switch {
 	case !t.relatives.HasKinship():
 		return nil, nil
 	case k != nil:
-	case trait.Groups != nil:
+	case t.relatives.Group != "":
 		k = kinship.OfGroups(trait.Groups)
 	case t.relatives.Mixed:
 		k, err = kinship.OfFeatures(ctx, t.job, view)
@@ -64,11 +64,31 @@ func (t *traits) kinship(ctx context.Context, trait *study.Trait, view *design.V
 		return nil, t.explain(err, trait)
 	}
 	t.latest.kinship = k
-	return opaque.With(new(mixed.Kinship), k), nil
+	return k, nil
+}
+
+// warnOfPartedFamilies is for folds and held-out samples that the user chose.
+func (t *Traits) warnOfPartedFamilies(trait *study.Trait) {
+	if trait.Groups == nil || t.warn == nil {
+		return
+	}
+	families := setup.Units(trait.As(t.family))
+	warn := func(count int, flag, remedy string) {
+		if count > 0 {
+			t.warn(fmt.Sprintf("%s: %s separates the members of %d families or groups, so predictions will seem better than they would be for "+
+				"new ones; keep relatives together, or give %s", trait.Name, flag, count, remedy))
+		}
+	}
+	if trait.Held != nil {
+		warn(resample.Parted(families, trait.Held), "--holdout", "--holdout a share")
+	}
+	if trait.Folds != nil {
+		warn(resample.Parted(families, trait.Folds), "--cv-folds", "--cv")
+	}
 }
 
 // entries gives those of --grm among some rows of DATA.
-func (t *traits) entries(rows []int32) iter.Seq[kinship.Entry] {
+func (t *Traits) entries(rows []int32) iter.Seq[kinship.Entry] {
 	file := t.Study.Relationships
 	places := make([]int, len(file.Rows)) // among the rows, or −1
 	for i, row := range file.Rows {
@@ -97,7 +117,7 @@ func (t *traits) entries(rows []int32) iter.Seq[kinship.Entry] {
 }
 
 // explain adds the file and the remedy to an error about a relationship matrix.
-func (t *traits) explain(err error, trait *study.Trait) error {
+func (t *Traits) explain(err error, trait *study.Trait) error {
 	const sparse = "run widesel relate DATA --pcs 10 --out PREFIX, and give --grm PREFIX.grm.sp --pcs 10"
 	if bad, ok := errors.AsType[*kinship.IndefiniteError](err); ok {
 		return fmt.Errorf("%s (--grm): %w; the first of them is %q. Check its scale, on which siblings have 0.5, or %s",

@@ -1,4 +1,4 @@
-package ingest
+package assemble
 
 import (
 	"slices"
@@ -7,13 +7,11 @@ import (
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/ploidy"
 	"widesel/internal/input/study"
-	"widesel/internal/opaque"
-	"widesel/matrix"
 )
 
 // adjustForSex makes sex a covariate of a trait whose view has variants on X or Y, unless it is one already or is
 // the trait itself. It returns the values that it added, or nil.
-func (t *traits) adjustForSex(trait *study.Trait, view *design.View) []float64 {
+func (t *Traits) adjustForSex(trait *study.Trait, view *design.View) []float64 {
 	if len(t.cohort.Kept(ploidy.X, view))+len(t.cohort.Kept(ploidy.Y, view)) == 0 {
 		return nil
 	}
@@ -34,24 +32,24 @@ func (t *traits) adjustForSex(trait *study.Trait, view *design.View) []float64 {
 }
 
 // setApart returns a view that sets apart its variants on X and Y. added is what adjustForSex returned.
-func (t *traits) setApart(view *matrix.View, added []float64) *matrix.View {
-	own := *opaque.Get(view) // Other traits may share the view.
+func (t *Traits) setApart(view *design.View, added []float64) *design.View {
+	own := *view // Other traits may share the view.
 	own.Apart = design.Apart{Groups: t.cohort.Groups(&own), Covariate: added}
 	if own.Apart.Groups == nil {
 		return view
 	}
-	return opaque.With(new(matrix.View), &own)
+	return &own
 }
 
-// sexUse is what a design takes from the sex that the files give. A model needs the same of new data.
-type sexUse struct {
+// SexUse is what a design takes from the sex that the files give. A model needs the same of new data.
+type SexUse struct {
 	// Covariate reports that the covariate SEX is that sex.
 	Covariate bool
 	// MalesOnly are the variants on Y.
 	MalesOnly []int32
 }
 
-func (t *traits) sexUse(trait *study.Trait, view *design.View) sexUse {
+func (t *Traits) sexUse(trait *study.Trait, view *design.View) SexUse {
 	isGiven := func(c study.Covariate) bool {
 		if c.Name != dataset.SexName {
 			return false
@@ -59,5 +57,5 @@ func (t *traits) sexUse(trait *study.Trait, view *design.View) sexUse {
 		male, female, ok := t.cohort.Coding(c.Values, trait.Rows)
 		return ok && male == float64(dataset.Male) && female == float64(dataset.Female)
 	}
-	return sexUse{Covariate: slices.ContainsFunc(trait.Covariates, isGiven), MalesOnly: t.cohort.Kept(ploidy.Y, view)}
+	return SexUse{Covariate: slices.ContainsFunc(trait.Covariates, isGiven), MalesOnly: t.cohort.Kept(ploidy.Y, view)}
 }
