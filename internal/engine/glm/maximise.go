@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"widesel/internal/engine/linear"
 	"widesel/internal/engine/vec"
@@ -68,18 +67,12 @@ func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
 
 // newtonStep returns (XᵀHX)⁻¹ Xᵀs, or nil if there is no such step. It overwrites weighted with HX.
 func (s *State) newtonStep(columns, weighted [][]float64) []float64 {
-	information := mat.NewSymDense(len(columns), nil)
 	score := make([]float64, len(columns))
 	for j, x := range columns {
 		score[j] = vec.Dot(x, s.Score)
 		s.Information(weighted[j], x)
 	}
-	for j, row := range lowerProducts(weighted, columns, 1) {
-		for k, product := range row {
-			information.SetSym(k, j, product)
-		}
-	}
-	return Solve(information, score)
+	return linear.NewtonStep(lowerProducts(weighted, columns, 1), score)
 }
 
 // backtrack moves Eta along a direction, halving the step's size until the deviance does not rise. It returns the
@@ -100,20 +93,4 @@ func (s *State) backtrack(direction []float64, size float64) (taken float64, ove
 	}
 	s.Update()
 	return 0, overflowed
-}
-
-// Solve returns x with a x = b for a positive semi-definite a, or nil if a is not. It adds a trace to
-// a's diagonal, so that a direction without curvature gets a long step rather than none.
-func Solve(a *mat.SymDense, b []float64) []float64 {
-	ridge := 1e-13 * math.Abs(a.Trace())
-	for j := range b {
-		a.SetSym(j, j, a.At(j, j)+ridge)
-	}
-	var factor mat.Cholesky
-	if !factor.Factorize(a) {
-		return nil
-	}
-	x := mat.NewVecDense(len(b), nil)
-	_ = factor.SolveVecTo(x, mat.NewVecDense(len(b), b)) // only a warning of poor conditioning: callers check their progress
-	return x.RawVector().Data
 }

@@ -76,10 +76,7 @@ func (t Terms) measure(ctx context.Context, from int, vectors, out [][]float64, 
 
 // Gram returns the rows of the lower triangle of ZᵀAZ/n.
 func (t Terms) Gram(ctx context.Context, a Operator) ([][]float64, error) {
-	g := make([][]float64, t.Len())
-	for j := range g {
-		g[j] = make([]float64, j+1)
-	}
+	g := linear.Triangle(t.Len())
 	return g, t.eachBlock(ctx, a, func(first int, images [][]float64) error { return t.measure(ctx, first, images, g, first) })
 }
 

@@ -192,11 +192,7 @@ func newLower(size int) [][]float64 {
 	if size > smallFamily {
 		return linear.NewLower(size)
 	}
-	lower, all := make([][]float64, size), make([]float64, size*(size+1)/2)
-	for i := range lower {
-		lower[i], all = all[:i+1], all[i+1:]
-	}
-	return lower
+	return linear.Triangle(size)
 }
 
 func isFinite(x float64) bool { return math.Abs(x) < 1e100 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // Cholesky is G = L Lᵀ for the part of a symmetric matrix that is left once, as in R's lm, each column that is collinear
@@ -85,4 +86,38 @@ func QuadraticForm(g [][]float64, a []float64) (sum float64) {
 		sum += a[j] * (2*floats.Dot(row[:j], a[:j]) + row[j]*a[j])
 	}
 	return sum
+}
+
+// NewtonStep returns G⁻¹ b for a positive semi-definite G, or nil if it is not. It adds a trace to G's diagonal, so that a
+// direction without curvature gets a long step rather than none.
+//
+// It keeps to gonum's order of arithmetic. Every path starts from such a step, and a change in its last digit would grow to the
+// sixth digit of the coefficients that releases have given.
+func NewtonStep(g [][]float64, b []float64) []float64 {
+	a := mat.NewSymDense(len(b), nil)
+	for j, row := range g {
+		for k, value := range row {
+			a.SetSym(k, j, value)
+		}
+	}
+	ridge := 1e-13 * math.Abs(a.Trace())
+	for j := range b {
+		a.SetSym(j, j, a.At(j, j)+ridge)
+	}
+	var factor mat.Cholesky
+	if !factor.Factorize(a) {
+		return nil
+	}
+	x := mat.NewVecDense(len(b), nil)
+	_ = factor.SolveVecTo(x, mat.NewVecDense(len(b), b)) // only a warning of poor conditioning: callers check their progress
+	return x.RawVector().Data
+}
+
+// Triangle returns the rows of a lower triangle of zeros.
+func Triangle(size int) [][]float64 {
+	lower, all := make([][]float64, size), make([]float64, size*(size+1)/2)
+	for i := range lower {
+		lower[i], all = all[:i+1:i+1], all[i+1:]
+	}
+	return lower
 }

@@ -5,10 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
+	"widesel/internal/engine/linear"
 )
 
 // Convex reports whether the objective is locally convex at each step, as in section 4 of Breheny and Huang: whether
@@ -104,12 +103,12 @@ func (h *hessian) convex(ids []int32, p penalty) bool {
 		places[len(h.Dense)+k] = len(h.Dense) + at
 		bends[len(h.Dense)+k] = h.v[at] * (concavity - p.l2*factorsOf(h.View, id).l2)
 	}
-	a := mat.NewSymDense(size, nil)
+	a := linear.Triangle(size)
 	for j, row := range places {
 		for i, column := range places[:j] {
-			a.SetSym(i, j, h.information[row][column])
+			a[j][i] = h.information[row][column]
 		}
-		a.SetSym(j, j, h.information[row][row]-bends[j])
+		a[j][j] = h.information[row][row] - bends[j]
 	}
-	return new(mat.Cholesky).Factorize(a)
+	return linear.NewCholesky(a, func(int) float64 { return 0 }).Rank() == size
 }

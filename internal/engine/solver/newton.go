@@ -4,10 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"widesel/internal/engine/design"
-	"widesel/internal/engine/glm"
+	"widesel/internal/engine/linear"
 )
 
 // newtonCost is about how many sweeps take as long as one call of newton. Trying it only after that
@@ -56,7 +54,7 @@ func (w *workingSet) newton() {
 		for r, j := range moving {
 			support[j].proposed += size * step[r]
 			for _, k := range moving {
-				gradient[k] -= information.At(int(j), int(k)) * size * step[r]
+				gradient[k] -= information[max(j, k)][min(j, k)] * size * step[r]
 			}
 		}
 		if stopped < 0 {
@@ -68,8 +66,8 @@ func (w *workingSet) newton() {
 }
 
 // newtonStep solves (XᵀHX/n + P″) Δβ = g − P′ for the moving coordinates, where P is the penalty at the proposal.
-func (w *workingSet) newtonStep(support []*coordinate, moving []int32, information *mat.SymDense, gradient []float64) []float64 {
-	a := mat.NewSymDense(len(moving), nil)
+func (w *workingSet) newtonStep(support []*coordinate, moving []int32, information [][]float64, gradient []float64) []float64 {
+	a := linear.Triangle(len(moving))
 	b := make([]float64, len(moving))
 	for r, j := range moving {
 		c := support[j]
@@ -80,23 +78,23 @@ func (w *workingSet) newtonStep(support []*coordinate, moving []int32, informati
 		ridge := w.penalty.l2 * c.m.l2 * c.v
 		b[r] = gradient[j] - math.Copysign(slope, c.proposed) - ridge*c.proposed
 		for s, k := range moving[:r] {
-			a.SetSym(s, r, information.At(int(k), int(j)))
+			a[r][s] = information[j][k]
 		}
-		a.SetSym(r, r, information.At(int(j), int(j))+bend*c.v+ridge)
+		a[r][r] = information[j][j] + bend*c.v + ridge
 	}
-	return glm.Solve(a, b)
+	return linear.NewtonStep(a, b)
 }
 
-// information returns XᵀHX/n for some coordinates.
-func (w *workingSet) information(coordinates []*coordinate) *mat.SymDense {
-	information := mat.NewSymDense(len(coordinates), nil)
+// information returns the lower triangle of XᵀHX/n for some coordinates.
+func (w *workingSet) information(coordinates []*coordinate) [][]float64 {
+	information := linear.Triangle(len(coordinates))
 	x, hx := w.View.Vector(), w.scratch
 	for j, c := range coordinates {
 		clear(x)
 		c.x.AddTo(x, 1/float64(w.View.Samples()))
 		w.state.Information(hx, x)
 		for k, other := range coordinates[:j+1] {
-			information.SetSym(k, j, other.x.Dot(hx, &coordinates[min(k+1, j)].x))
+			information[j][k] = other.x.Dot(hx, &coordinates[min(k+1, j)].x)
 		}
 	}
 	return information
