@@ -194,6 +194,8 @@ func (t *scanTrial) selectBy(method string, isNull bool, y family.Trait, seed ui
 	switch {
 	case command == "fsr":
 		s.Rule, s.Steps = forward.FSR, 30
+	case command == "fvr":
+		s.Rule, s.Steps, s.Splits, s.Seed = forward.FVR, 20, 20, seed
 	case command == "forward-stop":
 		s.Rule, s.Steps = forward.ForwardStop, 30
 	case isNull:

@@ -53,7 +53,7 @@ var studies = []struct {
 	{"intervals", intervalCoverage},
 	{"genotypes-other", otherRates},
 	{"genotypes-conditional", conditionalRates},
-	{"relatives", relatedRates},
+	{"relatives", relatedRates}, {"families-halves", halvesOfFamilies},
 	{"loci-rates", lociRates}, {"loci-sets", setCoverage},
 }
 

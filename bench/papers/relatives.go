@@ -98,6 +98,20 @@ func relatedRates(l *lab) {
 		"cohort|trait|no causes: selects any %|10 causes: false %|found %", rows)
 }
 
+// halvesOfFamilies tries the methods that halve the samples, where each person has four visits.
+func halvesOfFamilies(l *lab) {
+	c, methods := l.newRelatedCohort(simulate.Relatives{Visits: 4}, 0), []string{"split, mixed", "fvr, mixed"}
+	var rows [][]string
+	for _, kind := range []string{"normal", "10% cases", "survival"} {
+		null, caused := c.compare(kind, methods, 0, 60), c.compare(kind, methods, causes, 30)
+		for _, method := range methods {
+			rows = append(rows, []string{kind, strings.TrimSuffix(method, ", mixed"), null.mean(method + "false share").percent(),
+				caused.mean(method + "false share").percent(), caused.mean(method + "power").percent()})
+		}
+	}
+	l.table("250 people with 4 visits each; every target is 10%", "trait|method|no causes: selects any %|10 causes: false %|found %", rows)
+}
+
 // compare replicates some methods on the same traits.
 func (c *relatedCohort) compare(kind string, methods []string, count, replicates int) outcomes {
 	return c.replicate(key("relatives "+kind, count), replicates, func(rng *rand.Rand, o outcome) {

@@ -5,6 +5,7 @@
 //   - store implements that for columns in memory or in mapped files.
 //   - glm has the [glm.Loss] interface, a loss for each family, and unpenalised fits.
 //   - noise is the distribution of a noise feature's score, when that is not normal.
+//   - setup makes a trait ready for any method: its null model, mixed model, tails, draws and saved work.
 //   - solver computes penalised paths, and stepwise the forward sequence.
 //   - kinship whitens a view for a mixed model, and structure finds principal components and relatives.
 //   - accuracy measures how well predictions fit a trait.
