@@ -58,6 +58,6 @@ linters:
         text: dot-imports
       # The linter cannot see that opaque.Get reaches an embedded opaque.Field.
       - linters: [unused]
-        source: 'opaque\.Field|struct\{ (stored|viewed|related|linked) \}|^\s+(fitted|opened|named|audited|predicted|prepared)$'
+        source: 'opaque\.Field|struct\{ (stored|viewed|related|linked) \}|^\s+(fitted|opened|named|audited|predicted|prepared|whitened)$'
 formatters:
   enable: [gofmt]

@@ -93,10 +93,11 @@ type Result struct {
 	// Unfit counts the resamples that were left out because they could not be fitted.
 	Unfit int
 
-	prepared
+	whitened
 }
 
-type prepared = opaque.Field[*setup.Trait]
+// whitened is the mixed model that the fit made, if it made one.
+type whitened = opaque.Field[*setup.Trait]
 
 // Step is the entry of one term.
 type Step struct {
@@ -199,13 +200,10 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 	r.Model, r.Bag = model, bag
 	r.Unfit = p.unfit
 	r.TailChoice = p.trait.TailChoice
-	if p.terms == nil {
-		return opaque.With(r, p.trait), nil
+	if p.terms != nil {
+		r.Centres = p.terms.centres
 	}
-	r.Centres = p.terms.centres
-	features := *p.terms.of
-	features.TailChoice = r.TailChoice
-	return opaque.With(r, &features), nil
+	return opaque.With(r, p.trait.IfMixed()), nil
 }
 
 func (s Settings) prepare(ctx context.Context, x *matrix.View, trait family.Trait) (_ *problem, err error) {

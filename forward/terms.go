@@ -37,8 +37,6 @@ type expansion struct {
 	terms   []Term
 	column  map[int]int32 // of each feature
 	centres map[int]float64
-	// of is the trait with the features alone.
-	of *setup.Trait
 }
 
 func (e *expansion) term(id int32) Term {
@@ -65,7 +63,7 @@ func expand(ctx context.Context, of *setup.Trait) (none setup.Source, _ *expansi
 	if p*(p+1)/2 > maxTerms {
 		return none, nil, tooMany
 	}
-	e, values := &expansion{column: map[int]int32{}, centres: map[int]float64{}, of: of}, map[int][]float64{}
+	e, values := &expansion{column: map[int]int32{}, centres: map[int]float64{}}, map[int][]float64{}
 	for _, id := range view.Features {
 		feature := int(id)
 		x, err := view.Values(ctx, id)

@@ -47,10 +47,11 @@ type Result struct {
 	Tests []Test
 	// TailChoice gives the tails of the p-values.
 	family.TailChoice
-	prepared
+	whitened
 }
 
-type prepared = opaque.Field[*setup.Trait]
+// whitened is the mixed model that the fit made, if it made one.
+type whitened = opaque.Field[*setup.Trait]
 
 // Run is Fit for the tests alone.
 func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([]Test, error) {
@@ -84,7 +85,7 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 	if err != nil {
 		return nil, err
 	}
-	return opaque.With(r, t), nil
+	return opaque.With(r, t.IfMixed()), nil
 }
 
 // lacksSlope is true of a test that was saved by a release that had slopes for the gaussian family only.

@@ -85,9 +85,6 @@ func (p *goProgram) run(ctx context.Context, file string) (err error) {
 	if err := p.prepare(ctx, data); err != nil {
 		return err
 	}
-	if err := p.shimSeedAndMixedModel(ctx); err != nil {
-		return err
-	}
 	switch p.command {
 	case "lasso":
 		return p.runLasso(ctx)
@@ -134,8 +131,7 @@ func (p *goProgram) runLasso(ctx context.Context) error {
 		byFolds = lasso.ByFolds(lasso.CVSettings{Folds: folds}, p.patience)
 		s.Path.Stop = byFolds.Stop
 	}
-	throughNoise := folds != nil || s.Path.Stop != nil || p.chooser != "mfdr"
-	p.shimThroughNoise(&s, throughNoise)
+	s.ThroughNoise = folds != nil || s.Path.Stop != nil || p.chooser != "mfdr"
 	fit, err := mfdr.Fit(ctx, p.x, p.y, s)
 	if err != nil {
 		return err

@@ -32,7 +32,7 @@ func (f *Forward) analyse(ctx context.Context, t *trait) (*results.Output, error
 	if err != nil || t.run.sharded() {
 		return nil, err
 	}
-	t.noteFit(opaque.Get(sequence))
+	t.noteFit(opaque.Get(sequence), sequence.TailChoice)
 	var selection []scored
 	for k, c := range sequence.Model.Terms {
 		if c.Times < 0 {

@@ -173,7 +173,7 @@ func (l *Lasso) fit(ctx context.Context, t *trait, fit *results.Lasso) error {
 	if err := shard.Err(); err != nil {
 		return err
 	}
-	t.noteFit(opaque.Get(fit.Path).Trait)
+	t.noteFit(opaque.Get(fit.Path).IfMixed(), fit.TailChoice)
 	return l.choose(ctx, fit)
 }
 

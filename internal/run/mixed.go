@@ -1,9 +1,11 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"math"
 
+	"widesel/family"
 	"widesel/internal/engine/kinship"
 	"widesel/internal/engine/setup"
 	"widesel/internal/engine/structure"
@@ -16,10 +18,12 @@ type Heritability struct {
 	Value float64
 }
 
-// noteFit keeps the trait as a method fitted it, and says what a mixed model found.
-func (t *trait) noteFit(fitted *setup.Trait) {
+// noteFit keeps the tails that a method chose, and any mixed model that it made, for what follows from its selection.
+func (t *trait) noteFit(whitened *setup.Trait, tails family.TailChoice) {
+	fitted := *cmp.Or(whitened, t.fitted)
+	fitted.TailChoice = tails
 	m := fitted.Mixed
-	if t.fitted = fitted; m == nil {
+	if t.fitted = &fitted; m == nil {
 		return
 	}
 	t.Record.Mixed = results.NewMixedRecord(m)

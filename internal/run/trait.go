@@ -131,6 +131,7 @@ func (t *trait) setUp(ctx context.Context, j job.Job) error {
 	if given.Diverges {
 		t.warnf("the covariates fit a few samples perfectly, so some coefficient has no finite estimate; look for a rare level")
 	}
+	t.fitted = given
 	x := given.Source()
 	x.Relatives = setup.Relatives{K: t.inputs.X.Relatives.K, Fixed: t.run.Heritability.Fixed, H: t.run.Heritability.Value}
 	t.design = opaque.With(&ingest.Design{X: opaque.With(new(matrix.View), x), Trait: given.Data}, t.inputs)

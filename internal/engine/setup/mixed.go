@@ -33,6 +33,14 @@ type Mixed struct {
 	working *kinship.Working
 }
 
+// IfMixed returns the trait if New whitened it, and otherwise nil.
+func (t *Trait) IfMixed() *Trait {
+	if t.Mixed == nil {
+		return nil
+	}
+	return t
+}
+
 // allowFor is the mixed procedure:
 //
 //  1. Estimate h with no features. A family other than gaussian takes a step of quasi-likelihood, and estimates it again.
