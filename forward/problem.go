@@ -227,7 +227,7 @@ func (p *problem) describe(sequence *stepwise.Sequence, e Evidence, variance flo
 	nan, n := math.NaN(), float64(p.trait.View.Samples())
 	for k, s := range sequence.Steps {
 		step := Step{Term: p.terms.term(s.ID()), Statistic: s.Statistic, P: r.Evidence.P[k], NormalP: math.Exp(s.NormalLogP), MonotoneP: highest[k],
-			FSR: e.falseSelectionRate(highest[k], sizes[k]), Deviance: s.Deviance, Diverges: s.Diverges,
+			FSR: min(1, e.falseSelectionRate(highest[k], sizes[k])), Deviance: s.Deviance, Diverges: s.Diverges,
 			R2: nan, AdjustedR2: nan, FVR: nan, FVRSE: nan}
 		if left := s.Deviance / p.trait.Empty; p.trait.Fit.Quadratic {
 			step.R2, step.AdjustedR2 = 1-left, 1-left*(n-1)/float64(p.trait.Freedom(k+1))

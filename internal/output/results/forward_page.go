@@ -144,7 +144,7 @@ func (r *forwardResult) stepFigure() page.Figure {
 }
 
 func (r *forwardResult) rateFigure() page.Figure {
-	layers := []chart.Layer{r.along("FSR", chart.Line, chart.Blue, func(k int) float64 { return min(r.Steps[k].FSR, 1) })}
+	layers := []chart.Layer{r.along("FSR", chart.Line, chart.Blue, func(k int) float64 { return r.Steps[k].FSR })}
 	caption := "The false selection rate (FSR) is the expected share of noise, were the model to stop at that step."
 	if r.Threshold > 0 {
 		band := r.along("", chart.Band, chart.Pale, func(k int) float64 { return max(0, r.Steps[k].FVR-r.Steps[k].FVRSE) })
