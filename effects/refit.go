@@ -108,7 +108,7 @@ func (s Settings) refit(ctx context.Context, x *matrix.View, trait family.Trait,
 	if !t.Linearised() {
 		return linear, nil
 	}
-	if t, err = setup.New(ctx, setup.Source{View: t.Given.View}, t.Given.Trait, opt); err != nil {
+	if t, err = setup.New(ctx, setup.Source{View: t.Given.View, Job: t.Job}, t.Given.Trait, opt); err != nil {
 		return nil, err
 	}
 	own, err := fit(t)

@@ -82,11 +82,8 @@ func (c *cohort) trait(seed uint64, effect float64, causes ...int) family.Trait 
 }
 
 func (c *cohort) linked(a, b int) bool {
-	if c.chrom[a] != c.chrom[b] {
-		return false
-	}
 	r := stat.Correlation(c.filled[a], c.filled[b], nil)
-	if c.chrom[a] == "" {
+	if c.chrom[a] != c.chrom[b] || c.chrom[a] == "" {
 		return r*r >= 0.5
 	}
 	return max(c.pos[a]-c.pos[b], c.pos[b]-c.pos[a]) <= 250_000 || r*r >= 0.1

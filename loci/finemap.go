@@ -7,7 +7,6 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/finemap"
-	"widesel/internal/engine/resample"
 	"widesel/internal/engine/setup"
 	"widesel/internal/opaque"
 	"widesel/matrix"
@@ -25,7 +24,8 @@ type Candidate struct {
 }
 
 // FineMap returns the credible sets of each locus, given the covariates and the other loci. A locus has none if its signal is
-// too weak to place. x and trait are those that the loci were selected from: the map's view, or those of its mixed model.
+// too weak to place. Its candidates reach as far as its LD does, and no feature is in two sets.
+// x and trait are those that the loci were selected from: the map's view, or those of its mixed model.
 //
 // The method is that of Wang, Sarkar, Carbonetto and Stephens, "A simple new approach to variable selection in regression, with
 // application to genetic fine mapping". It takes the causes to be among the features.
@@ -47,21 +47,21 @@ func (m *Map) FineMap(ctx context.Context, x *matrix.View, trait family.Trait, l
 	if err != nil {
 		return nil, err
 	}
-	regions, err := finemap.Fit(ctx, plain, t, members)
+	found, err := finemap.Fit(ctx, plain, t, members)
 	if err != nil {
 		return nil, err
 	}
 	sets := make([][]Set, len(loci))
-	for k, region := range regions {
-		for _, places := range region.Sets {
-			ids := resample.Pick(region.IDs, places)
+	for k := range found {
+		for _, credible := range found[k] {
+			ids := credible.IDs
 			correlations, err := plain.Correlations(ctx, plain.Threads, members[k][0], ids)
 			if err != nil {
 				return nil, err
 			}
 			set := make(Set, len(ids))
 			for j, r := range correlations {
-				set[j] = Candidate{int(ids[j]), region.PIP[places[j]], r * r}
+				set[j] = Candidate{int(ids[j]), credible.PIP[j], r * r}
 			}
 			sets[k] = append(sets[k], set)
 		}

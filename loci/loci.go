@@ -1,7 +1,7 @@
 // Package loci groups selected features into loci, and says which features of a locus may be its causes.
 //
 // Two features are linked if they are on one chromosome and either within a window of each other, or correlated at
-// r² ≥ 0.1. Two that have no position are linked at r² ≥ 0.5. A locus is a connected set.
+// r² ≥ 0.1. Any other two, on different chromosomes or without a position, are linked at r² ≥ 0.5. A locus is a connected set.
 //
 // Packages mfdr, forward and screen take a [Map], to hold the false discovery rate among loci.
 package loci

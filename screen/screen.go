@@ -27,9 +27,9 @@ type Settings struct {
 type Test struct {
 	// Feature is its column in the matrix.
 	Feature int
-	// Beta is the slope, on the scale of the data, and SE its standard error. Outside the gaussian family they are from one
-	// Newton step, which is near the full fit for a small effect; package effects gives that fit. Under weights, SE is the
-	// one that NormalLogP implies.
+	// Beta is the slope, on the scale of the data, and SE its standard error. Beta is within a tenth of a standard error of
+	// the full fit, or of Firth's if the feature separates the outcomes. Under weights, SE is the sandwich's or the one that
+	// NormalLogP implies.
 	Beta, SE float64
 	// Statistic is F for the gaussian family, and Rao's score statistic for the others. A Poisson trait's
 	// is divided by its overdispersion.
@@ -78,18 +78,12 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		r.Tests, r.TailChoice = saved.Tests, saved.TailChoice
 	} else {
 		r.Tests, err = job.Do(t.Job, "tests", func(job.Job) ([]Test, error) { return testAll(ctx, t) })
-		if slices.ContainsFunc(r.Tests, lacksSlope) {
-			r.Tests, err = testAll(ctx, t)
-		}
 	}
 	if err != nil {
 		return nil, err
 	}
 	return opaque.With(r, t.IfMixed()), nil
 }
-
-// lacksSlope is true of a test that was saved by a release that had slopes for the gaussian family only.
-func lacksSlope(t Test) bool { return math.IsNaN(t.Beta) && !math.IsNaN(t.Statistic) }
 
 // testAll tests every feature in all the samples.
 func testAll(ctx context.Context, t *setup.Trait) ([]Test, error) {

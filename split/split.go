@@ -69,8 +69,6 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		return nil, err
 	case s.Splits < 0:
 		return nil, errors.New("split: Splits must not be negative")
-	case whole.View.Whitened() != nil && whole.Data.Groups == nil:
-		return nil, errors.New("most of the samples are related to each other, so they have no two independent halves: give a sparser relationship matrix")
 	}
 	j, view := whole.Job, whole.View
 	const vectors = 300

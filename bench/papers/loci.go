@@ -11,12 +11,10 @@ import (
 
 	"widesel/family"
 	"widesel/forward"
-	"widesel/internal/input/simulate"
 	"widesel/lasso"
 	"widesel/loci"
 	"widesel/matrix"
 	"widesel/mfdr"
-	"widesel/mixed"
 	"widesel/screen"
 )
 
@@ -103,47 +101,4 @@ func (l *lab) selectAmong(method string, x *matrix.View, y family.Trait, genome 
 		selected = features(r.Path.Steps[r.Chosen].Selected)
 	}
 	return selected
-}
-
-// setCoverage fine-maps the loci of the default lasso. Every set counts, also those of a false locus.
-func setCoverage(l *lab) {
-	var rows [][]string
-	for _, c := range []struct {
-		cohort, kind string
-		siblings     int
-	}{
-		{"unrelated", "normal", 0}, {"unrelated", "50% cases", 0}, {"unrelated", "10% cases", 0}, {"unrelated", "survival", 0},
-		{"unrelated, weights", "normal", 0}, {"sibships, `--mixed`", "normal", 4}, {"sibships, `--mixed`", "50% cases", 4},
-	} {
-		cohort := l.newRelatedCohort(simulate.Relatives{FamilySize: c.siblings}, 0.95)
-		genome := mapOf(cohort.view)
-		o := l.replicate("sets "+c.cohort+c.kind, 100, func(rng *rand.Rand, o outcome) {
-			score, chosen := drawCauses(rng, cohort.data.x, func(int) bool { return true }, 0.4)
-			if c.siblings > 0 {
-				floats.AddScaled(score, math.Sqrt(sharedVariance), cohort.environment(rng))
-			}
-			x, y := cohort.view, cohort.data.drawTrait(rng, c.kind, score)
-			if c.cohort == "unrelated, weights" {
-				extras["sampling weights"].change(rng, &y, score)
-			}
-			if c.siblings > 0 {
-				m := must(mixed.Select(l.ctx, x, y, cohort.kinship, mixed.Settings{Threads: 1}, func(m *mixed.Model) ([]int, error) {
-					return l.selectAmong("lasso", m.X, m.Trait, genome, false, 0), nil
-				}))
-				x, y = m.X, m.Trait
-			}
-			groups := must(genome.Group(l.ctx, l.selectAmong("lasso", x, y, genome, false, 0)))
-			o["sets"], o["covering"], o["size"] = 0, 0, 0
-			for _, set := range slices.Concat(must(genome.FineMap(l.ctx, x, y, groups))...) {
-				o["sets"]++
-				o["size"] += float64(len(set))
-				if slices.ContainsFunc(set, func(c loci.Candidate) bool { return slices.Contains(chosen, c.Feature) }) {
-					o["covering"]++
-				}
-			}
-		})
-		rows = append(rows, []string{c.cohort, c.kind, fmt.Sprintf("%.1f", o.mean("sets").value), fmt.Sprintf("%.1f", o.ratio("size", "sets").value),
-			o.ratio("covering", "sets").percent()})
-	}
-	l.table("Credible sets for ten causes that are in the data", "samples|trait|sets|mean size|hold a cause %", rows)
 }

@@ -20,7 +20,7 @@ type Method interface {
 	featureBytes() int64
 	// resamples reports whether it makes many fits of each trait.
 	resamples() bool
-	// divides reports whether it draws folds, halves or bootstrap samples.
+	// divides reports whether its own fit draws folds, halves or bootstrap samples. Those of --split come after the fit.
 	divides() bool
 }
 

@@ -77,8 +77,7 @@ func (e Effects) ofForward(ctx context.Context, t *trait, sequence *forward.Resu
 	return e.present(t, fit), nil
 }
 
-// each fits in full as many of the selected tests as is quick, from the first, and puts those numbers in the tests too.
-// The others keep their one Newton step.
+// each fits in full as many of the selected tests as is quick, from the first. The others keep the tests' own slopes.
 func (e Effects) each(ctx context.Context, t *trait, tests []screen.Test, selected []int) (results.Effects, error) {
 	const fewest = 20
 	features := make([]int, int(min(float64(len(selected)), max(fewest, e.allowance(t)/refitWork(t, 1)))))
@@ -90,24 +89,14 @@ func (e Effects) each(ctx context.Context, t *trait, tests []screen.Test, select
 	if err != nil {
 		return results.Effects{}, err
 	}
-	isExact := t.Family == family.Gaussian && t.design.Trait.Weights == nil // One step is the whole fit.
-	for k, effect := range fit.Selected {
-		if test := &tests[selected[k]]; !isExact && effect.Status == effects.Estimated {
-			test.Beta, test.SE = effect.Beta, effect.SE
-		}
-	}
 	for _, at := range selected[len(features):] {
-		effect := effects.Effect{Beta: tests[at].Beta, SE: tests[at].SE}
-		if t.Family == family.Gaussian {
-			effect.Freedom = t.Record.Samples - t.Record.Covariates - 2
-		}
-		fit.Selected = append(fit.Selected, effect)
+		fit.Selected = append(fit.Selected, effects.Effect{Beta: tests[at].Beta, SE: tests[at].SE, Freedom: fit.Selected[0].Freedom})
 	}
-	if len(features) == len(selected) || isExact {
+	if len(features) == len(selected) || t.fitted.Given.Loss.Shape().Identity { // The tests of least squares are exact.
 		return e.present(t, fit), nil
 	}
-	return e.present(t, fit, fmt.Sprintf("Effects are fitted in full for the strongest %d features, and by one Newton step for the other %d; "+
-		"--refit fits them all.", len(features), len(selected)-len(features))), nil
+	return e.present(t, fit, fmt.Sprintf("Effects are exact for the strongest %d features, and within a tenth of a standard error for the other %d; "+
+		"--refit makes them all exact.", len(features), len(selected)-len(features))), nil
 }
 
 // present adds to some notes why any effect is missing, and logs them.

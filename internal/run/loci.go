@@ -84,12 +84,8 @@ func (t *trait) findLoci(ctx context.Context, selection []scored, weigh weigher)
 		return err
 	}
 	for k, group := range groups {
-		l := results.Locus{Locus: group, Lead: t.Features.At(group[0]), Z: z[group[0]], Sets: sets[k]}
-		l.Start, l.End = l.Lead.Pos, l.Lead.Pos
-		for _, feature := range group[1:] {
-			pos := t.Features.At(feature).Pos
-			l.Start, l.End = min(l.Start, pos), max(l.End, pos)
-		}
+		l := results.Locus{Locus: group, Z: z[group[0]], Sets: sets[k]}
+		l.Locate(t.Features)
 		t.Loci.List = append(t.Loci.List, l)
 	}
 	if t.run.genes != nil {
@@ -102,11 +98,11 @@ func (t *trait) nameGenes() {
 	var unnamed []dataset.Feature
 	for k := range t.Loci.List {
 		l := &t.Loci.List[k]
-		if l.Lead.HasPlace() {
-			l.Genes, l.GeneDistance = t.run.genes.Nearest(l.Lead.Chrom, l.Start, l.End, l.Lead.Pos)
+		if l.Place.HasPlace() {
+			l.Genes, l.GeneDistance = t.run.genes.Nearest(l.Place.Chrom, l.Start, l.End, l.Place.Pos)
 		}
 		if l.Genes == nil {
-			unnamed = append(unnamed, l.Lead)
+			unnamed = append(unnamed, l.Place)
 		}
 	}
 	switch at := slices.IndexFunc(unnamed, dataset.Feature.HasPlace); {
@@ -132,37 +128,25 @@ func (t *trait) weighAlone(ctx context.Context, ids []int32) ([]float64, error) 
 	return tests.Gains, err
 }
 
-// regions serves results.Loci. Of a very long locus it takes only the part around the lead.
+// regions serves results.Loci.
 func (t *trait) regions(weigh weigher) func(context.Context, []results.Locus) ([]results.Region, error) {
 	return func(ctx context.Context, plotted []results.Locus) ([]results.Region, error) {
-		const reach = 4 // windows
-		m, members := opaque.Get(t.linkage), make([][]int32, len(plotted))
+		regions, all := make([]results.Region, len(plotted)), []int32{}
 		for k, l := range plotted {
-			for _, feature := range l.Locus {
-				if distance := t.Features.At(feature).Pos - l.Lead.Pos; max(distance, -distance) <= reach*m.Window {
-					members[k] = append(members[k], int32(feature))
-				}
+			around, err := opaque.Get(t.linkage).Surround(ctx, t.Threads, int32(l.Anchor), l.Features())
+			if err != nil {
+				return nil, err
 			}
+			regions[k].Surroundings, all = around, append(all, around.IDs...)
 		}
-		near, err := m.Regions(ctx, t.Threads, members)
-		if err != nil {
-			return nil, err
-		}
-		all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(near...))))
+		all = slices.Compact(slices.Sorted(slices.Values(all)))
 		heights, err := weigh(ctx, all)
-		regions := make([]results.Region, len(plotted))
-		for k := 0; k < len(near) && err == nil; k++ {
-			r := &regions[k]
-			r.IDs = near[k]
-			r.R2, err = m.Correlations(ctx, t.Threads, members[k][0], r.IDs)
-			for j, correlation := range r.R2 {
-				at, _ := slices.BinarySearch(all, r.IDs[j])
-				r.Heights, r.R2[j] = append(r.Heights, heights[at]), correlation*correlation
+		for k := 0; k < len(regions) && err == nil; k++ {
+			for _, id := range regions[k].IDs {
+				at, _ := slices.BinarySearch(all, id)
+				regions[k].Heights = append(regions[k].Heights, heights[at])
 			}
 		}
-		if err != nil {
-			return nil, err
-		}
-		return regions, nil
+		return regions, err
 	}
 }

@@ -34,7 +34,6 @@ func (s *Screen) analyse(ctx context.Context, t *trait) (*results.Output, error)
 		return nil, err
 	}
 	t.noteFit(opaque.Get(fit), fit.TailChoice)
-	fit = &screen.Result{Tests: slices.Clone(fit.Tests), TailChoice: fit.TailChoice} // Work that is yet to be saved must not change.
 	out := results.Screen{Result: fit, Target: s.Target, Top: s.Top, Selected: results.Selection(fit.Tests, s.Target)}
 	if t.run.Loci.Count {
 		if err := s.countLoci(ctx, t, &out); err != nil {

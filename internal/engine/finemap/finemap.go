@@ -4,191 +4,187 @@
 package finemap
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/linkage"
 	"widesel/internal/engine/setup"
-	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
 
-// The most features that are held in the model, that are fitted again beside a region, and that a region may have.
-const (
-	maxHeld     = 2000
-	maxRefitted = 50
-	maxRegion   = 1000
-)
-
-// Region is the fine map of one locus. Its Posterior goes with its IDs, which ascend.
-type Region struct {
+// Set is a credible set, the likeliest feature first.
+type Set struct {
 	IDs []int32
-	Posterior
+	// PIP is the probability that each is a cause: 1 − Π (1 − α), over the effects.
+	PIP []float64
+	// LogFactor is the logarithm of the Bayes factor for there being such an effect in the region.
+	LogFactor float64
 }
 
-// model is the unpenalised fit of the covariates and the strongest features of each locus.
-type model struct {
-	*linkage.Map
-	view *design.View
-	null *glm.Null
-	// held are the features, each with its locus and its coefficient.
-	held []int32
-	of   []int
-	beta []float64
-	fit  *glm.Refit
+// mapper maps the loci of one trait.
+type mapper struct {
+	*held
+	linkage *linkage.Map
+	loci    [][]int32
+	// tagsOn has the tags by chromosome.
+	tagsOn map[string][]tag
 	// localVariance, if not 0, takes the place of σ².
 	localVariance float64
 }
 
-// Fit maps each locus, whose members have the strongest first. The trait's view is the map's, or that whitened.
-func Fit(ctx context.Context, m *linkage.Map, t *setup.Trait, loci [][]int32) ([]Region, error) {
-	threads, view, null := t.Job.Threads, t.View, t.Null
-	all := &model{Map: m, view: view, null: null}
-	for rank := range maxEffects {
-		for k, members := range loci {
-			if rank < len(members) && len(all.held) < min(maxHeld, null.Freedom(0)/2) {
-				all.held, all.of = append(all.held, members[rank]), append(all.of, k)
+// Fit returns the credible sets of each locus, whose members have the strongest first. The trait's view is the map's, or that whitened.
+func Fit(ctx context.Context, l *linkage.Map, t *setup.Trait, loci [][]int32) ([][]Set, error) {
+	if len(loci) == 0 {
+		return nil, nil
+	}
+	h, err := hold(ctx, t, loci)
+	if err != nil {
+		return nil, err
+	}
+	m := &mapper{held: h, linkage: l, loci: loci, tagsOn: map[string][]tag{}}
+	for _, g := range h.tags {
+		chrom := l.Place(g.id).Chrom
+		m.tagsOn[chrom] = append(m.tagsOn[chrom], g)
+	}
+	regions, err := m.regions(ctx)
+	if err == nil && t.View.Whitened() != nil {
+		err = m.measureLocalVariance(ctx, regions)
+	}
+	if err != nil {
+		return nil, err
+	}
+	sets, each := make([][]Set, len(loci)), max(1, t.Job.Workers()/len(loci))
+	err = parallel.For(ctx, t.Job.Threads, len(loci), func(_, k int) (err error) {
+		sets[k], err = m.mapLocus(ctx, each, k, regions[k])
+		return err
+	})
+	return distinct(loci, sets), err
+}
+
+// regions finds that of each locus. A near twin of a signal has a score of its own, so only the features whose score reaches two
+// standard deviations are sought on the other chromosomes.
+func (m *mapper) regions(ctx context.Context) ([][]int32, error) {
+	probes := []design.Probe{{Vector: m.Fit.Score, Threshold: 2 * math.Sqrt(scoreVariance(m.Fit, m.Freedom(0)))}}
+	list := m.View.All()
+	if m.View.Factors != nil { // They would scale the threshold.
+		list = m.View.List(design.ListSpec{IDs: m.View.Features, Threads: m.Job.Threads})
+	}
+	if err := list.Scan(ctx, m.Job.Threads, design.Query{Probes: probes}); err != nil {
+		return nil, err
+	}
+	var pool []int32
+	for _, hit := range probes[0].Hits {
+		pool = append(pool, hit.ID)
+	}
+	slices.Sort(pool)
+	tags := make([][]int32, len(m.loci))
+	for k, members := range m.loci {
+		tags[k] = m.tagsOf(k, members[0])
+	}
+	return m.linkage.Regions(ctx, m.Job.Threads, m.loci, tags, pool)
+}
+
+func (m *mapper) mapLocus(ctx context.Context, threads, locus int, ids []int32) ([]Set, error) {
+	lead, state := m.loci[locus][0], m.state.Clone()
+	refitted, err := m.entangled(ctx, threads, locus)
+	if err != nil {
+		return nil, err
+	}
+	r, err := newRegion(ctx, m.terms(threads, refitted), state, m.without(state, locus), ids)
+	if err != nil || len(r.ids) == 0 {
+		return nil, err
+	}
+	core, err := r.core(ctx, m.tagsOf(locus, lead))
+	if err != nil {
+		return nil, err
+	}
+	e, err := r.evidence(ctx, core)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.setVariance(ctx, &e, lead, m.Freedom(len(m.tags)-len(m.byLocus[locus]))); err != nil || !(e.Variance > 0) {
+		return nil, err
+	}
+	effects := e.fit()
+	if err := r.extend(ctx, &e, core, effects); err != nil {
+		return nil, err
+	}
+	// Before the data, a region holds a signal with odds of about its share of the features, times the number of loci.
+	logOdds := min(0, math.Log(float64(len(m.loci))*float64(len(r.ids))/float64(len(m.View.Features))))
+	return r.sets(ctx, effects, logOdds)
+}
+
+// terms returns the covariates and some features.
+func (m *mapper) terms(threads int, ids []int32) glm.Terms {
+	return glm.Terms{Dense: m.Basis.Columns, View: m.View, IDs: ids, Threads: threads}
+}
+
+// entangled returns the other loci's tags that are fitted again beside a region: those on its chromosome that are
+// most correlated with its lead. The rest keep their coefficients.
+func (m *mapper) entangled(ctx context.Context, threads, locus int) (ids []int32, _ error) {
+	const most = 50
+	lead := m.loci[locus][0]
+	for _, g := range m.tagsOn[m.linkage.Place(lead).Chrom] {
+		if g.locus != locus {
+			ids = append(ids, g.id)
+		}
+	}
+	if len(ids) <= most {
+		return ids, nil
+	}
+	sizes, err := m.linkage.Correlations(ctx, threads, lead, ids)
+	if err != nil {
+		return nil, err
+	}
+	return design.Largest(ids, sizes, most), nil
+}
+
+// distinct reports each signal once, and each feature in one locus. Regions overlap, so two may find the same signal. A set that holds
+// a member of its own locus goes first, and then the stronger. One is left out if it shares a feature with an earlier set, or
+// holds a member of another locus.
+func distinct(loci [][]int32, sets [][]Set) [][]Set {
+	type claim struct {
+		Set
+		locus int
+		isOwn bool
+	}
+	locusOf := map[int32]int{}
+	for k, members := range loci {
+		for _, id := range members {
+			locusOf[id] = k
+		}
+	}
+	var claims []claim
+	for k := range sets {
+		for _, set := range sets[k] {
+			c, isForeign := claim{Set: set, locus: k}, false
+			for _, id := range set.IDs {
+				if other, isMember := locusOf[id]; isMember {
+					c.isOwn, isForeign = true, isForeign || other != k
+				}
+			}
+			if !isForeign {
+				claims = append(claims, c)
 			}
 		}
 	}
-	regions, err := m.Regions(ctx, threads, loci)
-	if err != nil || len(loci) == 0 {
-		return nil, err
-	}
-	if all.fit, err = null.Refit(ctx, null.Fit, all.terms(threads, null.Basis.Columns, all.held)); err != nil {
-		return nil, err
-	}
-	all.beta = all.fit.Change[len(null.Basis.Columns):]
-	if view.Whitened() != nil {
-		if err := all.measureLocalVariance(ctx, threads, regions); err != nil {
-			return nil, err
-		}
-	}
-	out, each := make([]Region, len(loci)), max(1, parallel.Threads(threads)/len(loci))
-	return out, parallel.For(ctx, threads, len(loci), func(_, k int) (err error) {
-		out[k], err = all.mapLocus(ctx, each, k, loci[k][0], regions[k])
-		return err
+	rank := map[bool]int{true: 0, false: 1}
+	slices.SortStableFunc(claims, func(a, b claim) int {
+		return cmp.Or(rank[a.isOwn]-rank[b.isOwn], cmp.Compare(b.LogFactor, a.LogFactor))
 	})
-}
-
-func (m *model) terms(threads int, dense [][]float64, ids []int32) glm.Terms {
-	return glm.Terms{Dense: dense, View: m.view, IDs: ids, Threads: threads}
-}
-
-func (m *model) mapLocus(ctx context.Context, threads, locus int, lead int32, region []int32) (Region, error) {
-	state, others, err := m.without(ctx, threads, locus)
-	if err != nil {
-		return Region{}, err
-	}
-	region = slices.DeleteFunc(region, func(id int32) bool { return slices.Contains(others, id) })
-	if region, err = m.narrow(ctx, threads, state, region); err != nil {
-		return Region{}, err
-	}
-	refitted, err := m.entangled(ctx, threads, lead, others)
-	if err != nil {
-		return Region{}, err
-	}
-	e, ids, err := m.evidence(ctx, threads, state, refitted, region)
-	if err != nil || len(ids) == 0 {
-		return Region{}, err
-	}
-	if err := m.setVariance(ctx, &e, lead, m.null.Freedom(len(others))); err != nil || !(e.Variance > 0) {
-		return Region{}, err
-	}
-	return Region{ids, e.Posterior()}, nil
-}
-
-// without returns the fit with one locus's effects taken out, and the features that stay in it.
-func (m *model) without(ctx context.Context, threads, locus int) (_ *glm.State, others []int32, err error) {
-	var own []int32
-	var beta []float64
-	for k, id := range m.held {
-		if m.of[k] == locus {
-			own, beta = append(own, id), append(beta, m.beta[k])
-		} else {
-			others = append(others, id)
+	kept, taken := make([][]Set, len(loci)), map[int32]bool{}
+	for _, c := range claims {
+		if slices.ContainsFunc(c.IDs, func(id int32) bool { return taken[id] }) {
+			continue
 		}
-	}
-	part, err := m.terms(threads, nil, own).Combine(ctx, beta)
-	if err != nil {
-		return nil, nil, err
-	}
-	state := m.fit.State.Clone()
-	vec.Add(state.Eta, -1, part)
-	state.Update()
-	if !state.Quadratic { // The information is then that of a score test, at the covariates' best fit.
-		state.Maximise(m.null.Basis.Columns, make([]float64, len(m.null.Basis.Columns)))
-	}
-	return state, others, nil
-}
-
-// narrow keeps the features of a large region that have the largest scores, with the locus out of the model or in it.
-func (m *model) narrow(ctx context.Context, threads int, state *glm.State, region []int32) ([]int32, error) {
-	if len(region) <= maxRegion {
-		return region, nil
-	}
-	sizes := make([]float64, len(region))
-	scores := design.Measurement{IDs: region, Vectors: [][]float64{state.Score, m.fit.State.Score}}
-	err := m.view.Measure(ctx, threads, scores, func(j int, u []float64) { sizes[j] = max(math.Abs(u[0]), math.Abs(u[1])) })
-	return design.Largest(region, sizes, maxRegion), err
-}
-
-// entangled returns the other loci's features that are fitted again beside a region: those on its chromosome that are
-// most correlated with its lead. The rest keep their coefficients.
-func (m *model) entangled(ctx context.Context, threads int, lead int32, others []int32) ([]int32, error) {
-	chrom := m.Place(lead).Chrom
-	ids := slices.DeleteFunc(slices.Clone(others), func(id int32) bool { return m.Place(id).Chrom != chrom })
-	if len(ids) <= maxRefitted {
-		return ids, nil
-	}
-	sizes, err := m.Correlations(ctx, threads, lead, ids)
-	if err != nil {
-		return nil, err
-	}
-	return design.Largest(ids, sizes, maxRefitted), nil
-}
-
-// evidence returns the scores and information of a region X, adjusted for the covariates and some features, Z:
-//
-//	u = Xᵀs − XᵀHZ (ZᵀHZ)⁻¹ Zᵀs        A = XᵀHX − XᵀHZ (ZᵀHZ)⁻¹ ZᵀHX
-//
-// It leaves out the features that are collinear with Z, and returns the rest. The evidence has no Variance yet.
-func (m *model) evidence(ctx context.Context, threads int, state *glm.State, refitted, region []int32) (e Evidence, ids []int32, err error) {
-	terms := m.terms(threads, m.null.Basis.Columns, slices.Concat(refitted, region))
-	gram, err := terms.Gram(ctx, state.Information)
-	if err != nil {
-		return e, nil, err
-	}
-	scores, err := terms.Products(ctx, state.Score)
-	if err != nil {
-		return e, nil, err
-	}
-	n, held := float64(state.Samples), terms.Len()-len(region)
-	factor := state.Independent(gram[:held])
-	explained := factor.Forward(scores[:held])
-	e.Squares = state.Deviance - n*floats.Dot(explained, explained)
-	var rows []int
-	var parts [][]float64
-	for j, id := range region {
-		row := gram[held+j]
-		part := factor.Forward(row[:held])
-		if own := row[held+j]; own-floats.Dot(part, part) > max(glm.Collinear*own, state.Negligible()) {
-			ids, rows, parts = append(ids, id), append(rows, held+j), append(parts, part)
-			e.Scores = append(e.Scores, n*(scores[held+j]-floats.Dot(part, explained)))
+		for _, id := range c.IDs {
+			taken[id] = true
 		}
+		kept[c.locus] = append(kept[c.locus], c.Set)
 	}
-	e.Information = make([][]float64, len(ids))
-	for j, row := range rows {
-		e.Information[j] = make([]float64, len(ids))
-		for i, column := range rows[:j+1] {
-			value := n * (gram[row][column] - floats.Dot(parts[i], parts[j]))
-			e.Information[j][i], e.Information[i][j] = value, value
-		}
-	}
-	return e, ids, nil
+	return kept
 }

@@ -2,43 +2,45 @@ package finemap
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"widesel/internal/engine/design"
+	"widesel/internal/engine/resample"
 )
 
-// Coverage is the least probability that a credible set holds its cause, and leastPurity the least |r| within one.
 const (
+	// Coverage is the least probability that a credible set holds its cause, and leastPurity the least |r| within one.
 	Coverage    = 0.95
 	leastPurity = 0.5
+	// leastOdds are those that an effect is real, below which it gets no set.
+	leastOdds = 3
 )
 
-// Posterior is the fine map of a region.
-type Posterior struct {
-	// PIP is the probability that each feature is a cause: 1 − Π (1 − α), over the effects.
-	PIP []float64
-	// Sets have places in the region, the likeliest first.
-	Sets [][]int32
-}
-
-// Posterior fits the sum of single effects, and gives each effect its credible set. A set that is not pure is left out: its
-// effect is too weak to be placed.
-func (e Evidence) Posterior() Posterior {
-	p := Posterior{PIP: make([]float64, len(e.Scores))}
-	for _, f := range e.fit() {
+// sets gives each effect its credible set. logOdds are the prior odds of an effect in the region. An effect has no set if it may well be
+// noise, or if its set is not pure: it is then too weak to be placed.
+func (r *region) sets(ctx context.Context, effects []effect, logOdds float64) (sets []Set, _ error) {
+	pip := make([]float64, len(r.ids))
+	for _, f := range effects {
 		for j, alpha := range f.alpha {
-			p.PIP[j] += alpha * (1 - p.PIP[j])
-		}
-		set := credible(f.alpha)
-		same := func(other []int32) bool {
-			return len(other) == len(set) && !slices.ContainsFunc(other, func(j int32) bool { return !slices.Contains(set, j) })
-		}
-		if e.pure(set) && !slices.ContainsFunc(p.Sets, same) {
-			p.Sets = append(p.Sets, set)
+			pip[j] += alpha * (1 - pip[j])
 		}
 	}
-	return p
+	for _, f := range effects {
+		if f.logFactor+logOdds < math.Log(leastOdds) {
+			continue
+		}
+		set := credible(f.alpha)
+		isPure, err := r.pure(ctx, set)
+		if err != nil {
+			return nil, err
+		}
+		if isPure {
+			sets = append(sets, Set{resample.Pick(r.ids, set), resample.Pick(pip, set), f.logFactor})
+		}
+	}
+	return sets, nil
 }
 
 // credible returns the fewest features whose probabilities reach the coverage. Identical features are never parted.
@@ -56,14 +58,15 @@ func credible(alpha []float64) []int32 {
 	return order
 }
 
-func (e Evidence) pure(set []int32) bool {
-	a := e.Information
-	for k, i := range set {
-		for _, j := range set[:k] {
+// pure judges a large set by 100 of its features.
+func (r *region) pure(ctx context.Context, set []int32) (bool, error) {
+	a, err := r.information(ctx, design.EvenlySpaced(set, 100))
+	for i := range a {
+		for j := range i {
 			if math.Abs(a[i][j]) < leastPurity*math.Sqrt(a[i][i]*a[j][j]) {
-				return false
+				return false, err
 			}
 		}
 	}
-	return true
+	return true, err
 }

@@ -16,11 +16,14 @@ type Evidence struct {
 	// Variance is σ². If Freedom is positive that is only a start: it is then estimated, and Squares is sᵀs.
 	Variance, Squares float64
 	Freedom           int
+	// Candidates is the number of features that share the prior, which may be more than have Scores.
+	Candidates int
 }
 
 // effect is the posterior of one single effect: which feature has it, and its size if so.
 type effect struct {
 	prior       float64   // the variance V of its size. At 0 there is no effect.
+	logFactor   float64   // of its Bayes factor
 	alpha, mean []float64 // by feature
 	fitted      []float64 // A b, for b = alpha × mean
 	// spread is E bᵀAb less that of its mean, and divergence the Kullback-Leibler divergence from the prior.
@@ -31,8 +34,8 @@ type effect struct {
 const maxEffects = 10
 
 // fit finds the sum of single effects by iterative Bayesian stepwise selection: each effect in turn is fitted to what the
-// others leave, until the evidence lower bound settles. It returns the effects that are not 0.
-func (e Evidence) fit() []effect {
+// others leave, until the evidence lower bound settles. It returns the effects that are not 0, and leaves the Variance at its estimate.
+func (e *Evidence) fit() []effect {
 	const maxRounds, settled = 100, 1e-3
 	effects := make([]effect, min(maxEffects, len(e.Scores)))
 	left, bound := slices.Clone(e.Scores), math.Inf(-1) // left is u − A Σ b
@@ -62,7 +65,7 @@ func (e Evidence) fit() []effect {
 }
 
 // expectedSquares returns E |s − X b|² = sᵀs − bᵀ(u + left) + Σ spread, and the effects' total divergence.
-func (e Evidence) expectedSquares(effects []effect, left []float64) (squares, divergence float64) {
+func (e *Evidence) expectedSquares(effects []effect, left []float64) (squares, divergence float64) {
 	squares = e.Squares
 	for _, f := range effects {
 		for j, alpha := range f.alpha {
@@ -74,46 +77,71 @@ func (e Evidence) expectedSquares(effects []effect, left []float64) (squares, di
 	return squares, divergence
 }
 
-// singleEffect fits one effect to some scores. Feature j has the Bayes factor
+// single is the evidence for one effect: each feature's z², and the variance σ²/Aⱼⱼ of its estimate.
+type single struct {
+	squares, noise, logFactors []float64
+	candidates                 int
+}
+
+func (e *Evidence) newSingle(scores, diagonal []float64) single {
+	s := single{make([]float64, len(scores)), make([]float64, len(scores)), make([]float64, len(scores)), e.Candidates}
+	for j, u := range scores {
+		s.noise[j] = e.Variance / diagonal[j]
+		s.squares[j] = u * u / (e.Variance * diagonal[j])
+	}
+	return s
+}
+
+// logMean returns the logarithm of the mean Bayes factor, for the prior variance V. Feature j has
 //
 //	BFⱼ = exp(zⱼ² wⱼ/2) √(1 − wⱼ)        wⱼ = V/(V + σ²/Aⱼⱼ)
-//
-// and V maximises their mean. was is the effect's earlier V, which is kept if the search finds no better.
-func (e Evidence) singleEffect(scores []float64, was float64) effect {
-	count := len(scores)
-	noise, squares, logFactors := make([]float64, count), make([]float64, count), make([]float64, count)
+func (s single) logMean(prior float64) float64 {
+	for j, noise := range s.noise {
+		s.logFactors[j] = (s.squares[j]*prior/(prior+noise) - math.Log1p(prior/noise)) / 2
+	}
+	return floats.LogSumExp(s.logFactors) - math.Log(float64(s.candidates))
+}
+
+// posterior returns αⱼ = BFⱼ/Σ BF, and logMean.
+func (s single) posterior(prior float64) (alpha []float64, logMean float64) {
+	logMean, alpha = s.logMean(prior), make([]float64, len(s.noise))
+	largest := floats.Max(s.logFactors)
+	for j, logFactor := range s.logFactors {
+		alpha[j] = math.Exp(logFactor - largest)
+	}
+	floats.Scale(1/floats.Sum(alpha), alpha)
+	return alpha, logMean
+}
+
+// singleEffect fits one effect to some scores, with the V that maximises their mean Bayes factor. was is the effect's earlier V,
+// which is kept if the search finds no better.
+func (e *Evidence) singleEffect(scores []float64, was float64) effect {
+	diagonal := make([]float64, len(scores))
+	for j, row := range e.Information {
+		diagonal[j] = row[j]
+	}
+	s := e.newSingle(scores, diagonal)
 	largest := 0.0 // No V above the largest squared estimate can be best.
-	for j, u := range scores {
-		noise[j] = e.Variance / e.Information[j][j]
-		squares[j] = u * u / (e.Variance * e.Information[j][j])
-		largest = max(largest, (squares[j]-1)*noise[j])
+	for j, square := range s.squares {
+		largest = max(largest, (square-1)*s.noise[j])
 	}
 	if largest == 0 {
 		return effect{}
 	}
-	logMean := func(prior float64) float64 {
-		for j := range logFactors {
-			w := prior / (prior + noise[j])
-			logFactors[j] = (squares[j]*w + math.Log(1-w)) / 2
-		}
-		return floats.LogSumExp(logFactors) - math.Log(float64(count))
-	}
-	lowest := math.Log(min(largest, floats.Min(noise)) / 100)
-	logPrior, least := brent.Minimise(func(x float64) float64 { return -logMean(math.Exp(x)) }, lowest, math.Log(largest)+0.1, 1e-3)
-	f := effect{prior: math.Exp(logPrior), alpha: make([]float64, count), mean: make([]float64, count), fitted: make([]float64, count)}
-	if was > 0 && logMean(was) > -least {
+	lowest := math.Log(min(largest, floats.Min(s.noise)) / 100)
+	logPrior, least := brent.Minimise(func(x float64) float64 { return -s.logMean(math.Exp(x)) }, lowest, math.Log(largest)+0.1, 1e-3)
+	f := effect{prior: math.Exp(logPrior), mean: make([]float64, len(scores)), fitted: make([]float64, len(scores))}
+	if was > 0 && s.logMean(was) > -least {
 		f.prior = was
 	}
-	evidence := logMean(f.prior)
-	if !(evidence > 0) {
+	if f.alpha, f.logFactor = s.posterior(f.prior); !(f.logFactor > 0) {
 		return effect{}
 	}
 	gain := 0.0 // the expected rise in the log-likelihood
 	for j, row := range e.Information {
-		w := f.prior / (f.prior + noise[j])
-		f.alpha[j] = math.Exp(logFactors[j]-evidence) / float64(count)
+		w := f.prior / (f.prior + s.noise[j])
 		f.mean[j] = w * scores[j] / row[j]
-		second := f.alpha[j] * row[j] * (f.mean[j]*f.mean[j] + w*noise[j])
+		second := f.alpha[j] * row[j] * (f.mean[j]*f.mean[j] + w*s.noise[j])
 		f.spread += second
 		gain += (f.alpha[j]*f.mean[j]*scores[j] - second/2) / e.Variance
 		if f.alpha[j] > 1e-14 {
@@ -123,6 +151,6 @@ func (e Evidence) singleEffect(scores []float64, was float64) effect {
 	for j, alpha := range f.alpha {
 		f.spread -= alpha * f.mean[j] * f.fitted[j]
 	}
-	f.divergence = gain - evidence
+	f.divergence = gain - f.logFactor
 	return f
 }

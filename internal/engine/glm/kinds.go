@@ -24,7 +24,9 @@ type Kind struct {
 	// Measures name the measures of prediction, the chief one first.
 	Measures []string
 
-	marks   func(Outcome) []float64
+	marks func(Outcome) []float64
+	// skew is w′/w for a sample with some score and weight: how fast its information changes with η. It is nil for 1.
+	skew    func(score, weight float64) float64
 	newLoss func(o Outcome, weights []float64) Loss
 }
 
@@ -41,6 +43,7 @@ var Kinds = [...]Kind{
 		Response: func(eta float64) float64 { return 1 / (1 + math.Exp(-eta)) },
 		Measures: []string{"auc", "brier", "calibration_intercept", "calibration_slope"},
 		marks:    func(o Outcome) []float64 { return o.Y },
+		skew:     func(s, w float64) float64 { return math.Copysign(1, s) * (1 - 2*w/max(math.Abs(s), 1e-300)) }, // 1 − 2μ
 		newLoss:  func(o Outcome, w []float64) Loss { return multiply(newBinomial(o.Y, o.Offset, w), w) },
 	},
 	family.Poisson: {

@@ -18,7 +18,7 @@ func (m *Map) Crowding(ctx context.Context, threads int) (float64, error) {
 			return 0, err
 		}
 		for _, r := range correlations {
-			if r*r >= unplacedR2 {
+			if r*r >= distantR2 {
 				neighbours++
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"widesel/internal/engine/design"
+	"widesel/internal/engine/resample"
 	"widesel/internal/job/parallel"
 )
 
@@ -13,13 +14,15 @@ type graph struct {
 	*Map
 	ids    []int32
 	places []Place
+	// signatures may end early, while all the features are on one chromosome.
+	signatures []design.Signature
 	// links has for each feature the earlier ones that it is linked to.
 	links [][]int32
 	// growing keeps only the links that join two loci, which is enough if a feature never leaves before a later one.
 	growing bool
 }
 
-// add appends features, and finds their links. Chromosomes are done apart.
+// add appends features, and finds their links. Each chromosome is done apart, and then the distant pairs.
 func (g *graph) add(ctx context.Context, threads int, ids []int32) error {
 	known := len(g.ids)
 	var chromosomes [][]int32 // of those that gain a feature, the numbers of all their features
@@ -27,64 +30,80 @@ func (g *graph) add(ctx context.Context, threads int, ids []int32) error {
 	for _, id := range ids {
 		at := g.Place(id)
 		g.ids, g.places, g.links = append(g.ids, id), append(g.places, at), append(g.links, nil)
-		if _, seen := numbers[at.Chrom]; !seen {
+		if _, seen := numbers[at.Chrom]; !seen && at.Chrom != "" {
 			numbers[at.Chrom] = len(chromosomes)
 			chromosomes = append(chromosomes, nil)
 		}
 	}
+	sets := design.NewPartition(len(g.ids))
 	for i, at := range g.places {
+		sets.Join(int32(i), g.links[i]...)
 		if k, gains := numbers[at.Chrom]; gains {
 			chromosomes[k] = append(chromosomes[k], int32(i))
 		}
 	}
-	sets := design.NewPartition(len(g.ids))
+	distant, err := g.distantLinks(ctx, threads, known)
+	if err != nil {
+		return err
+	}
 	each := max(1, parallel.Threads(threads)/max(1, len(chromosomes)))
-	return parallel.For(ctx, threads, len(chromosomes), func(_, k int) error {
+	err = parallel.For(ctx, threads, len(chromosomes), func(_, k int) error {
 		first, _ := slices.BinarySearch(chromosomes[k], int32(known))
-		for _, i := range chromosomes[k][:first] {
-			sets.Join(i, g.links[i]...)
-		}
-		return g.link(ctx, each, chromosomes[k], first, sets)
+		return g.link(ctx, each, chromosomes[k], first)
 	})
+	for i := known; i < len(g.ids); i++ {
+		g.links[i] = slices.DeleteFunc(append(g.links[i], distant[i-known]...), func(j int32) bool { return !sets.Join(int32(i), j) && g.growing })
+	}
+	return err
 }
 
 // link finds the links of one chromosome's features, from the given one on.
-func (g *graph) link(ctx context.Context, threads int, members []int32, first int, sets design.Partition) error {
-	least := placedR2
-	if g.places[members[0]].Chrom == "" {
-		least = unplacedR2
+func (g *graph) link(ctx context.Context, threads int, members []int32, first int) error {
+	sets := design.NewPartition(len(members)) // by place among the members
+	for k, i := range members[:first] {
+		for _, j := range g.links[i] {
+			if at, isMember := slices.BinarySearch(members, j); isMember {
+				sets.Join(int32(k), int32(at))
+			}
+		}
 	}
-	ids := make([]int32, len(members))
-	for k, i := range members {
-		ids[k] = g.ids[i]
-	}
-	return g.eachSuspect(ctx, threads, ids, first, least, func(k int, suspects design.Set, certain bool) error {
+	ids := resample.Pick(g.ids, members)
+	return g.eachSuspect(ctx, threads, ids, first, sameR2, func(k int, suspects design.Set, certain bool) error {
 		i := members[k]
-		keep := func(j int32) {
-			if sets.Join(i, j) || !g.growing {
-				g.links[i] = append(g.links[i], j)
+		keep := func(at int32) {
+			if sets.Join(int32(k), at) || !g.growing {
+				g.links[i] = append(g.links[i], members[at])
 			}
 		}
-		var doubtful, doubtfulIDs []int32
-		for at, j := range members[:k] {
-			switch suspect := suspects.Has(int32(at)); {
-			case suspect && certain, g.near(g.places[i], g.places[j]):
-				keep(j)
-			case suspect && (!g.growing || sets.Root(i) != sets.Root(j)):
-				doubtful, doubtfulIDs = append(doubtful, j), append(doubtfulIDs, g.ids[j])
+		var doubtful []int32
+		for at := range int32(k) {
+			switch suspect := suspects.Has(at); {
+			case suspect && certain, g.near(g.places[i], g.places[members[at]]):
+				keep(at)
+			case suspect && (!g.growing || sets.Root(int32(k)) != sets.Root(at)):
+				doubtful = append(doubtful, at)
 			}
 		}
-		if doubtful == nil {
-			return nil
-		}
-		correlations, err := g.Correlations(ctx, threads, g.ids[i], doubtfulIDs)
-		for at, r := range correlations {
-			if r*r >= least {
-				keep(doubtful[at])
-			}
+		linked, err := g.correlatedAmong(ctx, threads, ids, k, doubtful, sameR2)
+		for _, at := range linked {
+			keep(at)
 		}
 		return err
 	})
+}
+
+// correlatedAmong returns those of some places in a list whose features reach an r² with the k-th.
+func (m *Map) correlatedAmong(ctx context.Context, threads int, ids []int32, k int, places []int32, least float64) (kept []int32, _ error) {
+	if len(places) == 0 {
+		return nil, nil
+	}
+	correlations, err := m.Correlations(ctx, threads, ids[k], resample.Pick(ids, places))
+	for at, r := range correlations {
+		if r*r >= least {
+			kept = append(kept, places[at])
+		}
+	}
+	return kept, err
 }
 
 // Series is features that join a selection one after another, as in forward selection.
@@ -101,8 +120,9 @@ func (s *Series) Follow(ctx context.Context, threads int, ids []int32) ([]int, e
 		same++
 	}
 	s.ids, s.places, s.links = s.ids[:same], s.places[:same], s.links[:same]
+	s.signatures = s.signatures[:min(same, len(s.signatures))]
 	if err := s.add(ctx, threads, ids[same:]); err != nil {
-		s.ids, s.places, s.links = nil, nil, nil
+		s.ids, s.places, s.links, s.signatures = nil, nil, nil, nil
 		return nil, err
 	}
 	counts, loci := make([]int, len(ids)), 0

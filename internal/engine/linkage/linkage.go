@@ -1,7 +1,7 @@
 // Package linkage says which features stand for one signal.
 //
 // Two features are linked if they are on one chromosome and either within a window of each other, or correlated at
-// r² ≥ 0.1. Two that have no position are linked at r² ≥ 0.5. A locus is a connected set of selected features.
+// r² ≥ 0.1. Any other two, on different chromosomes or without a position, are linked at r² ≥ 0.5. A locus is a connected set of selected features.
 package linkage
 
 import (
@@ -15,10 +15,10 @@ import (
 	"widesel/internal/engine/vec"
 )
 
-// The least r² of a link, with and without positions.
+// The least r² of a link on one chromosome, and of any other.
 const (
-	placedR2   = 0.1
-	unplacedR2 = 0.5
+	sameR2    = 0.1
+	distantR2 = 0.5
 )
 
 // Place is where a feature lies. Chrom is empty if that is not known.

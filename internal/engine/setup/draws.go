@@ -54,7 +54,8 @@ func (t *Trait) Halves(seed uint64, b int) (first, second []int) {
 func (t *Trait) Bootstrap(seed uint64, b int) []int { return Units(t.Data).Bootstrap(seed, b) }
 
 // Subset returns the trait of some samples, which may repeat, and some features, filled and standardised anew. It has the
-// balance and the h of the whole. If the samples cannot be fitted, the error is [resample.Unfit].
+// balance and the h of the whole. A fit to it saves work in j, which must be the subset's own, as job.Each gives one.
+// If the samples cannot be fitted, the error is [resample.Unfit].
 func (t *Trait) Subset(ctx context.Context, j job.Job, samples []int, features []int32) (*Trait, error) {
 	if len(samples) == 0 {
 		return nil, resample.Unfit(errors.New("there are too few samples"))
@@ -66,6 +67,9 @@ func (t *Trait) Subset(ctx context.Context, j job.Job, samples []int, features [
 	trait := glm.Pick(t.Data, samples)
 	if w := view.Whitened(); w != nil {
 		trait, _ = w.Traits()
+	}
+	if trait.Groups == nil { // The copies of a sample must stay together in any further draw.
+		trait.Groups = samples
 	}
 	forced, err := glm.WithFeatures(ctx, nil, view, view.Forced) // A failure to read is no fault of the draw.
 	if err != nil {

@@ -47,20 +47,37 @@ func (t *Trait) eachScore(ctx context.Context, view *design.View, rough bool, vi
 
 // Test tests each of the view's Features, and fills in the Test that it is given for the j-th. It leaves Q, and passes over a
 // feature that is collinear with the covariates.
-func (t *Trait) Test(ctx context.Context, at func(j int) *Test) (err error) {
+func (t *Trait) Test(ctx context.Context, at func(j int) *Test) error {
+	left, err := t.step(ctx, at)
+	if err == nil && (t.OwnTails() || t.Fit.Weighted) {
+		err = t.correct(ctx, at, left)
+	}
+	switch {
+	case err != nil:
+		return err
+	case t.Linearised():
+		return t.unbend(ctx, at)
+	case !t.Fit.Quadratic:
+		return t.complete(ctx, at, left)
+	}
+	return nil
+}
+
+// step gives each feature its statistic, its normal p-value, and its slope by one Newton step. It returns each score's left.
+func (t *Trait) step(ctx context.Context, at func(j int) *Test) (left []float64, err error) {
 	view, state := t.View, t.Fit
 	if w := view.Whitened(); w != nil {
 		if view, err = w.ForTests(ctx, t.Job.Threads); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	units, err := view.Units(ctx, view.Features)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	n, freedom := float64(view.Samples()), t.Freedom(0)
 	dispersion, left := state.Dispersion(freedom), make([]float64, len(units))
-	err = t.eachScore(ctx, view, false, func(j int, s score) {
+	return left, t.eachScore(ctx, view, false, func(j int, s score) {
 		test := at(j)
 		test.Statistic, test.LogP = state.Test(s.gain/dispersion, freedom)
 		test.NormalLogP, left[j] = test.LogP, s.left
@@ -71,10 +88,6 @@ func (t *Trait) Test(ctx context.Context, at func(j int) *Test) (err error) {
 		test.Beta = s.gradient / s.curvature / units[j]
 		test.SE = math.Sqrt(variance/(n*s.curvature)) / units[j]
 	})
-	if err != nil || !t.OwnTails() && !state.Weighted {
-		return err
-	}
-	return t.correct(ctx, at, left)
 }
 
 // correct gives the features with large statistics the p-values of their own tails, and all of them those that weights need.

@@ -43,7 +43,7 @@ const (
 	Path                 // the error rates along a penalised path
 	Sequence             // forward selection
 	Tests                // a test of each feature alone
-	Halves               // fits to parts of the samples, each of which chooses its own tails
+	Halves               // fits to independent parts of the samples, each of which chooses its own tails
 )
 
 // Options say how to prepare a trait. The zero value is for Estimates, on every processor.
@@ -107,8 +107,8 @@ func New(ctx context.Context, x Source, trait family.Trait, opt Options) (*Trait
 }
 
 func (x Source) withNull(ctx context.Context, j job.Job, trait family.Trait) (_ *Trait, err error) {
-	if x.prepared != nil {
-		return x.prepared.WithJob(j), nil
+	if t := x.prepared; t != nil && slices.Equal(t.Data.Y, trait.Y) && slices.EqualFunc(t.Data.Covariates, trait.Covariates, slices.Equal) {
+		return t.WithJob(j), nil
 	}
 	outcome, view := glm.OutcomeOf(trait), x.View
 	if !slices.Equal(view.Weights, outcome.Weights) {
@@ -147,8 +147,7 @@ func fitBeside(j job.Job, view *design.View, trait family.Trait, forced [][]floa
 	return t, nil
 }
 
-// Source returns what to give another method along with t.Data, so that it need not prepare them again. Once the tails are
-// chosen, that method must ask only for Estimates.
+// Source returns what to give another method along with t.Data, so that it need not prepare them again.
 func (t *Trait) Source() Source { return Source{View: t.View, Job: t.Job, prepared: t} }
 
 // WithJob returns the trait with other threads, or other saved work.

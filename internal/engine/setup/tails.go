@@ -13,6 +13,10 @@ import (
 func (t *Trait) chooseTails(ctx context.Context) (err error) {
 	switch opt := &t.options; {
 	case opt.For == Estimates:
+	case t.Balanced:
+		err = errors.New("the trait is balanced already")
+	case opt.For == Halves && t.View.Whitened() != nil && t.Data.Groups == nil:
+		err = errors.New("most of the samples are related to each other, so they have no two independent halves: give a sparser relationship matrix")
 	case len(t.View.Features) == 0 && opt.For != Tests:
 		err = ErrNoFeatures
 	case opt.For == Path:
@@ -78,6 +82,9 @@ func (t *Trait) forSequence(ctx context.Context) (err error) {
 
 func (t *Trait) forTests(ctx context.Context) (err error) {
 	opt := &t.options
+	if !t.Given.Loss.Shape().Quadratic { // Releases saved slopes of one step, which must not be used.
+		t.nameWork("fitted")
+	}
 	if t.HasParts() { // Each chooses its own.
 		return nil
 	}

@@ -82,14 +82,7 @@ func (t *Trait) Parts() (fitted, held *Trait) {
 	if t.Held == nil {
 		return t, nil
 	}
-	var in, out []int
-	for i, isHeld := range t.Held {
-		if isHeld {
-			out = append(out, i)
-		} else {
-			in = append(in, i)
-		}
-	}
+	in, out := resample.Split(t.Held, true)
 	return t.pick(in), t.pick(out)
 }
 

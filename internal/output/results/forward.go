@@ -39,7 +39,9 @@ func ForForward(t *Trait, fit Forward) *Output {
 	t.Record.Sequence = r.record()
 	t.recordTails(fit.TailChoice)
 	v := r.verdict()
-	t.recordLoci(v.noise)
+	t.recordLoci(func(feature int) float64 {
+		return r.noiseUpTo(slices.IndexFunc(r.Steps, func(s forward.Step) bool { return alone(s.Term) == int32(feature) }))
+	})
 	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: v, method: "forward selection", findings: r.summary(), fillPage: r.fillPage}
 	return o.complete(r.selected())
 }
@@ -52,14 +54,18 @@ func (r *forwardResult) selected() (ids []int32) {
 	return ids
 }
 
-// verdict expects as much noise as there are candidates that would reach the largest p-value kept by chance.
+// noiseUpTo expects as much noise as there are candidates that would, by chance, reach the largest p-value up to a step.
+func (r *forwardResult) noiseUpTo(k int) float64 {
+	return float64(max(1, r.Evidence.Candidates-r.Size)) * r.Steps[k].MonotoneP
+}
+
 func (r *forwardResult) verdict() verdict {
 	v := verdict{noun: "feature", selected: r.Size}
 	if r.Settings.Quadratic {
 		v.noun = "term"
 	}
 	if r.Size > 0 {
-		v.noise = min(float64(max(1, r.Evidence.Candidates-r.Size))*r.Steps[r.Size-1].MonotoneP, float64(r.Size))
+		v.noise = min(r.noiseUpTo(r.Size-1), float64(r.Size))
 		return v
 	}
 	for k, step := range r.Steps[:min(len(r.Steps), mostMisses)] {

@@ -26,6 +26,9 @@ func (t *Trait) hasPlaces() bool {
 	return 4*placed > tried
 }
 
+// unplaced names the last part of a Manhattan plot, which has the features without a position.
+const unplaced = "unplaced"
+
 // spot is a feature on a Manhattan plot.
 type spot struct {
 	chrom       *chromosome
@@ -49,8 +52,11 @@ func (t *Trait) manhattan(s *skyline, n names, selected []int32, yLabel string) 
 	locate := func(j int) (spot, bool) {
 		f := t.feature(t.View.Features[j])
 		name, mb := dataset.Chromosome(f.Chrom), float64(f.Pos)/1e6
-		if !f.HasPlace() || math.IsNaN(s.strength(j)) {
+		if math.IsNaN(s.strength(j)) {
 			return spot{}, false
+		}
+		if !f.HasPlace() {
+			name, f.Chrom, mb = unplaced, unplaced, 0
 		}
 		c := chromosomes[name]
 		if c == nil {
@@ -111,11 +117,13 @@ func layOut(chromosomes map[string]*chromosome) chart.Axis {
 		}
 		switch name {
 		case "X":
-			return math.MaxInt - 2
+			return math.MaxInt - 3
 		case "Y":
-			return math.MaxInt - 1
+			return math.MaxInt - 2
+		case unplaced:
+			return math.MaxInt
 		}
-		return math.MaxInt
+		return math.MaxInt - 1
 	}
 	order := slices.SortedFunc(maps.Keys(chromosomes), func(a, b string) int {
 		return cmp.Or(cmp.Compare(number(a), number(b)), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))

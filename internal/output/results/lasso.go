@@ -61,14 +61,25 @@ func ForLasso(t *Trait, fit Lasso) *Output {
 	if !r.isAdaptive() {
 		t.recordTails(fit.TailChoice)
 	}
-	noise := float64(t.Record.Path.EF)
-	if r.Chosen >= 0 && r.Chosen < len(fit.Loci) {
-		noise = fit.Loci[r.Chosen].EF
-	}
-	t.recordLoci(noise)
+	t.recordLoci(r.noiseAtEntry)
 	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: r.verdict(), method: r.pathName() + " path",
 		findings: r.summary(), fillPage: r.fillPage}
 	return o.complete(r.strongestFirst())
+}
+
+// noiseAtEntry gives, for a selected feature, the expected noise at the step since which it has been selected.
+func (r *lassoResult) noiseAtEntry(feature int) float64 {
+	k := r.Chosen
+	for k > 0 && betaOf(r.Path.Steps[k-1].Selected, int32(feature)) != 0 {
+		k--
+	}
+	if r.Rate(k).MFDR >= 1 { // That step's EF is capped.
+		k = r.Chosen
+	}
+	if k < len(r.Result.Loci) {
+		return r.Result.Loci[k].EF
+	}
+	return r.Rate(k).EF
 }
 
 // decidingRate returns the rate of a step that the target is for.

@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
+	"widesel/internal/engine/linkage"
 	"widesel/internal/input/dataset"
 	"widesel/internal/output/page"
 	"widesel/internal/output/table"
@@ -32,9 +34,12 @@ type Loci struct {
 // Locus is some selected features that stand for one signal.
 type Locus struct {
 	loci.Locus
-	// Lead describes the first, which has the largest Z. Start and End are 0 without positions.
-	Lead       dataset.Feature
-	Z          float64
+	// Z is that of the lead, which is the first and the strongest.
+	Z float64
+	// Anchor is the first that has a position, or else the lead, and Place describes it. Start and End are those of the
+	// members on its chromosome, and 0 without positions.
+	Anchor     int
+	Place      dataset.Feature
 	Start, End int64
 	Sets       []loci.Set
 	// Genes are the nearest. GeneDistance is that of the first from the lead.
@@ -42,33 +47,59 @@ type Locus struct {
 	GeneDistance int64
 }
 
-// Region is the features near a locus, each with its −log10 p and its r² with the lead.
+// Region is the features around a locus, each with its −log10 p.
 type Region struct {
-	IDs         []int32
-	Heights, R2 []float64
+	linkage.Surroundings
+	Heights []float64
+}
+
+// Locate fills in where the locus lies.
+func (l *Locus) Locate(features dataset.Features) {
+	l.Anchor = l.Locus[max(0, slices.IndexFunc(l.Locus, func(j int) bool { return features.At(j).HasPlace() }))]
+	l.Place = features.At(l.Anchor)
+	l.Start, l.End = l.Place.Pos, l.Place.Pos
+	for _, feature := range l.Locus {
+		if f := features.At(feature); f.HasPlace() && dataset.Chromosome(f.Chrom) == dataset.Chromosome(l.Place.Chrom) {
+			l.Start, l.End = min(l.Start, f.Pos), max(l.End, f.Pos)
+		}
+	}
+}
+
+// Features returns the members, and the features of the credible sets.
+func (l *Locus) Features() (ids []int32) {
+	for _, feature := range l.Locus {
+		ids = append(ids, int32(feature))
+	}
+	for _, c := range slices.Concat(l.Sets...) {
+		ids = append(ids, int32(c.Feature))
+	}
+	return ids
 }
 
 func (l *Locus) lead() int32 { return int32(l.Locus[0]) }
 
 func (l *Loci) placed() bool {
 	for k := range l.List {
-		if l.List[k].Lead.HasPlace() {
+		if l.List[k].Place.HasPlace() {
 			return true
 		}
 	}
 	return false
 }
 
-// candidates returns the features of the credible sets.
+// candidates returns the features of all the loci.
 func (l *Loci) candidates() (ids []int32) {
 	for _, locus := range l.List {
-		for _, set := range locus.Sets {
-			for _, c := range set {
-				ids = append(ids, int32(c.Feature))
-			}
-		}
+		ids = append(ids, locus.Features()...)
 	}
 	return ids
+}
+
+// unplaced returns those of the candidates that have no position.
+func (l *Loci) unplaced(features dataset.Features) []int32 {
+	ids := slices.DeleteFunc(l.candidates(), func(id int32) bool { return features.At(int(id)).HasPlace() })
+	slices.Sort(ids)
+	return slices.Compact(ids)
 }
 
 // lociRecord is their part of run.json.
@@ -86,16 +117,21 @@ func (r *lociRecord) tooLoose() bool { return r.Rate > 0.5 && !r.Counted && r.Lo
 
 const looseWords = "Many of those may be noise; --count loci holds the target among them."
 
-// recordLoci numbers them, and adds them to the record. It is given the number that are expected to be noise.
-func (t *Trait) recordLoci(noise float64) {
+// recordLoci numbers them, and adds them to the record. noiseAt gives the number of false loci that would be expected, were the
+// selection only just generous enough for a feature. A locus is judged by its best feature, and the selection by its weakest locus.
+func (t *Trait) recordLoci(noiseAt func(feature int) float64) {
 	if t.Loci.Skipped {
 		return
 	}
+	noise := 0.0
 	t.Loci.numbers = map[int32]int{}
 	for k, locus := range t.Loci.List {
+		least := math.Inf(1)
 		for _, feature := range locus.Locus {
 			t.Loci.numbers[int32(feature)] = k + 1
+			least = min(least, noiseAt(feature))
 		}
+		noise = max(noise, least)
 	}
 	count := len(t.Loci.List)
 	noise = min(noise, float64(count))
@@ -125,8 +161,8 @@ func (t *Trait) lociFiles(n names) []File {
 
 func (t *Trait) lociRows(out *table.Writer, n names) {
 	for k, l := range t.Loci.List {
-		if out.Int(k + 1); l.Lead.HasPlace() {
-			out.Text(l.Lead.Chrom).Int(int(l.Start)).Int(int(l.End))
+		if out.Int(k + 1); l.Place.HasPlace() {
+			out.Text(l.Place.Chrom).Int(int(l.Start)).Int(int(l.End))
 		} else {
 			out.Text("").Text("").Text("")
 		}
@@ -193,6 +229,11 @@ func (t *Trait) selectionWarnings(n names, selected []int32) (w warnings) {
 		w.addf("%s is selected, but is missing and so filled in for %s of the samples%s; --geno 0.1 leaves out such features",
 			words.Printable(n.of(filled[0])), page.Percent(missing), others)
 	}
+	if unplaced := t.Loci.unplaced(t.Features); len(unplaced) > 0 && t.hasPlaces() {
+		all := slices.DeleteFunc(slices.Clone(t.View.Features), func(id int32) bool { return t.feature(id).HasPlace() })
+		w.addf("DATA gives no position for %s, and the loci hold %d of those, such as %s. LD alone decides their locus, and the Manhattan "+
+			"plot has them at its right end", words.Count(len(all), "feature"), len(unplaced), words.Printable(n.of(unplaced[0])))
+	}
 	if t.Loci.Skipped {
 		w.addf("the selection is too large to group quickly, so its loci are NA; --count loci or --finemap groups it all the same")
 	}
@@ -230,8 +271,8 @@ func (t *Trait) listLoci(b *strings.Builder, n names) bool {
 	}
 	listTop(b, header, len(all.List), func(k int) string {
 		l, place := &all.List[k], "-"
-		if l.Lead.HasPlace() {
-			place = fmt.Sprintf("%s:%d", words.Printable(l.Lead.Chrom), l.Lead.Pos)
+		if l.Place.HasPlace() {
+			place = fmt.Sprintf("%s:%d", words.Printable(l.Place.Chrom), l.Place.Pos)
 		}
 		row := fmt.Sprintf("%s\t%s\t% .2f\t%d", words.Printable(n.of(l.lead())), place, l.Z, len(l.Locus))
 		if all.Mapped {

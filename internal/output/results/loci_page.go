@@ -22,7 +22,7 @@ func (t *Trait) addLoci(ctx context.Context, p *page.Page, n names) error {
 	var plotted []Locus
 	var numbers []int
 	for k, l := range all.List {
-		if l.Lead.HasPlace() && len(plotted) < mostPlots {
+		if l.Place.HasPlace() && len(plotted) < mostPlots {
 			plotted, numbers = append(plotted, l), append(numbers, k+1)
 		}
 	}
@@ -45,14 +45,14 @@ func (t *Trait) lociTable(n names) page.Table {
 	all := &t.Loci
 	rule := "Features are linked at r² ≥ 0.5."
 	if all.placed() {
-		rule = fmt.Sprintf("Features on one chromosome are linked if they are within %g kb, or correlated at r² ≥ 0.1.", float64(all.Window)/1000)
+		rule = fmt.Sprintf("Features on one chromosome are linked if they are within %g kb, or correlated at r² ≥ 0.1, and any others at r² ≥ 0.5.", float64(all.Window)/1000)
 	}
 	table := page.Table{Title: "Loci", Caption: "A locus is a connected set of selected features, and its lead has the largest z. " + rule,
 		Columns: []string{" locus", "chrom", " from", " to", "lead", " z", " selected", "credible sets", "nearest genes"}}
 	for k, l := range all.List[:min(len(all.List), page.MaxRows)] {
 		row := []string{page.Int(k + 1), "", "", "", n.of(l.lead()), page.Float(l.Z, 3), page.Int(len(l.Locus)), "", l.geneCell()}
-		if l.Lead.HasPlace() {
-			row[1], row[2], row[3] = l.Lead.Chrom, page.Int(l.Start), page.Int(l.End)
+		if l.Place.HasPlace() {
+			row[1], row[2], row[3] = l.Place.Chrom, page.Int(l.Start), page.Int(l.End)
 		}
 		if all.Mapped {
 			row[7] = l.setSizes()
@@ -91,7 +91,10 @@ func (t *Trait) regionFigure(n names, number int, region Region) page.Figure {
 	l := &t.Loci.List[number-1]
 	layers := []chart.Layer{{Name: "r² under 0.2", Colour: chart.Mist}, {Name: "0.2", Colour: chart.Sky}, {Name: "0.4", Colour: chart.Green},
 		{Name: "0.6", Colour: chart.Amber}, {Name: "0.8", Colour: chart.Red}}
-	lead := chart.Layer{Name: "lead", Style: chart.Dots, Colour: chart.Purple, Labels: []string{page.Clip(24, n.of(l.lead()))}}
+	lead := chart.Layer{Name: "lead", Style: chart.Dots, Colour: chart.Purple, Labels: []string{page.Clip(24, n.of(int32(l.Anchor)))}}
+	if l.Anchor != l.Locus[0] {
+		lead.Name = "strongest with a position"
+	}
 	rings := chart.Layer{Style: chart.Rings, Colour: chart.Ink}
 	credible := map[int32]bool{}
 	for _, set := range l.Sets {
@@ -103,7 +106,7 @@ func (t *Trait) regionFigure(n names, number int, region Region) page.Figure {
 		add := func(layer *chart.Layer) {
 			layer.X, layer.Y = append(layer.X, float64(t.feature(id).Pos)/1e6), append(layer.Y, region.Heights[j])
 		}
-		if id == l.lead() {
+		if id == int32(l.Anchor) {
 			add(&lead)
 		} else if r2 := region.R2[j]; !math.IsNaN(r2) {
 			add(&layers[min(int(5*r2), 4)])
@@ -123,7 +126,7 @@ func (t *Trait) regionFigure(n names, number int, region Region) page.Figure {
 		title += ": " + page.Clip(36, l.geneCell())
 	}
 	return page.Figure{Title: title, Chart: &chart.Chart{
-		X:      chart.Axis{Label: "position on chromosome " + page.Clip(30, strings.TrimPrefix(l.Lead.Chrom, "chr")) + " (Mb)"},
+		X:      chart.Axis{Label: "position on chromosome " + page.Clip(30, strings.TrimPrefix(l.Place.Chrom, "chr")) + " (Mb)"},
 		Y:      chart.Axis{Label: "−log10 p", Include: []float64{0}},
 		Layers: append(layers, rings, lead)}}
 }

@@ -65,7 +65,10 @@ func ForScreen(t *Trait, fit Screen) *Output {
 	t.recordTails(fit.TailChoice)
 	r.names = r.nameFeatures(slices.Clone(t.View.Features))
 	v := r.verdict()
-	t.recordLoci(v.noise)
+	t.recordLoci(func(feature int) float64 {
+		at, _ := slices.BinarySearch(t.View.Features, int32(feature))
+		return math.Exp(r.Tests[at].LogP) * float64(t.Record.Screen.Tested)
+	})
 	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: v, method: "one test for each feature",
 		findings: r.summary(), fillPage: r.fillPage}
 	return o.complete(r.selected())
