@@ -57,12 +57,15 @@ type TraitSettings struct {
 	HoldoutShare float64
 	Seed         uint64
 
-	// One of these three gives the design a Kinship: that of its features, that of a file of GCTA, plink2 or KING, or that
+	// One of these three gives the design a Kinship: that of the background, that of a file of GCTA, plink2 or KING, or that
 	// of a column of groups.
 	Mixed              bool
 	KinshipFile, Group string
 	// Components is how many principal components to add as covariates. A model leaves them out.
 	Components int
+	// BackgroundFiles hold genome-wide features of the samples, which are matched by ID. Mixed and Components use them, or else
+	// all of the Data. ExtractFile narrows either only if it leaves a genome-wide set, as an LD-pruned list does.
+	BackgroundFiles []string
 }
 
 // Design is a trait and its candidate features, ready to fit. It keeps their names, from which package
@@ -110,6 +113,7 @@ func (d *Data) Design(ctx context.Context, s TraitSettings) (*Design, error) {
 	if err != nil {
 		return nil, err
 	}
+	defer all.Study.Background.Close()
 	if count := len(all.Study.Traits); count > 1 {
 		return nil, fmt.Errorf("ingest: Name must choose one of %d traits", count)
 	}
@@ -117,10 +121,12 @@ func (d *Data) Design(ctx context.Context, s TraitSettings) (*Design, error) {
 	if err != nil {
 		return nil, err
 	}
-	made, err := all.Design(ctx, trait, assemble.Limits{Count: s.MinAlleleCount, Frequency: s.MinAlleleFrequency, Observed: s.MinObserved})
+	least := assemble.Limits{Count: s.MinAlleleCount, Frequency: s.MinAlleleFrequency, Observed: s.MinObserved, BackgroundCount: s.MinAlleleCount}
+	made, err := all.Design(ctx, trait, least)
 	if err != nil {
 		return nil, err
 	}
+	made.Background = nil // Its files are about to be closed.
 	design := &Design{X: opaque.With(new(matrix.View), made.X), Trait: made.Trait.As(s.Family)}
 	if k := made.X.Relatives.K; k != nil {
 		design.Kinship = opaque.With(new(mixed.Kinship), k)
@@ -149,7 +155,7 @@ func (s TraitSettings) addTo(opt study.Options) study.Options {
 	opt.Outcome = s.Family
 	opt.Covar = study.Listed(s.CovariateFile)
 	opt.Extras = study.Extras{Weights: s.Weights, Offset: s.Offset, Strata: s.Strata, Entry: s.Entry, Ties: s.Ties, Transform: s.Transform}
-	opt.Relatives = study.Relatives{Mixed: s.Mixed, GRM: s.KinshipFile, Group: s.Group, Components: max(s.Components, 0)}
+	opt.Relatives = study.Relatives{Mixed: s.Mixed, GRM: s.KinshipFile, Group: s.Group, Components: max(s.Components, 0), Background: s.BackgroundFiles}
 	opt.Holdout = study.Holdout{File: s.HoldoutFile, Share: s.HoldoutShare, Seed: s.Seed}
 	opt.Coding = study.Coding{Case: s.Case, Categorical: s.Categorical}
 	opt.CovarNames = s.Covariates

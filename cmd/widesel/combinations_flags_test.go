@@ -116,6 +116,8 @@ var flagTable = []flagEntry{
 		set: func(p *goProgram, v flagValue) { p.mixed.Fixed, p.mixed.Heritability = true, v.float() }},
 	{name: "pcs", chance: 0.12, value: fromTo(1, 3),
 		set: func(p *goProgram, v flagValue) { p.trait.Components = v.int() }},
+	{name: "background", when: with("mixed", "pcs"), chance: 0.3, value: func(d *draw, _ dice) any { return d.file },
+		set: func(p *goProgram, v flagValue) { p.trait.BackgroundFiles = []string{filepath.Join(p.dir, string(v))} }},
 
 	// Filters.
 	{name: "mac", chance: 0.1, value: oneOf(0, 3, 10),

@@ -13,7 +13,7 @@ type heading struct{ title, flags string }
 var headings = []heading{
 	{"Flags for a first run", "model pheno pheno-name family covar covar-name rule fdr out"},
 	{"The trait", "case event times ties strata entry transform weights offset"},
-	{"Relatives and ancestry", "mixed grm group heritability pcs"},
+	{"Relatives and ancestry", "mixed grm group heritability pcs background"},
 	{"Samples and features", "keep remove extract exclude ignore mac maf geno"},
 	{"Error rates", "count tails perm permute split fvr fvr-threshold total-features sigma"},
 	{"The path", "penalty alpha gamma adaptive penalty-factor nlambda lambda-min-ratio lambda full-path max-features tol"},

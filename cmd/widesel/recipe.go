@@ -12,7 +12,7 @@ import (
 var outsideRecipe = strings.Fields(
 	// The fingerprint has the data as these leave them, and the family and the seed themselves.
 	`pheno pheno-name family event case ties strata entry transform weights offset covar covar-name categorical numeric ignore-case
-	mixed grm group pcs keep remove extract exclude ignore mac maf geno penalty-factor seed
+	mixed grm group pcs background keep remove extract exclude ignore mac maf geno penalty-factor seed
 	id-column missing not-missing encoding sample-file dosage autosomes features-in ` +
 		// The names of the units have these.
 		`heritability tails split ` +

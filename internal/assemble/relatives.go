@@ -7,7 +7,6 @@ import (
 	"iter"
 	"slices"
 
-	"widesel/internal/engine/design"
 	"widesel/internal/engine/kinship"
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/setup"
@@ -15,12 +14,13 @@ import (
 	"widesel/internal/input/study"
 )
 
-// addComponents makes covariates of a view's principal components. They are 0 for the samples that are held out.
-func (t *Traits) addComponents(ctx context.Context, trait *study.Trait, view *design.View) (err error) {
+// addComponents makes covariates of the background's principal components. They are 0 for the samples that are held out.
+func (t *Traits) addComponents(ctx context.Context, trait *study.Trait, background *Background) (err error) {
 	count := t.relatives.Components
 	if count == 0 {
 		return nil
 	}
+	view := background.View
 	if most := min(view.Samples()-3, len(view.Features)); count > most {
 		return fmt.Errorf("--pcs is %d, but %d samples and %d features allow at most %d", count, view.Samples(), len(view.Features), max(most, 0))
 	}
@@ -44,7 +44,7 @@ func (t *Traits) addComponents(ctx context.Context, trait *study.Trait, view *de
 }
 
 // kinship returns the relationship matrix of a trait's samples, or nil if none was asked for.
-func (t *Traits) kinship(ctx context.Context, trait *study.Trait, view *design.View) (_ *kinship.Matrix, err error) {
+func (t *Traits) kinship(ctx context.Context, trait *study.Trait, background *Background) (_ *kinship.Matrix, err error) {
 	k := t.latest.kinship
 	switch {
 	case !t.relatives.HasKinship():
@@ -53,7 +53,7 @@ func (t *Traits) kinship(ctx context.Context, trait *study.Trait, view *design.V
 	case t.relatives.Group != "":
 		k = kinship.OfGroups(trait.Groups)
 	case t.relatives.Mixed:
-		k, err = kinship.OfFeatures(ctx, t.job, view)
+		k, err = kinship.OfFeatures(ctx, t.job, background.View)
 	default:
 		k, err = kinship.OfEntries(ctx, t.job, len(trait.Rows), t.entries(trait.Rows))
 		if err == nil && k.Repair > 0 && t.warn != nil {

@@ -10,9 +10,11 @@ import (
 )
 
 // adjustForSex makes sex a covariate of a trait whose view has variants on X or Y, unless it is one already or is
-// the trait itself. It returns the values that it added, or nil.
-func (t *Traits) adjustForSex(trait *study.Trait, view *design.View) []float64 {
-	if len(t.cohort.Kept(ploidy.X, view))+len(t.cohort.Kept(ploidy.Y, view)) == 0 {
+// the trait itself. A mixed model goes by its background too, so that a region is tested as it is within the genome.
+// It returns the values that it added, or nil.
+func (t *Traits) adjustForSex(trait *study.Trait, view *design.View, background *Background) []float64 {
+	inBackground := background != nil && t.relatives.HasKinship() && hasXOrY(t.backgroundCohort, background.View)
+	if !hasXOrY(t.cohort, view) && !inBackground {
 		return nil
 	}
 	isSex := func(values []float64) bool {
@@ -25,10 +27,12 @@ func (t *Traits) adjustForSex(trait *study.Trait, view *design.View) []float64 {
 		return nil
 	}
 	trait.Covariates = append(trait.Covariates, study.Covariate{Name: dataset.SexName, Column: dataset.SexName, Values: values})
-	if t.log != nil {
-		t.log(trait.Name + ": SEX is added as a covariate, for the variants on X and Y")
-	}
+	t.logf("%s: SEX is added as a covariate, for the variants on X and Y", trait.Name)
 	return values
+}
+
+func hasXOrY(c *ploidy.Cohort, view *design.View) bool {
+	return len(c.Kept(ploidy.X, view))+len(c.Kept(ploidy.Y, view)) > 0
 }
 
 // setApart returns a view that sets apart its variants on X and Y. added is what adjustForSex returned.

@@ -4,6 +4,7 @@ package assemble
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"widesel/family"
@@ -21,13 +22,13 @@ import (
 // Traits are some traits that share their covariates and lists, matched with the samples of a matrix. It is not safe for
 // concurrent use.
 type Traits struct {
-	Study     *study.Study
-	cohort    *ploidy.Cohort
-	family    family.Family
-	job       job.Job
-	relatives study.Relatives
-	holdout   study.Holdout
-	log, warn func(string) // may be nil
+	Study                    *study.Study
+	cohort, backgroundCohort *ploidy.Cohort
+	family                   family.Family
+	job                      job.Job
+	relatives                study.Relatives
+	holdout                  study.Holdout
+	log, warn                func(string) // may be nil
 	// Digest asks each view for a hash of its values, by which the command knows its saved work.
 	Digest bool
 	latest sharedView
@@ -39,27 +40,44 @@ type sharedView struct {
 	limits Limits
 	view   *design.View
 	// These are nil until they are needed.
+	background *design.View
 	components [][]float64
 	kinship    *kinship.Matrix
+	// narrowed reports that the last two are of only what --extract leaves of the background.
+	narrowed bool
 }
 
 // Limits are the least minor allele count, minor allele frequency and observed share of a feature that is kept.
-type Limits struct{ Count, Frequency, Observed float64 }
+type Limits struct {
+	Count, Frequency, Observed float64
+	// BackgroundCount takes the place of Count in the background.
+	BackgroundCount float64
+}
 
-// Load reads the inputs. The caller closes the Study's Set.
+// Load reads the inputs. The caller closes the Study's Set and Background.
 func Load(ctx context.Context, opt study.Options) (*Traits, error) {
 	loaded, err := study.Load(ctx, opt)
 	if err != nil {
 		return nil, err
 	}
-	cohort, err := ploidy.NewCohort(ctx, opt.Read.Job, loaded.Set, loaded.Features, opt.Read.Autosomes, opt.Warn)
+	t := &Traits{Study: loaded, family: opt.Outcome, job: opt.Read.Job, relatives: opt.Relatives, holdout: opt.Holdout, log: opt.Log, warn: opt.Warn}
+	if t.cohort, err = ploidy.NewCohort(ctx, t.job, loaded.Set, loaded.Features, opt.Read.Autosomes, opt.Warn); err == nil {
+		err = t.locateBackground(ctx, opt.Read.Autosomes)
+	}
 	if err != nil {
 		if opt.Set == nil {
 			loaded.Set.Close()
 		}
+		loaded.Background.Close()
 		return nil, err
 	}
-	return &Traits{Study: loaded, cohort: cohort, family: opt.Outcome, job: opt.Read.Job, relatives: opt.Relatives, holdout: opt.Holdout, log: opt.Log, warn: opt.Warn}, nil
+	return t, nil
+}
+
+func (t *Traits) logf(format string, args ...any) {
+	if t.log != nil {
+		t.log(fmt.Sprintf(format, args...))
+	}
 }
 
 // Trait reads the i-th trait, finds its families, and marks any samples that are held out.
@@ -86,6 +104,8 @@ type Design struct {
 	Features    dataset.Features
 	Indicators  map[int32]study.Indicator
 	Sex         SexUse
+	// Background is nil unless something uses one.
+	Background *Background
 }
 
 // HeldRows returns the rows of the matrix that are Held.
@@ -103,16 +123,20 @@ func (t *Traits) Design(ctx context.Context, trait *study.Trait, least Limits) (
 	if err != nil {
 		return nil, err
 	}
-	if err := t.addComponents(ctx, trait, view); err != nil {
+	background, err := t.background(ctx, fitted, least)
+	if err != nil {
 		return nil, err
 	}
-	sex := t.adjustForSex(trait, view)
-	d := &Design{Features: t.Study.Set.Features, Indicators: t.Study.Indicators}
+	if err := t.addComponents(ctx, trait, background); err != nil {
+		return nil, err
+	}
+	sex := t.adjustForSex(trait, view, background)
+	d := &Design{Features: t.Study.Set.Features, Indicators: t.Study.Indicators, Background: background}
 	if d.Trait, d.Held = trait.Parts(); sex != nil {
 		sex = d.Trait.Covariates[len(d.Trait.Covariates)-1].Values
 	}
 	d.X.View, d.Sex = t.setApart(view, sex), t.sexUse(d.Trait, view)
-	d.X.Relatives.K, err = t.kinship(ctx, d.Trait, view)
+	d.X.Relatives.K, err = t.kinship(ctx, d.Trait, background)
 	return d, err
 }
 
@@ -122,7 +146,24 @@ func (t *Traits) view(ctx context.Context, rows []int32, weights []float64, leas
 		return t.latest.view, nil
 	}
 	t.latest = sharedView{} // Its memory is free for the next.
-	tallies, err := t.cohort.Tallies(ctx, t.job, rows)
+	view, err := t.newView(ctx, candidates{t.Study.Set, t.cohort, t.Study.Features, t.Study.PenaltyFactors}, rows, weights, least)
+	if err != nil {
+		return nil, err
+	}
+	t.latest = sharedView{rows: rows, limits: least, view: view}
+	return view, nil
+}
+
+// candidates are some columns of a set, with the penalty factors of all its columns, or nil.
+type candidates struct {
+	set      *dataset.Set
+	cohort   *ploidy.Cohort
+	features []int32
+	factors  []float64
+}
+
+func (t *Traits) newView(ctx context.Context, of candidates, rows []int32, weights []float64, least Limits) (*design.View, error) {
+	tallies, err := of.cohort.Tallies(ctx, t.job, rows)
 	if err != nil {
 		return nil, err
 	}
@@ -130,21 +171,16 @@ func (t *Traits) view(ctx context.Context, rows []int32, weights []float64, leas
 		MinCount:     least.Count,
 		MinFrequency: least.Frequency,
 		MinObserved:  least.Observed,
-		HasAlleles:   t.Study.Set.HasAlleles,
+		HasAlleles:   of.set.HasAlleles,
 		Tallies:      tallies,
 	}
 	spec := store.Spec{
 		Rows:     rows,
 		Weights:  weights,
-		Features: t.Study.Features,
-		Factors:  t.Study.PenaltyFactors,
+		Features: of.features,
+		Factors:  of.factors,
 		Filter:   filter,
 		Digest:   t.Digest,
 	}
-	view, err := store.NewView(ctx, t.job, t.cohort.Matrix, spec)
-	if err != nil {
-		return nil, err
-	}
-	t.latest = sharedView{rows: rows, limits: least, view: view}
-	return t.latest.view, nil
+	return store.NewView(ctx, t.job, of.cohort.Matrix, spec)
 }

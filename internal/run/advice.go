@@ -7,8 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
+	"widesel/internal/input/study"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
 )
@@ -28,7 +28,7 @@ func (t *trait) adviseShuffles(ctx context.Context) error {
 // warnOfScreening is given --total-features. Without that, a list that screen chose makes every rate too low.
 func (t *trait) warnOfScreening(total int) {
 	for _, path := range t.run.Study.Extract {
-		if total > 0 || !strings.HasSuffix(path, ".top.txt") && filepath.Base(path) != "top.txt" {
+		if total > 0 || !study.IsTopList(path) {
 			continue
 		}
 		count := "N, the number that screen tested"

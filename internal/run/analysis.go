@@ -50,7 +50,7 @@ func Analyse(ctx context.Context, opt Options, method Method) error {
 		if err := a.load(ctx); err != nil {
 			return cmp.Or(context.Cause(ctx), err)
 		}
-		defer a.study.Set.Close()
+		defer a.closeData()
 		closeUnits := a.openUnits(ctx)
 		defer closeUnits()
 		return a.conclude(ctx, a.runTraits(ctx))
@@ -72,10 +72,15 @@ func (a *analysis) load(ctx context.Context) error {
 	a.record.Counts = a.study.Counts
 	a.record.Warnings = a.console.TakeWarnings()
 	if err := cmp.Or(a.planMemory(), a.checkOutput(a.study.Inputs)); err != nil {
-		a.study.Set.Close()
+		a.closeData()
 		return err
 	}
 	return nil
+}
+
+func (a *analysis) closeData() {
+	a.study.Set.Close()
+	a.study.Background.Close()
 }
 
 // conclude writes the log and removes the units that are no longer needed, or else saves them.

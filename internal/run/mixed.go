@@ -50,9 +50,23 @@ func (t *trait) warnOfRelatives(ctx context.Context, given *setup.Trait) error {
 		}
 		return nil
 	}
-	found, err := structure.Detect(ctx, t.Threads, t.View, given.Basis.Frame, func(id int32) string { return t.Features.At(int(id)).Chrom })
+	view, features := t.View, t.Features
+	if b := t.inputs.Background; b != nil && !b.IsTested {
+		view, features = b.View, b.Features
+	} else if t.mayBeOneRegion() {
+		return nil
+	}
+	found, err := structure.Detect(ctx, t.Threads, view, given.Basis.Frame, func(id int32) string { return features.At(int(id)).Chrom })
 	if err == nil && found.Found {
 		t.warnf("%s", resemblanceWarning(found, len(t.Rows), t.run.Study.Components > 0))
 	}
 	return err
+}
+
+// mayBeOneRegion reports whether --extract leaves only features without a position, from within half of DATA's columns. Their
+// LD would then pass for relatives. Features that have positions are only ever compared between chromosomes.
+func (t *trait) mayBeOneRegion() bool {
+	ids := t.View.Features
+	first, last := int(ids[0]), int(ids[len(ids)-1])
+	return len(t.run.Study.Extract) > 0 && !t.Features.At(first).HasPlace() && 2*(last-first) < t.Features.Len()
 }

@@ -88,6 +88,10 @@ func (r *relation) prepare(ctx context.Context, set *dataset.Set, lists study.Li
 		return fmt.Errorf("no variant is left among the %d samples; dropped %s. Check --mac, --maf and --geno", len(kept.Rows), listReasons(reasons))
 	}
 	r.console.Log(fmt.Sprintf("%s kept among %d samples; dropped %s", words.Count(len(r.view.Features), "variant"), len(kept.Rows), listReasons(reasons)))
+	if extent := study.NarrowExtent(set.Features, r.view.Features); extent != "" {
+		r.console.Warn(fmt.Sprintf("what is left of DATA has %s. Components and relationships then follow its LD, and take up the signal of "+
+			"its variants in a fit: give genome-wide genotypes, and to --extract only an LD-pruned list", extent))
+	}
 	return nil
 }
 

@@ -93,12 +93,25 @@ func sizeOf(paths []string) (total int64) {
 	return total
 }
 
+// backgroundBytes is about what a background takes besides its values, unless it is just the features that are tested.
+func (a *analysis) backgroundBytes() int64 {
+	const eachInView, eachInFile = 100, 100 // bytes for a feature
+	switch b := a.study.Background; {
+	case b == nil || b.IsData() && len(b.Features) == len(a.study.Features):
+		return 0
+	case b.IsData():
+		return eachInView * int64(len(b.Set.Matrix.Columns))
+	default:
+		return (eachInView + eachInFile) * int64(len(b.Set.Matrix.Columns))
+	}
+}
+
 // planMemory refuses a budget that is too small to start, and decides whether to stream the matrix.
 func (a *analysis) planMemory() error {
 	const vectors = 300 // that a fit and its scans hold at once
 	n, p := int64(a.study.Set.Matrix.Samples), int64(len(a.study.Set.Matrix.Columns))
 	held := min(p, 700+p/80) * n / 4 // the strong set, and the first of the working set
-	if err := a.job.Memory.Plan(p*a.method.featureBytes(), vectors*8*n+held); err != nil {
+	if err := a.job.Memory.Plan(p*a.method.featureBytes()+a.backgroundBytes(), vectors*8*n+held); err != nil {
 		return err
 	}
 	a.record.Streamed = a.job.Memory.Streaming()

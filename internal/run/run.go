@@ -84,7 +84,7 @@ func withRun(ctx context.Context, opt Options, do func(context.Context, *run) er
 	}
 	r := newRun(&opt, tier)
 	defer r.console.Close()
-	ctx, j, release, err := opt.Resources.claim(ctx, opt.Study.Data)
+	ctx, j, release, err := opt.Resources.claim(ctx, slices.Concat(opt.Study.Data, opt.Study.Background))
 	if err != nil {
 		return err
 	}

@@ -51,7 +51,10 @@ func (t *trait) progress(task string) func(done, total int) {
 // prepare filters and standardises the features over the trait's samples, and drops useless covariates.
 func (t *trait) prepare(ctx context.Context) (err error) {
 	defer t.Record.Seconds.Time("prepare")()
-	limits := assemble.Limits{Count: t.minAlleleCount(), Frequency: t.run.MAF, Observed: 1 - t.run.Geno}
+	limits := assemble.Limits{Count: t.minAlleleCount(t.Counts.FeaturesAfterIgnore), Frequency: t.run.MAF, Observed: 1 - t.run.Geno}
+	if b := t.run.study.Background; b != nil {
+		limits.BackgroundCount = t.minAlleleCount(b.Columns)
+	}
 	if t.inputs, err = t.run.data.Design(ctx, t.Trait.Trait, limits); err != nil {
 		return err
 	}
@@ -88,11 +91,11 @@ func listReasons(dropped map[string]int) string {
 	return strings.Join(reasons, ", ")
 }
 
-// minAlleleCount returns --mac or its default. Very rare variants add to the noise and can seldom be found,
-// so by default they are dropped from data large enough to be a scan of variants.
-func (t *trait) minAlleleCount() float64 {
+// minAlleleCount returns --mac or its default for files with so many features. Very rare variants add to the noise and can
+// seldom be found, so by default they are dropped from data large enough to be a scan of variants.
+func (t *trait) minAlleleCount(features int) float64 {
 	const scanSize, leastCount = 1000, 20
-	if t.run.MAC < 0 && t.Counts.FeaturesAfterIgnore > scanSize {
+	if t.run.MAC < 0 && features > scanSize {
 		return min(leastCount, float64(len(t.Rows))/10)
 	}
 	return max(t.run.MAC, 0)

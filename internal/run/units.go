@@ -69,6 +69,11 @@ func (t *trait) fingerprint(recipe []string, digest [2]uint64) string {
 			fmt.Fprintln(sum, "quasi-likelihood")
 		}
 	}
+	if b := t.inputs.Background; t.run.Study.Mixed && !b.IsTested { // Components are among the covariates.
+		fmt.Fprintln(sum, "background", b.View.Digest, len(b.View.Features))
+		_ = binary.Write(sum, binary.LittleEndian, b.View.Features)
+		_ = binary.Write(sum, binary.LittleEndian, b.View.Rows)
+	}
 	if file := t.run.study.Relationships; file != nil {
 		_ = binary.Write(sum, binary.LittleEndian, file.Rows)
 		_ = binary.Write(sum, binary.LittleEndian, file.Entries)

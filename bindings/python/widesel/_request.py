@@ -20,7 +20,7 @@ Option: TypeAlias = Value | Sequence[Value] | None
 # These are the flags that name a column with a value for each sample.
 NUMBERS, LEVELS = ("event", "weights", "offset", "entry"), ("strata", "group", "cv_folds")
 TRAIT_LABELS = ("y", *(f"y_{name}" for name in NUMBERS + LEVELS))
-REPEATABLE = ("pheno", "covar", "keep", "remove", "extract", "exclude", "missing", "not_missing")
+REPEATABLE = ("pheno", "covar", "keep", "remove", "extract", "exclude", "background", "missing", "not_missing")
 LISTS_OF_NAMES = ("pheno_name", "covar_name", "categorical", "numeric", "ignore")
 
 

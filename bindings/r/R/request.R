@@ -14,6 +14,7 @@ new_request <- function(options) {
       fail(name, " takes the name of a file that lists them", if (name == "holdout") ", or a share")
     }
   }
+  if (!is.null(options[["background"]]) && !is_files(options[["background"]])) fail("background takes the names of genotype files")
   list(flags = options)
 }
 

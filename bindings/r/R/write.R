@@ -50,12 +50,12 @@ is_files <- function(x) is.character(x) && is.null(dim(x))
 
 # as_flags turns named values into arguments. The value is joined to its flag, so that it cannot be taken for another.
 as_flags <- function(values) {
-  repeatable <- c("pheno", "covar", "keep", "remove", "extract", "exclude", "missing", "not_missing")
+  repeatable <- c("pheno", "covar", "keep", "remove", "extract", "exclude", "background", "missing", "not_missing")
   flag <- function(name, value) {
     if (!is.atomic(value) || anyNA(value)) fail(name, " must be text, numbers, TRUE or FALSE, and not NA")
     text <- switch(typeof(value), logical = tolower(value), double = sprintf("%.17g", value), as.character(value))
     if (is.double(value)) text <- ifelse(as.double(short <- sprintf("%.15g", value)) == value, short, text)
-    if (name %in% c(repeatable[1:6], "out", "grm", "genes", "holdout", "sample_file", "penalty_factor", "tmp")) text <- path.expand(text)
+    if (name %in% c(repeatable[1:7], "out", "grm", "genes", "holdout", "sample_file", "penalty_factor", "tmp")) text <- path.expand(text)
     if (name %in% c("pheno_name", "covar_name", "categorical", "numeric", "ignore")) text <- paste0("\"", gsub("\"", "\"\"", text), "\"")
     paste0("--", chartr("_", "-", name), "=", if (name %in% repeatable) text else paste(text, collapse = ","))
   }

@@ -73,6 +73,14 @@ func Files(paths []string) []string {
 	return files
 }
 
+// HasVCF reports whether any of some files is a VCF or a BCF.
+func HasVCF(paths []string) bool {
+	inputs, _ := identifyAll(paths) // Open reports what is wrong with them.
+	return slices.ContainsFunc(inputs, input.isVCF)
+}
+
+func (in input) isVCF() bool { return in.format == formatVCF || in.format == formatBCF }
+
 func (in input) files() []string {
 	switch in.format {
 	case formatPlink:

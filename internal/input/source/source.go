@@ -54,7 +54,7 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 	if unused {
 		opt.Warn(fmt.Sprintf("%s (--sample-file) is not used: the data name their own samples", opt.SampleFile))
 	}
-	if opt.Dosage && !slices.ContainsFunc(inputs, func(in input) bool { return in.format == formatVCF || in.format == formatBCF }) {
+	if opt.Dosage && !slices.ContainsFunc(inputs, input.isVCF) {
 		opt.Warn("--dosage is not used: it chooses between a VCF's fields, and other formats give their dosages without it")
 	}
 	return join(ctx, parts, opt)

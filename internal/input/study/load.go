@@ -44,7 +44,7 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study, error) {
 	s := &Study{outcome: opt.Outcome, normalTails: opt.NormalTails, messages: messages{opt.Log, opt.Warn}, missing: opt.Read.MissingValues(), coding: opt.Coding,
 		named: opt.Extras}
-	tables := slices.Concat(opt.Data, opt.Pheno, opt.Covar)
+	tables := slices.Concat(opt.Data, opt.Pheno, opt.Covar, opt.Background)
 	s.Inputs = slices.DeleteFunc(slices.Concat(source.Files(tables), []string{opt.Read.SampleFile}, opt.Files(), []string{opt.PenaltyFactor, opt.Holdout.File}), isEmpty)
 	if opt.GRM != "" {
 		s.Inputs = append(s.Inputs, grm.Files(opt.GRM)...)
@@ -57,6 +57,7 @@ func load(ctx context.Context, opt Options, prepare func(*loader) error) (*Study
 		if opt.Set == nil {
 			s.Set.Close()
 		}
+		s.Background.Close()
 		return nil, err
 	}
 	return s, nil
@@ -86,7 +87,7 @@ func (l *loader) readFiles(ctx context.Context) (err error) {
 		opt.NotIDs = append(opt.NotIDs, l.opt.Ignore...)
 	}
 	keys := l.keyColumns()
-	if l.lists, err = l.opt.Prepare(&opt, slices.Concat(l.read.NotIDs, keys)); err != nil {
+	if l.lists, err = l.opt.prepare(&opt, slices.Concat(l.read.NotIDs, keys), l.opt.backgroundIsData()); err != nil {
 		return err
 	}
 	opt.Wanted = l.wantKeys(opt.Wanted, keys)
@@ -185,10 +186,16 @@ func (l *loader) prepare(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := l.openBackground(ctx); err != nil {
+		return err
+	}
 	if err := l.applyLists(); err != nil {
 		return err
 	}
 	if err := l.readRelationships(ctx); err != nil {
+		return err
+	}
+	if err := l.matchBackground(); err != nil {
 		return err
 	}
 	for _, c := range cast.categorical {
@@ -200,6 +207,9 @@ func (l *loader) prepare(ctx context.Context) error {
 		return errors.New("no features are left in DATA: every column is text, ignored, or a trait, covariate, event or fold")
 	}
 	l.warnOfFeatures()
+	if err := l.chooseBackground(); err != nil {
+		return err
+	}
 	if l.opt.PenaltyFactor != "" {
 		if l.PenaltyFactors, err = readPenaltyFactors(l.opt.PenaltyFactor, l.read, l.Set.Features, l.messages); err != nil {
 			return err

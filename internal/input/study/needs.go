@@ -26,6 +26,11 @@ func (l Lists) lines(path string) ([][]string, error) {
 // Prepare reads the lists ahead of DATA, once, since one may be a pipe. It tells the readers, through opt,
 // which features they can pass over. roles names the columns that are needed whatever the lists say.
 func (sel Selection) Prepare(opt *dataset.Options, roles []string) (Lists, error) {
+	return sel.prepare(opt, roles, false)
+}
+
+// prepare is Prepare. With unextracted, the features that --extract leaves out are needed too.
+func (sel Selection) prepare(opt *dataset.Options, roles []string, unextracted bool) (Lists, error) {
 	lists := Lists{sel, map[string][][]string{}}
 	flags := []string{"--keep", "--remove", "--extract", "--exclude"}
 	for k, paths := range [][]string{sel.Keep, sel.Remove, sel.Extract, sel.Exclude} {
@@ -55,11 +60,14 @@ func (sel Selection) Prepare(opt *dataset.Options, roles []string) (Lists, error
 	for _, path := range sel.Extract {
 		n.extract(lists.read[path])
 	}
+	if extracted := n.extracted; opt.KnownFeature == nil && extracted != nil {
+		opt.KnownFeature = func(name string) bool { return extracted[name] }
+	}
+	if unextracted {
+		n.extracted = nil
+	}
 	if n.extracted != nil || len(n.refused) > 0 {
 		opt.Needed = n.has
-	}
-	if opt.KnownFeature == nil && n.extracted != nil {
-		opt.KnownFeature = func(name string) bool { return n.extracted[name] }
 	}
 	return lists, nil
 }

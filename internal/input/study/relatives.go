@@ -17,6 +17,8 @@ type Relatives struct {
 	GRM, Group string
 	// Components is how many principal components become covariates.
 	Components int
+	// Background names the files whose features Mixed and Components use, in place of DATA.
+	Background []string
 }
 
 // HasKinship reports whether there is to be a mixed model.
@@ -36,6 +38,8 @@ func (o *Options) CheckRelatives() error {
 		return errors.New("--mixed, --grm and --group each give the relationship matrix: choose one")
 	case o.HasKinship() && o.Weights != "":
 		return errors.New("a mixed model cannot have --weights: leave out one or the other")
+	case len(o.Background) > 0 && o.BackgroundFlags() == "":
+		return errors.New("--background is for --pcs or --mixed: add one of them, or leave it out")
 	}
 	return nil
 }
@@ -46,34 +50,54 @@ func (l *loader) readRelationships(ctx context.Context) error {
 	if path == "" {
 		return nil
 	}
-	if l.Set.Samples.IID == nil {
-		return fmt.Errorf("DATA has no sample names to look for in %s (--grm); give them with --id-column or --sample-file", path)
-	}
-	if err := checkUnique(l.Set.Samples); err != nil {
-		return err
-	}
 	m, err := grm.Read(ctx, path, l.read)
 	if err != nil {
 		return fmt.Errorf("--grm: %w", err)
 	}
-	pairing := dataset.Pair(l.Set.Samples, m.Samples)
-	if pairing.Matched == 0 && len(m.Samples.IID) > 0 {
-		return fmt.Errorf("no sample of %s (--grm) matches one of DATA: its IDs are %s, and those of DATA are %s",
-			path, examples(m.Samples), examples(l.Set.Samples))
+	name := path + " (--grm)"
+	rows, err := l.pairWithData(name, m.Samples)
+	if err != nil {
+		return err
+	}
+	l.Relationships = &Relationships{m, rows}
+	if !m.Partial {
+		l.leaveOutAbsent(name, rows)
+	}
+	return nil
+}
+
+// pairWithData returns the row of DATA, or −1, for each sample of the file that messages call name.
+func (l *loader) pairWithData(name string, samples dataset.Samples) ([]int32, error) {
+	if l.Set.Samples.IID == nil {
+		return nil, fmt.Errorf("DATA has no sample names to look for in %s; give them with --id-column or --sample-file", name)
+	}
+	if err := checkUnique(l.Set.Samples); err != nil {
+		return nil, err
+	}
+	pairing := dataset.Pair(l.Set.Samples, samples)
+	if pairing.Matched == 0 && len(samples.IID) > 0 {
+		return nil, fmt.Errorf("no sample of %s matches one of DATA: its IDs are %s, and those of DATA are %s", name, examples(samples), examples(l.Set.Samples))
 	}
 	found := make([]bool, l.Set.Matrix.Samples)
 	for _, row := range pairing.Rows {
 		if row >= 0 && found[row] {
-			return fmt.Errorf("%s (--grm) has two samples that match %q of DATA; give DATA their family IDs too", path, l.Set.Samples.Label(int(row)))
+			return nil, fmt.Errorf("%s has two samples that match %q of DATA; give DATA their family IDs too", name, l.Set.Samples.Label(int(row)))
 		}
 		if row >= 0 {
 			found[row] = true
 		}
 	}
-	l.logf("%s: matched on %s: %d of its %d samples", path, pairing.Key, pairing.Matched, len(m.Samples.IID))
-	l.Relationships = &Relationships{m, pairing.Rows}
-	if m.Partial {
-		return nil
+	l.logf("%s: matched on %s: %d of its %d samples", name, pairing.Key, pairing.Matched, len(samples.IID))
+	return pairing.Rows, nil
+}
+
+// leaveOutAbsent keeps only the samples that pairWithData found in a file.
+func (l *loader) leaveOutAbsent(name string, paired []int32) {
+	found := make([]bool, l.Set.Matrix.Samples)
+	for _, row := range paired {
+		if row >= 0 {
+			found[row] = true
+		}
 	}
 	var absent []string
 	l.Rows = slices.DeleteFunc(l.Rows, func(row int32) bool {
@@ -83,9 +107,8 @@ func (l *loader) readRelationships(ctx context.Context) error {
 		return !found[row]
 	})
 	if absent != nil {
-		l.warnf("%d samples are not in %s (--grm), and are left out: %s; --remove silences this", len(absent), path, dataset.QuoteNames(absent, 3))
+		l.warnf("%d samples are not in %s, and are left out: %s; --remove silences this", len(absent), name, dataset.QuoteNames(absent, 3))
 	}
-	return nil
 }
 
 // groupsOf numbers the levels of --group. A sample without one is a group of its own.

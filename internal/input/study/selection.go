@@ -87,20 +87,15 @@ func (l Lists) applyFilter(f filter, items *[]int32, set *dataset.Set, m message
 	if len(f.paths) == 0 {
 		return nil
 	}
-	listings, accounts := make([]listing, len(f.paths)), make([]string, len(f.paths))
-	for k, path := range f.paths {
-		lines, err := l.lines(path)
-		if err == nil {
-			listings[k], err = f.mark(path, lines, set)
-		}
-		if err != nil {
-			return fmt.Errorf("%s: %w", f.flag, err)
-		}
-		accounts[k] = listings[k].account()
+	listings, err := l.listings(f, set)
+	if err != nil {
+		return fmt.Errorf("%s: %w", f.flag, err)
 	}
-	*items = slices.DeleteFunc(*items, func(i int32) bool {
-		return slices.ContainsFunc(listings, func(found listing) bool { return found.listed[i] }) != f.keeps
-	})
+	accounts := make([]string, len(listings))
+	for k, found := range listings {
+		accounts[k] = found.account()
+	}
+	*items = slices.DeleteFunc(*items, func(i int32) bool { return isListed(listings, i) != f.keeps })
 	given := f.flag + " " + strings.Join(f.paths, " "+f.flag+" ")
 	if len(*items) == 0 {
 		return fmt.Errorf("%s leaves no %s: %s", given, f.what, strings.Join(accounts, "; "))
@@ -112,6 +107,25 @@ func (l Lists) applyFilter(f filter, items *[]int32, set *dataset.Set, m message
 		}
 	}
 	return nil
+}
+
+// listings finds in a set the entries of each of a filter's files.
+func (l Lists) listings(f filter, set *dataset.Set) ([]listing, error) {
+	listings := make([]listing, len(f.paths))
+	for k, path := range f.paths {
+		lines, err := l.lines(path)
+		if err == nil {
+			listings[k], err = f.mark(path, lines, set)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return listings, nil
+}
+
+func isListed(listings []listing, i int32) bool {
+	return slices.ContainsFunc(listings, func(found listing) bool { return found.listed[i] })
 }
 
 // dropNamed fills k.Features and k.Text with the columns that are not ignored and have no role.

@@ -69,7 +69,7 @@ type Match struct {
 	Matched int    `json:"matched"`
 }
 
-// Study is the loaded input of a run. The caller closes Set.
+// Study is the loaded input of a run. The caller closes Set and Background.
 type Study struct {
 	Set *dataset.Set
 	// Rows are those of Set.Matrix that the sample lists leave, and Features its candidate columns. Both ascend.
@@ -80,8 +80,10 @@ type Study struct {
 	Indicators map[int32]Indicator
 	// Relationships is nil without a file of them.
 	Relationships *Relationships
-	Traits        []string
-	Counts        Counts
+	// Background is nil unless something uses one.
+	Background *Background
+	Traits     []string
+	Counts     Counts
 	// Inputs names the files that were read, so that no output replaces one.
 	Inputs []string
 
