@@ -4,7 +4,6 @@
 package finemap
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/glm"
 	"widesel/internal/engine/linkage"
+	"widesel/internal/engine/resample"
 	"widesel/internal/engine/setup"
 	"widesel/internal/job/parallel"
 )
@@ -29,7 +29,6 @@ type Set struct {
 type mapper struct {
 	*held
 	linkage *linkage.Map
-	loci    [][]int32
 	// tagsOn has the tags by chromosome.
 	tagsOn map[string][]tag
 	// localVariance, if not 0, takes the place of σ².
@@ -45,7 +44,7 @@ func Fit(ctx context.Context, l *linkage.Map, t *setup.Trait, loci [][]int32) ([
 	if err != nil {
 		return nil, err
 	}
-	m := &mapper{held: h, linkage: l, loci: loci, tagsOn: map[string][]tag{}}
+	m := &mapper{held: h, linkage: l, tagsOn: map[string][]tag{}}
 	for _, g := range h.tags {
 		chrom := l.Place(g.id).Chrom
 		m.tagsOn[chrom] = append(m.tagsOn[chrom], g)
@@ -57,9 +56,16 @@ func Fit(ctx context.Context, l *linkage.Map, t *setup.Trait, loci [][]int32) ([
 	if err != nil {
 		return nil, err
 	}
-	sets, each := make([][]Set, len(loci)), max(1, t.Job.Workers()/len(loci))
-	err = parallel.For(ctx, t.Job.Threads, len(loci), func(_, k int) (err error) {
-		sets[k], err = m.mapLocus(ctx, each, k, regions[k])
+	groups := neighbours(regions)
+	sets, each := make([][]Set, len(loci)), max(1, t.Job.Workers()/len(groups))
+	err = parallel.For(ctx, t.Job.Threads, len(groups), func(_, g int) error {
+		ids := slices.Compact(slices.Sorted(slices.Values(slices.Concat(resample.Pick(regions, groups[g])...))))
+		found, err := m.mapGroup(ctx, each, groups[g], ids)
+		for k := 0; k < len(found) && err == nil; k++ {
+			var locus int
+			locus, err = m.nearest(ctx, groups[g], found[k].IDs[0])
+			sets[locus] = append(sets[locus], found[k])
+		}
 		return err
 	})
 	return distinct(loci, sets), err
@@ -82,23 +88,24 @@ func (m *mapper) regions(ctx context.Context) ([][]int32, error) {
 	}
 	slices.Sort(pool)
 	tags := make([][]int32, len(m.loci))
-	for k, members := range m.loci {
-		tags[k] = m.tagsOf(k, members[0])
+	for k := range m.loci {
+		tags[k] = m.tagsOf(k)
 	}
 	return m.linkage.Regions(ctx, m.Job.Threads, m.loci, tags, pool)
 }
 
-func (m *mapper) mapLocus(ctx context.Context, threads, locus int, ids []int32) ([]Set, error) {
-	lead, state := m.loci[locus][0], m.state.Clone()
-	refitted, err := m.entangled(ctx, threads, locus)
+// mapGroup returns the sets of some loci, which are mapped as one region.
+func (m *mapper) mapGroup(ctx context.Context, threads int, group []int, ids []int32) ([]Set, error) {
+	lead, state, own := m.loci[group[0]][0], m.state.Clone(), slices.Concat(resample.Pick(m.byLocus, group)...)
+	refitted, err := m.entangled(ctx, threads, group...)
 	if err != nil {
 		return nil, err
 	}
-	r, err := newRegion(ctx, m.terms(threads, refitted), state, m.without(state, locus), ids)
+	r, err := newRegion(ctx, m.terms(threads, refitted), state, m.without(state, own), ids)
 	if err != nil || len(r.ids) == 0 {
 		return nil, err
 	}
-	core, err := r.core(ctx, m.tagsOf(locus, lead))
+	core, err := r.core(ctx, m.tagsOf(group...))
 	if err != nil {
 		return nil, err
 	}
@@ -106,10 +113,10 @@ func (m *mapper) mapLocus(ctx context.Context, threads, locus int, ids []int32) 
 	if err != nil {
 		return nil, err
 	}
-	if err := m.setVariance(ctx, &e, lead, m.Freedom(len(m.tags)-len(m.byLocus[locus]))); err != nil || !(e.Variance > 0) {
+	if err := m.setVariance(ctx, &e, lead, m.Freedom(len(m.tags)-len(own))); err != nil || !(e.Variance > 0) {
 		return nil, err
 	}
-	effects := e.fit()
+	effects := e.bestFit(usualEffects + 2*(len(group)-1))
 	if err := r.extend(ctx, &e, core, effects); err != nil {
 		return nil, err
 	}
@@ -125,11 +132,11 @@ func (m *mapper) terms(threads int, ids []int32) glm.Terms {
 
 // entangled returns the other loci's tags that are fitted again beside a region: those on its chromosome that are
 // most correlated with its lead. The rest keep their coefficients.
-func (m *mapper) entangled(ctx context.Context, threads, locus int) (ids []int32, _ error) {
+func (m *mapper) entangled(ctx context.Context, threads int, group ...int) (ids []int32, _ error) {
 	const most = 50
-	lead := m.loci[locus][0]
+	lead := m.loci[group[0]][0]
 	for _, g := range m.tagsOn[m.linkage.Place(lead).Chrom] {
-		if g.locus != locus {
+		if !slices.Contains(group, g.locus) {
 			ids = append(ids, g.id)
 		}
 	}
@@ -141,50 +148,4 @@ func (m *mapper) entangled(ctx context.Context, threads, locus int) (ids []int32
 		return nil, err
 	}
 	return design.Largest(ids, sizes, most), nil
-}
-
-// distinct reports each signal once, and each feature in one locus. Regions overlap, so two may find the same signal. A set that holds
-// a member of its own locus goes first, and then the stronger. One is left out if it shares a feature with an earlier set, or
-// holds a member of another locus.
-func distinct(loci [][]int32, sets [][]Set) [][]Set {
-	type claim struct {
-		Set
-		locus int
-		isOwn bool
-	}
-	locusOf := map[int32]int{}
-	for k, members := range loci {
-		for _, id := range members {
-			locusOf[id] = k
-		}
-	}
-	var claims []claim
-	for k := range sets {
-		for _, set := range sets[k] {
-			c, isForeign := claim{Set: set, locus: k}, false
-			for _, id := range set.IDs {
-				if other, isMember := locusOf[id]; isMember {
-					c.isOwn, isForeign = true, isForeign || other != k
-				}
-			}
-			if !isForeign {
-				claims = append(claims, c)
-			}
-		}
-	}
-	rank := map[bool]int{true: 0, false: 1}
-	slices.SortStableFunc(claims, func(a, b claim) int {
-		return cmp.Or(rank[a.isOwn]-rank[b.isOwn], cmp.Compare(b.LogFactor, a.LogFactor))
-	})
-	kept, taken := make([][]Set, len(loci)), map[int32]bool{}
-	for _, c := range claims {
-		if slices.ContainsFunc(c.IDs, func(id int32) bool { return taken[id] }) {
-			continue
-		}
-		for _, id := range c.IDs {
-			taken[id] = true
-		}
-		kept[c.locus] = append(kept[c.locus], c.Set)
-	}
-	return kept
 }

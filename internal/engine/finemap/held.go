@@ -17,6 +17,7 @@ import (
 // the likelihood is taken to be quadratic about this fit.
 type held struct {
 	*setup.Trait
+	loci  [][]int32
 	state *glm.State
 	tags  []tag
 	// byLocus has the places of each locus's tags.
@@ -38,7 +39,7 @@ func hold(ctx context.Context, t *setup.Trait, loci [][]int32) (*held, error) {
 	if count, _ := glm.Scarcest(t.Data); !t.Fit.Quadratic {
 		most = min(most, max(1, count/4))
 	}
-	h := &held{Trait: t, state: t.Fit.Clone(), byLocus: make([][]int, len(loci))}
+	h := &held{Trait: t, loci: loci, state: t.Fit.Clone(), byLocus: make([][]int, len(loci))}
 	var next []tag
 	for k, members := range loci {
 		next = append(next, tag{id: members[0], locus: k})
@@ -54,7 +55,7 @@ func hold(ctx context.Context, t *setup.Trait, loci [][]int32) (*held, error) {
 		}
 		h.fit()
 		var err error
-		if next, err = h.furtherTags(ctx, loci); err != nil {
+		if next, err = h.furtherTags(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -69,11 +70,11 @@ func scoreVariance(s *glm.State, freedom int) float64 {
 }
 
 // furtherTags returns the member of each locus that has the largest score, if its χ² is over 6.
-func (h *held) furtherTags(ctx context.Context, loci [][]int32) (next []tag, _ error) {
+func (h *held) furtherTags(ctx context.Context) (next []tag, _ error) {
 	const leastSquare = 6
-	scores, err := h.View.Only(slices.Concat(loci...)).Products(ctx, h.Job.Threads, h.state.Score)
+	scores, err := h.View.Only(slices.Concat(h.loci...)).Products(ctx, h.Job.Threads, h.state.Score)
 	least := leastSquare * scoreVariance(h.state, h.freedom())
-	for k, members := range loci {
+	for k, members := range h.loci {
 		own := scores[:len(members)]
 		scores = scores[len(members):]
 		floats.Mul(own, own)
@@ -157,10 +158,10 @@ func (h *held) move(ridge float64, direction, steps []float64) (fall float64) {
 	return 0
 }
 
-// without returns the score with one locus's effects taken out, s + H X β over its tags. state is a copy of the fit's.
-func (h *held) without(state *glm.State, locus int) []float64 {
+// without returns the score with the effects of the tags at some places taken out: s + H X β. state is a copy of the fit's.
+func (h *held) without(state *glm.State, places []int) []float64 {
 	part, score := h.View.Vector(), h.View.Vector()
-	for _, at := range h.byLocus[locus] {
+	for _, at := range places {
 		h.tags[at].x.AddTo(part, h.tags[at].beta)
 	}
 	state.Information(score, part)
@@ -168,13 +169,13 @@ func (h *held) without(state *glm.State, locus int) []float64 {
 	return score
 }
 
-// tagsOf returns those of a locus, or its lead if there was no room for any.
-func (h *held) tagsOf(locus int, lead int32) (ids []int32) {
-	for _, at := range h.byLocus[locus] {
-		ids = append(ids, h.tags[at].id)
-	}
-	if ids == nil {
-		return []int32{lead}
+// tagsOf returns those of some loci. One for which there was no room has its lead.
+func (h *held) tagsOf(loci ...int) (ids []int32) {
+	for _, k := range loci {
+		ids = append(ids, h.loci[k][0])
+		for _, at := range h.byLocus[k][min(1, len(h.byLocus[k])):] {
+			ids = append(ids, h.tags[at].id)
+		}
 	}
 	return ids
 }

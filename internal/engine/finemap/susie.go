@@ -30,15 +30,41 @@ type effect struct {
 	spread, divergence float64
 }
 
-// maxEffects is how many causes a region may have.
-const maxEffects = 10
+// usualEffects is how many causes one locus may have.
+const usualEffects = 10
 
-// fit finds the sum of single effects by iterative Bayesian stepwise selection: each effect in turn is fitted to what the
-// others leave, until the evidence lower bound settles. It returns the effects that are not 0, and leaves the Variance at its estimate.
-func (e *Evidence) fit() []effect {
+// bestFit returns up to so many effects, none of them 0, and leaves the Variance at its estimate. A fit can stick at a feature that
+// tags two causes at once. So it is tried again from a start that avoids each effect's credible set, as in Zou, Carbonetto, Wang and
+// Stephens, "Fine-mapping from summary data with the sum of single effects model", and the best is kept.
+func (e *Evidence) bestFit(count int) []effect {
+	const mostTries, clearGain = 8, 0.01
+	start, count := *e, min(count, len(e.Scores))
+	best := make([]effect, count)
+	bound := e.fit(best, nil)
+	for l, tries := 0, 0; l < count && tries < mostTries; l++ {
+		if best[l].logFactor < 3 {
+			continue
+		}
+		tries++
+		other, effects := start, make([]effect, count)
+		other.fit(effects, credible(best[l].alpha))
+		if next := other.fit(effects, nil); next > bound+clearGain {
+			*e, best, bound, l = other, effects, next, -1
+		}
+	}
+	return slices.DeleteFunc(best, func(f effect) bool { return f.prior == 0 })
+}
+
+// fit improves some effects by iterative Bayesian stepwise selection: each in turn is fitted to what the others leave, until the
+// evidence lower bound settles. It returns that bound. No effect is put at the places to avoid.
+func (e *Evidence) fit(effects []effect, avoid []int32) float64 {
 	const maxRounds, settled = 100, 1e-3
-	effects := make([]effect, min(maxEffects, len(e.Scores)))
 	left, bound := slices.Clone(e.Scores), math.Inf(-1) // left is u − A Σ b
+	for _, f := range effects {
+		if f.prior > 0 {
+			floats.Sub(left, f.fitted)
+		}
+	}
 	for range maxRounds {
 		idle := false // whether what is left is known to hold no effect
 		for l := range effects {
@@ -47,21 +73,25 @@ func (e *Evidence) fit() []effect {
 			} else if idle {
 				continue
 			}
-			effects[l] = e.singleEffect(left, effects[l].prior)
+			scores := slices.Clone(left)
+			for _, j := range avoid {
+				scores[j] = 0
+			}
+			effects[l] = e.singleEffect(scores, effects[l].prior)
 			if idle = effects[l].prior == 0; !idle {
 				floats.Sub(left, effects[l].fitted)
 			}
 		}
 		squares, divergence := e.expectedSquares(effects, left)
 		next := -squares/(2*e.Variance) - float64(e.Freedom)/2*math.Log(e.Variance) - divergence
-		if next-bound < settled {
-			break
+		if next-bound < settled || avoid != nil && next-bound < 0.1 { // A start need not be exact.
+			return next
 		}
 		if bound = next; e.Freedom > 0 {
 			e.Variance = max(squares, 1e-12*e.Squares) / float64(e.Freedom)
 		}
 	}
-	return slices.DeleteFunc(effects, func(f effect) bool { return f.prior == 0 })
+	return bound
 }
 
 // expectedSquares returns E |s − X b|² = sᵀs − bᵀ(u + left) + Σ spread, and the effects' total divergence.

@@ -41,7 +41,7 @@ func (m *mapper) measureLocalVariance(ctx context.Context, regions [][]int32) er
 		if err != nil {
 			return err
 		}
-		tags := m.terms(m.Job.Threads, slices.Concat(entangled, m.tagsOf(k, m.loci[k][0])))
+		tags := m.terms(m.Job.Threads, slices.Concat(entangled, m.tagsOf(k)))
 		from := max(0, len(ids)-mostFeatures) / 2
 		r, err := newRegion(ctx, tags, m.state, m.state.Score, ids[from:min(len(ids), from+mostFeatures)])
 		if err != nil {
