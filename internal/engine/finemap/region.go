@@ -68,11 +68,10 @@ func (r *region) features(places []int32) glm.Terms {
 	return glm.Terms{View: r.terms.View, IDs: resample.Pick(r.ids, places), Threads: r.terms.Threads}
 }
 
-// core returns the places of the features that the effects are fitted to, ascending. Of a large region those are the tags, the
+// core returns the places of the features that the effects are fitted to, ascending. Of more than 64 those are the tags, the
 // features with the largest scores, and those with the largest once the tags are in the model.
 func (r *region) core(ctx context.Context, tags []int32) ([]int32, error) {
-	const most = 400
-	all := design.Sequence(len(r.ids))
+	all, most := design.Sequence(len(r.ids)), min(max(len(r.ids)/3, 64), 400)
 	if len(all) <= most {
 		return all, nil
 	}

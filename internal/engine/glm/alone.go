@@ -18,8 +18,8 @@ import (
 type Alone struct {
 	*Null
 	frame *Frame
-	// skew is |Σ w′|/Σ w, and samples is (Σ w)²/Σ w².
-	skew, samples float64
+	// skew is Σ w′/Σ w, bend is Σ w″/Σ w, and samples is (Σ w)²/Σ w². The derivatives are in η.
+	skew, bend, samples float64
 	// dispersion and negligible are those of the null's fit.
 	dispersion, negligible float64
 	// firth is the pseudo-score of the null's own columns, as in pseudoScores.
@@ -30,9 +30,11 @@ type Alone struct {
 func (m *Null) Alone() *Alone {
 	a, w := &Alone{Null: m, frame: m.Basis.Frame.Under(m.Fit)}, m.Fit.Weight
 	for i, weight := range w {
-		a.skew += weight * a.skewAt(m.Fit, i)
+		skew := a.skewAt(m.Fit, i)
+		a.skew += weight * skew
+		a.bend += weight * (3*skew*skew - 1) / 2 // 1 − 6 μ (1 − μ) for a case or control, and otherwise 1
 	}
-	a.skew = math.Abs(a.skew) / floats.Sum(w)
+	a.skew, a.bend = a.skew/floats.Sum(w), a.bend/floats.Sum(w)
 	a.samples = floats.Sum(w) * floats.Sum(w) / floats.Dot(w, w)
 	a.dispersion, a.negligible = m.Fit.Dispersion(m.Freedom(0)), m.Fit.Negligible()
 	a.firth = sync.OnceValue(func() []float64 {
@@ -48,22 +50,43 @@ func (a *Alone) skewAt(s *State, i int) float64 {
 	return 1
 }
 
-// StepError bounds how far one Newton step, β, may be from the full fit of a standardised feature. left is the share of its
-// information that the covariates leave. The score is U − Iβ − κ₃β²/2 − κ₄β³/6 …, so the error is about
+// Improve takes a standardised feature's one Newton step b, and its standard error, nearer to the full fit without looking at its
+// values. doubt bounds the error that is left. left is the share of the feature's information that the covariates leave.
 //
-//	β² |κ₃/I|/2 + |β|³ |κ₄/I|/6
+// The score is U − I (β + κ₃β²/2 + κ₄β³/6 + …), so it is 0 at about
 //
-// |κ₃/I| is at most √kurtosis. It is near the feature's skewness times the skew of the samples, unless chance or the covariates
-// tie the two together.
-func (a *Alone) StepError(beta, left float64, shape tail.Shape) float64 {
+//	β = b − κ₃b²/2 + (κ₃²/2 − κ₄/6) b³
+//
+// The κ follow from the feature's skewness and kurtosis, unless chance, the covariates or strata tie it to the samples' information.
+func (a *Alone) Improve(b, se, left float64, shape tail.Shape) (beta, betaSE, doubt float64) {
+	third, fourth := a.skew*shape.Skewness, a.bend*shape.Kurtosis-3*a.skew*a.skew
 	tied := 2*math.Sqrt(shape.Kurtosis/a.samples) + math.Sqrt(max(0, 1-left))
-	third := a.skew*math.Abs(shape.Skewness) + math.Sqrt(shape.Kurtosis)*min(1, tied)
-	return beta*beta*third/2 + math.Abs(beta*beta*beta)*(shape.Kurtosis+3)/6
+	if a.Fit.Strata != nil {
+		third, fourth, tied = 0, 0, 1
+	}
+	beta = b - third*b*b/2 + (third*third/2-fourth/6)*b*b*b
+	// |κ₃| is at most √kurtosis, and each further term is about b times that as large as the one before.
+	next := math.Abs(b) * math.Sqrt(shape.Kurtosis)
+	doubt = math.Abs(b) * next * (min(1, tied)*(1+next)/2 + next*next/4)
+	return beta, se / math.Sqrt(max(0.1, 1+third*beta+fourth*beta*beta/2)), doubt
+}
+
+// Fitter fits features in full. It has scratch memory of its own.
+type Fitter struct {
+	*Alone
+	// null is a copy of the null's fit, since Cox's has scratch memory too.
+	null, whole     *State
+	image, combined []float64
+}
+
+// Fitter returns one for a single goroutine.
+func (a *Alone) Fitter() *Fitter {
+	return &Fitter{a, a.Fit.Clone(), a.Fit.Clone(), vec.New(a.Fit.Samples), vec.New(a.Fit.Samples)}
 }
 
 // Effect returns the coefficient of a standardised feature, which it overwrites, and its standard error. If the likelihood has no
 // maximum they are Firth's. Unless exact is set, the coefficient is found to about a fiftieth of its standard error.
-func (a *Alone) Effect(x []float64, exact bool) (beta, se float64) {
+func (a *Fitter) Effect(x []float64, exact bool) (beta, se float64) {
 	n := float64(a.Fit.Samples)
 	for k, z := range a.frame.Z {
 		vec.Add(x, -vec.Dot(a.frame.HZ[k], x)/n, z)
@@ -76,7 +99,7 @@ func (a *Alone) Effect(x []float64, exact bool) (beta, se float64) {
 			return beta, se
 		}
 	}
-	p := &aloneProblem{Alone: a, all: columns, columns: columns, start: a.Fit, state: a.Fit.Clone()}
+	p := &aloneProblem{Fitter: a, all: columns, columns: columns, start: a.null, spare: a.whole}
 	return p.solve(exact)
 }
 
@@ -92,11 +115,12 @@ func (a *Alone) nullInformation(own float64) [][]float64 {
 
 // aloneProblem is one feature's fit. Its likelihood is exact for the samples of its state, and quadratic for any others.
 type aloneProblem struct {
-	*Alone
+	*Fitter
 	// all are the columns over all the samples, and columns the same over those of the state.
 	all, columns [][]float64
-	start, state *State
-	samples      []int // nil for all
+	// state is the start until a step is taken, and then the spare.
+	start, state, spare *State
+	samples             []int // nil for all
 	// restScore and restInformation are those of the other samples, at the start. typical is about the size of their x.
 	restScore       []float64
 	restInformation [][]float64
@@ -105,10 +129,10 @@ type aloneProblem struct {
 }
 
 // amongCarriers returns the problem in which only the few samples with a large x are exact, or nil if there are not few.
-func (a *Alone) amongCarriers(all [][]float64) *aloneProblem {
+func (a *Fitter) amongCarriers(all [][]float64) *aloneProblem {
 	const large, mostShare = 0.5, 8
 	null, x := a.Fit, all[len(all)-1]
-	p := &aloneProblem{Alone: a, all: all}
+	p := &aloneProblem{Fitter: a, all: all}
 	for i, value := range x {
 		if math.Abs(value) > large {
 			if p.samples = append(p.samples, i); len(p.samples) > null.Samples/mostShare {
@@ -123,7 +147,7 @@ func (a *Alone) amongCarriers(all [][]float64) *aloneProblem {
 	p.start = NewState(loss)
 	copy(p.start.Eta, resample.Pick(null.Eta, p.samples))
 	p.start.Update()
-	p.state, p.columns = p.start.Clone(), linear.New(len(all), len(p.samples))
+	p.spare, p.columns = p.start.Clone(), linear.New(len(all), len(p.samples))
 	for j, column := range all {
 		copy(p.columns[j], resample.Pick(column, p.samples))
 		p.restScore = append(p.restScore, vec.Dot(column, null.Score)-vec.Dot(p.columns[j], p.start.Score))

@@ -15,8 +15,6 @@ import (
 func (p *aloneProblem) solve(exact bool) (beta, se float64) {
 	factor, found := p.newton(false, exact)
 	if !found {
-		copy(p.state.Eta, p.start.Eta)
-		p.state.Update()
 		factor, _ = p.newton(true, exact)
 	}
 	if factor == nil {
@@ -27,7 +25,7 @@ func (p *aloneProblem) solve(exact bool) (beta, se float64) {
 	variance := inverse[last]
 	switch freedom := p.Freedom(1); {
 	case p.state.Weighted:
-		v, image := p.combine(inverse), vec.New(p.state.Samples)
+		v, image := p.combine(inverse), p.image
 		p.state.Meat()(image, v)
 		if sandwich := p.MeatFactor(freedom) * vec.Dot(v, image); found || sandwich > variance {
 			variance = sandwich
@@ -45,18 +43,18 @@ func (p *aloneProblem) solve(exact bool) (beta, se float64) {
 func (p *aloneProblem) newton(firth, exact bool) (_ *linear.Cholesky, found bool) {
 	const mostSteps = 60
 	last, longest := len(p.columns)-1, 2.0
-	reach, earlierGain, earlierOwn := floats.Norm(p.columns[last], math.Inf(1)), math.Inf(1), math.Inf(1)
-	p.theta = make([]float64, len(p.columns))
+	reach, earlierGain, earlierOwn := vec.Largest(p.columns[last]), math.Inf(1), math.Inf(1)
+	p.theta, p.state = make([]float64, len(p.columns)), p.start
+	moved := 0.0 // at least the most that any η has
 	for count := range mostSteps {
-		factor := linear.NewCholesky(p.information(count >= 2 || exact || firth), func(int) float64 { return p.negligible })
+		factor := linear.NewCholesky(p.information(count >= 3 || exact || firth), func(int) float64 { return p.negligible })
 		if !factor.Kept(last) {
 			return nil, false
 		}
 		score := p.score(firth, factor)
 		step := factor.Solve(score)
-		direction := p.combine(step)
-		// change is the most that the step moves any η, and own the same for the feature's part. gain is the fall in deviance.
-		change, own, gain := floats.Norm(direction, math.Inf(1)), reach*math.Abs(step[last]), floats.Dot(step, score)
+		// own is the most that the feature's step moves any η, and gain is the fall in deviance.
+		own, gain := reach*math.Abs(step[last]), floats.Dot(step, score)
 		switch {
 		case own < 1e-7 && gain < 1e-9, !exact && count > 0 && own < 0.15 && gain < 0.15*0.15:
 			floats.Add(p.theta, step)
@@ -66,18 +64,22 @@ func (p *aloneProblem) newton(firth, exact bool) (_ *linear.Cholesky, found bool
 		case gain > earlierGain: // The last step went too far.
 			longest /= 2
 		}
-		size := min(1, max(longest, floats.Distance(p.state.Eta, p.start.Eta, math.Inf(1))*longest/4)/change)
+		direction := p.combine(step)
+		change := vec.Largest(direction)
+		size := min(1, max(longest, moved*longest/4)/change)
 		floats.AddScaled(p.theta, size, step)
-		vec.Add(p.state.Eta, size, direction)
-		p.state.Update()
+		floats.AddScaledTo(p.spare.Eta, p.state.Eta, size, direction)
+		p.spare.Update()
+		p.state, moved = p.spare, moved+size*change
 		earlierGain, earlierOwn = gain, own
 	}
 	return nil, false
 }
 
-// combine returns the sum of the columns times some coefficients.
+// combine returns the sum of the columns times some coefficients, until it is called again.
 func (p *aloneProblem) combine(theta []float64) []float64 {
-	sum := vec.New(p.state.Samples)
+	sum := p.combined[:len(p.state.Eta)]
+	clear(sum)
 	for j, column := range p.columns {
 		vec.Add(sum, theta[j], column)
 	}
@@ -103,7 +105,7 @@ func (p *aloneProblem) information(whole bool) [][]float64 {
 		}
 		return lower
 	}
-	last, lower, hx := len(p.columns)-1, p.nullInformation(0), vec.New(p.state.Samples)
+	last, lower, hx := len(p.columns)-1, p.nullInformation(0), p.image
 	p.state.Information(hx, p.columns[last])
 	for j, column := range p.columns {
 		lower[last][j] = vec.Dot(column, hx)

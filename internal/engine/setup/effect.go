@@ -4,13 +4,14 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"widesel/internal/engine/design"
 	"widesel/internal/job/parallel"
 )
 
-// complete replaces a test's one Newton step by the full fit, wherever a bound does not show the two to be within a twentieth of a
-// standard error. The strongest features are fitted to full precision.
+// complete improves each test's one Newton step, and fits the feature in full unless a bound shows it to be within a twentieth of a
+// standard error of that. The strongest features are fitted to full precision.
 func (t *Trait) complete(ctx context.Context, at func(j int) *Test, left []float64) error {
 	const tolerance, mostExact, leastStatistic = 0.05, 50, 9
 	view, alone := t.View, t.Alone()
@@ -27,18 +28,23 @@ func (t *Trait) complete(ctx context.Context, at func(j int) *Test, left []float
 	}
 	strong = design.Largest(strong, statistics, min(len(strong), mostExact))
 	return parallel.Blocks(ctx, t.Job.Threads, len(left), 256, func(_, lo, hi int) error {
+		fitter := sync.OnceValue(alone.Fitter)
 		for j := lo; j < hi; j++ {
+			if left[j] == 0 {
+				continue
+			}
 			test := at(j)
 			_, sd := view.Scaling(view.Features[j])
 			_, exact := slices.BinarySearch(strong, int32(j))
-			if left[j] == 0 || !exact && alone.StepError(test.Beta*sd, left[j], shapes[j]) <= tolerance*test.SE*sd {
+			if beta, se, doubt := alone.Improve(test.Beta*sd, test.SE*sd, left[j], shapes[j]); !exact && doubt <= tolerance*min(se, test.SE*sd) {
+				test.Beta, test.SE = beta/sd, se/sd
 				continue
 			}
 			x, err := view.Standardised(ctx, view.Features[j:j+1])
 			if err != nil {
 				return err
 			}
-			if beta, se := alone.Effect(x[0], exact); !math.IsNaN(beta + se) {
+			if beta, se := fitter().Effect(x[0], exact); !math.IsNaN(beta + se) {
 				test.Beta, test.SE = beta/sd, se/sd
 			}
 		}

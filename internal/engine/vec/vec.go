@@ -2,7 +2,11 @@
 // values is followed by zeros, up to the length Pad(n). The vectors given to one call have the same length.
 package vec
 
-import "widesel/internal/engine/kernel"
+import (
+	"math"
+
+	"widesel/internal/engine/kernel"
+)
 
 // Pad returns the length of a vector of n values with its padding.
 func Pad(n int) int { return kernel.Pad(n) }
@@ -33,3 +37,13 @@ func Dot32(x, y []float32) float32 { return kernel.Dot32(x, y) }
 
 // Add32 adds a x[i] w[i] to each v[i], in single precision.
 func Add32(v []float32, a float32, x, w []float32) { kernel.Add32(x, a, w, v) }
+
+// Largest returns the largest size of a value.
+func Largest(x []float64) (largest float64) {
+	for _, value := range x {
+		if size := math.Abs(value); size > largest {
+			largest = size
+		}
+	}
+	return largest
+}
