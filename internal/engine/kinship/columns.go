@@ -11,6 +11,7 @@ import (
 
 	"widesel/family"
 	"widesel/internal/engine/design"
+	"widesel/internal/engine/resample"
 	"widesel/internal/engine/tail"
 	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
@@ -26,7 +27,8 @@ type whitened struct {
 	k       *Matrix
 	h       float64
 	working *Working
-	threads int // for fetching
+	turns   []int32 // each sample's place in its family's order
+	threads int     // for fetching
 
 	factor *whitener
 	mirror []float64 // the unit normal of the reflection
@@ -36,25 +38,32 @@ type whitened struct {
 
 // Whiten returns the view of the mixed model with a given h, which is below 1. It is given the plain view or, to spare
 // a pass over the features, one that it made of that for another h.
-func Whiten(ctx context.Context, threads int, plain *design.View, working *Working, k *Matrix, h float64) (*design.View, error) {
+func Whiten(ctx context.Context, threads int, plain *design.View, working *Working, k *Matrix, h float64) (_ *design.View, err error) {
+	x := &whitened{plain: plain, k: k, h: h, working: working, threads: threads}
 	earlier, again := plain.Columns.(*whitened)
 	if again {
-		plain = earlier.plain
-	}
-	factor, err := k.whitener(ctx, threads, h, working.roots)
-	if err != nil {
+		x.plain, x.turns = earlier.plain, earlier.turns
+	} else if x.turns, err = k.turns(ctx, threads, plain, working.given); err != nil {
 		return nil, err
 	}
-	n := plain.Samples()
-	x := &whitened{plain: plain, k: k, h: h, working: working, threads: threads, factor: factor, mirror: vec.Ones(n)}
-	factor.whiten([][]float64{x.mirror})
+	return x.prepare(ctx, earlier)
+}
+
+// prepare finds T and the norms. earlier is nil, or the same samples whitened before.
+func (x *whitened) prepare(ctx context.Context, earlier *whitened) (_ *design.View, err error) {
+	if x.factor, err = x.k.whitener(ctx, x.threads, x.h, x.working.roots, x.turns); err != nil {
+		return nil, err
+	}
+	n := x.plain.Samples()
+	x.mirror = vec.Ones(n)
+	x.factor.whiten([][]float64{x.mirror})
 	x.kappa = -math.Copysign(math.Sqrt(vec.Dot(x.mirror, x.mirror)/float64(n)), floats.Sum(x.mirror))
 	vec.Add(x.mirror, -x.kappa, vec.Ones(n))
 	floats.Scale(1/floats.Norm(x.mirror, 2), x.mirror)
-	if err := x.measureNorms(ctx, threads, false, earlier); err != nil {
+	if err := x.measureNorms(ctx, x.threads, false, earlier); err != nil {
 		return nil, err
 	}
-	return x.view(threads), nil
+	return x.view(x.threads), nil
 }
 
 func (x *whitened) view(threads int) *design.View {
@@ -239,7 +248,7 @@ func (x *whitened) Shapes(ctx context.Context, threads int, ids []int32) ([]tail
 	return x.plain.Shapes(ctx, threads, ids)
 }
 
-// Subset implements design.Columns. It whitens the samples anew, with the same h.
+// Subset implements design.Columns. It whitens the samples anew, with the same h and in the same order.
 func (x *whitened) Subset(ctx context.Context, threads int, spec design.SubsetSpec) (*design.View, error) {
 	if spec.Weights != nil {
 		return nil, ErrWeights
@@ -248,7 +257,9 @@ func (x *whitened) Subset(ctx context.Context, threads int, spec design.SubsetSp
 	if err != nil {
 		return nil, err
 	}
-	return Whiten(ctx, threads, plain, x.working.pick(spec.Samples), x.k.Pick(spec.Samples), x.h)
+	part := &whitened{plain: plain, k: x.k.Pick(spec.Samples), h: x.h, working: x.working.pick(spec.Samples),
+		turns: resample.Pick(x.turns, spec.Samples), threads: threads}
+	return part.prepare(ctx, nil)
 }
 
 // ErrWeights refuses them.

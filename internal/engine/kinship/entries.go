@@ -122,7 +122,9 @@ func (m *Matrix) scale() error {
 // repair adds to a family's diagonal the least of the repairs that makes it positive definite.
 func (m *Matrix) repair(ctx context.Context, threads int, f *block) error {
 	for k, ridge := range repairs {
-		_, _, err := factorise(ctx, threads, f.covariance(1, ridge, nil))
+		lower := newLower(len(f.members))
+		f.covariance(lower, 1, ridge, nil)
+		_, _, err := factorise(ctx, threads, lower)
 		if errors.Is(err, linear.ErrIndefinite) {
 			continue
 		}

@@ -35,7 +35,7 @@ type Matrix struct {
 	Groups []int
 }
 
-// block is one family: some samples, ascending, and the lower triangle of their relationships. That is nil if all are 1.
+// block is one family: some samples, and the lower triangle of their relationships. That is nil if all are 1.
 type block struct {
 	members []int32
 	lower   [][]float64
@@ -47,6 +47,9 @@ func (f *block) at(i, k int) float64 {
 	}
 	return f.lower[max(i, k)][min(i, k)]
 }
+
+// isGroup reports whether the family is whitened by a symmetric root, which needs no factor and no order.
+func (f *block) isGroup() bool { return f.lower == nil && len(f.members) > 3 }
 
 // Samples returns n.
 func (m *Matrix) Samples() int { return m.n }

@@ -144,13 +144,13 @@ func (x *whitened) measureNorms(ctx context.Context, threads int, forTests bool,
 // 1 part in 1,000, and the floor allows thirty times as much.
 func (x *whitened) estimateInIntegers(ctx context.Context, threads int) error {
 	const rowsAtOnce, margin = 192, 0.97
-	n, list := x.plain.Samples(), x.plain.All()
+	n, list, members := x.plain.Samples(), x.plain.All(), x.factor.large[0].members
 	squares := make([]float64, len(x.estimates))
 	for first := 0; first < n; first += rowsAtOnce {
 		rows := linear.New(min(rowsAtOnce, n-first), n)
 		err := parallel.Blocks(ctx, threads, len(rows), together, func(_, lo, hi int) error {
 			for k := lo; k < hi; k++ {
-				rows[k][first+k] = 1
+				rows[k][members[first+k]] = 1
 			}
 			x.factor.whitenTransposed(rows[lo:hi])
 			return nil

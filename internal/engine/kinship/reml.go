@@ -69,7 +69,7 @@ func (m *Matrix) REML(ctx context.Context, threads int, w *Working, covariates *
 
 // misfit is −2 times the restricted log-likelihood, less a constant. The columns are C and then the response, and are overwritten.
 func (m *Matrix) misfit(ctx context.Context, threads int, h float64, roots []float64, columns [][]float64) (float64, error) {
-	w, err := m.whitener(ctx, threads, h, roots)
+	w, err := m.whitener(ctx, threads, h, roots, nil)
 	if err != nil {
 		return 0, err
 	}

@@ -38,10 +38,9 @@ type group struct {
 	scale, shrink float64
 }
 
-// covariance returns a R K R + b I for the family. roots are those of all the samples, or nil for 1.
-func (f *block) covariance(a, b float64, roots []float64) [][]float64 {
+// covariance sets a new triangle, or the family's own, to a R K R + b I. roots are those of all the samples, or nil for 1.
+func (f *block) covariance(lower [][]float64, a, b float64, roots []float64) {
 	own := resample.Pick(roots, f.members)
-	lower := newLower(len(f.members))
 	for i, row := range lower {
 		row = row[:i+1]
 		if f.lower == nil {
@@ -55,7 +54,6 @@ func (f *block) covariance(a, b float64, roots []float64) [][]float64 {
 		}
 		row[i] += b
 	}
-	return lower
 }
 
 // factorise returns log det A for a lower triangle, which it overwrites: with L⁻¹ if it is small, and otherwise with the
@@ -84,14 +82,22 @@ func largest(lower [][]float64) float64 {
 	return floats.Max(sums)
 }
 
-func (m *Matrix) whitener(ctx context.Context, threads int, h float64, roots []float64) (*whitener, error) {
+// whitener takes each family's members in the order of their turns. Those may be nil if only TᵀT matters.
+func (m *Matrix) whitener(ctx context.Context, threads int, h float64, roots []float64, turns []int32) (*whitener, error) {
 	w := &whitener{roots: roots, floors: floats.MulTo(make([]float64, m.n), roots, roots), small: sparseFactor{scales: vec.Ones(m.n)}}
 	for _, f := range m.families {
 		var top float64 // at least the family's largest eigenvalue
-		if f.lower == nil && len(f.members) > 3 {
+		if f.isGroup() {
 			top = w.addGroup(f.members, h)
 		} else {
-			lower := f.covariance(h, 1-h, roots)
+			var lower [][]float64
+			if turns == nil || !f.isOrdered() {
+				lower = newLower(len(f.members))
+			} else {
+				f = f.inTurn(turns)
+				lower = f.lower
+			}
+			f.covariance(lower, h, 1-h, roots)
 			top = largest(lower)
 			factor, logDet, err := factorise(ctx, threads, lower)
 			if err != nil {
@@ -175,8 +181,21 @@ func (g *group) solve(x, roots []float64) {
 
 // onMembers changes the family's part of some vectors of n samples.
 func (f *largeFamily) onMembers(vectors [][]float64, n int, change func([][]float64)) {
-	if len(f.members) == n {
+	if len(f.members) == n { // Each vector is put in the members' order and back, which spares a copy of them all.
+		held := make([]float64, n)
+		for _, x := range vectors {
+			copy(held, x)
+			for at, i := range f.members {
+				x[at] = held[i]
+			}
+		}
 		change(vectors)
+		for _, x := range vectors {
+			copy(held, x)
+			for at, i := range f.members {
+				x[i] = held[at]
+			}
+		}
 		return
 	}
 	parts := linear.New(len(vectors), len(f.members))

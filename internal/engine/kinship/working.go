@@ -70,7 +70,7 @@ func (m *Matrix) QuasiLikelihood(ctx context.Context, threads int, w *Working, n
 //
 //	zᵢ − [V⁻¹(z − Cγ)]ᵢ / [V⁻¹]ᵢᵢ
 func (m *Matrix) predictFromOthers(ctx context.Context, threads int, w *Working, covariates *glm.Frame, h float64) ([]float64, error) {
-	factor, err := m.whitener(ctx, threads, h, w.roots)
+	factor, err := m.whitener(ctx, threads, h, w.roots, nil)
 	if err != nil {
 		return nil, err
 	}

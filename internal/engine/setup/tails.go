@@ -28,7 +28,19 @@ func (t *Trait) chooseTails(ctx context.Context) (err error) {
 	case opt.Tails != family.AutoTails:
 		t.nameWork(opt.Tails.String())
 	}
+	if t.dependsOnOrder() { // Releases whitened relatives in the order of the file, so their units do not fit.
+		t.nameWork("ordered")
+	}
 	return err
+}
+
+// dependsOnOrder reports whether saved work depends on the order in which relatives are whitened. Own tails do, and so does a
+// path, which is saved with its residuals.
+func (t *Trait) dependsOnOrder() bool {
+	if t.Mixed == nil || t.Mixed.H == 0 || !t.Mixed.K.Ordered() {
+		return false
+	}
+	return t.OwnTails() || t.options.For != Sequence && t.options.For != Tests
 }
 
 // ErrNoFeatures reports a view that has nothing to select from.
