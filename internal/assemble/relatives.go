@@ -55,16 +55,46 @@ func (t *Traits) kinship(ctx context.Context, trait *study.Trait, background *Ba
 	case t.relatives.Mixed:
 		k, err = kinship.OfFeatures(ctx, t.job, background.View)
 	default:
-		k, err = kinship.OfEntries(ctx, t.job, len(trait.Rows), t.entries(trait.Rows))
-		if err == nil && k.Repair > 0 && t.warn != nil {
-			t.warn(fmt.Sprintf("%s (--grm) is not quite positive semi-definite, so up to %g is added to the diagonal of the families at fault", t.relatives.GRM, k.Repair))
-		}
+		k, err = t.kinshipOfFile(ctx, trait, view)
 	}
 	if err != nil {
 		return nil, t.explain(err, trait)
 	}
 	t.latest.kinship = k
 	return k, nil
+}
+
+// kinshipOfFile returns the matrix of --grm, and warns of all that it took to use it.
+func (t *Traits) kinshipOfFile(ctx context.Context, trait *study.Trait, view *design.View) (k *kinship.Matrix, err error) {
+	var done kinship.Mending
+	if t.hasSparseFile() {
+		k, done, err = kinship.OfThresholded(ctx, t.job, view, t.entries(trait.Rows))
+	} else {
+		k, err = kinship.OfEntries(ctx, t.job, len(trait.Rows), t.entries(trait.Rows))
+	}
+	if err != nil || t.warn == nil {
+		return k, err
+	}
+	const far = "%s (--grm) is far from positive semi-definite, as happens when many relatives lie under its cutoff. "
+	if done.Parted > 0 {
+		t.warn(fmt.Sprintf("%s (--grm) links over %d samples in one family, so it is divided: %d pairs, related by up to %.2g, are taken to be unrelated. "+
+			"If those are many or close, the error rates are too low: --keep fewer of the relatives", t.relatives.GRM, kinship.MaxFamily, done.Parted, done.Closest))
+	}
+	if done.Rebuilt > 0 {
+		t.warn(fmt.Sprintf(far+"The relationships of %d samples are measured again from the features, as --mixed does", t.relatives.GRM, done.Rebuilt))
+	}
+	if done.Ridge > 0 {
+		t.warn(fmt.Sprintf(far+"The features do not show the same relatives, so up to %g is added to its diagonal, and p-values and error rates "+
+			"may be several times too low: give DATA with variants from the whole genome", t.relatives.GRM, done.Ridge))
+	} else if k.Repair > 0 {
+		t.warn(fmt.Sprintf("%s (--grm) is not quite positive semi-definite, so up to %g is added to the diagonal of the families at fault", t.relatives.GRM, k.Repair))
+	}
+	return k, nil
+}
+
+// hasSparseFile reports a --grm that lists only some pairs, as relate's does.
+func (t *Traits) hasSparseFile() bool {
+	return t.Study.Relationships != nil && t.Study.Relationships.Lower == nil
 }
 
 // warnOfPartedFamilies is for folds and held-out samples that the user chose.
@@ -128,6 +158,8 @@ func (t *Traits) explain(err error, trait *study.Trait) error {
 		return fmt.Errorf("--mixed takes at most %d samples, and there are %d: %s", kinship.MaxFamily, len(trait.Rows), sparse)
 	case errors.Is(err, kinship.ErrTooLarge):
 		return fmt.Errorf("%s (--grm) links over %d samples in one family: %s", t.relatives.GRM, kinship.MaxFamily, sparse)
+	case errors.As(err, new(*kinship.MemoryError)) && t.hasSparseFile():
+		return fmt.Errorf("%s (--grm) has a large family, and %w: raise --memory, or --keep fewer of the relatives", t.relatives.GRM, err)
 	case errors.As(err, new(*kinship.MemoryError)):
 		return fmt.Errorf("%w: raise --memory, or %s", err, sparse)
 	}

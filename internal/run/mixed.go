@@ -45,8 +45,12 @@ func (t *trait) noteFit(whitened *setup.Trait, tails family.TailChoice) {
 func (t *trait) warnOfRelatives(ctx context.Context, given *setup.Trait) error {
 	if k := t.inputs.X.Relatives.K; k != nil {
 		if t.Groups == nil && (t.run.method.divides() || t.run.Study.Holdout.Share > 0) && k.HasCloseRelatives() {
-			t.warnf("a dense relationship matrix has no families to keep whole, so close relatives fall on both sides of the random folds, " +
-				"halves or held-out samples. Noise may then seem to replicate: give --group, or a sparse --grm from widesel relate")
+			problem, remedy := "a dense relationship matrix has no families to keep whole", "--group, or a sparse --grm from widesel relate"
+			if file := t.run.study.Relationships; file != nil && file.Lower == nil {
+				problem, remedy = "--grm links most of the samples in one family, which cannot be kept whole", "--group"
+			}
+			t.warnf("%s, so close relatives fall on both sides of the random folds, halves or held-out samples. "+
+				"Noise may then seem to replicate: give %s", problem, remedy)
 		}
 		return nil
 	}

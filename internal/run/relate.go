@@ -97,7 +97,8 @@ func (r *relation) chooseCutoff(pruned structure.Pruned) float64 {
 		r.console.Warn(fmt.Sprintf("%s, and few would pass %.3f: give more variants, or leave out --cutoff", problem, noise))
 		return cutoff
 	}
-	r.console.Warn(fmt.Sprintf("%s, so the cutoff is raised to %.3f, and more distant relatives are missed: give more variants, or set --cutoff",
+	r.console.Warn(fmt.Sprintf("%s, so the cutoff is raised to %.3f, and more distant relatives are missed. "+
+		"If there are many of those, --grm will state rates that are too low: give more variants, or set --cutoff, or fit with --mixed",
 		problem, noise))
 	return noise
 }

@@ -69,9 +69,25 @@ func OfEntries(ctx context.Context, j job.Job, n int, entries iter.Seq[Entry]) (
 	if err != nil {
 		return nil, err
 	}
-	m := OfGroups(labels)
+	m, err := ofFamilies(j, labels, entries)
+	if err != nil {
+		return nil, err
+	}
 	m.Groups = ifDivisible(labels)
-	owner, place := make([]*block, n), make([]int, n)
+	faulty, err := m.repair(ctx, j.Threads)
+	if err != nil {
+		return nil, err
+	}
+	if faulty != nil {
+		return nil, faulty[0].indefinite()
+	}
+	return m, m.scale()
+}
+
+// ofFamilies returns the entries within some families, scaled to mean diagonal 1.
+func ofFamilies(j job.Job, labels []int, entries iter.Seq[Entry]) (*Matrix, error) {
+	m := OfGroups(labels)
+	owner, place := make([]*block, m.n), make([]int, m.n)
 	for k := range m.families {
 		f := &m.families[k]
 		if len(f.members) > smallFamily {
@@ -87,14 +103,6 @@ func OfEntries(ctx context.Context, j job.Job, n int, entries iter.Seq[Entry]) (
 	for e := range entries {
 		if f := owner[e.I]; f == owner[e.J] {
 			f.lower[max(place[e.I], place[e.J])][min(place[e.I], place[e.J])] = e.Value
-		}
-	}
-	if err := m.scale(); err != nil {
-		return nil, err
-	}
-	for k := range m.families {
-		if err := m.repair(ctx, j.Threads, &m.families[k]); err != nil {
-			return nil, err
 		}
 	}
 	return m, m.scale()
@@ -119,22 +127,37 @@ func (m *Matrix) scale() error {
 	return nil
 }
 
-// repair adds to a family's diagonal the least of the repairs that makes it positive definite.
-func (m *Matrix) repair(ctx context.Context, threads int, f *block) error {
-	for k, ridge := range repairs {
-		lower := newLower(len(f.members))
-		f.covariance(lower, 1, ridge, nil)
-		_, _, err := factorise(ctx, threads, lower)
-		if errors.Is(err, linear.ErrIndefinite) {
-			continue
-		}
-		if err == nil && k > 0 {
-			for i, row := range f.lower {
-				row[i] += ridge
+// repair adds to each family's diagonal the least of the repairs that makes it positive definite. It returns those for which none does.
+func (m *Matrix) repair(ctx context.Context, threads int) (faulty []*block, _ error) {
+	for k := range m.families {
+		f, err := &m.families[k], linear.ErrIndefinite
+		for step := 0; step < len(repairs) && errors.Is(err, linear.ErrIndefinite); step++ {
+			if err = f.tryRidge(ctx, threads, repairs[step]); err == nil && step > 0 {
+				f.addRidge(repairs[step])
+				m.Repair = max(m.Repair, repairs[step])
 			}
-			m.Repair = max(m.Repair, ridge)
 		}
-		return err
+		if errors.Is(err, linear.ErrIndefinite) {
+			faulty = append(faulty, f)
+		} else if err != nil {
+			return nil, err
+		}
 	}
-	return &IndefiniteError{int(f.members[0]), len(f.members)}
+	return faulty, nil
 }
+
+// tryRidge returns linear.ErrIndefinite unless the family would be positive definite with so much more on its diagonal.
+func (f *block) tryRidge(ctx context.Context, threads int, ridge float64) error {
+	lower := newLower(len(f.members))
+	f.covariance(lower, 1, ridge, nil)
+	_, _, err := factorise(ctx, threads, lower)
+	return err
+}
+
+func (f *block) addRidge(ridge float64) {
+	for i, row := range f.lower {
+		row[i] += ridge
+	}
+}
+
+func (f *block) indefinite() error { return &IndefiniteError{int(f.members[0]), len(f.members)} }

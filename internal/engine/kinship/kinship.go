@@ -99,36 +99,54 @@ func OfGroups(labels []int) *Matrix {
 
 // OfFeatures returns XXᵀ/m over at most 100,000 of a view's Features, evenly spaced.
 func OfFeatures(ctx context.Context, j job.Job, view *design.View) (*Matrix, error) {
-	const most, together = 100_000, 512
-	n, ids := view.Samples(), design.EvenlySpaced(view.Features, most)
+	n := view.Samples()
 	if err := checkSize(j, n); err != nil {
 		return nil, err
 	}
-	if len(ids) == 0 {
+	if len(view.Features) == 0 {
 		return nil, errors.New("there are no features to make a relationship matrix of")
 	}
-	lower, bySample := linear.NewLower(n), linear.New(n, together)
-	for some := range slices.Chunk(ids, together) {
-		if err := transposeInto(ctx, j.Threads, bySample, view, some); err != nil {
-			return nil, err
-		}
-		if err := linear.AddSquare(ctx, j.Threads, lower, 1/float64(len(ids)), bySample); err != nil {
-			return nil, err
-		}
+	m := &Matrix{n: n, families: []block{{members: design.Sequence(n)}}}
+	if err := measure(ctx, j.Threads, view, m.families); err != nil {
+		return nil, err
 	}
-	return &Matrix{n: n, families: []block{{design.Sequence(n), lower}}}, nil
+	return m, nil
 }
 
-// transposeInto sets bySample[i][k] to the k-th feature's value for sample i, and the rest of each row to 0.
-func transposeInto(ctx context.Context, threads int, bySample [][]float64, view *design.View, ids []int32) error {
+// measure gives some families their part of that matrix.
+func measure(ctx context.Context, threads int, view *design.View, families []block) error {
+	const most, together = 100_000, 512
+	var samples []int32
+	for k, f := range families {
+		families[k].lower, samples = linear.NewLower(len(f.members)), append(samples, f.members...)
+	}
+	ids, bySample := design.EvenlySpaced(view.Features, most), linear.New(len(samples), together)
+	for some := range slices.Chunk(ids, together) {
+		if err := transposeInto(ctx, threads, bySample, view, samples, some); err != nil {
+			return err
+		}
+		rows := bySample
+		for _, f := range families {
+			if err := linear.AddSquare(ctx, threads, f.lower, 1/float64(len(ids)), rows[:len(f.members)]); err != nil {
+				return err
+			}
+			rows = rows[len(f.members):]
+		}
+	}
+	return nil
+}
+
+// transposeInto sets bySample[i][k] to the k-th feature's value for the i-th of some samples, and the rest of each row to 0.
+func transposeInto(ctx context.Context, threads int, bySample [][]float64, view *design.View, samples, ids []int32) error {
 	for _, row := range bySample {
 		clear(row[len(ids):])
 	}
 	return parallel.Blocks(ctx, threads, len(ids), 16, func(_, lo, hi int) error {
 		columns, err := view.Standardised(ctx, ids[lo:hi])
-		for i, row := range bySample {
+		for i, sample := range samples {
+			row := bySample[i]
 			for k, x := range columns {
-				row[lo+k] = x[i]
+				row[lo+k] = x[sample]
 			}
 		}
 		return err
