@@ -4,14 +4,17 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
 	"widesel/internal/engine/design"
 	"widesel/internal/engine/linear"
+	"widesel/internal/engine/resample"
 	"widesel/internal/engine/vec"
 	"widesel/internal/job"
 	"widesel/internal/job/memory"
+	"widesel/internal/job/parallel"
 )
 
 const (
@@ -31,7 +34,7 @@ func Components(ctx context.Context, j job.Job, view *design.View, k int) (vecto
 	if err != nil {
 		return nil, nil, err
 	}
-	top, err := x.components(ctx, j, k)
+	top, err := x.components(ctx, j, k, view.Samples() > mostSquared)
 	for _, v := range top.Vectors {
 		vectors = append(vectors, v[:view.Samples()])
 	}
@@ -44,7 +47,9 @@ type eigenpairs struct {
 	Values  []float64
 }
 
-func (x features) components(ctx context.Context, j job.Job, k int) (eigenpairs, error) {
+// components starts from random vectors or, if fromFeatures is set, from random sums of the features. Those follow the samples
+// through any reordering, so that even components that have not converged do not depend on the order.
+func (x features) components(ctx context.Context, j job.Job, k int, fromFeatures bool) (eigenpairs, error) {
 	n := x.view.Samples()
 	if most := min(n-1, len(x.ids)); k > most {
 		return eigenpairs{}, tooMany(k, most)
@@ -57,11 +62,19 @@ func (x features) components(ctx context.Context, j job.Job, k int) (eigenpairs,
 			k, n, memory.Size(need), j.Memory.Remedy())
 	}
 	return job.Do(j, fmt.Sprintf("components-%d-of-%d", k, len(x.ids)), func(j job.Job) (eigenpairs, error) {
+		l := newLanczos(n, k)
+		start := linear.New(l.width, n)
+		if fromFeatures {
+			j.Work = j.Work.Variant("sums")
+			if err := x.randomSums(ctx, j.Threads, start); err != nil {
+				return eigenpairs{}, err
+			}
+		}
 		multiply, err := x.operator(ctx, j)
 		if err != nil {
 			return eigenpairs{}, err
 		}
-		top, err := newLanczos(n, k).solve(ctx, j.Threads, multiply)
+		top, err := l.solve(ctx, j.Threads, multiply, start)
 		if err != nil {
 			return eigenpairs{}, err
 		}
@@ -72,6 +85,23 @@ func (x features) components(ctx context.Context, j job.Job, k int) (eigenpairs,
 			fixSign(v)
 		}
 		return top, nil
+	})
+}
+
+// randomSums deals the features out among some vectors, and makes each a sum of its share with normal weights.
+func (x features) randomSums(ctx context.Context, threads int, vectors [][]float64) error {
+	return parallel.For(ctx, threads, len(vectors), func(_, c int) error {
+		var ids []int32
+		var weights []float64
+		random := rand.New(rand.NewPCG(2, uint64(c)))
+		for at := c; at < len(x.ids); at += len(vectors) {
+			ids, weights = append(ids, x.ids[at]), append(weights, random.NormFloat64())
+		}
+		byRow, err := x.view.Combine(ctx, 1, ids, weights)
+		if err == nil {
+			copy(vectors[c], resample.Pick(byRow, x.view.Rows))
+		}
+		return err
 	})
 }
 

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"widesel/internal/engine/linear"
 	"widesel/internal/engine/vec"
 	"widesel/internal/job/parallel"
 )
@@ -42,8 +41,8 @@ func newLanczos(n, k int) *lanczos {
 	return l
 }
 
-func (l *lanczos) solve(ctx context.Context, threads int, multiply operator) (eigenpairs, error) {
-	next := linear.New(l.width, l.n)
+// solve is given the first block, in which a random vector takes the place of any that is 0.
+func (l *lanczos) solve(ctx context.Context, threads int, multiply operator, next [][]float64) (eigenpairs, error) {
 	for step := 1; ; step++ {
 		first := len(l.basis)
 		l.extend(next[:min(len(next), l.most-first)])

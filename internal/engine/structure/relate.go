@@ -60,7 +60,7 @@ func Relate(ctx context.Context, j job.Job, view *design.View, r Request) (*Rela
 	if err != nil {
 		return nil, err
 	}
-	top, err := x.components(ctx, j, r.Components)
+	top, err := x.components(ctx, j, r.Components, false)
 	if err != nil {
 		return nil, err
 	}
