@@ -11,6 +11,7 @@ import (
 	"widesel/internal/input/study"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
+	"widesel/internal/output/words"
 )
 
 // adviseShuffles does so if the features are so correlated that the analytic rate is far too cautious. That rate counts
@@ -19,7 +20,7 @@ func (t *trait) adviseShuffles(ctx context.Context) error {
 	const crowded = 20
 	others, err := opaque.Get(t.linkage).Crowding(ctx, t.Threads)
 	if others >= crowded {
-		t.Advice = append(t.Advice, fmt.Sprintf("A feature has about %.0f others at r² ≥ 0.5, so the analytic rate is probably far too cautious. "+
+		t.Advice = append(t.Advice, words.Sprintf("A feature has about %.0f others at r² ≥ 0.5, so the analytic rate is probably far too cautious. "+
 			"--perm 1000 allows for that, and may select more.", others))
 	}
 	return err

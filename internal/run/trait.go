@@ -37,11 +37,11 @@ type trait struct {
 func (t *trait) label() string { return words.Printable(t.Record.Name) }
 
 func (t *trait) logf(format string, args ...any) {
-	t.console.Log(t.label() + ": " + fmt.Sprintf(format, args...))
+	t.console.Log(t.label() + ": " + words.Sprintf(format, args...))
 }
 
 func (t *trait) warnf(format string, args ...any) {
-	t.console.Warn("trait " + t.label() + ": " + fmt.Sprintf(format, args...))
+	t.console.Warn("trait " + t.label() + ": " + words.Sprintf(format, args...))
 }
 
 func (t *trait) progress(task string) func(done, total int) {

@@ -150,7 +150,11 @@ func (p *projection) interval(c *candidate) Interval {
 		return Interval{b, nan, nan, nan}
 	}
 	penalty, m := p.Settings.penaltyAt(p.step.Lambda), factorsOf(p.View, c.id)
-	density := posterior(func(u float64) float64 { return -((u-b)*(u-b)/2 + penalty.cost(u, c.v, m)/h) / (se * se) })
+	misfit := func(u float64) float64 { return (u - b) * (u - b) / 2 }
+	if math.Abs(b-beta) > 1e4*se { // The square would swamp the digits of u, so its value at β is taken off.
+		misfit = func(u float64) float64 { return (u - beta) * ((u-beta)/2 - (b - beta)) }
+	}
+	density := posterior(func(u float64) float64 { return -(misfit(u) + penalty.cost(u, c.v, m)/h) / (se * se) })
 	lower, upper := density.central(p.level, se, 0, beta, b)
 	return Interval{b, se, lower, upper}
 }

@@ -10,7 +10,7 @@ import (
 type posterior func(u float64) float64
 
 // central returns the interval that leaves (1 − level)/2 on either side. The density has its corners and modes at or between
-// the anchors, and scale is at least about its width.
+// the anchors, and scale is at least about its width. Both bounds are NaN if the density is past the precision of a float.
 func (logDensity posterior) central(level, scale float64, anchors ...float64) (lower, upper float64) {
 	const cells = 400 // between one knot and the next
 	knots, peak := logDensity.knots(scale, anchors)
@@ -35,7 +35,11 @@ func (logDensity posterior) central(level, scale float64, anchors ...float64) (l
 		}
 		return edges[k-1] + part*(edges[k]-edges[k-1])
 	}
-	return quantile((1 - level) / 2), quantile((1 + level) / 2)
+	lower, upper = quantile((1-level)/2), quantile((1+level)/2)
+	if width := upper - lower; !(width >= 0) || math.IsInf(width, 0) {
+		return math.NaN(), math.NaN()
+	}
+	return lower, upper
 }
 
 // knots returns the anchors that have any mass near them, between two ends beyond which there is none. peak is the highest of
@@ -49,6 +53,9 @@ func (logDensity posterior) knots(scale float64, anchors []float64) (knots []flo
 	anchors = slices.DeleteFunc(anchors, func(u float64) bool { return logDensity(u) < peak-negligible })
 	slices.Sort(anchors)
 	end := func(from, step float64) float64 {
+		for logDensity(from+step/2) < peak-negligible { // Where the data say next to nothing, the penalty alone sets the width.
+			step /= 2
+		}
 		for logDensity(from+step) > peak-negligible {
 			step *= 2
 		}

@@ -20,11 +20,13 @@ func Int[T int | int64](n T) string {
 // Count returns a number with its noun, as in "1 feature" or "2,000 features".
 func Count(n int, noun string) string { return Int(n) + " " + words.Plural(n, noun) }
 
-// Float writes a number to so many significant digits, or nothing for NaN.
+// Float writes a number to so many significant digits, nothing for NaN, and NA for one that has overflowed.
 func Float(x float64, digits int) string {
 	switch size := math.Abs(x); {
 	case math.IsNaN(x):
 		return ""
+	case math.IsInf(x, 0):
+		return "NA"
 	case x == 0:
 		return "0"
 	case size >= 1e-3 && size < 1e7:
@@ -46,7 +48,7 @@ func P(logP float64) string {
 // Percent writes a share to two significant digits at most.
 func Percent(share float64) string {
 	switch {
-	case math.IsNaN(share):
+	case math.IsNaN(share), math.IsInf(share, 0):
 		return ""
 	case share > 0 && share < 0.001:
 		return "under 0.1%"

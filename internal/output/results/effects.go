@@ -1,13 +1,13 @@
 package results
 
 import (
-	"fmt"
 	"math"
 
 	"widesel/effects"
 	"widesel/internal/engine/glm"
 	"widesel/internal/output/page"
 	"widesel/internal/output/table"
+	"widesel/internal/output/words"
 )
 
 // Effects is the unpenalised refit of a selection.
@@ -76,11 +76,19 @@ func (e effectRows) file() File {
 			lower, upper := limits(row.Effect)
 			out.Text(row.name).Float(row.Beta).Float(row.SE).Float(lower).Float(upper).Float(math.Exp(row.LogP()))
 			if hasRatio {
-				out.Float(math.Exp(row.Beta))
+				out.Float(ratioOf(row.Beta))
 			}
 			out.End()
 		}
 	})
+}
+
+// ratioOf is exp β. It is infinite, and so NA, if that is too large or too small to hold, as for a term on a tiny scale.
+func ratioOf(beta float64) float64 {
+	if ratio := math.Exp(beta); ratio != 0 {
+		return ratio
+	}
+	return math.Inf(1)
 }
 
 // tables are those of the features and of the covariates. The first that has any rows gives the notes.
@@ -104,11 +112,11 @@ func (e effectRows) tables() []page.Table {
 
 // table shows ratios where there are any.
 func (e effectRows) table(title string, rows []effectRow, caption string) page.Table {
-	measure, scale := glm.Kinds[e.Family].Ratio, math.Exp
+	measure, scale := glm.Kinds[e.Family].Ratio, ratioOf
 	if measure == "" {
 		measure, scale = "effect", func(beta float64) float64 { return beta }
 	}
-	t := page.Table{Title: title, Caption: caption, Columns: []string{"term", " " + measure, fmt.Sprintf(" %.6g%% interval", 100*e.Level), " p"}}
+	t := page.Table{Title: title, Caption: caption, Columns: []string{"term", " " + measure, words.Sprintf(" %.6g%% interval", 100*e.Level), " p"}}
 	limits := e.limits()
 	for _, row := range rows[:min(len(rows), page.MaxRows)] {
 		cells := []string{row.name, "NA", "", ""}

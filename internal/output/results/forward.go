@@ -2,7 +2,6 @@ package results
 
 import (
 	"context"
-	"math"
 	"slices"
 	"sort"
 
@@ -135,8 +134,8 @@ type sequenceRecord struct {
 	Selected   int          `json:"selected"`
 	// Decided is false if a longer sequence might have selected more.
 	Decided      bool     `json:"decided"`
-	Sigma        float64  `json:"sigma,omitempty"`
-	PToEnter     float64  `json:"p_to_enter,omitempty"`
+	Sigma        estimate `json:"sigma,omitempty"`
+	PToEnter     estimate `json:"p_to_enter,omitempty"`
 	FVRThreshold float64  `json:"fvr_threshold,omitempty"`
 	PIE          *float64 `json:"pie,omitempty"`
 }
@@ -154,13 +153,13 @@ func (r *forwardResult) record() *sequenceRecord {
 		Rule:         s.Rule,
 		Selected:     r.Size,
 		Decided:      r.Final,
-		Sigma:        r.Sigma,
+		Sigma:        estimate(r.Sigma),
 		FVRThreshold: r.Threshold,
 	}
 	if s.Rule == forward.FSR {
-		rec.PToEnter = min(1, s.Target*float64(1+r.Size)/float64(max(1, m-r.Size)))
+		rec.PToEnter = estimate(min(1, s.Target*float64(1+r.Size)/float64(max(1, m-r.Size))))
 	}
-	if !math.IsNaN(r.PIE) {
+	if isFinite(r.PIE) {
 		rec.PIE = &r.PIE
 	}
 	return rec

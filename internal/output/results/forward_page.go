@@ -11,6 +11,7 @@ import (
 	"widesel/internal/engine/setup"
 	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
+	"widesel/internal/output/words"
 )
 
 func (r *forwardResult) fillPage(ctx context.Context, p *page.Page) error {
@@ -89,7 +90,7 @@ func (r *forwardResult) notes() []string {
 		notes = append(notes, "The false variable rate, the share of the selection that adds nothing to the rest of it, is estimated at "+page.Percent(fvr)+".")
 	}
 	if rec.PIE != nil {
-		notes = append(notes, fmt.Sprintf("The model's instability (PIE) is %.2f. Above about 0.4, a bagged average predicts better.", r.PIE))
+		notes = append(notes, words.Sprintf("The model's instability (PIE) is %.2f. Above about 0.4, a bagged average predicts better.", r.PIE))
 	}
 	return notes
 }

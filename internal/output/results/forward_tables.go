@@ -124,7 +124,7 @@ func (r *forwardResult) summary() string {
 		b.WriteString(", counting loci")
 	}
 	if rec.PToEnter > 0 {
-		fmt.Fprintf(&b, ", which implies a p-to-enter of %.2g", rec.PToEnter)
+		words.Fprintf(&b, ", which implies a p-to-enter of %.2g", rec.PToEnter)
 	}
 	b.WriteString(".\n")
 	if !s.Quadratic {
@@ -132,18 +132,18 @@ func (r *forwardResult) summary() string {
 	}
 	if s.Quadratic || !r.listLoci(&b, r.names) {
 		listTop(&b, "id\t beta\tp", r.Size, func(k int) string {
-			return fmt.Sprintf("%s\t% .4g\t%.2g", words.Printable(r.name(r.Steps[k].Term)), r.Model.Terms[k].Beta, r.Steps[k].P)
+			return words.Sprintf("%s\t% .4g\t%.2g", words.Printable(r.name(r.Steps[k].Term)), r.Model.Terms[k].Beta, r.Steps[k].P)
 		})
 	}
 	listMisses(&b, r.verdict().misses)
 	if r.Threshold > 0 && r.Size > 0 {
-		fmt.Fprintf(&b, "  Their false variable rate is estimated at %.2g (threshold %g).\n", r.Steps[r.Size-1].FVR, r.Threshold)
+		words.Fprintf(&b, "  Their false variable rate is estimated at %.2g (threshold %g).\n", r.Steps[r.Size-1].FVR, r.Threshold)
 	}
 	if r.Bag != nil {
 		fmt.Fprintf(&b, "  The average over %s has %s.\n", words.Count(s.Bags, "bootstrap sample"), words.Count(len(r.Bag.Terms), "term"))
 	}
 	if rec.PIE != nil {
-		fmt.Fprintf(&b, "  PIE is %.2f; above about 0.4, the average from --bag predicts better than this model.\n", r.PIE)
+		words.Fprintf(&b, "  PIE is %.2f; above about 0.4, the average from --bag predicts better than this model.\n", r.PIE)
 	}
 	return b.String()
 }

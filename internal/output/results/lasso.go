@@ -162,10 +162,10 @@ func (r *lassoResult) effectRows() effectRows {
 
 // pathRecord is a path's part of run.json.
 type pathRecord struct {
-	Steps     int     `json:"steps"`
-	End       string  `json:"end"`
-	EndReason string  `json:"end_reason"`
-	LambdaMax float64 `json:"lambda_max"`
+	Steps     int      `json:"steps"`
+	End       string   `json:"end"`
+	EndReason string   `json:"end_reason"`
+	LambdaMax estimate `json:"lambda_max"`
 	// LastSelected is the number of features at the last step.
 	LastSelected int `json:"last_selected"`
 	// Balanced reports that penalty factors were raised for the features with wide tails.
@@ -213,7 +213,7 @@ func (r *lassoResult) record() *pathRecord {
 		Steps:        len(path.Steps),
 		End:          ends[path.End].name,
 		EndReason:    path.End.String(),
-		LambdaMax:    path.LambdaMax,
+		LambdaMax:    estimate(path.LambdaMax),
 		LastSelected: len(path.Steps[len(path.Steps)-1].Selected),
 		choiceRecord: *r.choice(r.Chosen),
 		ChosenBy:     r.Select,

@@ -174,7 +174,7 @@ func (r *lassoResult) sentence(index int, verb string) string {
 	if r.pastTarget(index) {
 		return selected + ": a model of the trait, not a list of discoveries."
 	}
-	return fmt.Sprintf("%s, with %s expected to be noise (mFDR %.2g).", selected, amount(float64(c.EF), "feature"), c.MFDR)
+	return words.Sprintf("%s, with %s expected to be noise (mFDR %.2g).", selected, amount(float64(c.EF), "feature"), c.MFDR)
 }
 
 func (r *lassoResult) shuffled() string {
@@ -191,9 +191,9 @@ func (r *lassoResult) listTop(b *strings.Builder) {
 	}
 	listTop(b, header, len(order), func(k int) string {
 		c, local := r.Step.Selected[order[k]], r.Locals[order[k]]
-		row := fmt.Sprintf("%s\t% .4g\t% .2f", words.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z)
+		row := words.Sprintf("%s\t% .4g\t% .2f", words.Printable(r.names.of(int32(c.Feature))), c.Beta, local.Z)
 		if !r.isAdaptive() {
-			row += fmt.Sprintf("\t%.2g", local.MFDR)
+			row += words.Sprintf("\t%.2g", local.MFDR)
 		}
 		return row
 	})

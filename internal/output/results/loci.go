@@ -251,7 +251,7 @@ func (t *Trait) lociLines(b *strings.Builder, rate string) {
 			fmt.Fprintf(b, "  %s in %s. %s\n", subject, words.Count(rec.Loci, "locus"), looseWords)
 			return
 		}
-		fmt.Fprintf(b, "  %s in %s, with %s expected to be noise (%s among loci %.2g).\n",
+		words.Fprintf(b, "  %s in %s, with %s expected to be noise (%s among loci %.2g).\n",
 			subject, words.Count(rec.Loci, "locus"), amount(float64(rec.EF), "locus"), rate, rec.Rate)
 	}
 }
@@ -274,7 +274,7 @@ func (t *Trait) listLoci(b *strings.Builder, n names) bool {
 		if l.Place.HasPlace() {
 			place = fmt.Sprintf("%s:%d", words.Printable(l.Place.Chrom), l.Place.Pos)
 		}
-		row := fmt.Sprintf("%s\t%s\t% .2f\t%d", words.Printable(n.of(l.lead())), place, l.Z, len(l.Locus))
+		row := words.Sprintf("%s\t%s\t% .2f\t%d", words.Printable(n.of(l.lead())), place, l.Z, len(l.Locus))
 		if all.Mapped {
 			row += "\t" + l.setSizes()
 		}

@@ -9,6 +9,7 @@ import (
 
 	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
+	"widesel/internal/output/words"
 )
 
 // addLoci gives a page the loci, where they say more than the features do.
@@ -77,7 +78,7 @@ func (t *Trait) credibleTable(n names) page.Table {
 			}
 			var likeliest []string
 			for _, c := range set[:min(len(set), shown)] {
-				likeliest = append(likeliest, fmt.Sprintf("%s (%.2f)", page.Clip(22, n.of(int32(c.Feature))), c.PIP))
+				likeliest = append(likeliest, words.Sprintf("%s (%.2f)", page.Clip(22, n.of(int32(c.Feature))), c.PIP))
 			}
 			table.Rows = append(table.Rows, []string{page.Int(k + 1), page.Int(number + 1), page.Int(len(set)), strings.Join(likeliest, ", ")})
 		}

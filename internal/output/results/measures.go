@@ -49,7 +49,7 @@ func recordMeasures(j *accuracy.Judgement) *measuresRecord {
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
-func hasGain(m accuracy.Measure) bool { return isFinite(m.GainLower + m.GainUpper) }
+func hasGain(m accuracy.Measure) bool { return isFinite(m.Gain + m.GainLower + m.GainUpper) }
 
 // estimated returns the measures that have a value.
 func estimated(j *accuracy.Judgement) (measures []accuracy.Measure) {

@@ -1,9 +1,8 @@
 package results
 
 import (
-	"fmt"
-
 	"widesel/internal/engine/setup"
+	"widesel/internal/output/words"
 )
 
 // MixedRecord is a mixed model's part of run.json. A figure that was not estimated is left out.
@@ -26,15 +25,15 @@ func NewMixedRecord(m *setup.Mixed) *MixedRecord {
 
 // sentence is for the summary and the report.
 func (m *MixedRecord) sentence() string {
-	text := fmt.Sprintf("A mixed model allows for relatives, with a heritability of %.2f", m.Heritability)
+	text := words.Sprintf("A mixed model allows for relatives, with a heritability of %.2f", m.Heritability)
 	switch {
 	case m.NullHeritability == nil:
 		return text + ", as given."
 	case *m.NullHeritability != m.Heritability:
-		text += fmt.Sprintf(" beside the strongest features, and %.2f without them", *m.NullHeritability)
+		text += words.Sprintf(" beside the strongest features, and %.2f without them", *m.NullHeritability)
 	}
 	if m.SE != nil {
-		text += fmt.Sprintf(" (standard error %.2g)", *m.SE)
+		text += words.Sprintf(" (standard error %.2g)", *m.SE)
 	}
 	return text + "."
 }

@@ -3,7 +3,6 @@ package results
 import (
 	"encoding/json"
 	"io"
-	"math"
 	"time"
 
 	"widesel/internal/input/study"
@@ -49,7 +48,7 @@ type TraitRecord struct {
 	Covariates int    `json:"covariates"`
 	// Tails is "saddlepoint" or "normal". TailExcess is what made that choice, if the user did not.
 	Tails      string          `json:"tails,omitempty"`
-	TailExcess float64         `json:"tail_excess,omitempty"`
+	TailExcess estimate        `json:"tail_excess,omitempty"`
 	Dropped    map[string]int  `json:"dropped,omitempty"`
 	Path       *pathRecord     `json:"path,omitempty"`
 	Sequence   *sequenceRecord `json:"sequence,omitempty"`
@@ -67,11 +66,11 @@ type TraitRecord struct {
 	headline headline
 }
 
-// estimate is a number that is NaN where there is none, which is null in JSON.
+// estimate is a number that is null in JSON unless it is finite.
 type estimate float64
 
 func (e estimate) MarshalJSON() ([]byte, error) {
-	if math.IsNaN(float64(e)) {
+	if !isFinite(float64(e)) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(e))

@@ -8,10 +8,10 @@ package results
 
 import (
 	"context"
-	"fmt"
 	"io"
 
 	"widesel/internal/output/page"
+	"widesel/internal/output/words"
 )
 
 // Output is all that is said of one trait.
@@ -57,4 +57,4 @@ const ReportEnding = "report.html"
 // warnings collects those about a result.
 type warnings []string
 
-func (w *warnings) addf(format string, args ...any) { *w = append(*w, fmt.Sprintf(format, args...)) }
+func (w *warnings) addf(format string, args ...any) { *w = append(*w, words.Sprintf(format, args...)) }

@@ -194,7 +194,7 @@ func (r *screenResult) summary() string {
 	if !r.listLoci(&b, r.names) {
 		listTop(&b, "id\tp\tq", rec.Selected, func(k int) string {
 			test := r.best[k]
-			return fmt.Sprintf("%s\t%.2g\t%.2g", words.Printable(r.names.of(int32(test.Feature))), math.Exp(test.LogP), test.Q)
+			return words.Sprintf("%s\t%.2g\t%.2g", words.Printable(r.names.of(int32(test.Feature))), math.Exp(test.LogP), test.Q)
 		})
 	}
 	listMisses(&b, r.verdict().misses)

@@ -8,6 +8,7 @@ import (
 	"widesel/internal/engine/tail"
 	"widesel/internal/output/chart"
 	"widesel/internal/output/page"
+	"widesel/internal/output/words"
 )
 
 func (r *screenResult) fillPage(_ context.Context, p *page.Page) error {
@@ -41,7 +42,7 @@ func (r *screenResult) fillPage(_ context.Context, p *page.Page) error {
 	}
 	inflation := tail.ChiSquareQuantile(r.medianLogP()) / tail.ChiSquareQuantile(math.Log(0.5))
 	qq := page.Figure{Title: "Observed against expected p-values", Chart: s.quantiles(len(r.Tests), rec.Tested),
-		Caption: fmt.Sprintf("Real effects lift the right end alone. The median statistic is %.2f times that of noise; well above 1, it points to "+
+		Caption: words.Sprintf("Real effects lift the right end alone. The median statistic is %.2f times that of noise; well above 1, it points to "+
 			"population structure, relatedness or very many small effects.", inflation)}
 	qq.Wide = true
 	p.Figures = append(p.Figures, qq)

@@ -6,7 +6,7 @@ import (
 )
 
 func (t *Trait) recordTails(c family.TailChoice) {
-	t.Record.Tails, t.Record.TailExcess = c.Tails.String(), c.Excess
+	t.Record.Tails, t.Record.TailExcess = c.Tails.String(), estimate(c.Excess)
 }
 
 // times says how far out normal tails are.

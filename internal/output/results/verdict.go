@@ -33,12 +33,12 @@ const mostMisses = 5
 
 // amount writes an expected number with its noun, so that 0.22 cannot be read as a share.
 func amount(x float64, noun string) string {
-	number := fmt.Sprintf("%.2g", x)
+	number := words.Sprintf("%.2g", x)
 	switch {
 	case x < 0.01:
 		number = "under 0.01"
 	case x >= 10:
-		number = fmt.Sprintf("%.0f", x)
+		number = words.Sprintf("%.0f", x)
 	}
 	if number == "1" {
 		return "1 " + noun

@@ -79,9 +79,9 @@ func (t *Writer) Flag(set bool) *Writer {
 	return t.Int(0)
 }
 
-// Float adds a number, or NA for NaN.
+// Float adds a number, or NA if it is not finite.
 func (t *Writer) Float(x float64) *Writer {
-	if math.IsNaN(x) {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
 		return t.Text("")
 	}
 	t.row = append(strconv.AppendFloat(t.row, x+0, 'g', digits, 64), '\t') // adding 0 turns −0 into 0

@@ -22,8 +22,8 @@ func TestTextStaysText(t *testing.T) {
 
 func TestNumbers(t *testing.T) {
 	var b strings.Builder
-	New(&b, "x").Float(1.0 / 3).Float(math.Copysign(0, -1)).Float(-2.5e-300).Int(-4).Flag(true).End()
-	if want := "x\n0.333333333333\t0\t-2.5e-300\t-4\t1\n"; b.String() != want {
+	New(&b, "x").Float(1.0 / 3).Float(math.Copysign(0, -1)).Float(-2.5e-300).Int(-4).Flag(true).Float(math.Inf(1)).Float(math.Inf(-1)).End()
+	if want := "x\n0.333333333333\t0\t-2.5e-300\t-4\t1\tNA\tNA\n"; b.String() != want {
 		t.Errorf("got %q", b.String())
 	}
 }

@@ -1,4 +1,4 @@
-// Package words puts counts and the user's names in the forms that messages, file names and shells need.
+// Package words puts numbers and the user's names in the forms that messages, file names and shells need.
 // It imports nothing of this module.
 package words
 
