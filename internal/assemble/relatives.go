@@ -55,7 +55,7 @@ func (t *Traits) kinship(ctx context.Context, trait *study.Trait, background *Ba
 	case t.relatives.Mixed:
 		k, err = kinship.OfFeatures(ctx, t.job, background.View)
 	default:
-		k, err = t.kinshipOfFile(ctx, trait, view)
+		k, err = t.kinshipOfFile(ctx, trait, background)
 	}
 	if err != nil {
 		return nil, t.explain(err, trait)
@@ -65,7 +65,11 @@ func (t *Traits) kinship(ctx context.Context, trait *study.Trait, background *Ba
 }
 
 // kinshipOfFile returns the matrix of --grm, and warns of all that it took to use it.
-func (t *Traits) kinshipOfFile(ctx context.Context, trait *study.Trait, view *design.View) (k *kinship.Matrix, err error) {
+func (t *Traits) kinshipOfFile(ctx context.Context, trait *study.Trait, background *Background) (k *kinship.Matrix, err error) {
+	view := t.latest.view
+	if background != nil {
+		view = background.View
+	}
 	var done kinship.Mending
 	if t.hasSparseFile() {
 		k, done, err = kinship.OfThresholded(ctx, t.job, view, t.entries(trait.Rows))
@@ -85,7 +89,7 @@ func (t *Traits) kinshipOfFile(ctx context.Context, trait *study.Trait, view *de
 	}
 	if done.Ridge > 0 {
 		t.warn(fmt.Sprintf(far+"The features do not show the same relatives, so up to %g is added to its diagonal, and p-values and error rates "+
-			"may be several times too low: give DATA with variants from the whole genome", t.relatives.GRM, done.Ridge))
+			"may be several times too low: give DATA with variants from the whole genome, or --pcs with such a --background", t.relatives.GRM, done.Ridge))
 	} else if k.Repair > 0 {
 		t.warn(fmt.Sprintf("%s (--grm) is not quite positive semi-definite, so up to %g is added to the diagonal of the families at fault", t.relatives.GRM, k.Repair))
 	}
