@@ -124,7 +124,10 @@ func (r *ranking) splitByRelatives() {
 		}
 		return sum
 	}
-	for step := 0; step < furthest && r.split(relatives, 1); step++ {
+	for range furthest {
+		if !r.split(relatives, 1) {
+			return
+		}
 	}
 }
 
