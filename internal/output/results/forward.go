@@ -38,7 +38,7 @@ func ForForward(t *Trait, fit Forward) *Output {
 	t.Record.Sequence = r.record()
 	t.recordTails(fit.TailChoice)
 	v := r.verdict()
-	t.recordLoci(func(feature int) float64 {
+	t.recordLoci(v.noise, func(feature int) float64 {
 		return r.noiseUpTo(slices.IndexFunc(r.Steps, func(s forward.Step) bool { return alone(s.Term) == int32(feature) }))
 	})
 	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: v, method: "forward selection", findings: r.summary(), fillPage: r.fillPage}

@@ -61,7 +61,7 @@ func ForLasso(t *Trait, fit Lasso) *Output {
 	if !r.isAdaptive() {
 		t.recordTails(fit.TailChoice)
 	}
-	t.recordLoci(r.noiseAtEntry)
+	t.recordLoci(r.noiseAmongLoci(r.Chosen), r.noiseAtEntry)
 	o := &Output{Warnings: r.warnings(), Files: r.files(), trait: t, names: r.names, verdict: r.verdict(), method: r.pathName() + " path",
 		findings: r.summary(), fillPage: r.fillPage}
 	return o.complete(r.strongestFirst())
@@ -73,13 +73,15 @@ func (r *lassoResult) noiseAtEntry(feature int) float64 {
 	for k > 0 && betaOf(r.Path.Steps[k-1].Selected, int32(feature)) != 0 {
 		k--
 	}
-	if r.Rate(k).MFDR >= 1 { // That step's EF is capped.
-		k = r.Chosen
-	}
-	if k < len(r.Result.Loci) {
+	return r.noiseAmongLoci(k)
+}
+
+// noiseAmongLoci returns the number of false loci that are expected at a step.
+func (r *lassoResult) noiseAmongLoci(k int) float64 {
+	if k >= 0 && k < len(r.Result.Loci) {
 		return r.Result.Loci[k].EF
 	}
-	return r.Rate(k).EF
+	return float64(r.choice(k).EF)
 }
 
 // decidingRate returns the rate of a step that the target is for.

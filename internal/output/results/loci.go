@@ -117,13 +117,16 @@ func (r *lociRecord) tooLoose() bool { return r.Rate > 0.5 && !r.Counted && r.Lo
 
 const looseWords = "Many of those may be noise; --count loci holds the target among them."
 
-// recordLoci numbers them, and adds them to the record. noiseAt gives the number of false loci that would be expected, were the
-// selection only just generous enough for a feature. A locus is judged by its best feature, and the selection by its weakest locus.
-func (t *Trait) recordLoci(noiseAt func(feature int) float64) {
+// recordLoci numbers them, and adds them to the record. expected is the number of false ones that the selection's threshold allows.
+// noiseAt gives the same for the threshold that would just admit a feature.
+//
+// Only a doubtful locus can be one of those. It is judged by its best feature, and counts in full unless noise would reach that
+// in under 5% of studies.
+func (t *Trait) recordLoci(expected float64, noiseAt func(feature int) float64) {
 	if t.Loci.Skipped {
 		return
 	}
-	noise := 0.0
+	doubtful := 0.0
 	t.Loci.numbers = map[int32]int{}
 	for k, locus := range t.Loci.List {
 		least := math.Inf(1)
@@ -131,10 +134,10 @@ func (t *Trait) recordLoci(noiseAt func(feature int) float64) {
 			t.Loci.numbers[int32(feature)] = k + 1
 			least = min(least, noiseAt(feature))
 		}
-		noise = max(noise, least)
+		doubtful += min(1, least/familyWise)
 	}
 	count := len(t.Loci.List)
-	noise = min(noise, float64(count))
+	noise := min(expected, doubtful)
 	t.Record.Loci = &lociRecord{Loci: count, EF: estimate(noise), Rate: estimate(noise / float64(max(count, 1))), Counted: t.Loci.Counted}
 	if t.Loci.Mapped {
 		t.Record.Loci.Sets = new(int)

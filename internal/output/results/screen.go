@@ -65,7 +65,7 @@ func ForScreen(t *Trait, fit Screen) *Output {
 	t.recordTails(fit.TailChoice)
 	r.names = r.nameFeatures(slices.Clone(t.View.Features))
 	v := r.verdict()
-	t.recordLoci(func(feature int) float64 {
+	t.recordLoci(v.noise, func(feature int) float64 {
 		at, _ := slices.BinarySearch(t.View.Features, int32(feature))
 		return math.Exp(r.Tests[at].LogP) * float64(t.Record.Screen.Tested)
 	})
