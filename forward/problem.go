@@ -252,7 +252,7 @@ func (p *problem) refit(ctx context.Context, ids []int32) (Model, *glm.State, er
 		return Model{}, nil, err
 	}
 	fit := glm.NewState(p.trait.Loss)
-	basis := glm.NewBasis(fit.Shape, columns)
+	basis := glm.NewBasis(fit, columns)
 	theta := make([]float64, len(basis.Columns))
 	fit.Maximise(basis.Columns, theta) // the sequence has shown that this converges
 	intercept, beta := basis.Coefficients(theta)

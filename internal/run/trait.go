@@ -107,12 +107,15 @@ func (t *trait) dropCovariates(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	among := "among the trait's samples"
+	if t.As(t.Family).Strata != nil {
+		among = "within each stratum"
+	}
 	var kept []study.Covariate
 	for k := range len(t.Covariates) + len(t.View.Forced) {
 		switch {
 		case !slices.Contains(basis.Kept, k):
-			t.warnf("covariate %s is dropped: among the trait's samples it is constant, or collinear with the covariates before it",
-				t.CovariateName(k))
+			t.warnf("covariate %s is dropped: %s it is constant, or collinear with the covariates before it", t.CovariateName(k), among)
 		case k < len(t.Covariates):
 			kept = append(kept, t.Covariates[k])
 		}

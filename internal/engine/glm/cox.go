@@ -34,7 +34,28 @@ func newCox(o Outcome, weights []float64) *cox {
 		}
 	}
 	c.timeline, c.times = newTimeline(o, c.counted)
+	if weights != nil {
+		c.shape.Origin = c.leastDeviance()
+	}
 	return c
+}
+
+// leastDeviance is approached as those who die at each time come to share all of its hazard, with equal η:
+//
+//	2 Σ_k d_k log d_k
+//
+// For a time with m events, Efron's method adds to log d_k the mean of log(1 − l/m), over l from 0 to m − 1.
+func (t *timeline) leastDeviance() (least float64) {
+	for _, d := range t.deaths[1:] {
+		least += 2 * d * math.Log(d)
+	}
+	for _, tie := range t.ties {
+		m := float64(len(tie.dead))
+		for l := range tie.dead {
+			least += 2 * t.deaths[tie.time] * math.Log1p(-float64(l)/m) / m
+		}
+	}
+	return least
 }
 
 // numbered replaces labels with their places in order.

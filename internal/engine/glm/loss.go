@@ -19,7 +19,7 @@ type Loss interface {
 	// ScoreVariances returns the variance of each sample's score, up to a common factor, given the model's columns
 	// but not the sample's own outcome. span is an orthonormal basis of those columns.
 	ScoreVariances(s *State, span *Frame) []float64
-	// Saturation is given the deviance with no covariates, and that with them. It returns the deviance below which
+	// Saturation is given the deviance with no covariates, and that with them, both less the Origin. It returns that below which
 	// a fit is saturated, and whether the covariates alone leave nothing to explain.
 	Saturation(empty, adjusted float64) (limit float64, perfect bool)
 }
@@ -40,6 +40,9 @@ type Shape struct {
 	// Perfect is the share of the null deviance below which a fit has nothing left to explain. It is 0 if only
 	// infinite coefficients could get there.
 	Perfect float64
+	// Origin is the deviance from which a fit's is measured, and under which none can be. It is 0 except for a partial
+	// likelihood with weights, whose deviance may even be negative.
+	Origin float64
 	// Weighted is set if the samples have weights. Error rates must then rest on how much the scores are seen to vary.
 	Weighted bool
 	// Strata, if not nil, numbers from 0 the groups of samples in each of which a constant added to η changes nothing.

@@ -14,7 +14,7 @@ type Ending int
 
 // The endings.
 const (
-	Converged Ending = iota // the deviance settled to 1e-10 of itself
+	Converged Ending = iota // the deviance settled to 1e-10 of its magnitude
 	Diverging               // it did, but a few samples are fitted perfectly, and a coefficient would grow for ever
 	Failed
 )
@@ -51,7 +51,7 @@ func (s *State) Maximise(columns [][]float64, theta []float64) Ending {
 		for j := range theta {
 			theta[j] += size * step[j]
 		}
-		if math.Abs(before-s.Deviance) > 1e-10*s.Deviance {
+		if math.Abs(before-s.Deviance) > 1e-10*s.Magnitude() {
 			continue
 		}
 		switch {
@@ -79,12 +79,12 @@ func (s *State) newtonStep(columns, weighted [][]float64) []float64 {
 // size taken, or 0 if none would do, and whether the last size that it refused made the deviance overflow.
 func (s *State) backtrack(direction []float64, size float64) (taken float64, overflowed bool) {
 	const maxHalvings = 40
-	ceiling := s.Deviance * (1 + 1e-12)
+	ceiling := s.Magnitude() * (1 + 1e-12)
 	start := append([]float64(nil), s.Eta...)
 	for range maxHalvings + 1 {
 		vec.Add(s.Eta, size, direction)
 		s.Update()
-		if s.Deviance <= ceiling {
+		if s.Magnitude() <= ceiling {
 			return size, overflowed
 		}
 		overflowed = math.IsInf(s.Deviance, 1)

@@ -2,6 +2,7 @@ package glm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -77,9 +78,9 @@ func FitNull(outcome Outcome, covariates [][]float64) (*Null, error) {
 }
 
 // fit reports whether the covariates fit perfectly, or would if their coefficients could grow without bound.
-func (m *Null) fit() (perfect bool) {
-	m.Basis = NewBasis(m.Loss.Shape(), m.Covariates)
+func (m *Null) fit() bool {
 	m.Fit = NewState(m.Loss)
+	m.Basis = NewBasis(m.Fit, m.Covariates)
 	m.Theta = make([]float64, len(m.Basis.Columns))
 	m.Empty = m.Fit.Deviance
 	ending := Converged
@@ -87,12 +88,16 @@ func (m *Null) fit() (perfect bool) {
 		ending = m.Fit.Maximise(m.Basis.Columns, m.Theta)
 	}
 	m.Diverges = ending == Diverging
-	m.Saturation, perfect = m.Loss.Saturation(m.Empty, m.Fit.Deviance)
+	limit, perfect := m.Loss.Saturation(m.Empty-m.Fit.Origin, m.Fit.Unexplained())
+	m.Saturation = m.Fit.Origin + limit
 	return perfect || ending == Failed && !m.Fit.Quadratic
 }
 
 // blame finds the covariate behind a perfect fit.
 func (m *Null) blame() error {
+	if len(m.Covariates) == 0 {
+		return errors.New("the outcome has nothing left to explain, even without covariates: check any offset and weights")
+	}
 	perfect := func(covariates [][]float64) bool {
 		return (&Null{Loss: m.Loss, Covariates: covariates}).fit()
 	}
@@ -102,7 +107,7 @@ func (m *Null) blame() error {
 		}
 	}
 	k := 0
-	for !perfect(m.Covariates[:k+1]) {
+	for k+1 < len(m.Covariates) && !perfect(m.Covariates[:k+1]) {
 		k++
 	}
 	return &PerfectFitError{k, false}

@@ -65,7 +65,7 @@ func (m *Null) Refit(ctx context.Context, from *State, t Terms) (*Refit, error) 
 // the deviance settles while some coefficients keep moving. Where all are, it never settles.
 func (r *Refit) maximise(ctx context.Context, s *State, t Terms) error {
 	const maxSteps, longestStep = 60, 5
-	start := s.Deviance
+	start := s.Unexplained()
 	for range maxSteps {
 		score, err := t.Products(ctx, s.Score)
 		if err != nil {
@@ -86,7 +86,7 @@ func (r *Refit) maximise(ctx context.Context, s *State, t Terms) error {
 		before := s.Deviance
 		size, _ := s.backtrack(direction, min(1, max(longestStep, floats.Norm(s.Eta, math.Inf(1))/2)/change))
 		floats.AddScaled(r.Change, size, step)
-		if change > 0.1 && before-s.Deviance <= 1e-9*s.Deviance {
+		if change > 0.1 && before-s.Deviance <= 1e-9*s.Magnitude() {
 			for j := range step {
 				r.Diverges[j] = math.Abs(step[j]) > 1e-5*change
 			}
@@ -95,7 +95,7 @@ func (r *Refit) maximise(ctx context.Context, s *State, t Terms) error {
 		if size == 0 && change < 1e-3 { // Rounding hides so small a gain.
 			return nil
 		}
-		if size == 0 || s.Perfect == 0 && s.Deviance < 1e-6*start {
+		if size == 0 || s.Perfect == 0 && s.Unexplained() < 1e-6*start {
 			break
 		}
 		if err := r.refactor(ctx, s, t); err != nil {

@@ -47,6 +47,12 @@ func (s *State) Clone() *State {
 // Update evaluates the loss at Eta.
 func (s *State) Update() { s.Loss.Evaluate(s) }
 
+// Unexplained returns the deviance that a perfect fit would remove. Shares of the deviance are shares of this.
+func (s *State) Unexplained() float64 { return s.Deviance - s.Origin }
+
+// Magnitude returns the deviance, raised if need be to Unexplained + |Origin|. Tolerances for rounding are shares of this.
+func (s *State) Magnitude() float64 { return s.Deviance - 2*min(s.Origin, 0) }
+
 // Dispersion is that of the loss, at this state.
 func (s *State) Dispersion(freedom int) float64 { return s.Loss.Dispersion(s, freedom) }
 

@@ -168,6 +168,10 @@ func (t *Trait) WithOutcome(outcome glm.Outcome, covariates [][]float64) (_ *Tra
 
 // CovariateBasis spans a trait's covariates, followed by the view's forced features.
 func CovariateBasis(ctx context.Context, view *design.View, trait family.Trait) (*glm.Basis, error) {
+	outcome := glm.OutcomeOf(trait)
+	if err := outcome.Validate(view.Samples()); err != nil {
+		return nil, err
+	}
 	all, err := glm.WithFeatures(ctx, trait.Covariates, view, view.Forced)
-	return glm.NewBasis(glm.Shape{Samples: view.Samples()}, all), err
+	return glm.NewBasis(glm.NewState(glm.NewLoss(outcome)), all), err
 }

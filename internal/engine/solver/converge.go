@@ -118,9 +118,10 @@ func (w *workingSet) fixedPointIteration() iteration {
 	}
 }
 
-// objective is deviance/(2n) plus the penalty, at the proposed coefficients, whose state must be current.
+// objective is deviance/(2n) plus the penalty, at the proposed coefficients, whose state must be current. It is never
+// negative, so a ceiling can be a multiple of it.
 func (w *workingSet) objective() float64 {
-	total := w.state.Deviance / float64(2*w.View.Samples())
+	total := w.state.Magnitude() / float64(2*w.View.Samples())
 	for _, c := range w.active {
 		total += w.penalty.cost(c.proposed, c.v, c.m)
 	}

@@ -115,7 +115,7 @@ func (m *model) add(t trial) (step Step, end End) {
 		ending = state.Maximise(next.span.Z[len(next.span.Z)-len(next.theta):], next.theta)
 	}
 
-	unexplained := state.Deviance / m.null.Fit.Deviance
+	unexplained := state.Unexplained() / m.null.Fit.Unexplained()
 	switch {
 	case state.Perfect > 0 && unexplained < state.Perfect:
 		end = PerfectFit
@@ -125,7 +125,7 @@ func (m *model) add(t trial) (step Step, end End) {
 		end = NoFreedom
 	}
 	*m = next
-	step.Deviance = max(state.Deviance, 0)
+	step.Deviance = max(state.Deviance, state.Origin)
 	step.Diverges = ending == glm.Diverging
 	return step, end
 }

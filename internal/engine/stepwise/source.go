@@ -84,7 +84,7 @@ func (s *source) bound(ctx context.Context, threads int, r *round, frame nested,
 		for j, id := range ids {
 			s.floorAfter[id] = floors[j]
 			s.contested[id] = contested[j]
-			s.nextGain[id] = float32(gainBound(products[j], floors[j], n) / divisors[j] / after.Deviance)
+			s.nextGain[id] = float32(gainBound(products[j], floors[j], n) / divisors[j] / after.Magnitude())
 		}
 	})
 }

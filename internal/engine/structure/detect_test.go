@@ -105,7 +105,7 @@ func TestComponentsAsCovariatesLeaveNothingToDetect(t *testing.T) {
 		t.Fatal(err)
 	}
 	for k, want := range map[int]bool{0: true, 1: true, 2: false, 10: false} {
-		frame := glm.NewBasis(glm.Shape{Samples: 800, HasIntercept: true}, vectors[:k]).Frame
+		frame := glm.NewBasis(&glm.State{Shape: glm.Shape{Samples: 800, HasIntercept: true}}, vectors[:k]).Frame
 		if got := detect(t, view, frame, chromosomes(made)); got.Found != want {
 			t.Errorf("with %d components: %+v", k, got)
 		}
