@@ -131,21 +131,18 @@ func TestShrinkingResidualsDoNotPassNoise(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it takes many fits")
 	}
-	rng, dips := rand.New(rand.NewPCG(4, 0)), 0
+	rng := rand.New(rand.NewPCG(4, 0))
 	for range 5 {
 		d := withCauses(rng, 120, nil)
 		for range 400 {
 			d.columns = append(d.columns, normals(rng, 120))
 		}
 		r := d.fit(t, mfdr.Settings{Path: lasso.Settings{Penalty: lasso.MCP}, Permutations: 10, PermuteResiduals: true, Target: 0.15})
-		if r.Permuted[len(r.Permuted)-1].MFDR <= 0.15 {
-			dips++
+		if last := r.Permuted[len(r.Permuted)-1]; last.MFDR < 0.5 {
+			t.Errorf("the rate falls back to %g", last.MFDR)
 		}
 		if selected := len(r.Path.Steps[r.Chosen].Selected); selected > 3 {
 			t.Errorf("%d features are selected from pure noise", selected)
 		}
-	}
-	if dips == 0 {
-		t.Error("no rate fell back, so nothing was tested")
 	}
 }

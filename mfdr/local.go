@@ -16,7 +16,8 @@ import (
 // Local is the evidence for one selected feature. Both numbers are NaN if nothing is left to estimate σ from.
 type Local struct {
 	// Z is the feature's score given the rest of the fit. It is standard normal for a noise feature: under
-	// saddlepoint tails it is the normal deviate with the same tail.
+	// saddlepoint tails it is the normal deviate with the same tail. At an overfitted step, whose [Rate] is 1, it is
+	// the score given the latest step that is trusted.
 	Z float64
 	// MFDR is the chance that a feature with such a Z is noise, judged from the Z of all features.
 	MFDR float64
@@ -30,6 +31,13 @@ func (r *Result) Local(ctx context.Context, index int) ([]Local, error) {
 		return nil, nil
 	}
 	key := fmt.Sprintf("local-%d-%08x", index+1, crc32.ChecksumIEEE(fmt.Append(nil, step.IDs)))
+	scored, err := r.scoredAt(ctx, fit, index)
+	if err != nil {
+		return nil, err
+	}
+	if scored != step {
+		key += fmt.Sprintf("-at-%08x", crc32.ChecksumIEEE(fmt.Append(nil, scored.Lambda)))
+	}
 	return job.Do(fit.Job, fit.ByTails(key), func(job.Job) ([]Local, error) { return r.local(ctx, fit, index) })
 }
 

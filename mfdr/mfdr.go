@@ -122,7 +122,8 @@ type Result struct {
 type Rate struct {
 	// EF is the expected number of noise features selected, capped at the number selected.
 	EF float64
-	// MFDR is EF over the number selected, or 0 if nothing is.
+	// MFDR is EF over the number selected, or 0 if nothing is. It is 1 at a step of MCP or SCAD that is overfitted: one that has
+	// halved the variance of the scores, by no more than noise could.
 	MFDR float64
 }
 
@@ -211,6 +212,9 @@ func (s Settings) fit(ctx context.Context, t *setup.Trait, end ending) (_ *Resul
 	if err == nil && s.Permutations > 0 {
 		r.Permuted, r.Unconverged, err = permuter.rates(ctx, fit)
 	}
+	if err == nil {
+		err = r.capOverfitted(ctx, fit)
+	}
 	if err == nil && s.Loci != nil {
 		r.Loci, err = r.amongLoci(ctx, fit, permuter.loci)
 	}
@@ -252,8 +256,8 @@ func unknownRates(_ context.Context, fit *solver.Fitted) ([]Rate, error) {
 
 // choose takes the last step that meets the target. Rates are not monotone, so it may follow some that do not.
 //
-// Shuffled residuals are the exception. Once a fit is taking up noise its residuals shrink, above all under
-// MCP, and refits to them select less and less. A fall in the rate after that means nothing.
+// Shuffled residuals are the exception. Once a fit is taking up noise its residuals shrink, under any penalty
+// and before it is overfitted, and refits to them select less and less. A fall in the rate after that means nothing.
 func (r *Result) choose(target float64) {
 	r.Chosen = -1
 	for k, step := range r.Path.Steps {

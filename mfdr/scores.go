@@ -41,7 +41,11 @@ func (r *Result) Scores(ctx context.Context, index int) ([]float64, error) {
 	if latest.z != nil && latest.index == index {
 		return latest.z, nil
 	}
-	z, err := scores(ctx, fit, &fit.Steps[index], r.settings.Sigma)
+	step, err := r.scoredAt(ctx, fit, index)
+	if err != nil {
+		return nil, err
+	}
+	z, err := scores(ctx, fit, step, r.settings.Sigma)
 	if z == nil {
 		return nil, err
 	}

@@ -50,6 +50,11 @@ var studies = []struct {
 	{"weights", defaultRates(scansOf("sampling weights", 20, "normal, log-normal, 5% cases, survival"), scansOf("precision weights", 20, "normal"),
 		scansOf("weights by ancestry", 20, "normal, 5% cases"), scansOf("weights by outcome", 20, "50% cases"), scansOf("sampling weights", 0, "normal"))},
 	{"offsets", defaultRates(scansOf("offset", 20, "5% cases, overdispersed, survival"), scansOf("strata, entry, Efron", 20, "survival, 5% events"))},
+	{"saturation-50", nullRates(50, 300, smallTraits, everyPenalty)}, {"saturation-100", nullRates(100, 300, smallTraits, everyPenalty)},
+	{"saturation-narrow", nullRates(50, 30, smallTraits, everyPenalty)},
+	{"saturation-options", nullRates(100, 300, "normal; 10 cases; survival, strata",
+		"lasso, long path; MCP, long path; MCP, 10 steps; MCP, normal tails; MCP, default path; MCP, default path, permuted trait")},
+	{"saturation-power", powerNearSaturation},
 	{"intervals", intervalCoverage},
 	{"genotypes-other", otherRates},
 	{"genotypes-conditional", conditionalRates},
@@ -85,7 +90,7 @@ func main() {
 		}
 	}
 	if !ran {
-		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny, genotypes, weights, offsets, intervals, relatives and loci", *only)
+		log.Fatalf("no study matches %q; their names start with gavrilov, boos, gsell, breheny, genotypes, weights, offsets, saturation, intervals, relatives and loci", *only)
 	}
 }
 

@@ -144,3 +144,22 @@ func TestACoarseStateIsALittleLowerAndMadeOfItsFactors(t *testing.T) {
 		t.Errorf("only %d states were coarsened", coarsened)
 	}
 }
+
+// Hazards that fall steeply with the time of the event put each event first in its risk set.
+func TestAWeightedCoxDevianceFallsToItsOrigin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 0))
+	for range 200 {
+		o := randomOutcome(rng)
+		if o.Family != family.Cox || o.Weights == nil {
+			continue
+		}
+		o.Entry, o.Offset = nil, nil
+		s := NewState(NewLoss(o))
+		for i, time := range o.Y {
+			s.Eta[i] = -36*time + 18*o.Event[i]
+		}
+		if s.Update(); !(s.Unexplained() > -1e-9 && s.Unexplained() < 1e-4) {
+			t.Fatalf("the deviance is %g, and its origin %g", s.Deviance, s.Origin)
+		}
+	}
+}

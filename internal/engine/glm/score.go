@@ -68,13 +68,14 @@ func (m *Null) Adjusted(ctx context.Context, threads int, view *design.View, cur
 	for k, z := range frame.Z {
 		vec.Add(score, -vec.Dot(z, score)/float64(view.Samples()), frame.HZ[k])
 	}
+	negligible := m.Fit.Negligible() // The curvature of a feature that is constant within every stratum is mere rounding.
 	measurement := design.Measurement{IDs: view.Features, Vectors: append([][]float64{score}, frame.HZ...)}
 	return view.Measure(ctx, threads, measurement, func(j int, products []float64) {
 		adjusted := curvatures[j]
 		for _, explained := range products[1:] {
 			adjusted -= explained * explained
 		}
-		if adjusted > Collinear*curvatures[j] {
+		if adjusted > max(Collinear*curvatures[j], negligible) {
 			visit(j, products[0], adjusted)
 		}
 	})
