@@ -43,7 +43,7 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	f.StringSliceVar(&s.Numeric, "numeric", nil, "`NAMES` of covariates or features that are numbers, even if they are stored as text or named like IDs")
 	ignoreCaseFlag(cmd, &s.Coding)
 	f.BoolVar(&s.Mixed, "mixed", false, "allow for relatives and structure with a mixed model, whose relationships come from the background")
-	f.StringVar(&s.GRM, "grm", "", "the same, with the relationships in `FILE`: .grm.bin, .grm.sp, .rel or .kin0")
+	f.StringVar(&s.GRM, "grm", "", "the same, with the relationships in `FILE`: .grm.bin, .grm.sp, .rel, .kin0 or a square matrix of text")
 	f.StringVar(&s.Group, "group", "", "the same, for samples with one value in the column `NAME`: families, cages or visits")
 	f.Var(unset(number(&opt.Heritability.Value, share)), "heritability", "the mixed model's share of variance from relationships (default: estimated)")
 	f.Var(count(&s.Components, 0, limit.Components), "pcs", "add this many principal components as covariates")

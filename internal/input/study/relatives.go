@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"widesel/internal/engine/design"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/grm"
 )
@@ -55,7 +56,11 @@ func (l *loader) readRelationships(ctx context.Context) error {
 		return fmt.Errorf("--grm: %w", err)
 	}
 	name := path + " (--grm)"
-	rows, err := l.pairWithData(name, m.Samples)
+	pair := l.pairWithData
+	if m.Unnamed {
+		pair = l.pairUnnamed
+	}
+	rows, err := pair(name, m.Samples)
 	if err != nil {
 		return err
 	}
@@ -89,6 +94,16 @@ func (l *loader) pairWithData(name string, samples dataset.Samples) ([]int32, er
 	}
 	l.logf("%s: matched on %s: %d of its %d samples", name, pairing.Key, pairing.Matched, len(samples.IID))
 	return pairing.Rows, nil
+}
+
+// pairUnnamed takes the rows of a matrix without names to be the samples of DATA in order, as GEMMA writes them.
+func (l *loader) pairUnnamed(name string, rows dataset.Samples) ([]int32, error) {
+	n, naming := l.Set.Matrix.Samples, fmt.Sprintf("list their IDs in %s.id, one a line", l.opt.GRM)
+	if len(rows.IID) != n {
+		return nil, fmt.Errorf("%s has no sample names and %d rows, so it cannot be paired in order with the %d samples of DATA; %s", name, len(rows.IID), n, naming)
+	}
+	l.warnf("%s has no sample names, so its rows are taken to be the samples of DATA in order; to match them by ID, %s", name, naming)
+	return design.Sequence(n), nil
 }
 
 // leaveOutAbsent keeps only the samples that pairWithData found in a file.

@@ -66,10 +66,19 @@ func (r *rows) add(row []float64) error {
 	return nil
 }
 
+func (r *rows) addText(fields []string) (err error) {
+	row := make([]float64, len(fields))
+	for j, field := range fields {
+		if row[j], err = parseValue(field); err != nil {
+			return err
+		}
+	}
+	return r.add(row)
+}
+
 func (f *file) readTextRel(m *Matrix) error {
 	n := len(m.Samples.IID)
 	var r *rows
-	var row []float64
 	err := f.eachLine(f.path, func(_ int, fields []string) (err error) {
 		if r == nil {
 			if r, err = f.newRows(m, len(fields) > 1); err != nil {
@@ -83,15 +92,7 @@ func (f *file) readTextRel(m *Matrix) error {
 			return fmt.Errorf("it has %d values, and with the %d samples of %s should have %d; give the list that was written with the matrix",
 				len(fields), n, f.idPath, r.width())
 		}
-		row = row[:0]
-		for _, field := range fields {
-			value, err := parseValue(field)
-			if err != nil {
-				return err
-			}
-			row = append(row, value)
-		}
-		return r.add(row)
+		return r.addText(fields)
 	})
 	switch {
 	case err != nil:

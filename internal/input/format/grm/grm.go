@@ -1,5 +1,5 @@
-// Package grm reads relationship matrices: GCTA's .grm.bin and .grm.sp, plink2's .rel and .rel.bin, and the .kin0 of
-// KING or plink2. Text may be compressed.
+// Package grm reads relationship matrices: GCTA's .grm.bin and .grm.sp, plink2's .rel and .rel.bin, the .kin0 of
+// KING or plink2, and square matrices of text. Text may be compressed.
 package grm
 
 import (
@@ -21,6 +21,8 @@ type Matrix struct {
 	Entries []Entry
 	// Partial says that the file names only related samples, as a .kin0 does. Others are unrelated, not missing.
 	Partial bool
+	// Unnamed says that the file does not name its samples. Samples then has the numbers of its rows.
+	Unnamed bool
 }
 
 // Entry is the relationship of two samples, with I ≥ J.
@@ -42,6 +44,9 @@ var formats = []format{
 	{".rel", ".rel.id", (*file).readTextRel},
 	{".kin0", "", (*file).readKinship},
 }
+
+// endings lists them in a message. A file with any other is read as a square matrix of text.
+const endings = ".grm.bin, .grm.sp, .rel, .rel.zst, .rel.bin or .kin0"
 
 var compressions = []string{"", ".zst", ".gz"}
 
@@ -116,16 +121,19 @@ func find(path string) (*file, error) {
 			}
 		}
 	}
-	const known = ".grm.bin, .grm.sp, .rel, .rel.zst, .rel.bin or .kin0"
 	switch {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1:
 		return nil, fmt.Errorf("%s could mean %s: name one of them", path, strings.Join(names, " or "))
 	case exists(path):
-		return nil, fmt.Errorf("%s is not a relationship matrix that widesel reads: give a file that ends in %s", path, known)
+		f := &file{format: format{read: (*file).readSquare}, prefix: path, path: path}
+		if exists(path + ".id") {
+			f.idPath = path + ".id"
+		}
+		return f, nil
 	}
-	return nil, fmt.Errorf("there is no file %s, nor one with that prefix that ends in %s", path, known)
+	return nil, fmt.Errorf("there is no file %s, nor one with that prefix that ends in %s", path, endings)
 }
 
 func exists(path string) bool {

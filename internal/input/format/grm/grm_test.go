@@ -55,12 +55,22 @@ func TestEveryDenseFormOfPlink2IsTheSameMatrix(t *testing.T) {
 
 func TestKinshipIsDoubled(t *testing.T) {
 	m := mustRead(t, "testdata/king")
-	if want := []Entry{{0, 0, 1}, {1, 0, 2 * siblingsKinship}}; !m.Partial || len(m.Entries) != 21 || !slices.Equal(m.Entries[:2], want) {
+	if want := []Entry{{0, 0, 1}, {1, 0, 2 * siblingsKinship}}; !m.Partial || !slices.Equal(m.Entries[:2], want) {
 		t.Errorf("got %+v", m)
 	}
 	m = mustRead(t, write(t, ".kin0", "ID1 ID2 HetHet IBS0 Kinship\r\n7 9 0.1 0 0.25\r\n", ""))
 	if !slices.Equal(m.Entries, []Entry{{0, 0, 1}, {1, 0, 0.5}, {1, 1, 1}}) || m.Samples.Label(1) != "9" {
 		t.Errorf("got %+v", m)
+	}
+}
+
+func TestATableOfAllPairsKeepsOnlyRelatives(t *testing.T) {
+	var said string
+	path := write(t, ".kin0", "ID1 ID2 Kinship\na b 0.01\na c 0.25\nb c -0.02\nc d 0.02\na d -inf\nb d 0.06\n", "")
+	m, err := Read(t.Context(), path, dataset.Options{Warn: func(s string) { said += s }})
+	want := []Entry{{0, 0, 1}, {1, 1, 1}, {2, 0, 0.5}, {2, 2, 1}, {3, 1, 0.12}, {3, 3, 1}}
+	if err != nil || !slices.Equal(m.Entries, want) || !strings.Contains(said, "--king-table-filter") {
+		t.Errorf("got %+v, %v and %q", m, err, said)
 	}
 }
 

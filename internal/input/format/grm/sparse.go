@@ -95,10 +95,17 @@ func findKinshipColumns(header []string) (*kinshipColumns, error) {
 	return c, nil
 }
 
+// leastKinship is the cutoff for a table of all pairs. It lies between relatives of the fourth degree and of the fifth.
+const leastKinship = 0.025
+
 // readKinship reads a table of pairs. A relationship is twice the kinship coefficient.
+//
+// A negative kinship shows that the table has unrelated pairs too. KING's estimates for those are biased downwards, and together
+// they make the matrix indefinite. So only the relatives of such a table are kept.
 func (f *file) readKinship(m *Matrix) error {
 	m.Partial = true
 	var columns *kinshipColumns
+	hasAllPairs := false
 	numbers := map[[2]string]int{}
 	// sample returns the number of a line's k-th sample, which it adds if it is new.
 	sample := func(fields []string, k int) int {
@@ -131,6 +138,14 @@ func (f *file) readKinship(m *Matrix) error {
 		if i == j {
 			return fmt.Errorf("both samples are %q; give each sample an ID of its own", m.Samples.Label(i))
 		}
+		kinship, _ := parseValue(fields[columns.kinship])
+		if kinship < 0 && !hasAllPairs {
+			hasAllPairs = true
+			m.Entries = slices.DeleteFunc(m.Entries, func(e Entry) bool { return e.Value < 2*leastKinship })
+		}
+		if hasAllPairs && kinship < leastKinship && isNumber(fields[columns.kinship]) {
+			return nil
+		}
 		return f.addEntry(m, i, j, fields[columns.kinship], 2)
 	})
 	if err != nil {
@@ -138,6 +153,10 @@ func (f *file) readKinship(m *Matrix) error {
 	}
 	if columns == nil {
 		return fmt.Errorf("%s is empty; make or copy it again", f.path)
+	}
+	if hasAllPairs {
+		f.opt.Warnf("%s has negative kinships, so it lists unrelated pairs too: pairs with a kinship under %g are taken to be unrelated. "+
+			"plink2's --king-table-filter sets another cutoff", f.path, leastKinship)
 	}
 	if within := f.prefix + ".kin"; exists(within) {
 		f.opt.Warnf("%s is not read, and KING puts there the pairs that share an FID, so they count as unrelated: "+
