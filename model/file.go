@@ -133,7 +133,7 @@ func (f *file) columns() (list []match.Column, places map[column]int) {
 		}
 		places[c] = len(list)
 		described := dataset.Feature{ID: c.ID, Chrom: c.Chrom, Pos: c.Pos, EffectAllele: c.EffectAllele, OtherAllele: c.OtherAllele}
-		list = append(list, match.Column{Feature: described, Occurrence: c.Occurrence, MalesOnly: c.MalesOnly})
+		list = append(list, match.Column{Feature: described, Occurrence: c.Occurrence, MalesOnly: c.MalesOnly, Mean: c.Fill})
 	}
 	return list, places
 }

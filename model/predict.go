@@ -23,6 +23,8 @@ type PredictSettings struct {
 	KeepFile, RemoveFile string
 	// Warn, if set, is told of what needs a look, such as features that are absent or on the other strand.
 	Warn func(message string)
+	// SameStrand takes A/T and C/G variants as they are. Otherwise their strand is inferred from allele frequencies.
+	SameStrand bool
 	// Times are those at which a Cox model is to give each sample's survival.
 	Times []float64
 	// Observed, if set, says where the samples' trait is, by which the predictions are then judged.

@@ -37,6 +37,7 @@ func newPredictor(m *Model, s PredictSettings, opt study.Options) *predictor {
 	f := &m.file
 	columns, places := f.columns()
 	p := &predictor{Model: m, index: match.NewIndex(columns), places: places, isNamed: map[string]bool{}, times: slices.Clone(s.Times)}
+	p.index.SameStrand = s.SameStrand
 	p.needsSex = slices.ContainsFunc(columns, func(c match.Column) bool { return c.MalesOnly })
 	p.needs = study.Needs{
 		Categorical: f.categorical(),

@@ -8,6 +8,7 @@ import (
 	"widesel/internal/input/study"
 	"widesel/internal/job/limit"
 	"widesel/internal/run"
+	"widesel/model"
 )
 
 func predictCommand() *cobra.Command {
@@ -33,11 +34,12 @@ or concordance. Each has a 95% interval. They go in the summary, run.json and PR
 	groupFlags(cmd)
 	var opt run.Options
 	f := cmd.Flags()
-	model := f.String("model", "", "the model's `FILE`, PREFIX.TRAIT.model.json")
+	path := f.String("model", "", "the model's `FILE`, PREFIX.TRAIT.model.json")
 	lambda := -1.0
 	f.Var(unset(number(&lambda, notNegative)), "lambda", "predict at this place on the path of a model from lasso --every-step (default: the chosen step)")
 	var times []float64
 	f.Var(numbers(&times, notNegative, limit.Times), "times", "for cox, the times at which to give each sample's survival")
+	sameStrand := f.Bool("same-strand", false, "take A/T and C/G variants as they are (default: infer their strand from allele frequencies)")
 	f.Var(several(&opt.Study.Pheno), "pheno", "`FILE` of the samples' trait, by which to judge the model (may be repeated)")
 	trait := f.String("pheno-name", "", "`NAME` of the trait, in --pheno or DATA (default: the model's)")
 	f.StringVar(&opt.Study.Event, "event", "", "for cox, `NAME` of the event column (default: the model's)")
@@ -67,7 +69,7 @@ or concordance. Each has a 95% interval. They go in the summary, run.json and PR
 			return usage("--times needs the baseline hazard, which is kept for the chosen step only: leave out --lambda")
 		}
 		describeRun(cmd, data, &opt, resources)
-		return run.Predict(cmd.Context(), opt, *model, times, lambda)
+		return run.Predict(cmd.Context(), opt, *path, model.PredictSettings{Times: times, SameStrand: *sameStrand}, lambda)
 	}
 	return cmd
 }

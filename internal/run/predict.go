@@ -18,7 +18,7 @@ import (
 
 // Predict applies the model in a file to the samples of DATA, and writes PREFIX.pred.tsv. Given their trait, it judges
 // the predictions too. times are those at which a Cox model is to give survival. lambda, unless it is negative, chooses a place on the model's path.
-func Predict(ctx context.Context, opt Options, modelPath string, times []float64, lambda float64) error {
+func Predict(ctx context.Context, opt Options, modelPath string, settings model.PredictSettings, lambda float64) error {
 	m, err := model.ReadFile(modelPath)
 	if err != nil {
 		return err
@@ -28,12 +28,12 @@ func Predict(ctx context.Context, opt Options, modelPath string, times []float64
 			return fmt.Errorf("%s: %w; --lambda needs a fit with lasso --every-step, and --full-path to reach further", modelPath, err)
 		}
 	}
-	return withRun(ctx, opt, func(ctx context.Context, r *run) error { return r.predict(ctx, m, modelPath, times) })
+	return withRun(ctx, opt, func(ctx context.Context, r *run) error { return r.predict(ctx, m, modelPath, settings) })
 }
 
-func (r *run) predict(ctx context.Context, m *model.Model, modelPath string, times []float64) error {
+func (r *run) predict(ctx context.Context, m *model.Model, modelPath string, settings model.PredictSettings) error {
 	opt := r.request()
-	settings := model.PredictSettings{Times: times, Warn: opt.Warn}
+	settings.Warn = opt.Warn
 	if len(opt.Pheno)+len(opt.PhenoNames) > 0 {
 		settings.Observed = &model.Observed{Event: opt.Event, Case: opt.Case, Weights: opt.Weights, Entry: opt.Entry}
 	}

@@ -18,10 +18,23 @@ type Column struct {
 	Occurrence int
 	// MalesOnly marks a variant on Y for which the fit took the calls of males alone.
 	MalesOnly bool
+	// Mean is that among the samples of the fit, which is twice the frequency of a variant's effect allele.
+	Mean float64
+}
+
+// name is what a message calls the column.
+func (c Column) name() string {
+	if c.HasID() {
+		return c.ID
+	}
+	return c.LongID()
 }
 
 // Index finds the model's columns that a feature of DATA might be. It is safe for concurrent use.
 type Index struct {
+	// SameStrand takes every A/T and C/G variant to be on the strand of the fit.
+	SameStrand bool
+
 	columns []Column
 	byName  map[string][]int
 	byPos   []position // ascending

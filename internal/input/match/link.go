@@ -17,6 +17,8 @@ type link struct {
 	orientation
 	// respelt is set if the feature fits only once padding is taken off.
 	respelt bool
+	// turned is set if the strand is inferred, not shown by the alleles.
+	turned bool
 	// reference is set if the feature is a gVCF's reference call, which may serve several columns. assumed is set
 	// too if it does not show which of the column's alleles is the reference.
 	reference, assumed bool
@@ -84,7 +86,6 @@ func (x *Index) link(set *dataset.Set, features []int32) ([]link, error) {
 	if err := x.chooseBest(set, possible, links); err != nil {
 		return nil, err
 	}
-	findRivals(set, features, links)
 	return links, nil
 }
 

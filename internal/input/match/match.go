@@ -35,9 +35,17 @@ func (x *Index) Match(set *dataset.Set, rows, features []int32, warn func(string
 	m := &Matching{set: set, rows: rows, links: links, columns: x.columns, sexes: set.Sexes()}
 	m.own, m.rival = make([]float64, n), make([]float64, n)
 	m.countGaps()
+	var strandWarnings []string
+	if !x.SameStrand {
+		strandWarnings = m.inferStrands()
+	}
+	findRivals(set, features, links)
 	m.Tally, err = x.tally(links, warn)
 	if err != nil {
 		return nil, err
+	}
+	for _, message := range strandWarnings {
+		warn(message)
 	}
 	if m.sexes == nil && slices.ContainsFunc(links, func(l link) bool { return l.found() && x.columns[l.column].MalesOnly }) {
 		warn("the model has variants on Y, fitted in males alone, but DATA gives no sample's sex, so every call is used; " +

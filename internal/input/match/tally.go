@@ -22,23 +22,20 @@ type Tally struct {
 
 // tally counts the links, warns of those that need a look, and fails if most features were not found.
 func (x *Index) tally(links []link, warn func(string)) (Tally, error) {
-	which := func(test func(link, alleles) bool) (names []string) {
+	which := func(test func(link) bool) (names []string) {
 		for k, l := range links {
-			if f := x.columns[k].Feature; test(l, allelesOf(f)) {
-				if !f.HasID() {
-					f.ID = f.LongID()
-				}
-				names = append(names, f.ID)
+			if test(l) {
+				names = append(names, x.columns[k].name())
 			}
 		}
 		return names
 	}
-	absent := which(func(l link, _ alleles) bool { return !l.found() && l.orientation != clash })
-	clashes := which(func(l link, _ alleles) bool { return l.orientation == clash })
-	flips := which(func(l link, _ alleles) bool { return l.orientation == flipped || l.orientation == flippedAndSwapped })
-	moved := which(func(l link, _ alleles) bool { return l.likeness == otherPlace })
-	renamed := which(func(l link, _ alleles) bool { return l.likeness == samePlace && x.columns[l.column].HasID() })
-	swaps := which(func(l link, _ alleles) bool { return l.countsOther() })
+	absent := which(func(l link) bool { return !l.found() && l.orientation != clash })
+	clashes := which(func(l link) bool { return l.orientation == clash })
+	flips := which(link.isFlipped)
+	moved := which(func(l link) bool { return l.likeness == otherPlace })
+	renamed := which(func(l link) bool { return l.likeness == samePlace && x.columns[l.column].HasID() })
+	swaps := which(link.countsOther)
 	t := Tally{
 		Features:     len(links),
 		Found:        len(links) - len(absent) - len(clashes),
@@ -61,17 +58,13 @@ func (x *Index) tally(links []link, warn func(string)) (Tally, error) {
 	}
 	note(absent, "are absent from DATA or have no values there, so every sample gets their training mean")
 	note(clashes, "have other alleles in DATA, so every sample gets their training mean")
-	note(flips, "are on the other strand in DATA, and are read as their complements")
+	note(which(func(l link) bool { return l.isFlipped() && !l.turned }), "are on the other strand in DATA, and are read as their complements")
 	note(moved, "have another position in DATA, and are matched by ID and alleles")
 	note(renamed, "have another ID in DATA, and are matched by position and alleles, which needs the same genome build")
-	note(which(func(l link, _ alleles) bool { return l.orientation == unchecked }),
+	note(which(func(l link) bool { return l.orientation == unchecked }),
 		"have alleles on one side only, so check that DATA counts the same allele as the fit did")
-	note(which(func(l link, _ alleles) bool { return l.assumed }),
+	note(which(func(l link) bool { return l.assumed }),
 		"lie in a gVCF's reference calls that do not show which allele is the reference; it is taken to be the model's other allele, "+
 			"which needs the same genome build and a fit that counted ALT")
-	if flips != nil {
-		note(which(func(l link, a alleles) bool { return l.found() && a.isPalindrome() }),
-			"are A/T or C/G, whose strand cannot be told; they are taken as they are, so check them")
-	}
 	return t, nil
 }
