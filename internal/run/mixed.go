@@ -5,8 +5,12 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"widesel/family"
+	"widesel/internal/engine/glm"
 	"widesel/internal/engine/kinship"
+	"widesel/internal/engine/resample"
 	"widesel/internal/engine/setup"
 	"widesel/internal/engine/structure"
 	"widesel/internal/output/results"
@@ -43,6 +47,9 @@ func (t *trait) noteFit(whitened *setup.Trait, tails family.TailChoice) {
 
 // warnOfRelatives looks for relatives that the run will ignore, or will put on both sides of a split.
 func (t *trait) warnOfRelatives(ctx context.Context, given *setup.Trait) error {
+	if t.run.study.HasVisits {
+		return t.warnOfRelatedPeople(ctx, given)
+	}
 	if k := t.inputs.X.Relatives.K; k != nil {
 		if t.Groups == nil && (t.run.method.divides() || t.run.Study.Holdout.Share > 0) && k.HasCloseRelatives() {
 			problem, remedy := "a dense relationship matrix has no families to keep whole", "--group, or a sparse --grm from widesel relate"
@@ -62,7 +69,34 @@ func (t *trait) warnOfRelatives(ctx context.Context, given *setup.Trait) error {
 	}
 	found, err := structure.Detect(ctx, t.Threads, view, given.Basis.Frame, func(id int32) string { return features.At(int(id)).Chrom })
 	if err == nil && found.Found {
-		t.warnf("%s", resemblanceWarning(found, len(t.Rows), t.run.Study.Components > 0))
+		t.warnf("%s", resemblanceWarning(found, adviceForRelatives(len(t.Rows), t.run.Study.Components > 0)))
+	}
+	return err
+}
+
+// warnOfRelatedPeople looks for relatives among the first visits. A mixed model of visits takes the people to be unrelated.
+func (t *trait) warnOfRelatedPeople(ctx context.Context, given *setup.Trait) error {
+	var firsts []int
+	for i, person := range t.Groups {
+		if i == 0 || person != t.Groups[i-1] {
+			firsts = append(firsts, i)
+		}
+	}
+	view, err := t.View.Resample(ctx, t.Threads, firsts, t.View.Features)
+	if err != nil || len(view.Features) == 0 || t.mayBeOneRegion() {
+		return err
+	}
+	covariates := glm.NewFrame(len(firsts))
+	for _, z := range resample.PickEach(given.Basis.Frame.Z, firsts) {
+		// A covariate such as the number of the visit is constant among these samples.
+		if covariates.Reduce(z); floats.Dot(z, z) > 1e-8*float64(len(z)) {
+			covariates.Add(z)
+		}
+	}
+	found, err := structure.Detect(ctx, t.Threads, view, covariates, func(id int32) string { return t.Features.At(int(id)).Chrom })
+	if err == nil && found.Found {
+		t.warnf("%s", resemblanceWarning(found, "--group allows only for the visits, so add --pcs 10 for ancestry; "+
+			"for relatives, give each person's mean as the trait, and use --mixed"))
 	}
 	return err
 }

@@ -7,9 +7,9 @@ import (
 	"widesel/internal/engine/structure"
 )
 
-// resemblanceWarning words what structure.Detect found among so many samples, with the flags that allow for it.
+// adviceForRelatives names the flags that allow for relatives among so many samples.
 // hasComponents says that --pcs was given, so that it is no longer the advice.
-func resemblanceWarning(found structure.Finding, samples int, hasComponents bool) string {
+func adviceForRelatives(samples int, hasComponents bool) string {
 	advice := "add --mixed, or for ancestry alone --pcs 10"
 	switch {
 	case samples > kinship.MaxFamily && hasComponents:
@@ -19,6 +19,11 @@ func resemblanceWarning(found structure.Finding, samples int, hasComponents bool
 	case hasComponents:
 		advice = "add --mixed"
 	}
+	return advice
+}
+
+// resemblanceWarning words what structure.Detect found.
+func resemblanceWarning(found structure.Finding, advice string) string {
 	return fmt.Sprintf("the samples seem to include relatives, repeats or population structure that the covariates leave: "+
 		"among %d variants far apart, squared correlations are %.2f times those of independent samples. "+
 		"False selections may then be far more common than is reported: %s", found.Variants, found.Inflation, advice)

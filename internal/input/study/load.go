@@ -198,6 +198,12 @@ func (l *loader) prepare(ctx context.Context) error {
 	if err := l.matchBackground(); err != nil {
 		return err
 	}
+	if err := l.readHoldout(); err != nil {
+		return err
+	}
+	if err := l.expandVisits(ctx, &cast); err != nil {
+		return err
+	}
 	for _, c := range cast.categorical {
 		if err := l.addCandidates(c); err != nil {
 			return err
@@ -218,10 +224,7 @@ func (l *loader) prepare(ctx context.Context) error {
 	if err := l.readShared(cast); err != nil {
 		return err
 	}
-	if err := l.readExtras(cast); err != nil {
-		return err
-	}
-	return l.readHoldout()
+	return l.readExtras(cast)
 }
 
 func (l *loader) warnOfText(columns []dataset.TextColumn) {

@@ -40,6 +40,7 @@ func (l *loader) matchTables() error {
 			return err
 		}
 		t.findFamilies(l.Set.Samples, l.read.NotIDs)
+		l.takeGroupForID(t, inData)
 		match, err := l.match(t)
 		if err != nil {
 			return err
@@ -70,7 +71,7 @@ func (l *loader) match(t *table) (Match, error) {
 	}
 	t.adopt(agreed.Other)
 	l.adopt(agreed.Data)
-	if err := t.placeRows(agreed, n); err != nil {
+	if err := t.placeRows(agreed, n, l.opt.Group != ""); err != nil {
 		return Match{}, err
 	}
 	l.logf("%s: matched on %s: %d of its %d rows, and of the %d samples of DATA; the IDs are in its %s%s",
@@ -140,18 +141,21 @@ func (t *table) adopt(key dataset.Key) {
 	t.ids.IID = j
 }
 
-// placeRows sets the table's row for each of n samples. A sample with two rows is an error.
-func (t *table) placeRows(agreed dataset.Agreement, n int) error {
+// placeRows sets the table's row for each of n samples. A sample with two rows is an error, unless they may be visits.
+func (t *table) placeRows(agreed dataset.Agreement, n int, mayBeVisits bool) error {
 	t.rows = slices.Repeat([]int32{-1}, n)
-	unmatched := map[string]int{}
+	unmatched, later := map[string]int{}, map[int32][]int32{}
 	for i, row := range agreed.Rows {
 		label := agreed.Other.Label(i)
 		switch earlier, seen := unmatched[label]; {
+		case row >= 0 && t.rows[row] >= 0 && mayBeVisits:
+			later[row] = append(later[row], int32(i))
+			t.laterRows = later
 		case row >= 0 && t.rows[row] >= 0:
 			return t.repeated(int(t.rows[row]), i, label)
 		case row >= 0:
 			t.rows[row] = int32(i)
-		case seen:
+		case seen && !mayBeVisits:
 			return t.repeated(earlier, i, label)
 		case !(dataset.Missing{}).Word(agreed.Other.IID[i]):
 			unmatched[label] = i

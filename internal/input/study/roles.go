@@ -123,7 +123,8 @@ func (f *finder) find(flag, name string, groups ...[]*table) (*column, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
-	if flag == "--group" && f.flags[c.Name] != "" { // The same column may give the folds or the strata.
+	// The same column may give the folds or the strata, or name the person whom a visit is of.
+	if flag == "--group" && (f.flags[c.Name] != "" || c.table != nil && c.table.laterRows != nil && c.Name == c.table.names[c.table.ids.IID]) {
 		return c, nil
 	}
 	if c.table != nil && c.table.ids.IID >= 0 && c.Name == c.table.names[c.table.ids.IID] {

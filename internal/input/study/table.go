@@ -22,6 +22,8 @@ type table struct {
 	// unit is the word for the place that Lines gives.
 	unit string
 	rows []int32 // the table's row for each sample of DATA, or -1
+	// laterRows has the further rows of the samples that have several, which are visits. It is nil if none has.
+	laterRows map[int32][]int32
 }
 
 func readTable(ctx context.Context, path, stem string, opt dataset.Options) (*table, error) {
@@ -162,5 +164,5 @@ func (t *table) repeated(a, b int, id string) error {
 	unit, first := t.position(a)
 	_, second := t.position(b)
 	return fmt.Errorf("%s, %ss %d and %d: sample ID %q is repeated; keep one row a sample, or if column %q "+
-		"does not hold the IDs, use --id-column", t.Path, unit, first, second, id, t.names[t.ids.IID])
+		"does not hold the IDs, use --id-column. If the rows are a person's visits, fit them with --group %[6]s", t.Path, unit, first, second, id, t.names[t.ids.IID])
 }

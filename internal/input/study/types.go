@@ -80,6 +80,8 @@ type Study struct {
 	Indicators map[int32]Indicator
 	// Relationships is nil without a file of them.
 	Relationships *Relationships
+	// HasVisits says that the samples are the visits of those of DATA, and the groups are the people.
+	HasVisits bool
 	// Background is nil unless something uses one.
 	Background *Background
 	Traits     []string
