@@ -15,7 +15,7 @@ const (
 	Coverage    = 0.95
 	leastPurity = 0.5
 	// leastOdds are those that an effect is real, below which it gets no set.
-	leastOdds = 3
+	leastOdds = 9
 )
 
 // sets gives each effect its credible set. logOdds are the prior odds of an effect in the region. An effect has no set if it may well be
