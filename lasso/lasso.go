@@ -11,6 +11,7 @@ package lasso
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -129,6 +130,10 @@ func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*
 		if limit = math.MaxInt; keep > len(path.Steps) {
 			limit = keep
 		}
+	}
+	if len(path.Steps) == 0 && fit.Diverges && fit.Lambdas[0] >= path.LambdaMax {
+		return nil, errors.New("the path has no steps, since a covariate or a feature with a penalty factor of 0 has no finite estimate: " +
+			"leave it out, or penalise it")
 	}
 	if len(path.Steps) == 0 {
 		return nil, fmt.Errorf("the path has no steps: at lambda %.4g, %v; start from a larger lambda, up to %.4g",

@@ -69,10 +69,15 @@ func (d *draw) cannotBeFitted(said string) bool {
 		`can be fitted: the rule's choice has no finite estimate`,
 		`(held-out samples|try other folds\)): no sample is at risk at an event without having that event`,
 	}
+	if d.has("strata=pair") { // A half has few whole pairs.
+		reasons = append(reasons, `no feature can be fitted to half of the samples`)
+	}
 	if d.has("pheno-name=few_cases", "event=few_events") { // With more of them, these would be false.
 		reasons = append(reasons,
 			`\d+ folds are more than the \d+`,
 			`separates the cases from the controls`,
+			`a feature with a penalty factor of 0 has no finite estimate`,
+			`held-out samples of trait "\w+" (are all cases|are all controls|have no events)`,
 			`predicts the (trait|outcome) all but perfectly`)
 	}
 	return regexp.MustCompile(`(?m)^widesel: .*(` + strings.Join(reasons, "|") + `)`).MatchString(said)
