@@ -90,7 +90,7 @@ Start with lasso. Each run writes tables, and a report to open in a browser.`,
 					fmt.Fprintln(cmd.ErrOrStderr(), "Warning:", warning)
 				}
 			}
-			return action(cmd, args)
+			return action(cmd, expandWildcards(args))
 		}
 		command.Flags().SortFlags = false
 		completeFlags(command)

@@ -19,6 +19,7 @@ const (
 	fieldTypeKind, fieldType, fieldDictionary               = 2, 3, 4
 	fieldChildren, fieldMetadata                            = 5, 6
 	unionTypeIDs                                            = 1
+	decimalBits                                             = 2
 	encodingID                                              = 0
 	dictionaryID, dictionaryData, dictionaryIsDelta         = 0, 1, 2
 	batchLength, batchNodes, batchBuffers                   = 0, 1, 2
@@ -94,7 +95,9 @@ func decodeSchema(schema flat) (*arrow.Schema, error) {
 		12, 0, 0, 0) // the table: the way back to its vtable
 	stream = le.AppendUint32(stream, uint32(prefix+schema.Pos-headerAt))
 	stream = append(stream, byte(ipc.MetadataV5), 0, byte(ipc.MessageSchema), 0, 0, 0, 0, 0)
-	reader, err := ipc.NewReader(bytes.NewReader(append(stream, schema.Bytes...)), ipc.WithEnsureNativeEndian(false))
+	stream = append(stream, schema.Bytes...)
+	declareWide(flat{flatbuffers.Table{Bytes: stream[len(stream)-len(schema.Bytes):], Pos: schema.Pos}}.tables(schemaFields))
+	reader, err := ipc.NewReader(bytes.NewReader(stream), ipc.WithEnsureNativeEndian(false))
 	if err != nil {
 		return nil, errors.New("its schema is damaged, or has a type that is not supported")
 	}

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -132,11 +133,16 @@ func newTable(path string, encoded flat, messages []message) (*columnar.Table, e
 	table := &columnar.Table{Path: path, Metadata: schema.Metadata().ToMap()}
 	types := make([]arrow.DataType, schema.NumFields())
 	dictionaryOf, valueTypes := make(map[int]int64), make(map[int64]arrow.DataType)
+	narrow := make(map[int]int) // the bits of the columns of narrow decimals
 	for j, field := range encoded.tables(schemaFields) {
 		types[j] = storage(schema.Field(j).Type)
 		described := columnar.Field{Name: schema.Field(j).Name, Type: types[j]}
-		if !loadable(types[j]) {
+		if bits := narrowBits(field); bits > 0 && types[j].ID() == arrow.DECIMAL128 {
+			narrow[j] = bits
+		} else if !loadable(types[j]) {
 			described.Type, described.Unreadable = nil, types[j].Name()
+		} else if bits > 0 || slices.ContainsFunc(field.tables(fieldChildren), func(child flat) bool { return narrowBits(child) > 0 }) {
+			described.Type, described.Unreadable = nil, types[j].Name()+" of 32- or 64-bit decimals"
 		} else if coded, ok := types[j].(*arrow.DictionaryType); ok {
 			dictionaryOf[j] = field.table(fieldDictionary).int64(encodingID)
 			valueTypes[dictionaryOf[j]] = coded.ValueType
@@ -173,6 +179,11 @@ func newTable(path string, encoded flat, messages []message) (*columnar.Table, e
 		data, err := b.load(types[field], b.starts[field])
 		if err != nil {
 			return err
+		}
+		if bits := narrow[field]; bits > 0 {
+			if data, err = widen(data, bits); err != nil {
+				return err
+			}
 		}
 		if id, coded := dictionaryOf[field]; coded {
 			values := b.dictionaries[id]

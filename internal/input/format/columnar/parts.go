@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -32,13 +33,7 @@ type origin struct {
 // Stack returns the rows of one or more parts, in order, as one table. They must have the same columns,
 // though one may hold as integers what another holds as floats.
 func Stack(path string, parts []Part) (*Table, error) {
-	textKeys := map[string]bool{}
-	for _, p := range parts {
-		for _, key := range p.Keys {
-			x, ok := dataset.ParseNumber(key.Value, '.')
-			textKeys[key.Name] = textKeys[key.Name] || key.Value != "" && (!ok || dataset.FormatNumber(x) != key.Value)
-		}
-	}
+	textKeys := findTextKeys(parts)
 	whole := &Table{Path: path}
 	var first *Table
 	for _, p := range parts {
@@ -62,6 +57,29 @@ func Stack(path string, parts []Part) (*Table, error) {
 		return from.part.Scan(from.batch, field, yield)
 	}
 	return whole, nil
+}
+
+// fraction matches a number as the writers of folders spell a double or a decimal: 1.0, 2.50, 1.0E7 or 1e-05.
+var fraction = regexp.MustCompile(`^-?(0|[1-9][0-9]*)(\.[0-9]+([eE][-+]?[0-9]+)?|[eE][-+][0-9]+)$`)
+
+// findTextKeys marks the keys with a value that is no number, or that would lose something as one, as 007 does, or 1.10 beside 1.1.
+func findTextKeys(parts []Part) map[string]bool {
+	isText, spellings := map[string]bool{}, map[Key]string{}
+	for _, p := range parts {
+		for _, key := range p.Keys {
+			if key.Value == "" {
+				continue
+			}
+			x, ok := dataset.ParseNumber(key.Value, '.')
+			plain := Key{key.Name, dataset.FormatNumber(x)}
+			other, seen := spellings[plain]
+			if !ok || key != plain && !fraction.MatchString(key.Value) || seen && other != key.Value {
+				isText[key.Name] = true
+			}
+			spellings[plain] = key.Value
+		}
+	}
+	return isText
 }
 
 // admit says how part differs from t, or returns "". A column that had only nulls takes the part's type.

@@ -32,6 +32,14 @@ var layouts = map[string]string{
 	"with spaces": "\ufeffchrom start end name\n1 100 200 A;1\n\n01 1000 2000 B",
 	"GTF": "#!genome-build x\n1|h|exon|5|9|.|+|.|gene_id \"early\";\n1|h|gene|101|200|.|+|.|gene_id \"G1\"; level 2; gene_name \"A;1\";\n" +
 		"1|h|exon|101|150|.|+|.|gene_id \"G1\";\n1|h|gene|1001|2000|.|-|.|gene_id \"B\";\n",
+	"CR":        "1|100|200|A;1\r1|1000|2000|B\r",
+	"quoted":    "\"chr1\"|100|200|\"A;1\"\n\"chr1\"|1000|2000|\"B\"\n",
+	"row names": "\"chr\" \"start\" \"end\" \"gene\"\n\"7\" \"1\" 100 200 \"A;1\"\n\"8\" \"1\" 1000 2000 \"B\"\n",
+	"strands":   "1|100|200|-1|A;1\n1|1000|2000|1|B\n",
+	"GRanges":   "seqnames|start|end|width|strand|symbol\n1|100|200|101|*|A;1\n1|1000|2000|1001|+|B\n",
+	"GTF with some genes": "1|h|exon|90|200|.|+|.|gene_id \"G1\";\n1|h|gene|101|200|.|+|.|gene_id \"G1\"; gene_name \"A;1\";\n" +
+		"1|h|exon|1001|2000|.|+|.|gene_id \"G10\"; gene_name \"B\";\n",
+	"quoted GTF": "\"1\"|h|\"gene\"|101|200|.|+|.|\"gene_id \"\"A;1\"\";\"\n1|h|gene|1001|2000|.|+|.|\"gene_id \\\"B\\\";\"\n",
 	"GTF of exons": "chr1|r|exon|101|120|.|+|.|gene_id \"A;1\"; transcript_id \"t\";\nchr1|r|exon|1001|2000|.|+|.|gene_id \"B\"; transcript_id \"u\";\n" +
 		"chr1|r|CDS|150|200|.|+|0|gene_id \"A;1\"; transcript_id \"t\";\nchr1|r|exon|9001|9100|.|+|.|gene_id \"A;1\"; transcript_id \"copy\";\n",
 	"GFF3": "##gff-version 3\nNC_000001.11|R|region|1|9999|.|+|.|ID=c;Name=1\nNC_000001.11|R|gene|101|200|.|+|.|ID=g;Name=A%3B1;note=a b\n" +
@@ -55,6 +63,16 @@ func TestEveryLayoutGivesTheSameGenes(t *testing.T) {
 				t.Error(name, got, none)
 			}
 		}
+	}
+}
+
+func TestFourthColumn(t *testing.T) {
+	if _, err := read(t, "1 100 200 +\n"); err == nil || !strings.Contains(err.Error(), "line 1: the fourth column holds a strand") {
+		t.Error(err)
+	}
+	x, _ := read(t, "1 100 200 7157 coding\n")
+	if names, _ := x.Nearest("1", 1, 1, 1); fmt.Sprint(names) != "[7157]" {
+		t.Error(names)
 	}
 }
 

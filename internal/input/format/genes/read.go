@@ -24,20 +24,31 @@ type Gene struct {
 type reader struct {
 	records int
 	isBED   bool
+	bed     bedLayout
 	genes   map[string][]Gene
-	// A GTF need not have records of whole genes. transcripts then stand for them, and places gives each one's index.
-	transcripts map[string][]Gene
+	// A GTF need not have a record of each whole gene. Its transcripts then stand for it, and places gives each one's index.
+	transcripts map[string][]transcript
 	places      map[[2]string]int
+	// recorded has the chromosome with the ID, and with the name, of each gene that has a record. latest is the last ID, in quotes.
+	recorded map[[2]string]bool
+	latest   string
+}
+
+// transcript has the name of its gene, and the gene's ID or else that name again.
+type transcript struct {
+	Gene
+	geneID string
 }
 
 var errSequences = errors.New("only sequences follow")
 
 // Read reads a file, compressed or not. Its first record says which format it has.
 func Read(ctx context.Context, path string, threads int) (*Index, error) {
-	r := &reader{genes: map[string][]Gene{}, transcripts: map[string][]Gene{}, places: map[[2]string]int{}}
+	r := &reader{genes: map[string][]Gene{}, transcripts: map[string][]transcript{}, places: map[[2]string]int{}, recorded: map[[2]string]bool{}}
 	var fields []string
 	err := text.EachLine(ctx, path, threads, 16, "list of genes", func(line text.Line) error {
 		fields = text.SplitFields(fields[:0], line.Text)
+		unquote(fields)
 		switch {
 		case strings.HasPrefix(line.Text, "##FASTA"), strings.HasPrefix(line.Text, ">") && r.records > 0:
 			return errSequences
@@ -52,13 +63,28 @@ func Read(ctx context.Context, path string, threads int) (*Index, error) {
 	if err != nil && !errors.Is(err, errSequences) {
 		return nil, err
 	}
-	if len(r.genes) == 0 {
-		r.genes = r.transcripts
+	for chrom, transcripts := range r.transcripts {
+		for _, t := range transcripts {
+			if !r.recorded[[2]string{chrom, t.geneID}] && !r.recorded[[2]string{chrom, t.Name}] {
+				r.genes[chrom] = append(r.genes[chrom], t.Gene)
+			}
+		}
 	}
 	if len(r.genes) == 0 {
 		return nil, fmt.Errorf("%s names no gene: give a GTF, a GFF3 with records of the type gene, or a BED with names", path)
 	}
 	return newIndex(r.genes), nil
+}
+
+var innerQuotes = strings.NewReplacer(`\"`, `"`, `""`, `"`)
+
+// unquote takes off the quotes that R and spreadsheets put around whole fields. A GTF's attributes keep their own.
+func unquote(fields []string) {
+	for k, field := range fields[:min(len(fields), 9)] {
+		if len(field) >= 2 && field[0] == '"' && field[len(field)-1] == '"' {
+			fields[k] = innerQuotes.Replace(field[1 : len(field)-1])
+		}
+	}
 }
 
 func isBrowserLine(start string) bool {
@@ -68,21 +94,16 @@ func isBrowserLine(start string) bool {
 
 func (r *reader) add(fields []string) error {
 	if r.records == 0 {
-		if isHeader(fields) {
+		if r.bed.readHeader(fields) {
 			return nil
 		}
-		r.isBED = len(fields) < 8 || isNumber(fields[1]) && isNumber(fields[2])
+		r.isBED = r.bed.header != nil || len(fields) < 8 || isNumber(fields[1]) && isNumber(fields[2])
 	}
 	r.records++
 	if r.isBED {
 		return r.addBED(fields)
 	}
 	return r.addFeature(fields)
-}
-
-// isHeader knows the names that a spreadsheet gives to a BED's columns.
-func isHeader(fields []string) bool {
-	return len(fields) >= 4 && strings.Contains(strings.ToLower(fields[1]), "start") && strings.Contains(strings.ToLower(fields[2]), "end")
 }
 
 func isNumber(field string) bool {
@@ -109,18 +130,6 @@ func span(start, end string) (g Gene, err error) {
 	return g, err
 }
 
-// addBED takes a record whose start counts from 0, and whose end is not included.
-func (r *reader) addBED(fields []string) error {
-	if len(fields) < 4 || fields[3] == "" {
-		return errors.New("a BED of genes needs a chromosome, a start, an end and a name, and a GTF or GFF3 nine columns with tabs")
-	}
-	g, err := span(fields[1], fields[2])
-	g.Start++
-	g.Name, g.End = fields[3], max(g.End, g.Start)
-	keep(r.genes, fields[0], g)
-	return err
-}
-
 func keep(genes map[string][]Gene, chrom string, g Gene) {
 	g.Name, chrom = strings.Clone(g.Name), strings.Clone(dataset.Chromosome(chrom)) // which lets go of the line
 	genes[chrom] = append(genes[chrom], g)
@@ -132,8 +141,8 @@ func (r *reader) addFeature(fields []string) error {
 		return fmt.Errorf("it has %d of the 9 columns of a GTF or GFF3; if the file was cut short, copy it again", len(fields))
 	}
 	isGene := fields[2] == "gene" || fields[2] == "pseudogene" || strings.HasSuffix(fields[2], "_gene")
-	if !isGene && len(r.genes) > 0 {
-		return nil
+	if !isGene && len(r.genes) > 0 && (strings.Contains(fields[8], r.latest) || strings.Contains(fields[8], "Parent=")) {
+		return nil // Most records are parts of a gene that is known, and need no parsing.
 	}
 	g, err := span(fields[3], fields[4])
 	if err != nil {
@@ -147,18 +156,21 @@ func (r *reader) addFeature(fields []string) error {
 			return errors.New("the gene has no name: give it gene_name, gene_id, Name or ID")
 		}
 		keep(r.genes, fields[0], g)
+		chrom, id := strings.Clone(dataset.Chromosome(fields[0])), strings.Clone(cmp.Or(tags["gene_id"], g.Name))
+		r.recorded[[2]string{chrom, id}], r.recorded[[2]string{chrom, strings.Clone(g.Name)}] = true, true
+		r.latest = `gene_id "` + id + `"`
 	} else if g.Name != "" {
-		r.widen(dataset.Chromosome(fields[0]), cmp.Or(tags["transcript_id"], g.Name), g)
+		r.widen(dataset.Chromosome(fields[0]), cmp.Or(tags["transcript_id"], g.Name), transcript{g, cmp.Or(tags["gene_id"], g.Name)})
 	}
 	return nil
 }
 
 // widen makes a transcript span one more of its parts.
-func (r *reader) widen(chrom, transcript string, part Gene) {
-	at, seen := r.places[[2]string{chrom, transcript}]
+func (r *reader) widen(chrom, id string, part transcript) {
+	at, seen := r.places[[2]string{chrom, id}]
 	if !seen {
-		r.places[[2]string{strings.Clone(chrom), strings.Clone(transcript)}] = len(r.transcripts[chrom])
-		part.Name = strings.Clone(part.Name)
+		r.places[[2]string{strings.Clone(chrom), strings.Clone(id)}] = len(r.transcripts[chrom])
+		part.Name, part.geneID = strings.Clone(part.Name), strings.Clone(part.geneID)
 		r.transcripts[chrom] = append(r.transcripts[chrom], part)
 		return
 	}

@@ -29,8 +29,9 @@ func EachLine(ctx context.Context, path string, threads, longest int, what strin
 	scanner := bufio.NewScanner(contentReader{content})
 	scanner.Buffer(make([]byte, 1<<16), longest<<20)
 	scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		ended = !atEOF || bytes.IndexByte(data, '\n') >= 0
-		return bufio.ScanLines(data, atEOF)
+		length, line := nextLine(data, atEOF)
+		ended = length > len(line)
+		return length, line, nil
 	})
 	for number := 1; scanner.Scan() && scanner.Err() == nil; number++ {
 		if err := ctx.Err(); err != nil {
@@ -44,6 +45,23 @@ func EachLine(ctx context.Context, path string, threads, longest int, what strin
 		return fmt.Errorf("%s has a line of over %d MiB, so it is no %s", path, longest, what)
 	}
 	return scanner.Err()
+}
+
+// nextLine returns the length of data's first line with its end, which is LF, CRLF or CR, and the line without. The length is 0
+// if more data are needed to tell.
+func nextLine(data []byte, atEOF bool) (length int, line []byte) {
+	line, _, hasFeed := bytes.Cut(data, []byte("\n"))
+	whole := len(line)
+	line = bytes.TrimRight(line, "\r")
+	switch at := bytes.IndexByte(line, '\r'); {
+	case at >= 0:
+		return at + 1, line[:at]
+	case hasFeed:
+		return whole + 1, line
+	case atEOF && whole > 0:
+		return whole, line
+	}
+	return 0, nil
 }
 
 // contentReader makes an io.Reader of a file's text.

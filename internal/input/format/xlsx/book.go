@@ -20,6 +20,8 @@ type book struct {
 	formats []numberFormat
 	// from1904 is set if days are counted as old versions of Excel for the Mac did.
 	from1904 bool
+	// stale is set if the workbook asks to be calculated when it is opened, as one does that no spreadsheet has saved.
+	stale bool
 }
 
 type sheet struct {
@@ -40,12 +42,15 @@ func (b *book) load() error {
 		Properties struct {
 			From1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Sheets []sheet `xml:"sheets>sheet"`
 	}
 	if err := decodePart(b, workbookPart, &workbook); err != nil {
 		return err
 	}
-	b.sheets, b.from1904 = workbook.Sheets, workbook.Properties.From1904
+	b.sheets, b.from1904, b.stale = workbook.Sheets, workbook.Properties.From1904, workbook.Calculation.OnLoad
 	var links struct {
 		All []struct {
 			ID     string `xml:"Id,attr"`

@@ -17,6 +17,8 @@ type cell struct {
 	Style  int      `xml:"s,attr"`
 	Value  string   `xml:"v"`
 	Inline richText `xml:"is"`
+	// Formula is nil if the cell has none.
+	Formula *struct{} `xml:"f"`
 }
 
 // richText is plain, or in runs that each have a font. Phonetic hints are left out.
@@ -49,7 +51,7 @@ func unescape(text string) string {
 	})
 }
 
-// text returns a cell as it is stored, but a date as a date, and a whole number with the zeros that its format puts before it.
+// text returns a cell as it is stored, but a date as a date, and a whole number in digits alone, with the zeros that its format puts before it.
 func (b *book) text(c *cell) (string, error) {
 	switch {
 	case c.Type == "inlineStr":
@@ -60,17 +62,22 @@ func (b *book) text(c *cell) (string, error) {
 			return "", fmt.Errorf("cell %.12s refers to text that is not there", c.Place)
 		}
 		return b.strings[k], nil
-	case c.Type != "" && c.Type != "n", c.Style < 0, c.Style >= len(b.formats):
+	case c.Type != "" && c.Type != "n":
 		return unescape(c.Value), nil
 	}
 	const lastDay = 2958465 // 9999-12-31
-	x, notNumber := strconv.ParseFloat(c.Value, 64)
-	switch format := b.formats[c.Style]; {
-	case notNumber != nil || x < 0:
-	case format.isDate && x <= lastDay:
+	var format numberFormat
+	if c.Style >= 0 && c.Style < len(b.formats) {
+		format = b.formats[c.Style]
+	}
+	switch x, notNumber := strconv.ParseFloat(c.Value, 64); {
+	case notNumber != nil:
+	case format.isDate && x >= 0 && x <= lastDay:
 		return b.date(x), nil
-	case format.digits > 0 && x == math.Trunc(x):
+	case format.digits > 0 && x >= 0 && x == math.Trunc(x):
 		return fmt.Sprintf("%0*.0f", format.digits, x), nil
+	case x == math.Trunc(x) && math.Abs(x) < 1<<53 && strings.ContainsAny(c.Value, ".eE"): // Some programs store the ID 1001 as 1001.0, or 1.001E3.
+		return strconv.FormatFloat(x, 'f', 0, 64), nil
 	}
 	return c.Value, nil
 }

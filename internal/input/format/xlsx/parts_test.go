@@ -54,6 +54,26 @@ func TestPartsOfOtherWriters(t *testing.T) {
 	}
 }
 
+func TestCellsThatAreNotData(t *testing.T) {
+	const never = "b.xlsx: 1 of its formulas were never calculated, and are taken as missing (the first is at row 2)"
+	for _, c := range []struct{ onLoad, cells, want, warning string }{
+		{"0", `<c><v>1001.0</v></c><c><v>1.2345678E7</v></c>`, "1001|12345678", ""},
+		{"0", `<c t="e"><v>#N/A</v></c><c r="B2" t="e"><v>#DIV/0!</v></c>`, "#N/A|#N/A", "b.xlsx: 1 of its cells hold an error"},
+		{"0", `<c><v>1</v></c><c><f>1-1</f><v>0</v></c>`, "1|0", ""},
+		{"1", `<c><v>0</v></c><c t="str"><f>""</f><v/></c>`, "0|", ""},
+		{"1", `<c><v>0</v></c><c><f>1+1</f><v/></c>`, "0|", never},
+		{"true", `<c><v>0</v></c><c><f t="shared"/><v>0</v></c>`, "0|#N/A", never},
+		{"1", `<c><f>1-1</f><v>0</v></c><c><f>1+1</f><v>2</v></c>`, "0|2", "b.xlsx: 1 of its formulas are taken as 0"},
+	} {
+		workbook := strings.Replace(otherWorkbook, "</x:sheets>", `</x:sheets><x:calcPr fullCalcOnLoad="`+c.onLoad+`"/>`, 1)
+		sheet := `<worksheet><sheetData><row><c><v>8</v></c><c><v>9</v></c></row><row>` + c.cells + `</row></sheetData></worksheet>`
+		got := textOf(t, zipped(t, workbook, otherLinks, otherStrings, otherStyles, sheet), "one")
+		if rest, ok := strings.CutPrefix(got, "8|9\n"+c.want+"\n"); !ok || !strings.HasPrefix(rest, c.warning) || c.warning == "" && rest != "" {
+			t.Errorf("%s gives %q", c.cells, got)
+		}
+	}
+}
+
 func TestChangedByteIsAnError(t *testing.T) {
 	content := zipped(t, otherWorkbook, otherLinks, otherStrings, otherStyles, otherSheet)
 	if got := textOf(t, bytes.Replace(content, []byte("366"), []byte("367"), 1), ""); !strings.Contains(got, "checksum") {

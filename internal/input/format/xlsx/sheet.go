@@ -23,8 +23,8 @@ type storedRow struct {
 	Cells  []cell `xml:"c"`
 }
 
-// eachRow passes on the rows that a sheet stores, with their numbers from 1.
-func (b *book) eachRow(s sheet, visit func(number int, cells []string) error) error {
+// eachRow passes on the rows that a sheet stores, with their numbers from 1. If f is not nil, it first judges their formulas.
+func (b *book) eachRow(s sheet, f *formulas, visit func(number int, cells []string) error) error {
 	last := 0
 	return eachElement(b, s.part, "row", func(r *storedRow) error {
 		if r.Number == 0 {
@@ -34,6 +34,11 @@ func (b *book) eachRow(s sheet, visit func(number int, cells []string) error) er
 			return damaged(b.path, fmt.Errorf("row %d follows row %d", r.Number, last))
 		}
 		last = r.Number
+		if f != nil {
+			if err := f.judge(r); err != nil {
+				return err
+			}
+		}
 		cells, err := b.texts(r.Cells)
 		if err != nil {
 			return damaged(b.path, err)
@@ -83,13 +88,13 @@ func columnNumber(letters string) (number int) {
 	return number
 }
 
-func (b *book) readSheet(ctx context.Context, s sheet) (*grid, error) {
+func (b *book) readSheet(ctx context.Context, s sheet, f *formulas) (*grid, error) {
 	blocks, err := b.mergedBlocks(s)
 	if err != nil {
 		return nil, err
 	}
 	g := new(grid)
-	return g, b.eachRow(s, func(number int, cells []string) error {
+	return g, b.eachRow(s, f, func(number int, cells []string) error {
 		for len(g.rows) < number-1 {
 			g.add(nil)
 		}

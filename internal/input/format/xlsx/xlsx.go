@@ -38,10 +38,12 @@ func (b *book) writeText(ctx context.Context, w io.Writer, name string, opt data
 	if err != nil {
 		return err
 	}
-	g, err := b.readSheet(ctx, s)
+	f := newFormulas(ctx, b, s)
+	g, err := b.readSheet(ctx, s, f)
 	if err != nil {
 		return err
 	}
+	f.warn(b.path, opt)
 	if notes := g.dropFootnotes(); notes != nil {
 		opt.Warnf("%s: skipping %d of its rows, which stand alone below the table: %s; delete them to silence this", b.path, len(notes), dataset.QuoteNames(notes, 2))
 	}
@@ -91,7 +93,7 @@ var errSeenEnough = errors.New("seen enough")
 // hasTable reports whether two of a sheet's first rows have several cells, unlike a page of notes.
 func (b *book) hasTable(s sheet) (bool, error) {
 	wide := 0
-	err := b.eachRow(s, func(number int, cells []string) error {
+	err := b.eachRow(s, nil, func(number int, cells []string) error {
 		if countFilled(cells) > 1 {
 			wide++
 		}
