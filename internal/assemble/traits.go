@@ -32,6 +32,9 @@ type Traits struct {
 	// Digest asks each view for a hash of its values, by which the command knows its saved work.
 	Digest bool
 	latest sharedView
+	// codings has those that a filter has needed. codesJudged is set once a view has looked for missing-value codes.
+	codings     map[*dataset.Set]store.Coding
+	codesJudged bool
 }
 
 // sharedView is the latest trait's view, which serves the next too if that has the same samples and limits.
@@ -47,13 +50,6 @@ type sharedView struct {
 	narrowed bool
 }
 
-// Limits are the least minor allele count, minor allele frequency and observed share of a feature that is kept.
-type Limits struct {
-	Count, Frequency, Observed float64
-	// BackgroundCount takes the place of Count in the background.
-	BackgroundCount float64
-}
-
 // Load reads the inputs. The caller closes the Study's Set and Background.
 func Load(ctx context.Context, opt study.Options) (*Traits, error) {
 	loaded, err := study.Load(ctx, opt)
@@ -61,6 +57,7 @@ func Load(ctx context.Context, opt study.Options) (*Traits, error) {
 		return nil, err
 	}
 	t := &Traits{Study: loaded, family: opt.Outcome, job: opt.Read.Job, relatives: opt.Relatives, holdout: opt.Holdout, log: opt.Log, warn: opt.Warn}
+	t.codings = map[*dataset.Set]store.Coding{}
 	if t.cohort, err = ploidy.NewCohort(ctx, t.job, loaded.Set, loaded.Features, opt.Read.Autosomes, opt.Warn); err == nil {
 		err = t.locateBackground(ctx, opt.Read.Autosomes)
 	}
@@ -163,16 +160,9 @@ type candidates struct {
 }
 
 func (t *Traits) newView(ctx context.Context, of candidates, rows []int32, weights []float64, least Limits) (*design.View, error) {
-	tallies, err := of.cohort.Tallies(ctx, t.job, rows)
+	filter, err := t.filter(ctx, of, rows, least)
 	if err != nil {
 		return nil, err
-	}
-	filter := store.Filter{
-		MinCount:     least.Count,
-		MinFrequency: least.Frequency,
-		MinObserved:  least.Observed,
-		HasAlleles:   of.set.HasAlleles,
-		Tallies:      tallies,
 	}
 	spec := store.Spec{
 		Rows:     rows,
@@ -182,5 +172,13 @@ func (t *Traits) newView(ctx context.Context, of candidates, rows []int32, weigh
 		Filter:   filter,
 		Digest:   t.Digest,
 	}
-	return store.NewView(ctx, t.job, of.cohort.Matrix, spec)
+	if !t.codesJudged { // The first view is of the study's features.
+		spec.Ranges = make([]store.Range, len(of.set.Matrix.Columns))
+	}
+	view, err := store.NewView(ctx, t.job, of.cohort.Matrix, spec)
+	if err == nil && !t.codesJudged {
+		t.Study.WarnOfFeatureCodes(spec.Ranges)
+		t.codesJudged = true
+	}
+	return view, err
 }

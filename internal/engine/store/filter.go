@@ -12,12 +12,24 @@ import (
 type Filter struct {
 	// MinCount and MinFrequency are the least minor allele count and frequency of a genotype's observed calls.
 	MinCount, MinFrequency float64
+	// CountNeedsAlleles spares the features without alleles from MinCount.
+	CountNeedsAlleles bool
 	// MinObserved is the least share of values that are not missing.
 	MinObserved float64
-	// HasAlleles reports whether a column that is not Packed is a genotype all the same. It may be nil.
+	// HasAlleles reports whether a column is known to count an allele. It may be nil.
 	HasAlleles func(id int32) bool
+	// Coding is that of the other columns.
+	Coding Coding
 	// Tallies has the counts of the genotypes that are not diploid in every sample.
 	Tallies map[int32]Tally
+}
+
+// Coding says how columns without alleles hold genotypes. Its Range runs from one homozygote to the other, in steps of one allele.
+// The zero value takes the Packed columns for diploid calls.
+type Coding struct {
+	Range
+	// Dense is set if the columns that are not Packed are genotypes too.
+	Dense bool
 }
 
 // Tally is what a filter judges of a feature.
@@ -34,20 +46,36 @@ func (f *Filter) judge(id int32, kind Kind, sum, observed, n float64) design.Rea
 	if !ok {
 		t = Tally{Effect: sum, Alleles: 2 * observed, Observed: observed, Samples: n}
 	}
-	const rounding = 1e-9 // so that a value on the limit passes, however it was computed
 	if t.Observed/t.Samples < f.MinObserved-rounding {
 		return design.OftenMissing
 	}
-	minor := min(t.Effect, t.Alleles-t.Effect) + rounding
-	reason := design.Kept
-	switch {
-	case f.MinCount > 0 && minor < f.MinCount:
-		reason = design.LowCount
-	case f.MinFrequency > 0 && minor < f.MinFrequency*t.Alleles:
-		reason = design.LowFrequency
+	coded := t
+	if c := f.Coding; !ok && c.High > c.Low {
+		coded.Effect, coded.Alleles = sum-c.Low*observed, (c.High-c.Low)*observed
 	}
-	if reason != design.Kept && (kind == Packed || f.HasAlleles != nil && f.HasAlleles(id)) {
-		return reason
+	withAlleles, without := t.rarity(f.MinCount, f.MinFrequency), design.Kept
+	switch {
+	case kind != Packed && !f.Coding.Dense:
+	case f.CountNeedsAlleles:
+		without = coded.rarity(0, f.MinFrequency)
+	default:
+		without = coded.rarity(f.MinCount, f.MinFrequency)
+	}
+	if withAlleles != without && f.HasAlleles != nil && f.HasAlleles(id) { // It may have to parse a line, so it is asked last.
+		return withAlleles
+	}
+	return without
+}
+
+const rounding = 1e-9 // so that a value on a limit passes, however it was computed
+
+// rarity says which limit on the minor allele a genotype fails, if any.
+func (t Tally) rarity(minCount, minFrequency float64) design.Reason {
+	switch minor := min(t.Effect, t.Alleles-t.Effect) + rounding; {
+	case minCount > 0 && minor < minCount:
+		return design.LowCount
+	case minFrequency > 0 && minor < minFrequency*t.Alleles:
+		return design.LowFrequency
 	}
 	return design.Kept
 }

@@ -108,6 +108,9 @@ func (s *survey) measure(id int32, buffers *surveyBuffers) design.Reason {
 	default:
 		m = sumFloats(s.x, c.float64s(s.x.matrix.Samples), buffers)
 	}
+	if s.spec.Ranges != nil && c.kind != Packed && !c.isDosage() && m.observed > 0 {
+		s.spec.Ranges[id] = rangeAbout(m.mean, buffers.centred)
+	}
 	const roundoff = 2e-16 // a spread this small beside the mean is rounding, not data
 	n := float64(s.x.n)
 	sd := math.Sqrt(m.squares / n)

@@ -23,6 +23,9 @@ type Spec struct {
 	Filter  Filter
 	// Digest asks for the view's Digest.
 	Digest bool
+	// Ranges, unless it is nil, has an entry for each column of the matrix. It receives those of the candidates that hold floats,
+	// over all the rows.
+	Ranges []Range
 }
 
 // RangeError reports a feature whose sum of squares overflows.

@@ -77,7 +77,7 @@ type Set struct {
 }
 
 // HasAlleles reports whether a column counts an allele.
-func (s *Set) HasAlleles(j int32) bool { return s.Features.At(int(j)).EffectAllele != "" }
+func (s *Set) HasAlleles(j int32) bool { return hasAlleles(s.Features, int(j)) }
 
 // Close releases the set's files. Nothing of the set may be used afterwards.
 func (s *Set) Close() {

@@ -15,6 +15,14 @@ func IDFunc(features Features) func(j int) string {
 	return func(j int) string { return features.At(j).ID }
 }
 
+// hasAlleles reports whether a feature counts an allele. An implementation with a method HasAlleles need not parse it.
+func hasAlleles(features Features, j int) bool {
+	if quick, ok := features.(interface{ HasAlleles(j int) bool }); ok {
+		return quick.HasAlleles(j)
+	}
+	return features.At(j).EffectAllele != ""
+}
+
 // Concat returns the features of parts, one part after another.
 func Concat(parts []Features) Features {
 	if len(parts) == 1 {
@@ -44,6 +52,11 @@ func (c *concat) At(j int) Feature {
 func (c *concat) ID(j int) string {
 	part := sort.SearchInts(c.starts, j+1) - 1
 	return c.ids[part](j - c.starts[part])
+}
+
+func (c *concat) HasAlleles(j int) bool {
+	part := sort.SearchInts(c.starts, j+1) - 1
+	return hasAlleles(c.parts[part], j-c.starts[part])
 }
 
 const noID = "."

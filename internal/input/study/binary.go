@@ -2,6 +2,8 @@ package study
 
 import (
 	"fmt"
+	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,7 +14,7 @@ import (
 var binaryWords = [][2]string{
 	{"control", "case"}, {"controls", "cases"}, {"ctrl", "case"}, {"no", "yes"}, {"n", "y"}, {"f", "t"},
 	{"unaffected", "affected"}, {"negative", "positive"}, {"absent", "present"},
-	{"censored", "event"}, {"alive", "dead"},
+	{"censored", "event"}, {"alive", "dead"}, {"alive", "deceased"}, {"alive", "died"}, {"living", "deceased"}, {"living", "dead"},
 }
 
 // recodeBinary turns a binary outcome, or an event, into 0 and 1.
@@ -21,6 +23,10 @@ func (s *Study) recodeBinary(v *variable, isEvent bool) error {
 		return s.recodeNamed(v)
 	}
 	expected := "0/1, 1/2 or a pair of words such as control/case, no/yes or false/true (or name the case or event with --case)"
+	if isEvent {
+		s.warnOfCensoringFlag(v)
+	}
+	v.splitLabels(s.Rows)
 	var words, numbers int
 	for _, i := range s.Rows {
 		if v.words[i] != "" {
@@ -94,4 +100,55 @@ func (s *Study) recodeWords(v *variable, expected string) error {
 	}
 	s.logf("%s: %s and %s are coded as 0 and 1", v.Name, pair[0], pair[1])
 	return nil
+}
+
+// labelled matches a code with its label, such as 1:DECEASED or 2 = no.
+var labelled = regexp.MustCompile(`^([0-9])\s*[-:=.)]\s*(\pL.*)$`)
+
+// splitLabels reads a column whose cells are all labelled codes. It keeps the labels if they are a usual pair, and otherwise
+// the codes if they are 0 and 1. It leaves 1 and 2, of which either may be the case.
+func (v *variable) splitLabels(rows []int32) {
+	codes, labels := map[string]string{}, map[string]string{}
+	for _, i := range rows {
+		if word := v.words[i]; v.has(i) && codes[word] == "" {
+			parts := labelled.FindStringSubmatch(word)
+			if parts == nil {
+				return
+			}
+			codes[word], labels[word] = parts[1], strings.ToLower(parts[2])
+		}
+	}
+	covers := func(pair [2]string, parts map[string]string) bool {
+		return !slices.ContainsFunc(slices.Collect(maps.Values(parts)), func(part string) bool { return part != pair[0] && part != pair[1] })
+	}
+	arePair := slices.ContainsFunc(binaryWords, func(pair [2]string) bool { return covers(pair, labels) })
+	areZeroOne := covers([2]string{"0", "1"}, codes)
+	for _, i := range rows {
+		switch word := v.words[i]; {
+		case word == "":
+		case arePair:
+			v.words[i] = labels[word]
+		case areZeroOne:
+			v.words[i], v.values[i] = "", float64(codes[word][0]-'0')
+		}
+	}
+}
+
+// censoringName matches the names of columns in which 1 or yes usually marks a censored time, such as CDISC's CNSR.
+var censoringName = regexp.MustCompile(`(?i)cnsr|censor|(^|[^a-z])(cens|alive)($|[^a-z])`)
+
+// negation matches the first of two values that only answer the question in a column's name.
+var negation = regexp.MustCompile(`(?i)^(0|1|f|n|(0\W+)?no)$`)
+
+// warnOfCensoringFlag points out a column of events that is named for their absence, unless its words say which is which.
+func (s *Study) warnOfCensoringFlag(v *variable) {
+	if !censoringName.MatchString(v.Name) || strings.Contains(strings.ToLower(v.Name), "uncensor") {
+		return
+	}
+	levels, _ := v.levels(slices.DeleteFunc(slices.Clone(s.Rows), func(i int32) bool { return !v.has(i) }))
+	if len(levels) != 2 || !negation.MatchString(levels[0]) {
+		return
+	}
+	s.warnf("%s: %s is taken as the event in column %q, but a column of that name usually marks censoring; "+
+		"if it does, use --case %s, and if not, --case %[2]s", v.Source, dataset.AsArgument(levels[1]), v.Name, dataset.AsArgument(levels[0]))
 }

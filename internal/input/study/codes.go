@@ -1,6 +1,8 @@
 package study
 
 import (
+	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"regexp"
@@ -20,6 +22,7 @@ func (s *Study) judgeCodes(v *variable) {
 	s.judgeFamZero(v)
 	s.warnOfSentinels(v)
 	s.warnOfMissingWords(v)
+	s.dropSpreadsheetErrors(v)
 }
 
 // count returns how many of the kept samples pass a test.
@@ -80,29 +83,71 @@ func (s *Study) warnZeroIsMissing(v *variable) {
 }
 
 // sentinel matches the numbers that surveys use for no answer, such as -999, 99 and 888.
-var sentinel = regexp.MustCompile(`^(-?(9{2,}[78]?|8{2,}|7{2,})(\.9+)?)$`)
+var sentinel = regexp.MustCompile(`^(-?(9{2,}[78]?|8{2,}|7{2,})(\.9+)?|-6{3,})$`)
 
-// warnOfSentinels points out an extreme that looks like a code, and lies further from the other values than they
-// spread. It stays a number.
+func isSentinel(x float64) bool {
+	return math.Abs(x) >= 77 && (x == math.Trunc(x) || math.Abs(x-math.Trunc(x)) > 0.89) && sentinel.MatchString(dataset.FormatNumber(x))
+}
+
+// usage compares a possible code with the other values of a column, among which no sentinel counts.
+type usage struct {
+	code, least, most   float64
+	times, others, twos int
+}
+
+func usageOf(code float64, values []float64, rows []int32) usage {
+	u := usage{code: code, least: math.Inf(1), most: math.Inf(-1)}
+	for _, i := range rows {
+		switch x := values[i]; {
+		case x == code:
+			u.times++
+		case x >= u.least && x <= u.most, !math.IsNaN(x) && !isSentinel(x):
+			u.least, u.most, u.others = min(u.least, x), max(u.most, x), u.others+1
+			if x == 2 {
+				u.twos++
+			}
+		}
+	}
+	return u
+}
+
+// isFarOut reports whether the code lies further from the other values than they spread.
+func (u usage) isFarOut() bool {
+	spread := u.most - u.least
+	return u.others >= fewestToJudge && (u.code > u.most+spread || u.code < u.least-spread)
+}
+
+func (u usage) describe(column string) string {
+	return fmt.Sprintf("%s is taken as a number in %s (%d times), whose other values run from %.4g to %.4g",
+		dataset.FormatNumber(u.code), column, u.times, u.least, u.most)
+}
+
+// warnOfSentinels points out a far-out value that looks like a code. It stays a number.
 func (s *Study) warnOfSentinels(v *variable) {
-	const fewest = 10
-	least, most, others := math.Inf(1), math.Inf(-1), 0
-	codes := map[float64]int{}
+	codes := map[float64]bool{}
 	for _, i := range s.Rows {
-		switch x := v.values[i]; {
-		case math.IsNaN(x):
-		case (x == math.Trunc(x) || math.Abs(x-math.Trunc(x)) > 0.89) && math.Abs(x) >= 77 && sentinel.MatchString(dataset.FormatNumber(x)):
-			codes[x]++
-		default:
-			least, most, others = min(least, x), max(most, x), others+1
+		if x := v.values[i]; isSentinel(x) && !s.missing.Keeps(x) {
+			codes[x] = true
 		}
 	}
 	for _, x := range slices.Sorted(maps.Keys(codes)) {
-		if spread := most - least; others >= fewest && (x > most+spread || x < least-spread) && !s.missing.Keeps(x) {
-			code := dataset.FormatNumber(x)
-			s.warnf("%s: %s is taken as a number in column %q (%d times), whose other values run from %.4g to %.4g; "+
-				"if it means a missing value, use --missing %s", v.Source, code, v.Name, codes[x], least, most, code)
+		if u := usageOf(x, v.values, s.Rows); u.isFarOut() {
+			s.warnf("%s: %s; if it means a missing value, use --missing %s", v.Source, u.describe(fmt.Sprintf("column %q", v.Name)), dataset.FormatNumber(x))
 		}
+	}
+}
+
+// dropSpreadsheetErrors takes cells such as #REF! as missing, so that none becomes a level.
+func (s *Study) dropSpreadsheetErrors(v *variable) {
+	example, times := "", 0
+	for i, word := range v.words {
+		if dataset.IsSpreadsheetError(word) {
+			example, times, v.words[i] = cmp.Or(example, word), times+1, ""
+		}
+	}
+	if times > 0 {
+		s.warnf("%s: a spreadsheet's error such as %s is taken as missing in column %q (%d times); correct the formulas, or confirm that with --missing %s",
+			v.Source, example, v.Name, times, dataset.AsArgument(example))
 	}
 }
 

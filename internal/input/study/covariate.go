@@ -48,8 +48,8 @@ func (s *Study) readCovariate(c *column) (*variable, error) {
 		if distinct, _ := v.levels(numbers); len(numbers) > len(words) && (measured || len(distinct) > maxNumberLevels) {
 			return nil, v.requireNumbers(words)
 		}
-		s.warnf("%s: covariate %q mixes numbers with text such as %q, so each value is taken as a level; "+
-			"if that text means a missing value, use --missing", c.Source, c.Name, v.words[words[0]])
+		s.warnf("%s: covariate %q mixes numbers with text such as %q%s, so each value is taken as a level; "+
+			"if that text means a missing value, use --missing", c.Source, c.Name, v.words[words[0]], dataset.ExplainCell(v.words[words[0]]))
 	}
 	if v.hasLevels {
 		s.judgeLevels(v)
@@ -90,7 +90,7 @@ func (s *Study) expand(v *variable, t *Trait) ([]Covariate, error) {
 		return nil, nil
 	}
 	s.logf("%s: covariate %s has %d levels, compared with %q", t.Name, v.Name, len(levels), levels[0])
-	s.warnOfLoneLevels(v, t, levels, levelOf)
+	s.warnOfLoneLevels("covariate", v, t, levels, levelOf)
 	t.Levels[v.Name] = levels
 	indicators := make([]Covariate, len(levels)-1)
 	for k, level := range levels[1:] {
@@ -105,7 +105,7 @@ func (s *Study) expand(v *variable, t *Trait) ([]Covariate, error) {
 }
 
 // warnOfLoneLevels points out levels that only one sample has, which are often misspelt.
-func (s *Study) warnOfLoneLevels(v *variable, t *Trait, levels []string, levelOf []int) {
+func (s *Study) warnOfLoneLevels(role string, v *variable, t *Trait, levels []string, levelOf []int) {
 	counts := make([]int, len(levels))
 	for _, level := range levelOf {
 		counts[level]++
@@ -117,7 +117,7 @@ func (s *Study) warnOfLoneLevels(v *variable, t *Trait, levels []string, levelOf
 		}
 	}
 	if lone != nil {
-		s.warnf("%s: covariate %q of %s has levels that only one sample has: %s; check their spelling",
-			t.Name, v.Name, v.Source, dataset.QuoteNames(lone, 5))
+		s.warnf("%s: %s %q of %s has levels that only one sample has: %s; check their spelling",
+			t.Name, role, v.Name, v.Source, dataset.QuoteNames(lone, 5))
 	}
 }

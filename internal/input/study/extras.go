@@ -117,6 +117,7 @@ func (s *Study) addExtras(t *Trait) {
 	if s.strata != nil {
 		t.StrataLevels, t.Strata = s.strata.levels(t.Rows)
 		t.Extras.Strata = s.strata.Name
+		s.warnOfLoneLevels("the --strata column", s.strata, t, t.StrataLevels, t.Strata)
 		s.warnOfEmptyStrata(t)
 	}
 }

@@ -66,6 +66,11 @@ func LoadUnseen(ctx context.Context, opt Options, needs Needs) (u *Unseen, err e
 		if err := l.applyLists(); err != nil {
 			return err
 		}
+		ranges, err := l.Set.Matrix.Ranges(ctx, opt.Read.Job, l.Features)
+		if err != nil {
+			return err
+		}
+		l.WarnOfFeatureCodes(ranges)
 		if err := l.readNeeds(u, c, needs); err != nil || needs.Fitted == nil {
 			return err
 		}

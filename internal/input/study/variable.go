@@ -120,7 +120,7 @@ func (v *variable) requireNumbers(rows []int32) error {
 	case v.Err != nil && first(design.Sequence(int(i)), func(k int32) bool { return v.words[k] != "" }) < 0:
 		return v.Err // the reader's account of the same cell, which has its line
 	}
-	return v.unexpected(i, "a finite number or a missing value such as NA")
+	return fmt.Errorf("%w%s", v.unexpected(i, "a finite number or a missing value such as NA"), dataset.ExplainCell(v.words[i]))
 }
 
 // numbers returns the values of rows.

@@ -126,7 +126,8 @@ func (r *columnReader) read(t *Table, field int, missing dataset.Missing) (_ sto
 		text.Err = t.errorAt(field, infinite, "expected a finite number, found "+dataset.FormatNumber(r.values[infinite]))
 	} else if text.Implicit = t.isImplicit(text.Name); !text.Implicit {
 		if row := strayWord(text.Cells, missing); row >= 0 {
-			text.Err = t.errorAt(field, row, fmt.Sprintf("expected a number as in other rows, found %.60q; if it means a missing value, name it with --missing", text.Cells[row]))
+			advice := cmp.Or(dataset.ExplainCell(text.Cells[row]), "; if it means a missing value, name it with --missing")
+			text.Err = t.errorAt(field, row, fmt.Sprintf("expected a number as in other rows, found %.60q%s", text.Cells[row], advice))
 		}
 	}
 	return store.Column{}, &text, err

@@ -172,3 +172,6 @@ func position(field string) int64 {
 	}
 	return 0
 }
+
+// HasAlleles is true of every variant, since each line has all its fields.
+func (b *bim) HasAlleles(int) bool { return true }

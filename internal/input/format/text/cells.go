@@ -121,7 +121,7 @@ func (t *table) badCell(lineNumber, j int, cell string) error {
 	if thousands.MatchString(cell) {
 		expected = "a number without thousands separators"
 	}
-	return fmt.Errorf("%s, line %d, column %q: expected %s, found %.60q", t.path, lineNumber, t.names[j], expected, cell)
+	return fmt.Errorf("%s, line %d, column %q: expected %s, found %.60q%s", t.path, lineNumber, t.names[j], expected, cell, dataset.ExplainCell(cell))
 }
 
 func (t *table) ambiguous(lineNumber, j int, cell string) error {

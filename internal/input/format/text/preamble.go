@@ -104,6 +104,9 @@ func (t *table) readGCT(hasMetadata bool) error {
 	return t.readGCTTraits(sizes[3])
 }
 
+// gctNull is what cmapPy and cmapR write where a sample lacks a description.
+const gctNull = -666
+
 func (t *table) readGCTTraits(count int) error {
 	for range count {
 		l, ok, err := t.nextRow()
@@ -113,6 +116,11 @@ func (t *table) readGCTTraits(count int) error {
 		cells, err := t.row(nil, line{own(l.text), l.number})
 		if err != nil {
 			return err
+		}
+		for j := t.annotations; j < len(cells); j++ {
+			if x, _ := dataset.ParseNumber(cells[j], '.'); x == gctNull && !t.missing.Keeps(gctNull) {
+				cells[j] = ""
+			}
 		}
 		t.addTrait(cells[0], cells[t.annotations:])
 	}
