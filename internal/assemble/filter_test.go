@@ -54,7 +54,7 @@ func prepare(t *testing.T, columns [][]float64, withAlleles int, least Limits, r
 	if err != nil {
 		t.Fatal(err)
 	}
-	return d.X.View.Features, warnings
+	return d.X.Features, warnings
 }
 
 func TestFrequencyInEachCoding(t *testing.T) {
