@@ -140,6 +140,9 @@ func layOut(chromosomes map[string]*chromosome) chart.Axis {
 	// A few scattered features must not be squeezed into a corner by one long chromosome.
 	least := total / float64(2*len(order))
 	gap := total * min(0.006, 0.2/float64(len(order)))
+	if c := chromosomes[unplaced]; c != nil { // It needs room for its name.
+		c.first, c.last = -0.05*total, 0.05*total
+	}
 	total = 0
 	for _, c := range chromosomes {
 		spare := max(0, least-(c.last-c.first)) / 2
