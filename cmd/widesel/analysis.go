@@ -49,7 +49,7 @@ func analysisFlags(cmd *cobra.Command) *sharedFlags {
 	f.Var(count(&s.Components, 0, limit.Components), "pcs", "add this many principal components as covariates")
 	f.Var(several(&s.Background), "background", "genome-wide `DATA` for --pcs and --mixed, matched by ID (may be repeated; default: all of DATA)")
 	selectionFlags(cmd, &s.Selection)
-	f.Var(unset(number(&opt.MAC, notNegative)), "mac", "least minor allele count (default: min(20, n/10) for variants with alleles, among over 1,000 features)")
+	f.Var(unset(number(&opt.MAC, notNegative)), "mac", "least minor allele count (default: min(20, n/10) for genotypes, among over 1,000 features)")
 	f.Var(number(&opt.MAF, interval{"from 0 to 0.5", func(x float64) bool { return x >= 0 && x <= 0.5 }}), "maf", "least minor allele frequency")
 	f.Var(number(&opt.Geno, share), "geno", "largest share of missing values in a feature")
 	f.Var(choice(&opt.Tails, run.Tails...), "tails", "the tails of noise; auto takes the saddlepoint for a skewed trait, few cases or rare variants")

@@ -13,7 +13,7 @@ type Limits struct {
 	Count, Frequency, Observed float64
 	// BackgroundCount takes the place of Count in the background.
 	BackgroundCount float64
-	// CountIsDefault is set if the user did not ask for the counts. They then apply only to features with alleles.
+	// CountIsDefault is set if the user did not ask for the counts. They then apply only to features that are known to be genotypes.
 	CountIsDefault bool
 }
 
@@ -21,7 +21,7 @@ type Limits struct {
 func (t *Traits) filter(ctx context.Context, of candidates, rows []int32, least Limits) (f store.Filter, err error) {
 	f = store.Filter{
 		MinCount:          least.Count,
-		CountNeedsAlleles: least.CountIsDefault,
+		CountNeedsAlleles: least.CountIsDefault && least.Count > 0 && !areCalls(of),
 		MinFrequency:      least.Frequency,
 		MinObserved:       least.Observed,
 		HasAlleles:        of.set.HasAlleles,
@@ -33,6 +33,17 @@ func (t *Traits) filter(ctx context.Context, of candidates, rows []int32, least 
 	}
 	f.Tallies, err = of.cohort.Tallies(ctx, t.job, rows)
 	return f, err
+}
+
+// HasGenotypes reports whether some of the study's features are known to be genotypes.
+func (t *Traits) HasGenotypes() bool {
+	s := t.Study
+	return slices.ContainsFunc(s.Features, s.Set.HasAlleles) || areCalls(candidates{set: s.Set, features: s.Features})
+}
+
+// areCalls reports whether candidates that come without alleles show themselves to be genotypes.
+func areCalls(of candidates) bool {
+	return !of.set.HasAlleles(of.features[0]) && ploidy.AreCalls(of.set, of.features)
 }
 
 // coding finds that of the candidates without alleles, once for each set. The indicators of levels say nothing of it.

@@ -52,7 +52,7 @@ func (t *trait) progress(task string) func(done, total int) {
 func (t *trait) prepare(ctx context.Context) (err error) {
 	defer t.Record.Seconds.Time("prepare")()
 	limits := assemble.Limits{Count: t.minAlleleCount(t.Counts.FeaturesAfterIgnore), Frequency: t.run.MAF, Observed: 1 - t.run.Geno}
-	if limits.CountIsDefault = t.run.MAC < 0; limits.CountIsDefault && !slices.ContainsFunc(t.run.study.Features, t.run.study.Set.HasAlleles) {
+	if limits.CountIsDefault = t.run.MAC < 0; limits.CountIsDefault && limits.Count > 0 && !t.run.data.HasGenotypes() {
 		limits.Count = 0
 	}
 	if b := t.run.study.Background; b != nil {
@@ -95,7 +95,7 @@ func listReasons(dropped map[string]int) string {
 }
 
 // minAlleleCount returns --mac or its default for files with so many features. Very rare variants add to the noise and can
-// seldom be found, so by default they are dropped from data large enough to be a scan of variants, if the files give their alleles.
+// seldom be found, so by default they are dropped from data large enough to be a scan of variants.
 func (t *trait) minAlleleCount(features int) float64 {
 	const scanSize, leastCount = 1000, 20
 	if t.run.MAC < 0 && features > scanSize {
