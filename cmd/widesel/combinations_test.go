@@ -64,16 +64,15 @@ func (d *draw) cannotBeFitted(said string) bool {
 	reasons := []string{
 		`no penalised feature is left`,
 		`--pcs is \d+, but \d+ samples and \d+ features allow at most`,
+		`these samples and features have only \d+ principal components`,
 		`a global minimum needs a known σ²`,
 		`the adaptive lasso first fits all the features without a penalty, and they separate the outcomes`,
 		`can be fitted: the rule's choice has no finite estimate`,
 		`(held-out samples|try other folds\)): no sample is at risk at an event without having that event`,
 	}
-	if d.has("strata=pair") { // A half has few whole pairs.
-		reasons = append(reasons, `no feature can be fitted to half of the samples`)
-	}
-	if d.has("pheno-name=few_cases", "event=few_events") { // With more of them, these would be false.
+	if d.has("pheno-name=few_cases", "event=few_events", "strata=pair") { // With more cases, events or samples at risk, these would be false.
 		reasons = append(reasons,
+			`no feature can be fitted to half of the samples`,
 			`\d+ folds are more than the \d+`,
 			`separates the cases from the controls`,
 			`a feature with a penalty factor of 0 has no finite estimate`,
