@@ -251,7 +251,7 @@ var flagTable = []flagEntry{
 // exemptFlags are those that flagTable may lack, by the reason.
 var exemptFlags = map[string]string{
 	"every draw is run with them":             "pheno out threads shard",
-	"they only say how to read the files":     "covar id-column sample-file numeric ignore-case missing not-missing encoding dosage autosomes features-in",
+	"they only say how to read the files":     "covar id-column sample-file numeric ignore-case missing not-missing encoding dosage autosomes features-in feature-column value-column",
 	"they only make the cohort a smaller one": "keep remove extract exclude ignore",
 	"they only add names or hide progress":    "genes quiet",
 	"they matter only for large data":         "memory tmp",

@@ -33,6 +33,8 @@ func readFlags(cmd *cobra.Command, opt *dataset.Options) {
 	f.BoolVar(&opt.Dosage, "dosage", false, "read a VCF's or BCF's dosages (DS, HDS or GP), not its calls (GT)")
 	f.Var(count(&opt.Autosomes, 1, limit.Autosomes), "autosomes", "how many the species has; the next four numbers are X, Y, XY and MT (default: detected)")
 	f.Var(choice(&opt.FeaturesIn, "rows", "columns"), "features-in", "where a table has its features (default: detected; for .npy, columns)")
+	f.StringVar(&opt.FeatureColumn, "feature-column", "", "`NAME` of the column that names the features, in a long table or one with features in rows")
+	f.StringVar(&opt.ValueColumn, "value-column", "", "`NAME` of a long table's column of values, or of one of each sample's columns, such as iBAQ")
 	f.Var(count(&opt.Threads, 1, limit.Threads), "threads", "threads to use (default: the job's allocation)")
 }
 

@@ -20,7 +20,7 @@ var headings = []heading{
 	{"The sequence", "stop steps max-p quadratic hierarchy"},
 	{"Choosing a model to predict", "select cv cv-folds holdout patience bag pie"},
 	{"Further results", "finemap genes locus-kb top intervals level refit every-step no-report"},
-	{"Reading files", "id-column sample-file categorical numeric ignore-case missing not-missing encoding dosage same-strand autosomes features-in"},
+	{"Reading files", "id-column sample-file categorical numeric ignore-case missing not-missing encoding dosage same-strand autosomes features-in feature-column value-column"},
 	{"Running", "threads memory tmp shard seed quiet help"},
 }
 

@@ -13,7 +13,7 @@ var outsideRecipe = strings.Fields(
 	// The fingerprint has the data as these leave them, and the family and the seed themselves.
 	`pheno pheno-name family event case ties strata entry transform weights offset covar covar-name categorical numeric ignore-case
 	mixed grm group pcs background keep remove extract exclude ignore mac maf geno penalty-factor seed
-	id-column missing not-missing encoding sample-file dosage autosomes features-in ` +
+	id-column missing not-missing encoding sample-file dosage autosomes features-in feature-column value-column ` +
 		// The names of the units have these.
 		`heritability tails split ` +
 		// No unit depends on these.

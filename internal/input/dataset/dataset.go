@@ -106,6 +106,10 @@ type Options struct {
 	SampleFile string   // --sample-file
 	FeaturesIn string   // --features-in: "rows", "columns" or ""
 	Dosage     bool     // --dosage: read a VCF's DS field, not GT
+	// FeatureColumn is --feature-column: the column that names the features, where they are in rows.
+	FeatureColumn string
+	// ValueColumn is --value-column: the values of a long table, or the label of one of each sample's several columns.
+	ValueColumn string
 	// Autosomes is --autosomes: how many the species has, or 0 to judge that from the chromosomes' names.
 	Autosomes int
 	// KnownIDs are the phenotype file's sample IDs. A text file whose header holds them has features in rows.

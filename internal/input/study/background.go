@@ -59,7 +59,7 @@ func (l *loader) openBackground(ctx context.Context) error {
 		return nil
 	}
 	opt := l.read
-	opt.SampleFile, opt.FeaturesIn = "", "" // They describe DATA alone.
+	opt.SampleFile, opt.FeaturesIn, opt.FeatureColumn, opt.ValueColumn = "", "", "", "" // They describe DATA alone.
 	opt.KnownIDs, opt.Dosage = l.Set.Samples.IID, opt.Dosage && source.HasVCF(paths)
 	if l.opt.ListsSamples() {
 		opt.Keeps = l.lists.Keeps

@@ -23,7 +23,7 @@ func isAnnotationName(name string) bool {
 	if plain == "" || plain[len(plain)-1] <= '9' { // most samples, and quicker
 		return false
 	}
-	return annotationLabel.MatchString(plain) || featureLabel.MatchString(plain)
+	return annotationLabel.MatchString(plain) || featureLabel.MatchString(plain) || massLabel.MatchString(plain) || timeLabel.MatchString(plain)
 }
 
 // hasNames reports whether the columns from the given one on have one of each group of plain names.
@@ -63,6 +63,22 @@ func (t *table) nameColumn() int {
 	return 0
 }
 
+// takeFeatureColumn lets --feature-column say which column names the features.
+func (t *table) takeFeatureColumn(opt dataset.Options) error {
+	if opt.FeatureColumn == "" {
+		return nil
+	}
+	j := dataset.FindName(t.names, opt.FeatureColumn)
+	if j < 0 || t.format != "" && j >= t.annotations {
+		return t.errorAt(t.header, "there is no column %q (--feature-column) that could name the features%s",
+			opt.FeatureColumn, dataset.Suggest(slices.Values(t.names), opt.FeatureColumn))
+	}
+	if t.named = j; slices.ContainsFunc(t.names[:j], func(name string) bool { return name != "" && slices.Contains(opt.KnownIDs, name) }) {
+		return t.errorAt(t.header, "column %q (--feature-column) follows a sample's; move it before the samples", t.names[j])
+	}
+	return nil
+}
+
 // tally counts the kinds of cell in the first rows of a column.
 type tally struct{ words, numbers, fractions int }
 
@@ -70,10 +86,9 @@ type tally struct{ words, numbers, fractions int }
 func (t *table) tallies() []tally {
 	all := make([]tally, len(t.names))
 	var cells []string
-	isNumber := func(cell string) bool { _, ok := dataset.ParseNumber(cell, t.point); return ok }
 	for _, l := range t.ahead {
 		cells = splitCells(cells[:0], l.text, t.sep)
-		if len(cells) == 0 || !slices.ContainsFunc(cells[1:], isNumber) {
+		if len(cells) == 0 || !t.hasNumbers(cells[1:]) {
 			continue
 		}
 		for j, cell := range cells[:min(len(cells), len(all))] {
@@ -102,19 +117,14 @@ const (
 	settledRole         // not a sample, by the format or by --ignore
 )
 
-// roles judges each column. The first fixed are not samples, and a known sample always is one.
-func (t *table) roles(fixed int, known map[string]bool, ignored []bool) []role {
-	roles, tallies := make([]role, len(t.names)), t.tallies()
-	names := nameAlignments(t.names, known, false)
+// roles judges each column that the heading leaves open. The first fixed are not samples, and a known sample always is one.
+func (t *table) roles(fixed int, h heading, known map[string]bool) []role {
+	roles, names, tallies := h.roles, h.ids, t.tallies()
 	rest, numbered, fractional := 0, 0, 0
 	for j, c := range tallies {
 		atEdge := j == fixed || j > fixed && roles[j-1] != sampleRole
 		switch {
-		case j < fixed:
-			roles[j] = settledRole
-		case known[dataset.CleanID(names[j])]:
-		case ignored[j]:
-			roles[j] = settledRole
+		case roles[j] != sampleRole, known[names[j]]:
 		case t.format != "":
 		case c.words > 0 && c.numbers == 0, atEdge && c.words > c.numbers, isAnnotationName(names[j]):
 			roles[j] = annotationRole
@@ -132,7 +142,7 @@ func (t *table) roles(fixed int, known map[string]bool, ignored []bool) []role {
 	// At either end, a column may stand out by a name without digits, or by whole numbers among fractions.
 	isOdd := func(j int) bool {
 		whole := tallies[j].fractions == 0 && tallies[j].numbers >= 3 && 10*fractional >= 9*rest
-		return t.format == "" && !known[dataset.CleanID(names[j])] && (!hasDigit(names[j]) && 4*numbered >= 3*rest || whole)
+		return t.format == "" && !known[names[j]] && (!hasDigit(names[j]) && 4*numbered >= 3*rest || whole)
 	}
 	markEdge(roles, fixed, 1, isOdd)
 	markEdge(roles, len(roles)-1, -1, isOdd)
@@ -158,15 +168,29 @@ func markEdge(roles []role, from, step int, isOdd func(j int) bool) {
 	}
 }
 
-// sampleColumns returns the columns that hold samples, and warns of each guess. The first fixed hold none. unread
-// stands for the columns that --ignore names.
-func (t *table) sampleColumns(fixed int, opt dataset.Options) (samples []int, unread []dataset.TextColumn) {
+// sampleHeader is the columns that hold samples, which ascend, and their IDs.
+type sampleHeader struct {
+	columns []int
+	ids     []string
+	// unread stands for the columns that --ignore names.
+	unread []dataset.TextColumn
+}
+
+// sampleColumns finds the samples, and warns of each guess. They are not in the first fixed columns, nor in those that are used.
+func (t *table) sampleColumns(fixed int, used []int, opt dataset.Options) (found sampleHeader, err error) {
 	known, ignored := setOf(opt.KnownIDs), opt.Ignored(t.names)
+	h, err := t.readHeading(fixed, known, ignored, opt)
+	if err != nil {
+		return found, err
+	}
+	for _, j := range used {
+		h.roles[j] = settledRole
+	}
 	var skipped, doubted []string
-	for j, r := range t.roles(fixed, known, ignored) {
+	for j, r := range t.roles(fixed, h, known) {
 		switch name := t.names[j]; {
-		case r == settledRole && ignored[j]:
-			unread = append(unread, dataset.Unread(t.path, name))
+		case r >= annotationRole && ignored[j]:
+			found.unread = append(found.unread, dataset.Unread(t.path, name))
 		case r == settledRole:
 		case r == annotationRole, r == oddRole && len(known) > 0 && !hasDigit(name):
 			skipped = append(skipped, name)
@@ -174,7 +198,7 @@ func (t *table) sampleColumns(fixed int, opt dataset.Options) (samples []int, un
 			doubted = append(doubted, name)
 			fallthrough
 		default:
-			samples = append(samples, j)
+			found.columns, found.ids = append(found.columns, j), append(found.ids, h.ids[j])
 		}
 	}
 	if skipped != nil {
@@ -185,5 +209,5 @@ func (t *table) sampleColumns(fixed int, opt dataset.Options) (samples []int, un
 		opt.Warnf("%s: %d of the columns that are read as samples may describe the features instead (%s); if so, add --ignore %s",
 			t.path, len(doubted), dataset.QuoteNames(doubted, 8), dataset.AsArgument(doubted...))
 	}
-	return samples, unread
+	return found, nil
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -101,6 +102,13 @@ func (t *table) value(cell string) (float64, cellKind) {
 	}
 	return math.NaN(), textCell
 }
+
+func (t *table) isNumber(cell string) bool {
+	_, ok := dataset.ParseNumber(cell, t.point)
+	return ok
+}
+
+func (t *table) hasNumbers(cells []string) bool { return slices.ContainsFunc(cells, t.isNumber) }
 
 // withPoint returns a cell of column j that is kept as text, with a decimal comma turned into a point.
 func (t *table) withPoint(lineNumber, j int, cell string) (string, error) {

@@ -80,9 +80,9 @@ func (v rawVariants) At(j int) dataset.Feature {
 
 // readTraw reads a .traw.
 func readTraw(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
-	var samples []int
+	var samples sampleHeader
 	for j := len(trawHeader); j < len(t.names); j++ {
-		samples = append(samples, j)
+		samples.columns, samples.ids = append(samples.columns, j), append(samples.ids, dataset.CleanID(t.names[j]))
 	}
 	set, err := readRows(ctx, t, samples, opt, func(l line, cells []string) (dataset.Feature, error) {
 		pos, err := t.position(l, trawPos, cells[trawPos])

@@ -17,6 +17,7 @@ type labeller func(l line, cells []string) (dataset.Feature, error)
 // readFeatures reads a table with features in rows.
 func readFeatures(ctx context.Context, t *table, opt dataset.Options) (*dataset.Set, error) {
 	fixed, label := max(1+t.named, t.annotations), t.labelByName
+	var places []int
 	switch {
 	case t.format != "":
 	case t.isBED():
@@ -25,22 +26,31 @@ func readFeatures(ctx context.Context, t *table, opt dataset.Options) (*dataset.
 		fixed = 6
 	case t.names[0] != "" && slices.Contains(opt.KnownIDs, dataset.CleanID(t.names[0])) && !t.firstIsText():
 		return nil, t.errorAt(t.header, "the first column, %q, is a sample; put a column of the features' names before it", t.names[0])
+	default:
+		if places = t.placeColumns(opt); places != nil {
+			label = t.placeLabeller(places[0], places[1])
+		}
+		if t.hapMapColumns() == hapColumns {
+			fixed = hapColumns
+		}
 	}
-	columns, unread := t.sampleColumns(fixed, opt)
-	set, err := readRows(ctx, t, columns, opt, label)
+	found, err := t.sampleColumns(fixed, places, opt)
 	if err != nil {
 		return nil, err
 	}
-	set.Samples.IID = nameAlignments(set.Samples.IID, setOf(opt.KnownIDs), t.isFeatureCounts())
+	set, err := readRows(ctx, t, found, opt, label)
+	if err != nil {
+		return nil, err
+	}
 	for _, trait := range t.traits {
 		all := trait.Cells
 		trait.Cells = nil
-		for _, j := range columns {
+		for _, j := range found.columns {
 			trait.Cells = append(trait.Cells, all[j-t.annotations])
 		}
 		set.Text = append(set.Text, trait)
 	}
-	set.Text = append(set.Text, unread...)
+	set.Text = append(set.Text, found.unread...)
 	return set, t.checkEnd()
 }
 
@@ -81,11 +91,10 @@ func (t *table) position(l line, j int, cell string) (int64, error) {
 	return int64(pos), nil
 }
 
-// headerSamples returns the names of some columns.
-func (t *table) headerSamples(columns []int) (samples dataset.Samples, err error) {
-	for _, j := range columns {
-		samples.IID = append(samples.IID, dataset.CleanID(t.names[j]))
-	}
+// headerSamples checks the IDs of a header.
+func (t *table) headerSamples(found sampleHeader) (samples dataset.Samples, err error) {
+	columns := found.columns
+	samples.IID = found.ids
 	switch a, b, repeated := samples.Repeated(); {
 	case len(columns) == 0:
 		err = t.errorAt(t.header, "expected sample IDs after column %d of the header", len(t.names))
@@ -97,18 +106,24 @@ func (t *table) headerSamples(columns []int) (samples dataset.Samples, err error
 	return samples, err
 }
 
-// readRows reads a table with a feature in each row and a sample in each of some columns, which ascend.
-func readRows(ctx context.Context, t *table, columns []int, opt dataset.Options, label labeller) (*dataset.Set, error) {
-	samples, err := t.headerSamples(columns)
+// readRows reads a table of numbers with a feature in each row.
+func readRows(ctx context.Context, t *table, found sampleHeader, opt dataset.Options, label labeller) (*dataset.Set, error) {
+	parser := featureParser{table: t, columns: found.columns, label: label, opt: &opt, arena: store.Arena{Memory: opt.Memory}}
+	parsers := slices.Repeat([]featureParser{parser}, parallel.Threads(opt.Threads))
+	return collectRows(ctx, t, found, opt, func(worker int, b *featureBatch, l line) error { return parsers[worker].parse(b, l) })
+}
+
+// collectRows makes a set of the features that parse finds in each row.
+func collectRows(ctx context.Context, t *table, found sampleHeader, opt dataset.Options,
+	parse func(worker int, b *featureBatch, l line) error) (*dataset.Set, error) {
+	samples, err := t.headerSamples(found)
 	if err != nil {
 		return nil, err
 	}
-	parser := featureParser{table: t, columns: columns, label: label, opt: &opt, arena: store.Arena{Memory: opt.Memory}}
-	parsers := slices.Repeat([]featureParser{parser}, parallel.Threads(opt.Threads))
 	batches, err := parseRows(ctx, t, opt.Threads, dataset.MaxFeatures, "features", func(worker int, rows []line) (featureBatch, error) {
 		b := featureBatch{labels: make(dataset.FeatureList, 0, len(rows)), columns: make([]store.Column, 0, len(rows))}
 		for _, l := range rows {
-			if err := parsers[worker].parse(&b, l); err != nil {
+			if err := parse(worker, &b, l); err != nil {
 				return b, err
 			}
 		}

@@ -3,7 +3,6 @@ package text
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"widesel/internal/input/dataset"
 )
@@ -44,20 +43,17 @@ func (t *table) shapeOf(l line) (s shape) {
 // findHeader returns the position in head of the header of a table whose rows have the given width.
 func (t *table) findHeader(head []line, width int) int {
 	for at, l := range head[:len(head)-1] {
-		if isComment(l) && isComment(head[at+1]) {
+		if isComment(l) {
+			if at > 0 && isComment(head[at-1]) {
+				continue
+			}
+			if k := t.findCommentedHeader(head[at:], width); k >= 0 {
+				return at + k
+			}
 			continue
 		}
 		this, next := t.shapeOf(l), t.shapeOf(head[at+1])
 		nextNames := next.numbers+next.gaps == 0 && next.width >= width-1
-		if isComment(l) {
-			// PLINK and NumPy start a header with #.
-			bare := t.shapeOf(line{text: strings.TrimLeft(l.text, "# ")})
-			if bare.width >= width && (dataset.IsIDName(this.first) && !dataset.IsIDName(next.first) ||
-				bare.width == width && next.numbers+next.gaps > 0 && !dataset.IsIDName(next.first) && next.first != "") {
-				return at
-			}
-			continue
-		}
 		aboveNames := nextNames && at+2 < len(head) && !dataset.IsIDName(this.first) &&
 			(dataset.IsIDName(next.first) || this.width != next.width && t.shapeOf(head[at+2]).numbers > next.width-this.width)
 		if this.width >= width-1 && !aboveNames && (this.width > 1 || !nextNames || width == 1) {

@@ -22,6 +22,10 @@ type table struct {
 	preamble
 	// named is the column of names, if features are in rows.
 	named int
+	// numbering, if set, is evidence against samples in rows, to be weighed once they are read.
+	numbering *numbering
+	// types are those that QIIME 2 declares under the header, one a column.
+	types []string
 	// yielded counts the rows so far.
 	yielded int
 	// skipped marks the columns whose values are not needed, if samples are in rows. It may be nil.
@@ -61,9 +65,9 @@ func (t *table) readHead() ([]line, error) {
 		if strings.Trim(l.text, ",; \t\"") == "" || strings.HasPrefix(l.text, "sep=") && len(head) == 0 {
 			continue
 		}
-		// Of a run of comments only the last can be the header.
-		if last := len(head) - 1; last >= 200 && isComment(l) && isComment(head[last]) && rows == 0 {
-			head = head[:last]
+		// Of a long run of comments, only one near either end can be the header.
+		if len(head) > 200 && isComment(l) && rows == 0 {
+			head = slices.Delete(head, 100, 101)
 		}
 		head = append(head, line{strings.Clone(l.text), l.number})
 		if !isComment(l) {
@@ -117,7 +121,7 @@ func (t *table) readHeader() error {
 	t.header, t.ahead = head[at].number, head[at+1:]
 	t.names = splitCells(nil, own(head[at].text), t.sep)
 	if isComment(head[at]) {
-		t.names = splitCells(nil, own(strings.TrimLeft(head[at].text, "# ")), t.sep)
+		t.names = splitCells(nil, own(uncommented(head[at]).text), t.sep)
 	}
 	unnamed := 0
 	for ; len(t.names) > 1 && t.names[len(t.names)-1] == ""; unnamed++ {
@@ -126,6 +130,7 @@ func (t *table) readHeader() error {
 	if len(t.names) == 0 {
 		return t.errorAt(t.header, "expected a header of column names")
 	}
+	t.skipNotes()
 	// R writes no header cell for its row names. After a trailing separator, it may be the last name that is absent.
 	if len(t.names) == width-1 && (unnamed == 0 || len(t.ahead) > 0 && len(splitCells(nil, t.ahead[0].text, t.sep)) > width) {
 		t.names = slices.Insert(t.names, 0, "")
@@ -235,9 +240,7 @@ func (t *table) nextRow() (line, bool, error) {
 		if !ok {
 			return l, false, err
 		}
-		// An ID may start with #, so a line with a row's shape is a row.
-		comment := isComment(l) && (strings.HasPrefix(l.text, "# ") || countCells(l.text, t.sep) < max(2, len(t.names)))
-		if comment || strings.TrimLeft(l.text, ",; \t\"") == "" {
+		if t.isRemark(l) || strings.TrimLeft(l.text, ",; \t\"") == "" {
 			continue
 		}
 		if t.yielded++; t.omits == nil || !t.omits(l) {

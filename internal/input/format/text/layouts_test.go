@@ -171,7 +171,9 @@ func TestLongLinesStayWithinMemory(t *testing.T) {
 }
 
 func FuzzLayouts(f *testing.F) {
-	for _, seed := range []string{gct12, gct13, geo, bed, counts("a/s1.bam", "b/s2.bam"), ",gene,s1,Total\n1,A\xeb,1,2\n"} {
+	for _, seed := range []string{gct12, gct13, geo, bed, counts("a/s1.bam", "b/s2.bam"), ",gene,s1,Total\n1,A\xeb,1,2\n",
+		olink, hapMap("A/G AA R -- N", "+/-/A 0 + A -"), "#SampleID,y\n#q2:types,numeric\ns1,2\n", "id,chr,pos,X1,X2\n1,1,5,0,2\n2,1,6,1,2\n",
+		"probe,s1.AVG_Beta,s1.pval,s2.AVG_Beta,s2.pval,Intensity s1,Intensity s2\nA,1,2,3,4,5,6\n"} {
 		f.Add(seed, byte(0))
 		f.Add(seed, byte(7))
 	}
@@ -179,6 +181,15 @@ func FuzzLayouts(f *testing.F) {
 		var opt dataset.Options
 		if flags&1 != 0 {
 			opt.KnownIDs, opt.Ignore = []string{"s1", "s2"}, []string{"Total", "m1"}
+		}
+		if flags&8 != 0 {
+			opt.KnownIDs = []string{"1", "2", ""}
+		}
+		if flags&16 != 0 {
+			opt.FeatureColumn = "Assay"
+		}
+		if flags&32 != 0 {
+			opt.ValueColumn, opt.NotIDs = "NPX", []string{"LOD"}
 		}
 		if flags&2 != 0 {
 			opt.Encoding = "gbk"

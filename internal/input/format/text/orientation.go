@@ -3,6 +3,7 @@ package text
 import (
 	"context"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,7 +13,7 @@ import (
 
 // featureLabel matches the plain names of a first column that lists features.
 var featureLabel = regexp.MustCompile(`^((ensembl|entrez|hgnc|hugo|ncbi|external)?(gene|transcript|probe|probeset|feature|protein|peptide|` +
-	`metabolite|compound|mirna|cpg|peak|snp|variant|marker|otu|asv|taxon|symbol)s?(id|name|symbol)?|` +
+	`metabolite|compound|mirna|cpg|peak|snp|variant|marker|otu|asv|taxon|symbol)s?(ids?|names?|symbols?)?|` +
 	`(ensembl|entrez|target|tracking|ilmn|rs)id|idref)$`)
 
 // featuresInRows reports whether the table has a feature in each row. The first of these decides: the format,
@@ -25,6 +26,8 @@ func (t *table) featuresInRows(ctx context.Context, opt dataset.Options) (bool, 
 		return true, nil
 	case opt.FeaturesIn != "":
 		return opt.FeaturesIn == "rows", nil
+	case opt.FeatureColumn != "" && !t.namesSampleColumn(opt):
+		return true, nil
 	}
 	known := setOf(opt.KnownIDs)
 	inFirst := t.countFirst(func(cell string) bool { return known[dataset.CleanID(cell)] })
@@ -32,9 +35,17 @@ func (t *table) featuresInRows(ctx context.Context, opt dataset.Options) (bool, 
 	case inHeader && 2*inFirst > len(t.ahead):
 		return false, fmt.Errorf("%s has sample IDs both in its header and in its first column; "+
 			"say where the features are with --features-in rows or --features-in columns", t.path)
-	case inHeader, t.isBED(), t.isFeatureCounts():
+	case inHeader, t.isBED(), t.isFeatureCounts(), t.spellsSamples(known, opt):
 		return true, nil
-	case inFirst > 0, t.namesSampleColumn(opt):
+	case t.namesSampleColumn(opt):
+		return false, nil
+	case t.numbering != nil:
+		inRows, found, err := t.findFeatures(ctx, opt)
+		if found {
+			t.numbering = nil
+		}
+		return found && inRows, err
+	case inFirst > 0 && (!t.listsFeatures() || !t.firstIsCounter()): // The numbers of peaks or genes are not those of samples.
 		return false, nil
 	}
 	if inRows, found, err := t.findFeatures(ctx, opt); found || err != nil {
@@ -46,7 +57,15 @@ func (t *table) featuresInRows(ctx context.Context, opt dataset.Options) (bool, 
 // SuggestsFeatureRows reports whether a table with these column names seems to have a feature in each row.
 func SuggestsFeatureRows(names []string, opt dataset.Options) bool {
 	t := table{names: names}
-	return len(names) > 1 && !t.namesSampleColumn(opt) && (featureLabel.MatchString(dataset.BareName(names[0])) || t.holdsSamples(setOf(opt.KnownIDs)))
+	if len(names) < 2 || t.namesSampleColumn(opt) {
+		return false
+	}
+	known := setOf(opt.KnownIDs)
+	if featureLabel.MatchString(dataset.BareName(names[0])) || t.holdsSamples(known) {
+		return true
+	}
+	n, found := t.findSpelling(known)
+	return found && (!n.numbered || t.listsFeatures() || n.overlap() == 1 && !variableLabel.MatchString(n.prefix))
 }
 
 func setOf(names []string) map[string]bool {
@@ -126,11 +145,11 @@ func (t *table) findFeatures(ctx context.Context, opt dataset.Options) (inRows, 
 // guessOrientation goes by the name of the first column, and warns unless the table can be only one way round.
 func (t *table) guessOrientation(opt dataset.Options) (inRows bool) {
 	first := dataset.BareName(t.names[t.named])
-	holdsNames := t.named > 0 || t.firstIsText() || first == "" || strings.HasSuffix(first, "id")
+	holdsNames := t.named > 0 || t.firstIsText() || first == "" || strings.HasSuffix(first, "id") || t.listsFeatures() && t.firstIsCounter()
 	switch {
 	case !holdsNames || len(t.names) < 2:
 		return false
-	case t.named > 0, featureLabel.MatchString(first):
+	case t.named > 0, t.listsFeatures():
 		opt.Warnf("%s is taken to have features in rows, since they seem to be named in column %q; "+
 			"confirm that with --features-in rows, or say --features-in columns", t.path, t.names[t.named])
 		return true
@@ -140,6 +159,17 @@ func (t *table) guessOrientation(opt dataset.Options) (inRows bool) {
 			"confirm that with --features-in columns, or say --features-in rows", t.path, t.firstName(), t.names[len(t.names)-1])
 	}
 	return false
+}
+
+// firstIsCounter reports whether the first column holds whole numbers that rise from row to row.
+func (t *table) firstIsCounter() bool {
+	last := math.Inf(-1)
+	return len(t.ahead) > 3 && len(t.ahead) == t.countFirst(func(cell string) bool {
+		x, _ := t.value(cell)
+		rises := isWhole(cell) && x > last
+		last = x
+		return rises
+	})
 }
 
 // isTiny reports whether the table, were it the other way round, would be too small for any analysis.

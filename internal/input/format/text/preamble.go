@@ -16,6 +16,8 @@ type preamble struct {
 	rows, samples, annotations int
 	// traits describe the samples.
 	traits []dataset.TextColumn
+	// seconds pairs the name of a trait that the samples have twice with the name that its second column was given.
+	seconds [][2]string
 }
 
 const (
@@ -134,58 +136,6 @@ func (t *table) addTrait(name string, cells []string) {
 		t.traits = append(t.traits, dataset.TextColumn{Name: name, Cells: cells, Source: t.path, Implicit: true})
 	}
 }
-
-// readGEO starts at the file's first line.
-func (t *table) readGEO(l line) error {
-	t.format, t.annotations = formatGEO, 1
-	var notes []string
-	for bare(l.text) != geoBegin {
-		if text := strings.TrimPrefix(l.text, `"`); strings.HasPrefix(text, "!Sample_title") || strings.HasPrefix(text, "!Sample_characteristics") {
-			notes = append(notes, own(l.text))
-		}
-		next, ok, err := t.next()
-		if err != nil {
-			return err
-		}
-		if l = next; !ok {
-			return fmt.Errorf("%s starts as %s but has no line %s; download the series matrix again", t.path, t.format, geoBegin)
-		}
-	}
-	if err := t.takeHeader(); err != nil {
-		return err
-	}
-	for _, note := range notes {
-		if cells, err := t.row(nil, line{text: note}); err == nil {
-			t.addGEONote(cells[0], cells[1:])
-		}
-	}
-	return nil
-}
-
-// addGEONote takes the samples' titles, or cells such as "age: 54". The names may differ along one line.
-func (t *table) addGEONote(label string, cells []string) {
-	if label == "!Sample_title" {
-		t.addTrait("title", cells)
-		return
-	}
-	for i, cell := range cells {
-		name, value, found := strings.Cut(cell, ":")
-		if name = strings.TrimSpace(name); !found || name == "" {
-			continue
-		}
-		k := slices.IndexFunc(t.traits, func(c dataset.TextColumn) bool { return c.Name == name })
-		if k < 0 && len(t.traits) < maxGEOTraits {
-			k = len(t.traits)
-			t.addTrait(name, make([]string, len(cells)))
-		}
-		if k >= 0 && t.traits[k].Cells[i] == "" {
-			t.traits[k].Cells[i] = strings.TrimSpace(value)
-		}
-	}
-}
-
-// maxGEOTraits bounds the columns that free text with colons in it can give rise to.
-const maxGEOTraits = 1000
 
 // checkEnd compares the rows that were read with what the format promised.
 func (t *table) checkEnd() error {

@@ -164,7 +164,8 @@ func (s stripes) samples(ids dataset.IDs) (dataset.Samples, error) {
 	}
 	if a, b, found := samples.Repeated(); found {
 		return samples, fmt.Errorf("%s, lines %d and %d: sample ID %q is repeated; remove one, or if column %q "+
-			"does not hold the IDs, use --id-column or --ignore", s.path, s.lines[a], s.lines[b], samples.Label(a), s.names[ids.IID])
+			"does not hold the IDs, use --id-column or --ignore; if the table is long, with a row for each sample and feature, "+
+			"name those columns with --feature-column and --value-column", s.path, s.lines[a], s.lines[b], samples.Label(a), s.names[ids.IID])
 	}
 	return samples, nil
 }

@@ -26,6 +26,7 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 		return nil, err
 	}
 	t.accents.warn(path, &opt)
+	t.warnOfChannels(opt)
 	opt.WarnOfTotals(path, set.Features)
 	return set, nil
 }
@@ -40,7 +41,19 @@ func (t *table) read(ctx context.Context, opt dataset.Options) (*dataset.Set, er
 		return readTraw(ctx, t, opt)
 	}
 	if t.format == "" {
+		if fixed := t.hapMapColumns(); fixed > 0 && opt.FeaturesIn != "columns" && t.hasCalls(fixed) {
+			t.format = formatHapMap
+			return readHapMap(ctx, t, fixed, opt)
+		}
+		if form, err := t.findLongForm(ctx, opt); err != nil {
+			return nil, err
+		} else if form != nil {
+			return readLong(ctx, t, form, opt)
+		}
 		t.named = t.nameColumn()
+	}
+	if err := t.takeFeatureColumn(opt); err != nil {
+		return nil, err
 	}
 	inRows, err := t.featuresInRows(ctx, opt)
 	if err != nil {
@@ -49,8 +62,15 @@ func (t *table) read(ctx context.Context, opt dataset.Options) (*dataset.Set, er
 	if inRows {
 		return readFeatures(ctx, t, opt)
 	}
+	if opt.ValueColumn != "" || opt.FeatureColumn != "" {
+		opt.Warnf("%s is read with a sample in each row, so --feature-column and --value-column are not used; a long table needs both", t.path)
+	}
 	t.skip(featureNames(t.names), opt)
-	return readWithoutTotals(ctx, t, opt)
+	set, err := readWithoutTotals(ctx, t, opt)
+	if err == nil && t.numbering != nil {
+		err = t.weighNumbering(set, opt)
+	}
+	return set, err
 }
 
 // skip marks the columns whose values are not needed. features has one for each column.
@@ -101,6 +121,7 @@ func ReadTable(ctx context.Context, path string, opt dataset.Options) (*dataset.
 	}
 	defer t.close()
 	defer t.accents.warn(path, &opt)
+	t.warnOfChannels(opt)
 	if t.traits != nil {
 		return t.traitTable(), nil
 	}
@@ -112,7 +133,7 @@ func ReadTable(ctx context.Context, path string, opt dataset.Options) (*dataset.
 				return nil, err
 			}
 		}
-		out.Columns[j] = dataset.TextColumn{Name: name, Source: path}
+		out.Columns[j] = dataset.TextColumn{Name: name, Source: path, Typed: j > 0 && j < len(t.types) && t.types[j] == "categorical"}
 	}
 	var cells []string
 	for ctx.Err() == nil {
