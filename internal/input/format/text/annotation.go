@@ -118,13 +118,13 @@ const (
 )
 
 // roles judges each column that the heading leaves open. The first fixed are not samples, and a known sample always is one.
-func (t *table) roles(fixed int, h heading, known map[string]bool) []role {
+func (t *table) roles(fixed int, h heading) []role {
 	roles, names, tallies := h.roles, h.ids, t.tallies()
 	rest, numbered, fractional := 0, 0, 0
 	for j, c := range tallies {
 		atEdge := j == fixed || j > fixed && roles[j-1] != sampleRole
 		switch {
-		case roles[j] != sampleRole, known[names[j]]:
+		case roles[j] != sampleRole, h.isKnown[j]:
 		case t.format != "":
 		case c.words > 0 && c.numbers == 0, atEdge && c.words > c.numbers, isAnnotationName(names[j]):
 			roles[j] = annotationRole
@@ -142,7 +142,7 @@ func (t *table) roles(fixed int, h heading, known map[string]bool) []role {
 	// At either end, a column may stand out by a name without digits, or by whole numbers among fractions.
 	isOdd := func(j int) bool {
 		whole := tallies[j].fractions == 0 && tallies[j].numbers >= 3 && 10*fractional >= 9*rest
-		return t.format == "" && !known[names[j]] && (!hasDigit(names[j]) && 4*numbered >= 3*rest || whole)
+		return t.format == "" && !h.isKnown[j] && (!hasDigit(names[j]) && 4*numbered >= 3*rest || whole)
 	}
 	markEdge(roles, fixed, 1, isOdd)
 	markEdge(roles, len(roles)-1, -1, isOdd)
@@ -186,8 +186,9 @@ func (t *table) sampleColumns(fixed int, used []int, opt dataset.Options) (found
 	for _, j := range used {
 		h.roles[j] = settledRole
 	}
+	found.columns, found.ids = make([]int, 0, len(t.names)), make([]string, 0, len(t.names))
 	var skipped, doubted []string
-	for j, r := range t.roles(fixed, h, known) {
+	for j, r := range t.roles(fixed, h) {
 		switch name := t.names[j]; {
 		case r >= annotationRole && ignored[j]:
 			found.unread = append(found.unread, dataset.Unread(t.path, name))

@@ -55,14 +55,16 @@ func labelledStem(name string) (stem string) {
 	return stem
 }
 
+// hasLabels is a quick look for a usual label in some names.
+func hasLabels(names []string) bool {
+	return slices.ContainsFunc(probes(names), func(name string) bool { return labelledStem(name) != "" })
+}
+
 // labelledSeries finds the series of a header alone: what stands beside a usual label is taken for a sample's ID.
 func labelledSeries(names []string) []series {
-	if !slices.ContainsFunc(probes(names), func(name string) bool { return labelledStem(name) != "" }) {
-		return nil
-	}
 	stems := map[string]bool{}
 	for _, name := range names {
-		if stem := labelledStem(name); stem != "" && !isBareDetail(name) {
+		if stem := labelledStem(name); stem != "" {
 			stems[stem] = true
 		}
 	}
@@ -87,7 +89,7 @@ func isBareDetail(name string) bool {
 		}
 		name = unnumbered
 	}
-	return strings.HasPrefix(strings.ToLower(name), "det") && slices.Contains(details, dataset.BareName(name))
+	return len(name) > 3 && strings.EqualFold(name[:3], "det") && slices.Contains(details, dataset.BareName(name))
 }
 
 // chooseSeries returns the one that holds the samples' values: that of --value-column, the plain one, the only one that
@@ -116,8 +118,8 @@ func (t *table) chooseSeries(all []series, opt dataset.Options) (series, error) 
 	}
 	if s := rivals[0]; len(rivals) == 1 {
 		if s.isDetail() || s.numbered && !s.isMeasure() && s.affix != (affix{prefix: "X"}) {
-			opt.Warnf("%s: column %q is taken to hold the values of sample %q, and likewise the others; confirm that with --value-column %s, or correct the IDs",
-				t.path, example(s), s.stem(example(s)), dataset.AsArgument(s.title()))
+			opt.Warnf("%s: column %q and those like it are taken to hold the values of the samples whose IDs they spell; confirm that with --value-column %s, or correct the IDs",
+				t.path, example(s), dataset.AsArgument(s.title()))
 		}
 		return s, nil
 	}

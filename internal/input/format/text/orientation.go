@@ -82,7 +82,7 @@ func (t *table) holdsSamples(known map[string]bool) bool {
 		return false
 	}
 	count := countKnown(nameAlignments(t.names[1:], known, false), known)
-	return count >= 2 && 4*count >= min(len(t.names)-1, len(known))
+	return isFairShare(count, len(t.names)-1, len(known))
 }
 
 // namesSampleColumn reports whether a column is named as one of samples. A bare id may list anything.

@@ -57,6 +57,11 @@ func rName(name string) string {
 	return dotted(name)
 }
 
+func mayBeFromR(name string) bool { return strings.HasPrefix(name, "X") || strings.Contains(name, ".") }
+
+// isFairShare reports whether so many of some columns are known samples that it is no accident.
+func isFairShare(found, columns, known int) bool { return found >= 2 && 4*found >= min(columns, known) }
+
 // find returns the ID that a name stands for, or "". Either of the two may have been through R.
 func (r roster) find(name string) string {
 	switch {
@@ -68,6 +73,14 @@ func (r roster) find(name string) string {
 		return rName(name)
 	}
 	return ""
+}
+
+// unpadded takes the leading zeros from the number in a name such as S007, if that makes it a known ID.
+func (r roster) unpadded(stem string) string {
+	if number := strings.TrimLeft(stem, "0"); isWhole(number) && !r.known[stem] && r.known[number] {
+		return number
+	}
+	return stem
 }
 
 // affix is what the names of some columns have before and after a sample's ID.
@@ -106,9 +119,9 @@ func (r roster) series(names []string) []series {
 		if listed == 0 {
 			continue
 		}
-		isID := func(stem string) bool { return stem != "" && isWhole(stem) == numbered && r.find(stem) != "" }
+		isID := func(stem string) bool { return stem != "" && isWhole(stem) == numbered && r.find(r.unpadded(stem)) != "" }
 		all := slices.DeleteFunc(sortColumns(names, commonAffixes(names, isID), isID), func(s series) bool {
-			return s.found < 2 || 4*s.found < min(len(s.columns), listed) || 16*s.found < min(len(names), listed)
+			return !isFairShare(s.found, len(s.columns), listed) || 16*s.found < min(len(names), listed)
 		})
 		for k := range all {
 			all[k].numbered = numbered

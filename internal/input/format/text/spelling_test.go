@@ -22,6 +22,8 @@ func TestHeaderSpellsSamples(t *testing.T) {
 		{"a path", `x,D:\ms\s1.raw,D:\ms\s2.raw` + body, both, twoGenes, ""},
 		{"a sample that is not known", "x,s1.CEL,s2.CEL,s3.CEL\nA,1,2,3\n", both, `[]["s1" "s2" "s3"] A[1 2 3]`, ""},
 		{"not within a number", "gene,s11,s21" + body, both, named("s11", "s21"), "--features-in"},
+		{"padded numbers", "gene,S01,S02" + body, knowing("1", "2"), named("1", "2"), "--value-column S,"},
+		{"padded IDs are others", "gene,01,02" + body, knowing("1", "2"), named("01", "02"), "--features-in"},
 		{"R's X", ",X20_R1,X20_R2" + body, knowing("20_R1", "20_R2"), named("20_R1", "20_R2"), ""},
 		{"R's full stops", ",T.1,X2.b" + body, knowing("T-1", "2 b"), named("T-1", "2 b"), ""},
 		{"R's names in the other file", ",T-1,2b" + body, knowing("T.1", "X2b"), named("T.1", "X2b"), ""},
