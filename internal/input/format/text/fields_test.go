@@ -107,6 +107,7 @@ func TestHapMap(t *testing.T) {
 func TestMarkersHavePlaces(t *testing.T) {
 	for content, want := range map[string]string{
 		"Marker,Chrom,Position,s1,s2\nA,1,1e+05,0,4\nB,NA,NA,1,3\n": "[{A 1 100000  } {B  0  }]",
+		"snp,chr,bp,s1,s2\nA,1.0,10.000,0,4\n":                      "[{A 1 10000  }]",
 		"probe,s1,s2,MAPINFO,CHR\nA,0,4,7,X\n":                      "[{A X 7  }]",
 		"#CHROM,POS,s1,s2\nchr2,7,0,4\n":                            "[{chr2:7 chr2 7  }]",
 		"chr,Position (bp),SNP,s1,s2\n2,7,A,0,4\n":                  "[{A 2 7  }]",

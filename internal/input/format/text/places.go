@@ -2,8 +2,10 @@ package text
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"widesel/internal/input/dataset"
 )
@@ -15,6 +17,9 @@ var (
 	massLabel  = regexp.MustCompile(`^(row|average)?(mz|mass)(med|min|max)?$`)
 	timeLabel  = regexp.MustCompile(`^(row|average)?(rt|retentiontime|rettime)(med|min|max|s|sec)?$`)
 )
+
+// groupedWhole matches a whole number with thousands separators.
+var groupedWhole = regexp.MustCompile(`^[1-9][0-9]{0,2}([.,'’\p{Zs}][0-9]{3})+$`)
 
 // findLabel returns the first column whose plain name matches, or -1. Such columns are near one end of the table.
 func (t *table) findLabel(label *regexp.Regexp) int {
@@ -79,8 +84,14 @@ func (t *table) placeLabeller(chrom, pos int) labeller {
 // place reads a chromosome and a position. A marker without a whole number for its position is unmapped, and has neither.
 func (t *table) place(chrom, pos string) (string, int64) {
 	x, ok := dataset.ParseNumber(pos, t.point)
+	if !isWhole(pos) && (!ok || x == math.Trunc(x)) && groupedWhole.MatchString(pos) {
+		x, ok = dataset.ParseNumber(dataset.BareName(pos), '.')
+	}
 	if !ok || x < 0 || float64(int64(x)) != x || (dataset.Missing{}).Word(chrom) {
 		return "", 0
+	}
+	if number := strings.TrimSuffix(chrom, ".0"); isWhole(number) { // as pandas writes a column with missing values
+		chrom = number
 	}
 	return own(chrom), int64(x)
 }

@@ -119,7 +119,9 @@ func (r roster) series(names []string) []series {
 		if listed == 0 {
 			continue
 		}
-		isID := func(stem string) bool { return stem != "" && isWhole(stem) == numbered && r.find(r.unpadded(stem)) != "" }
+		isID := func(stem string) bool {
+			return stem != "" && isWhole(stem) == numbered && r.find(r.unpadded(stem)) != ""
+		}
 		all := slices.DeleteFunc(sortColumns(names, commonAffixes(names, isID), isID), func(s series) bool {
 			return !isFairShare(s.found, len(s.columns), listed) || 16*s.found < min(len(names), listed)
 		})
