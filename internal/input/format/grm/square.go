@@ -26,20 +26,34 @@ type outline struct {
 // mostNames is how many fields may start a row: an FID and an IID.
 const mostNames = 2
 
-// eachRow is eachLine without comments, and with the fields of a line that has only commas or semicolons between them.
+// eachRow is eachLine without comments, empty rows or quotes. Commas or semicolons may separate the fields too.
 func (f *file) eachRow(use func(fields []string) error) error {
 	return f.eachLine(f.path, func(_ int, fields []string) error {
 		if strings.HasPrefix(fields[0], "##") {
 			return nil
 		}
-		if last := fields[len(fields)-1]; strings.ContainsAny(last, ",;") && !isNumber(strings.Replace(last, ",", ".", 1)) {
+		if isSeparated(fields[len(fields)-1]) || isSeparated(fields[max(0, len(fields)-2)]) {
 			line := strings.Join(fields, " ")
 			if fields = strings.Split(line, ";"); len(fields) == 1 {
 				fields = strings.Split(line, ",")
 			}
 		}
+		for j, field := range fields {
+			fields[j] = dataset.CleanID(field)
+		}
+		for len(fields) > 0 && fields[len(fields)-1] == "" {
+			fields = fields[:len(fields)-1]
+		}
+		if len(fields) == 0 {
+			return nil
+		}
 		return use(fields)
 	})
+}
+
+// isSeparated reports whether text has a comma or semicolon, other than a decimal comma.
+func isSeparated(text string) bool {
+	return strings.ContainsAny(text, ",;") && (strings.HasSuffix(text, ",") || !isNumber(strings.Replace(text, ",", ".", 1)))
 }
 
 func isNumber(field string) bool {

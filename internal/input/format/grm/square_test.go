@@ -23,6 +23,7 @@ var squares = map[string]struct{ text, names string }{
 	"R's X prefix":          {"X1 X2 X3\n1 1 0.5 0\n2 0.5 1.1 -0.1\n3 0 -0.1 0.9\n", "1,2,3"},
 	"a header of numbers":   {"7 8 9\n1 0.5 0\n0.5 1.1 -0.1\n0 -0.1 0.9\n", "7,8,9"},
 	"rows named by numbers": {"7 1 0.5 0\n8 0.5 1.1 -0.1\n9 0 -0.1 0.9\n", "7,8,9"},
+	"a spreadsheet":         {"id, a, b, c,\na, \"1\", 0.5, 0,\nb, 0.5, 1.1, -0.1,\nc, 0, -0.1, 0.9,\n,,,,\n", "a,b,c"},
 	"FID and IID":           {"f a 1 0.5 0\nf b 0.5 1.1 -0.1\ng a 0 -0.1 0.9\n", "a,b,a"},
 }
 
