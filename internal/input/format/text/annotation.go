@@ -82,13 +82,13 @@ func (t *table) takeFeatureColumn(opt dataset.Options) error {
 // tally counts the kinds of cell in the first rows of a column.
 type tally struct{ words, numbers, fractions int }
 
-// tallies passes over rows without any number, which are traits and say nothing of the columns.
-func (t *table) tallies() []tally {
+// tallies passes over rows without any number after the given count of names. Those are traits, and say nothing of the columns.
+func (t *table) tallies(names int) []tally {
 	all := make([]tally, len(t.names))
 	var cells []string
 	for _, l := range t.ahead {
 		cells = splitCells(cells[:0], l.text, t.sep)
-		if len(cells) == 0 || !t.hasNumbers(cells[1:]) {
+		if len(cells) == 0 || !t.hasNumbers(cells[names:]) {
 			continue
 		}
 		for j, cell := range cells[:min(len(cells), len(all))] {
@@ -119,7 +119,7 @@ const (
 
 // roles judges each column that the heading leaves open. The first fixed are not samples, and a known sample always is one.
 func (t *table) roles(fixed int, h heading) []role {
-	roles, names, tallies := h.roles, h.ids, t.tallies()
+	roles, names, tallies := h.roles, h.ids, t.tallies(1)
 	rest, numbered, fractional := 0, 0, 0
 	for j, c := range tallies {
 		atEdge := j == fixed || j > fixed && roles[j-1] != sampleRole

@@ -66,7 +66,7 @@ func (t *table) labelByName(l line, cells []string) (dataset.Feature, error) {
 func (t *table) bedLabeller(opt dataset.Options) (int, labeller) {
 	const chrom, start, end, name = 0, 1, 2, 3
 	fixed := name
-	if fourth := t.tallies()[name]; !slices.Contains(opt.KnownIDs, t.names[name]) &&
+	if fourth := t.tallies(1)[name]; !slices.Contains(opt.KnownIDs, t.names[name]) &&
 		(fourth.words > 0 || isAnnotationName(t.names[name]) || dataset.BareName(t.names[name]) == "phenotypeid") {
 		fixed++
 	}

@@ -21,6 +21,7 @@ func TestLongTables(t *testing.T) {
 		{"Olink", olink, none, twoGenes, "--feature-column Assay --value-column NPX"},
 		{"as advised", olink, flags("Assay", "NPX"), twoGenes, ""},
 		{"by feature", gzipped(tidy), none, twoGenes, ""},
+		{"values first", "tpm,gene,sample\n1.5,A,s1\n2,A,s2\n3,B,s1\n4,B,s2\n", none, twoGenes, ""},
 		{"melted by R", ",Var1,Var2,value\n1,A,s1,1.5\n2,B,s1,3\n3,A,s2,2\n4,B,s2,4\n", knowing("s1", "s2"), twoGenes, ""},
 		{"numbered samples", "id,what,x\n1,A,1.5\n1,B,3\n2,A,2\n2,B,4\n", knowing("1", "2"), `[]["1" "2"] A[1.5 2] B[3 4]`, ""},
 		{"absent rows", tidy + "C,s2,5\n", none, twoGenes + " C[NaN 5]", "no row for 1 of its 6"},

@@ -79,7 +79,7 @@ func (t *table) longSampleColumn(opt dataset.Options) int {
 // likely by its name, or as the only one of its kind.
 func (t *table) longCandidates(sample int, opt dataset.Options) (features, values []int) {
 	var words, numbers []int
-	for j, c := range t.tallies() {
+	for j, c := range t.tallies(0) {
 		switch name := t.names[j]; {
 		case j == sample, name == "", name == "Unnamed: 0", dataset.HasName(opt.Ignore, name), dataset.HasName(opt.NotIDs, name):
 		case c.words > c.numbers, featureLabel.MatchString(dataset.BareName(name)):

@@ -174,7 +174,7 @@ func (t *table) firstIsCounter() bool {
 
 // isTiny reports whether the table, were it the other way round, would be too small for any analysis.
 func (t *table) isTiny() bool {
-	numeric := slices.DeleteFunc(t.tallies()[1:], func(c tally) bool { return c.numbers == 0 })
+	numeric := slices.DeleteFunc(t.tallies(1)[1:], func(c tally) bool { return c.numbers == 0 })
 	return len(numeric) < 4 && len(t.ahead) < 20
 }
 

@@ -57,7 +57,7 @@ func (t *table) placeColumns(opt dataset.Options) []int {
 			return nil
 		}
 	}
-	if pos := t.tallies()[columns[1]]; pos.fractions > 0 || pos.numbers <= pos.words {
+	if pos := t.tallies(1)[columns[1]]; pos.fractions > 0 || pos.numbers <= pos.words {
 		return nil
 	}
 	return columns
