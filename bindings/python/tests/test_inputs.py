@@ -9,13 +9,14 @@ from widesel import Forward, Lasso, WideselError, WideselWarning, find_program
 
 pytestmark = pytest.mark.filterwarnings("error::widesel.WideselWarning")
 
-ODD = ["a,b", 'say "x"', "-dash", "--out", "two words", "y", "Y", "NA", "'=1+1", "#1", "größe", "(Intercept)", "IID", "a\nb", "$(id)", ""]
+ODD = ["a,b", 'say "x"', "-dash", "--out", "two words", "y", "Y", "NA", "'=1+1", "#1", "größe", "(Intercept)", "IID", "a\nb", "$(id)", "",
+       "\ufeffage", "end\u2003", "e\u0301"]
 
 
 @pytest.mark.parametrize("estimator", [Lasso, Forward])
 def test_names_are_kept(estimator):
     rng = np.random.default_rng(2)
-    X = pd.DataFrame(rng.normal(size=(400, 60)), columns=ODD + [f"g{j}" for j in range(44)])
+    X = pd.DataFrame(rng.normal(size=(400, 60)), columns=ODD + [f"g{j}" for j in range(60 - len(ODD))])
     covar = pd.DataFrame({"a, {1:2}": rng.normal(size=400), "-x": rng.choice(["None", "p q"], 400)})
     y = X.iloc[:, :len(ODD)].sum(axis=1) + rng.normal(size=400)
     fit = estimator().fit(X, y, covar=covar)

@@ -12,8 +12,10 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from widesel import Forward, Lasso
 
 
-@parametrize_with_checks([Lasso(), Forward(), Lasso(family="binomial"), Forward(family="binomial")])
+@parametrize_with_checks([Lasso(), Forward(), Lasso(family="binomial"), Forward(family="binomial"), Lasso(family="poisson")])
 def test_estimator_checks(estimator, check):
+    if check.func.__name__.startswith("check_sample_weight_equivalence"):
+        pytest.skip("a weight does not add samples, so the error rates, and with them the selection, are not those of repeated rows")
     if isinstance(estimator, Forward) and check.func.__name__ == "check_classifiers_classes":
         pytest.skip("one feature separates its classes, and so has no finite estimate")
     with warnings.catch_warnings():

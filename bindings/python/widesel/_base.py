@@ -15,11 +15,13 @@ from sklearn.metrics import accuracy_score, r2_score
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
-from ._columns import Columns, Data, Floats, Frame, Objects, Table, as_table, file_names, row_ids
+from ._columns import Columns, Data, Frame, Table, as_table, file_names
+from ._labels import Labels, by_sample
 from ._program import WideselError
 from ._request import LEVELS, NUMBERS, TRAIT_LABELS, Option, Request
-from ._results import Model, Result, Results, read_table
-from ._trait import read_trait
+from ._results import Model, Result, Results, read_table, user_name
+from ._trait import Trait, read_trait
+from ._values import BLANKS, Floats, Objects, as_array, as_floats, as_objects
 
 Self = TypeVar("Self", bound="Estimator")
 
@@ -36,6 +38,7 @@ class Estimator(SelectorMixin, BaseEstimator):
     _command: ClassVar[str]
     family: str
     options: Mapping[str, Option] | None
+    _case = 1  # its place among the classes
 
     def _flags(self) -> dict[str, Option]:
         """Return those of the parameters that are not at their defaults."""
@@ -52,7 +55,7 @@ class Estimator(SelectorMixin, BaseEstimator):
             offset: ArrayLike | None = None, strata: ArrayLike | None = None, group: ArrayLike | None = None) -> Self:
         """Select among the columns of X, which is an array, a data frame, or the names of files.
 
-        Beside files, y and covar are matched by a pandas index of text if they have one, and otherwise taken in order. y may then also be
+        Each argument is matched by its pandas index, and taken in order if it has none or the default. Beside files, y may also be
         the name of a column in the option pheno. covar are unpenalised covariates. group gives a mixed model for families or repeats.
         """
         if y is None and not file_names(X):
@@ -70,42 +73,52 @@ class Estimator(SelectorMixin, BaseEstimator):
         with scratch(flags) as request:
             if "out" not in request.flags:
                 request.flags |= {"out": [str(request.folder / "fit")], "no_report": ["true"]}
-            self._add_data(request, X, covar)
-            classes = self._add_trait(request, y, further)
+            self._add_features(request, X)
+            trait = self._add_trait(request, y, further)
+            self._add_covariates(request, covar)
+            request.add_grm()
             self._prepare(request)
             output = request.run(self._command)
             self._take(Results.of(request.flags["out"][0]))
             self.summary_ = "\n".join(line for line in output if str(request.folder) not in line)
         if self.family == "binomial":
-            self.classes_ = np.array([0, 1]) if classes is None else classes
+            self.classes_ = np.array([0, 1]) if trait is None or trait.classes is None else trait.classes
+            self._case = 1 if trait is None else trait.case
+            self.case_ = self.classes_[self._case]
         return self
 
-    def _add_data(self, request: Request, X: Data, covar: Data | None) -> None:
+    def _add_features(self, request: Request, X: Data) -> None:
         request.data = file_names(X)
-        self._features = None if request.data else Columns.of(cast(Table, X), "X", TRAIT_LABELS)
+        self._features = None if request.data else Columns.of(cast(Table, X), "X", TRAIT_LABELS, request.blanks)
         if self._features is not None:
             request.add_matrix(cast(Table, X), self._features)
             if request.samples == 1:
                 raise WideselError("X has only 1 sample")
+
+    def _add_covariates(self, request: Request, covar: Data | None) -> None:
         taken = [*TRAIT_LABELS, *(self._features.labels if self._features else [])]
-        self._covariates = None if covar is None or file_names(covar) else Columns.of(as_table(covar), "covar", taken)
+        self._covariates = None if covar is None or file_names(covar) else Columns.of(as_table(covar), "covar", taken, request.blanks)
         request.add_covariates(covar, self._covariates)
 
-    def _add_trait(self, request: Request, y: ArrayLike | str | None, further: Mapping[str, object]) -> Objects | None:
-        """Return the classes of y, if it has any."""
+    def _add_trait(self, request: Request, y: ArrayLike | str | None, further: Mapping[str, object]) -> Trait | None:
+        """Return y as numbers, unless files hold it."""
         if y is None or isinstance(y, str):
             request.flags |= ({"pheno_name": [y]} if y else {}) | request.add_columns("pheno", further, None)
             return None
-        if "case" in request.flags:
-            raise WideselError("the case is the second of the sorted classes of y: recode y, and leave out case")
-        trait = read_trait(y, self.family)
-        request.add_table("pheno", "y", {"y": trait.y.tolist()}, row_ids(y))
-        request.flags |= {"pheno_name": ["y"]} | request.add_columns("pheno", {**further, **trait.further}, row_ids(y))
-        weights = np.asarray(further["weights"])
-        if trait.classes is not None and weights.shape == trait.y.shape and request.samples is not None:
-            if not {0, 1} <= set(trait.y[weights != 0]):
+        case = request.flags.pop("case")[0] if "case" in request.flags and self.family == "binomial" else None
+        trait, labels = read_trait(y, self.family, case, request.blanks), Labels.of(y)
+        request.add_table("pheno", "y", {"y": trait.y.tolist()}, labels)
+        request.flags |= {"pheno_name": ["y"]} | request.add_columns("pheno", trait.further, labels)
+        others = {name: values for name, values in further.items() if name not in trait.further}
+        request.flags |= request.add_columns("pheno", others, labels if request.samples is None else None)
+        if further["weights"] is not None:
+            counted = as_floats(further["weights"], "sample_weight", request.blanks) != 0
+            if not counted.any():
+                raise WideselError("every sample_weight is zero")
+            in_step = counted.shape == trait.y.shape and Labels.of(further["weights"]) == labels and request.samples is not None
+            if trait.classes is not None and in_step and not {0, 1} <= set(trait.y[counted]):
                 raise WideselError("sample_weight leaves only one class")
-        return trait.classes
+        return trait
 
     def _names(self) -> dict[str, str]:
         return {label: name for columns in (self._features, self._covariates) if columns for label, name in zip(columns.labels, columns.names)}
@@ -130,7 +143,7 @@ class Estimator(SelectorMixin, BaseEstimator):
         self.coef_ = np.array([betas.get(label, 0.0) for label in self._labels])
         self.intercept_ = float(model["intercept"])
         covariates = {term["column"] + ("=" + term["level"] if "level" in term else ""): term["beta"] for term in model["covariates"]}
-        self.covariates_ = {names.get(label, label): beta for label, beta in covariates.items()}
+        self.covariates_ = {user_name(label, names): beta for label, beta in covariates.items()}
         self.selected_, self.effects_ = (read_table(results.path(f"{name}.tsv"), names) for name in ("selected", "effects"))
 
     def _get_support_mask(self) -> NDArray[np.bool_]:
@@ -154,13 +167,15 @@ class Estimator(SelectorMixin, BaseEstimator):
         check_is_fitted(self, "coef_")
         if further["offset"] is not None and not self._has_offset:
             raise WideselError("the fit had no offset")
-        with scratch(flags) as request:
+        coding = {name: value for name, value in (self.options or {}).items() if name in ("missing", "not_missing", "ignore_case")}
+        with scratch({**coding, **flags}) as request:
             request.data = file_names(X)
             if not request.data:
-                request.add_matrix(cast(Table, X), self._features or Columns.of(cast(Table, X), "X", TRAIT_LABELS), self._reachable)
+                features = self._features or Columns.of(cast(Table, X), "X", TRAIT_LABELS, request.blanks)
+                request.add_matrix(cast(Table, X), features, self._reachable)
             described = self._covariates
             if described is None and covar is not None and not file_names(covar):
-                described = Columns.of(as_table(covar), "covar", TRAIT_LABELS)
+                described = Columns.of(as_table(covar), "covar", TRAIT_LABELS, request.blanks)
             request.add_covariates(covar, described)
             request.add_columns("covar", further, None)
             request.flags |= {"model": [request.write_lines("model.json", [self._model])], "out": [str(request.folder / "new")]}
@@ -176,7 +191,7 @@ class Estimator(SelectorMixin, BaseEstimator):
             return table["link" if self.family == "cox" else "response"]
         if np.isnan(table["response"]).any():
             raise WideselError("some samples have no probability: give their covar and offset, as in the fit")
-        return cast(Objects, self.classes_[(cast(Floats, table["link"]) > 0).astype(int)])
+        return cast(Objects, self.classes_[np.where(cast(Floats, table["link"]) > 0, self._case, 1 - self._case)])
 
     def predict(self, X: Data, *, covar: Data | None = None, offset: ArrayLike | None = None, lambda_: float | None = None) -> Floats | Objects:
         """Return the expected trait or count, the likelier class, or for cox the linear predictor. lambda_ is any place on a Lasso's path."""
@@ -187,14 +202,15 @@ class Estimator(SelectorMixin, BaseEstimator):
 
     @available_if(_is_binomial)  # type: ignore[misc]
     def decision_function(self, X: Data, *, covar: Data | None = None, offset: ArrayLike | None = None, lambda_: float | None = None) -> Floats:
-        """Return the log odds of the second class."""
-        return cast(Floats, self._predict(X, covar, {"offset": offset}, {"lambda": lambda_})["link"])
+        """Return the log odds of the second class, whichever is the case."""
+        odds = cast(Floats, self._predict(X, covar, {"offset": offset}, {"lambda": lambda_})["link"])
+        return odds if self._case == 1 else -odds
 
     @available_if(_is_binomial)  # type: ignore[misc]
     def predict_proba(self, X: Data, *, covar: Data | None = None, offset: ArrayLike | None = None, lambda_: float | None = None) -> Floats:
         """Return the probability of each class."""
         chance = cast(Floats, self._predict(X, covar, {"offset": offset}, {"lambda": lambda_})["response"])
-        return np.column_stack([1 - chance, chance])
+        return np.column_stack([1 - chance, chance] if self._case == 1 else [chance, 1 - chance])
 
     def predict_survival(self, X: Data, times: Sequence[float], *, covar: Data | None = None, offset: ArrayLike | None = None,
                          strata: ArrayLike | None = None) -> Floats:
@@ -212,13 +228,16 @@ class Estimator(SelectorMixin, BaseEstimator):
                 measures = json.loads((request.folder / "new.run.json").read_text("utf-8"))["prediction"]
                 return float(measures["concordance" if self.family == "cox" else "r2"])
         table = self._predict(X, covar, {"offset": offset}, {})
-        outcomes = self._outcomes(table)
-        if file_names(X) and (ids := row_ids(y)):
-            rows = {name: i for i, name in enumerate(table["id"])}
-            if absent := set(ids) - rows.keys():
-                raise WideselError(f"y has the sample {min(absent)!r}, which the files lack")
-            outcomes = outcomes[[rows[name] for name in ids]]
-        return float((accuracy_score if self.family == "binomial" else r2_score)(y, outcomes, sample_weight=sample_weight))
+        samples = Labels(list(table["id"]), "ids") if file_names(X) else Labels.of(X) or Labels.of(y)
+        rows = len(table["link"])
+        observed = by_sample(as_objects(y, self._features.blanks if self._features else BLANKS), y, samples, rows, "y")
+        weights = np.ones(rows)
+        if sample_weight is not None:
+            labelled = y if file_names(X) and Labels.of(sample_weight) is None else sample_weight
+            weights = by_sample(as_array(sample_weight), labelled, samples, rows, "sample_weight").astype(np.float64)
+        known = np.array([value is not None for value in observed])
+        outcomes = self._outcomes({name: column[known] for name, column in table.items()})
+        return float((accuracy_score if self.family == "binomial" else r2_score)(observed[known].tolist(), outcomes, sample_weight=weights[known]))
 
     @property
     def _estimator_type(self) -> str:
@@ -234,7 +253,8 @@ class Estimator(SelectorMixin, BaseEstimator):
 
         tags = super().__sklearn_tags__()
         tags.estimator_type = self._estimator_type
-        tags.input_tags.allow_nan = tags.target_tags.required = True
+        tags.input_tags.allow_nan = tags.input_tags.sparse = tags.target_tags.required = True
+        tags.target_tags.positive_only = self.family == "poisson"
         if self.family == "binomial":
             tags.classifier_tags = ClassifierTags(multi_class=False)
         else:

@@ -7,22 +7,37 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from ._base import Estimator
-from ._columns import Data, as_floats
+from ._columns import Columns, Data
+from ._labels import Labels
 from ._program import WideselError
 from ._request import Option, Request
 from ._results import Result, Results, read_table
+from ._values import as_floats, as_text
+
+
+def names_of_factors(factors: object, features: Columns | None) -> list[str] | None:
+    """Return the keys of a dictionary or the index of a Series, or None if the factors are in the order of the columns."""
+    if isinstance(factors, Mapping):
+        return [as_text(name) for name in factors]
+    index = Labels.of(factors)
+    if index is None or index.kind == "default":
+        return None
+    if features is None or not features.labels_by_name().keys().isdisjoint(index.names):
+        return index.names
+    return index.names if index.kind == "ids" and features.inputs is not None else None
 
 
 class Lasso(Estimator):
     """A lasso, MCP or SCAD path, and its last step with a marginal false discovery rate of at most fdr.
 
     l1_ratio is the flag alpha, and lambdas is a grid of your own. penalty_factor has a value
-    for each column, or for some by name. options holds any further flags, as in {"mixed": True}.
+    for each column, or for some by name, in a dictionary or Series. options holds any further flags, as in {"mixed": True}.
 
     Attributes:
         coef_: the chosen step's coefficient for each of terms_.
         terms_: the columns of X, where one with levels gives an indicator for each but the first. For files, the features on the path.
         intercept_, covariates_: the other coefficients.
+        case_: for the binomial family, the one of classes_ whose log odds they give.
         lambda_, mfdr_: those of the chosen step, or NaN and 0 if none qualifies.
         path_, selected_, effects_: the program's tables, as dictionaries of columns.
         coef_path_: coef_ for each step, in columns.
@@ -60,11 +75,12 @@ class Lasso(Estimator):
 
     def _prepare(self, request: Request) -> None:
         given, features = self.penalty_factor, self._features
-        if isinstance(given, Mapping):
-            labels = {name: name for name in given} if features is None else dict(zip(features.names, features.labels))
-            if unknown := given.keys() - labels.keys():
+        if (names := names_of_factors(given, features)) is not None:
+            factors = as_floats(list(given.values()) if isinstance(given, Mapping) else given, "penalty_factor")
+            labels = {name: [name] for name in names} if features is None else features.labels_by_name()
+            if unknown := set(names) - labels.keys():
                 raise WideselError(f"penalty_factor names {min(unknown)!r}, which is no feature of X")
-            request.add_factors([labels[name] for name in given], as_floats(list(given.values()), "penalty_factor"))
+            request.add_factors([label for name in names for label in labels[name]], factors.repeat([len(labels[name]) for name in names]))
         elif given is not None:
             factors = as_floats(given, "penalty_factor")
             if features is None or factors.shape != (len(features.levels),):
@@ -104,6 +120,7 @@ class Forward(Estimator):
         coef_: the unpenalised coefficient for each of terms_. Those of squares and products are in selected_ only.
         terms_: the columns of X, where one with levels gives an indicator for each but the first. For files, the selected features.
         intercept_, covariates_: the other coefficients.
+        case_: for the binomial family, the one of classes_ whose log odds they give.
         steps_, selected_, effects_: the program's tables, as dictionaries of columns.
         summary_, record_: the program's summary, and the trait's part of run.json.
     """

@@ -37,16 +37,24 @@ class Model(TypedDict, total=False):
     products: list[Product]
 
 
+def user_name(label: str, names: Mapping[str, str]) -> str:
+    """Return the name that a label stands for. It may also be a covariate's level, a square, a product or a list."""
+    if label in names:
+        return names[label]
+    name = re.sub(r"[^:^,]+", lambda part: names.get(part[0], part[0]), label)
+    for sign in re.finditer("=", label):
+        if name == label and label[:sign.start()] in names:
+            return names[label[:sign.start()]] + label[sign.start():]
+    return name
+
+
 def read_table(path: Path, names: Mapping[str, str] | None = None) -> Result:
     """Return a table's columns. Features get their own names back from the labels."""
-    def named(label: str) -> str:
-        return (names or {}).get(label) or re.sub(r"[^:^,]+", lambda part: (names or {}).get(part[0], part[0]), label)
-
     def as_text(column: str, cell: str) -> str | None:
         cell = re.sub(r"^'(?=\s*[-+=@])", "", cell)  # An apostrophe keeps a spreadsheet from running the text.
         if cell == "NA" and column not in ("id", "lead"):
             return None
-        return named(cell) if column in ("id", "lead", "proxies") else cell
+        return user_name(cell, names or {}) if column in ("id", "lead", "proxies") else cell
 
     csv.field_size_limit(max(csv.field_size_limit(), 1 << 30))  # A feature may have very many proxies.
     with path.open(encoding="utf-8", newline="") as file:

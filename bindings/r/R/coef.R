@@ -3,7 +3,8 @@ with_zeros <- function(fit, beta) {
   labels <- fit$features$labels
   if (is.null(labels)) return(beta)
   others <- which(!fit$terms %in% labels)
-  is_product <- others %in% grep("[:^]", fit$terms) & length(fit[["factors"]]) > 0 & !fit$terms[others] %in% fit$covariates$labels
+  is_product <- others %in% grep("[:^]", fit$terms) & length(fit[["factors"]]) > 0 &
+    !sub("=.*", "", fit$terms[others]) %in% sub("=.*", "", fit$covariates$labels)
   features <- matrix(0, length(labels), ncol(beta), dimnames = list(fit$features$names, NULL))
   features[match(fit$terms, labels, 0), ] <- beta[fit$terms %in% labels, ]
   rbind(beta[others[!is_product], , drop = FALSE], features, beta[others[is_product], , drop = FALSE])

@@ -10,6 +10,9 @@ widesel_screen <- function(X, y = NULL, family = NULL, covar = NULL, ...) {
   fit_with("screen", X, y, covar, list(family = family, ...), identity)
 }
 
+# These say what values mean, and so hold for new samples too.
+coding_flags <- c("missing", "not_missing", "ignore_case")
+
 # fit_with returns a fit, or a list of them if files held several traits.
 fit_with <- function(command, x, y, covar, options, finish) {
   in_scratch(function(folder) {
@@ -18,7 +21,8 @@ fit_with <- function(command, x, y, covar, options, finish) {
     kept <- !is.null(request$flags[["out"]])
     if (!kept) request$flags[c("out", "no_report")] <- list(file.path(folder, "fit"), TRUE)
     request <- add_features(request, x, folder)
-    request <- add_factors(add_covariates(add_trait(request, y, folder), covar, folder), folder)
+    request <- add_covariates(add_trait(request, y, folder), covar, folder)
+    request <- add_factors(add_grm(request, folder), folder)
     output <- run_request(command, request, folder)
     run <- read_json(readLines(paste0(path.expand(request$flags[["out"]]), ".run.json"), encoding = "UTF-8"))
     if (!kept) output <- grep(folder, output, fixed = TRUE, value = TRUE, invert = TRUE)
@@ -26,7 +30,7 @@ fit_with <- function(command, x, y, covar, options, finish) {
     one <- function(record, text) {
       fit <- list(family = run$settings$family, record = record,
                   features = request$features, covariates = request$covariates, classes = request$classes,
-                  has_offset = !is.null(request$flags[["offset"]]))
+                  has_offset = !is.null(request$flags[["offset"]]), coding = options[intersect(names(options), coding_flags)])
       fit <- finish(read_results(fit))
       fit$text <- with_user_names(fit, text)
       if (!kept) fit$record$files <- NULL

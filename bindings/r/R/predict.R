@@ -5,10 +5,10 @@ predict.widesel <- function(object, X, type = c("link", "response", "class", "su
   check_prediction(object, type, lambda, names(list(...)))
   places <- if (is.null(lambda)) list(NULL) else as.list(check_lambda(object, lambda))
   tables <- in_scratch(function(folder) {
-    request <- c(new_request(Filter(Negate(is.null), list(...))), object[c("features", "covariates")])
+    request <- c(new_request(utils::modifyList(as.list(object[["coding"]]), Filter(Negate(is.null), list(...)))), object[c("features", "covariates")])
     request <- add_covariates(add_features(request, x, folder, c(object$terms, object[["factors"]])), covar, folder)
     further <- intersect(c("offset", "strata"), names(request$flags))
-    request <- add_columns(request, "covar", further, NULL, folder)
+    for (name in further) request <- add_column(request, "covar", name, NULL, folder)
     request$flags[further] <- NULL
     request$flags[c("model", "out")] <- as.list(file.path(folder, c("model.json", "new")))
     writeBin(object$model, request$flags[["model"]])

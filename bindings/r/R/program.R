@@ -18,6 +18,8 @@ widesel_program <- function() {
 
 fail <- function(...) stop(errorCondition(paste0(...), class = "widesel_error"))
 
+caution <- function(...) warning(warningCondition(paste0(...), class = "widesel_warning"))
+
 # in_scratch gives a function a folder, which is gone however that ends.
 in_scratch <- function(use) {
   folder <- tempfile("widesel")
@@ -33,7 +35,7 @@ run_program <- function(arguments, folder) {
   events <- listen(widesel_program(), request)
   # Messages call the scratch files after the arguments that they hold.
   text <- gsub(file.path(folder, "", fsep = .Platform$file.sep), "", gsub(file.path(folder, "X.npy"), "X", events$text, fixed = TRUE), fixed = TRUE)
-  for (line in text[events$kind == "warning"]) warning(warningCondition(line, class = "widesel_warning"))
+  for (line in text[events$kind == "warning"]) caution(line)
   if (!identical(text[events$kind == "exit"], "0")) {
     errors <- text[events$kind == "error"]
     fail(if (length(errors) > 0) paste(errors, collapse = "\n") else "the widesel program was killed, perhaps for lack of memory")

@@ -48,7 +48,8 @@ json_text <- function(token) {
   text
 }
 
-# user_names returns the names that some labels stand for. A label may also be a square or a product, as a^2 or a:b.
+# user_names returns the names that some labels stand for. A label may also be a square, a product or a covariate's
+# level, as a^2, a:b or a=x.
 user_names <- function(fit, labels) {
   known <- c(fit$features$labels, fit$covariates$labels)
   names <- c(fit$features$names, fit$covariates$names)
@@ -58,6 +59,11 @@ user_names <- function(fit, labels) {
   for (k in which(is.na(places) & grepl("[:^]", labels))) {
     parts <- regmatches(labels[k], regexec("^(.*?)(:|\\^)(.*)$", labels[k]))[[1]]
     labels[k] <- paste0(factor_name(parts[2]), parts[3], factor_name(parts[4]))
+  }
+  for (j in which(fit$covariates$labels != fit$covariates$names)) {
+    stem <- fit$covariates$labels[j]
+    is_level <- is.na(places) & startsWith(labels, paste0(stem, "="))
+    labels[is_level] <- paste0(fit$covariates$names[j], substring(labels[is_level], nchar(stem) + 1))
   }
   labels[!is.na(places)] <- names[places[!is.na(places)]]
   labels

@@ -7,10 +7,13 @@ write_lines <- function(lines, path) {
   path
 }
 
+on_one_line <- function(text) gsub("[\\x01-\\x1f]", " ", text, perl = TRUE)
+
+write_samples <- function(ids, folder) write_lines(on_one_line(ids), file.path(folder, "X.samples.txt"))
+
 # write_matrix saves doubles as NumPy would, by column, with the names beside them.
-write_matrix <- function(x, labels, samples, folder) {
+write_matrix <- function(x, labels, folder) {
   write_lines(labels, file.path(folder, "X.features.txt"))
-  if (!is.null(samples)) write_lines(samples, file.path(folder, "X.samples.txt"))
   path <- file.path(folder, "X.npy")
   out <- file(path, "wb")
   on.exit(close(out))
@@ -29,21 +32,13 @@ write_matrix <- function(x, labels, samples, folder) {
   path
 }
 
-# write_table saves some columns. Without IDs its rows are those of the data, in order.
-write_table <- function(columns, ids, path) {
+# write_table saves some columns.
+write_table <- function(columns, path) {
   cells <- function(values) {
-    text <- if (is.character(values)) paste0("\"", gsub("\"", "\"\"", values, fixed = TRUE), "\"") else sprintf("%.17g", as.double(values))
-    ifelse(is.na(values), "NA", text)
+    text <- if (is.character(values)) paste0("\"", gsub("\"", "\"\"", on_one_line(values), fixed = TRUE), "\"") else sprintf("%.17g", as.double(values))
+    ifelse(is.na(values), "", text)
   }
-  key <- if (is.null(ids)) list(DATA_ROW = seq_along(columns[[1]])) else list(IID = ids)
-  columns <- c(key, columns)
   write_lines(c(paste(names(columns), collapse = ","), do.call(paste, c(unname(lapply(columns, cells)), sep = ","))), path)
-}
-
-# row_ids returns a table's row names, unless they only count the rows.
-row_ids <- function(x) {
-  ids <- if (is.null(dim(x))) names(x) else rownames(x)
-  if (is.data.frame(x) && is.integer(attr(x, "row.names"))) NULL else ids
 }
 
 is_files <- function(x) is.character(x) && is.null(dim(x))

@@ -97,7 +97,7 @@ func (m *Matching) countGaps() {
 			}
 		}
 		if l.found() && gaps > 0 && gaps == expected {
-			m.links[k] = link{feature: -1}
+			m.links[k] = link{feature: -1, empty: true}
 		}
 	}
 }

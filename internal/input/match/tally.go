@@ -46,7 +46,9 @@ func (x *Index) tally(links []link, warn func(string)) (Tally, error) {
 		OtherPlace:   len(moved),
 		OtherID:      len(renamed),
 	}
-	if 2*t.Found < t.Features {
+	// A measurement that is there without values is no sign of the wrong file: there may be only one sample.
+	unmeasured := which(func(l link) bool { return l.empty && allelesOf(x.columns[l.column].Feature) == alleles{} })
+	if 2*(t.Found+len(unmeasured)) < t.Features {
 		return t, fmt.Errorf("DATA has only %d of the model's %d features: %d are absent or empty and %d have other alleles, such as %s. "+
 			"Name every file that holds them, and check that their IDs, or their positions and genome build, are those of the fit",
 			t.Found, t.Features, t.Absent, t.OtherAlleles, dataset.QuoteNames(append(absent, clashes...), 3))

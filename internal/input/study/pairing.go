@@ -24,6 +24,7 @@ func (l *loader) matchTables() error {
 	})
 	inData := func(id string) bool { return known()[dataset.Canonical(id)] }
 	for _, t := range l.tables() {
+		l.settleLabels(t)
 		if t.names[0] == rowColumn {
 			if err := l.pairByRow(t); err != nil {
 				return err
@@ -47,6 +48,7 @@ func (l *loader) matchTables() error {
 		}
 		l.Counts.Matches = append(l.Counts.Matches, match)
 	}
+	l.warnOfMixedOrders()
 	return nil
 }
 

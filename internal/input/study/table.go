@@ -24,6 +24,8 @@ type table struct {
 	rows []int32 // the table's row for each sample of DATA, or -1
 	// laterRows has the further rows of the samples that have several, which are visits. It is nil if none has.
 	laterRows map[int32][]int32
+	// labelled is set if R or Python gave the labels of its rows.
+	labelled bool
 }
 
 func readTable(ctx context.Context, path, stem string, opt dataset.Options) (*table, error) {

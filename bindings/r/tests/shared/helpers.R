@@ -13,3 +13,14 @@ fails <- function(expression, pattern) {
   }, widesel_error = conditionMessage)
   if (!grepl(pattern, message)) stop("expected ", pattern, ", got: ", message)
 }
+
+# warns returns a value, and requires a warning on the way.
+warns <- function(expression, pattern) {
+  warned <- FALSE
+  value <- withCallingHandlers(expression, widesel_warning = function(condition) {
+    warned <<- warned || grepl(pattern, conditionMessage(condition))
+    invokeRestart("muffleWarning")
+  })
+  if (!warned) stop("expected a warning of ", pattern)
+  value
+}
