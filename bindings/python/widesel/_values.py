@@ -36,7 +36,7 @@ def as_objects(values: object, blanks: Collection[str] = ()) -> Objects:
         return value.strip().lower() in blanks if isinstance(value, str) else is_missing(value)
 
     objects = np.array(as_array(values) if isinstance(values, np.ma.MaskedArray) else values, dtype=object)
-    objects[np.vectorize(is_blank, otypes=[bool])(objects)] = None
+    objects[np.fromiter(map(is_blank, objects.flat), dtype=bool).reshape(objects.shape)] = None
     return objects
 
 

@@ -26,7 +26,7 @@ Coefficients and predictions are those of the chosen step, or of any \code{lambd
     Columns are found by name if both sides have names. \code{NA} gets the training mean.}
   \item{type}{What to give, or to draw. \code{"survival"} needs \code{times}.}
   \item{lambda}{One or more values. The default path ends once only noise enters; \code{full_path = TRUE} reaches further.}
-  \item{covar}{The new samples' covariates.}
+  \item{covar}{The new samples' covariates, which are matched by their row names, as in the fit.}
   \item{\dots}{For \code{predict}, any \code{offset}, \code{strata} and \code{times}, and the flags of \code{widesel predict}.
     For \code{plot}, graphical parameters.}
 }

@@ -15,14 +15,19 @@ widesel_screen(X, y = NULL, family = NULL, covar = NULL, ...)
 \arguments{
   \item{X}{A matrix or data frame with a row for each sample, or the names of data files such as \code{"cohort.bed"}.
     A factor becomes an indicator for each level but the first. \code{NA} is filled with the column's mean.}
-  \item{y}{Numbers, a factor or logical whose second level is the case, or a \code{Surv}. A sample with \code{NA} is left out.
-    Beside files it is matched by its names if it has any, and otherwise taken in order; or it is the name of a column in \code{pheno}.}
+  \item{y}{Numbers, a factor or logical whose second level is the case, a pair of words such as control and case, or a \code{Surv}.
+    A sample with \code{NA} is left out. It may also be the name of a column in \code{pheno}.}
   \item{family}{\code{"gaussian"}, \code{"binomial"}, \code{"poisson"} or \code{"cox"}. By default it follows from the class of \code{y}.}
   \item{covar}{Unpenalised covariates: a matrix, a data frame or the name of a file.}
   \item{\dots}{Flags of the program, with underscores: \code{fdr = 0.05}, \code{penalty = "mcp"}, \code{full_path = TRUE}, \code{perm = 1000},
     \code{cv = 10}. \code{widesel lasso --help} lists them. \code{weights}, \code{offset}, \code{strata}, \code{entry}, \code{group} and
-    \code{cv_folds} may have a value for each sample, and \code{penalty_factor} one for each column.
+    \code{cv_folds} may have a value for each sample, and \code{penalty_factor} one for each column, or for some by name.
+    \code{grm} may be a matrix, \code{case} names the class of \code{y} that is the case, and \code{missing} further words for a missing value.
     \code{out = "results/run"} keeps the result files, and writes the report.}
+}
+\details{
+An argument that has names or row names is matched by them to the samples of \code{X}. One that has none, or only the default count, is taken in order.
+So is one whose numbers may be what sorting left of that count, with a warning if they may also be IDs: make them text to match by them.
 }
 \value{
 A list of class \code{widesel}, or a list of those if files hold several traits. Each of the program's tables is a data frame under its own name:
