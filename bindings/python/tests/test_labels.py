@@ -67,7 +67,9 @@ def test_only_shared_samples_count():
     X, d = cohort()
     assert_same(Forward().fit(X[:80], mixed(d["y"][10:])), Forward().fit(X[10:80], d["y"][10:80]))
     with pytest.raises(WideselError, match="no sample of y.csv matches"):
-        Forward().fit(X, d["y"].add_prefix("x"))
+        Forward().fit(X, d["y"].add_prefix("x")[1:])
+    with pytest.warns(WideselWarning, match="none of its labels"):
+        assert_same(Forward().fit(X, d["y"].add_prefix("x")), Forward().fit(X, d["y"]))
     with pytest.raises(WideselError, match="y.csv"):
         Forward().fit(X, pd.concat([d["y"][1:], d["y"][1:2]]))
 

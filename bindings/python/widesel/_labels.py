@@ -25,8 +25,10 @@ class Labels:
         if not isinstance(index, Iterable):
             return None
         values = list(index)
-        # Two levels are joined as in PLINK's FID_IID.
-        names = ["_".join(map(as_text, value if isinstance(value, tuple) else [value])) or "NA" for value in values]
+        if np.asarray(index).dtype.kind in "iu":
+            names = list(map(str, values))
+        else:  # Two levels are joined as in PLINK's FID_IID.
+            names = ["_".join(map(as_text, value if isinstance(value, tuple) else [value])) or "NA" for value in values]
         if getattr(index, "name", None) is not None or all(isinstance(value, str) for value in values):
             return cls(names, "ids")
         return cls(names, "default" if names == count(len(names)) else "unsure")
@@ -34,12 +36,16 @@ class Labels:
     def repeat(self) -> bool:
         return len(set(self.names)) < len(self.names)
 
-    def key(self, samples: "Labels | None") -> str | None:
+    def key(self, samples: "Labels | None", role: str) -> str | None:
         """Return the heading under which the program is to match these with a matrix's labels, or None to pair in order."""
         if samples is None or self.names == samples.names:
             return None
         ours, theirs, kinds = set(self.names), set(samples.names), {self.kind, samples.kind}
         if "default" in kinds and ours != theirs or self.repeat() and ours.isdisjoint(theirs):
+            return None
+        if kinds == {"ids"} and ours.isdisjoint(theirs) and len(self.names) == len(samples.names):
+            warnings.warn(f"{role} is paired in order with the samples, as none of its labels ({self.names[0]!r}, ...) is one of theirs "
+                          f"({samples.names[0]!r}, ...); spell them alike to match by them, or take them off", WideselWarning, stacklevel=2)
             return None
         return "DATA_ID" if kinds == {"ids"} else "DATA_ID_OR_ROW"
 
@@ -48,13 +54,13 @@ class Labels:
 
 
 def count(rows: int) -> list[str]:
-    return [str(row) for row in range(rows)]
+    return list(map(str, range(rows)))
 
 
 def by_sample(values: NDArray[np.generic], source: object, samples: Labels | None, rows: int, role: str) -> Objects:
     """Return a value for each of the samples that are scored, by the labels of their source. One that it lacks gets None."""
     own, cells = Labels.of(source), values.astype(object).ravel()
-    if own is None or samples is None or (key := own.key(samples)) is None:
+    if own is None or samples is None or (key := own.key(samples, role)) is None:
         if len(cells) != rows:
             raise WideselError(f"{role} has {len(cells)} values for {rows} samples")
         return cells

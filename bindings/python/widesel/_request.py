@@ -13,7 +13,7 @@ from scipy.sparse import issparse
 from ._columns import Columns, Data, Frame, Table, as_table, dense, file_names
 from ._labels import Labels, count
 from ._program import WideselError, run
-from ._values import BLANKS, Floats, as_array, as_floats, as_objects, as_text, is_missing
+from ._values import BLANKS, Floats, as_array, as_floats, as_objects, as_text
 
 Value: TypeAlias = str | float | os.PathLike[str]
 Option: TypeAlias = Value | Sequence[Value] | None
@@ -67,7 +67,7 @@ class Request:
         (self.folder / name).write_bytes("".join(line + "\n" for line in lines).encode())
         return str(self.folder / name)
 
-    def key(self, own: Labels | None) -> str | None:
+    def key(self, own: Labels | None, role: str) -> str | None:
         """Return the heading for an argument's labels, or None if it is to be taken in order."""
         if own is None:
             return None
@@ -76,7 +76,7 @@ class Request:
         # If X has no labels, the first argument that has any lends them.
         if self.labels is None and len(own.names) == self.samples:
             self.labels = own
-        key = own.key(self.labels)
+        key = own.key(self.labels, role)
         if self.labels and self.labels.kind == "default" and not key and len(own.names) == self.samples:
             self.labels = own
         if self.labels and key:
@@ -85,7 +85,7 @@ class Request:
 
     def add_table(self, flag: str, role: str, columns: Mapping[str, Sequence[object]], own: Labels | None) -> None:
         """Write columns for a flag. They are matched by their labels if they have any, and otherwise taken in order."""
-        rows, key = len(next(iter(columns.values()))), self.key(own)
+        rows, key = len(next(iter(columns.values()))), self.key(own, role)
         if rows != (wanted := len(own.names) if key and own else self.samples or rows):
             raise WideselError(f"{role} has {rows} values for {wanted} samples")
         ids = own.names if key and own else range(1, rows + 1)
@@ -93,10 +93,10 @@ class Request:
         heading = key or ("DATA_ROW_CHECKED" if is_checked else "DATA_ROW")
         if heading == "DATA_ID" and role in NUMBERS + LEVELS:  # Their order casts no doubt on that of an unlabelled y.
             heading = "IID"
-        lines = [",".join([heading, *columns]), *(",".join(map(as_cell, row)) for row in zip(ids, *columns.values()))]
+        lines = [",".join([heading, *columns]), *map(",".join, zip(*map(as_cells, [ids, *columns.values()])))]
         self.flags.setdefault(flag, []).append(self.write_lines(f"{role}.csv", lines))
         # Python has its own missing values, so these codes are data.
-        has_none = any(isinstance(cell, str) and cell.strip().lower() == "none" for column in columns.values() for cell in column)
+        has_none = any(cell.strip().lower() == "none" for column in columns.values() for cell in column if isinstance(cell, str))
         codes = {"-9", "none"} if has_none else {"-9"}
         self.flags.setdefault("not_missing", []).extend(sorted(codes - self.codes("missing") - self.codes("not_missing")))
 
@@ -134,7 +134,7 @@ class Request:
             if places.keys() == set(own.names) and not own.repeat():
                 grm = np.column_stack([grm[places[name]] for name in own.names])
         values = as_floats(dense(cast(Floats, grm)), "grm")
-        if own is None or own.kind == "default" or not self.key(own):
+        if own is None or own.kind == "default" or not self.key(own, "grm"):
             if self.samples is None:
                 raise WideselError("beside files, grm needs the IDs of its samples: give a data frame with them as its index")
             own = self.labels if self.labels and not self.labels.repeat() else Labels(count(self.samples), "default")
@@ -172,10 +172,11 @@ def write_matrix(path: Path, values: Floats) -> None:
             file.write(dense(values[:, start:start + step]).tobytes(order="F"))
 
 
-def as_cell(value: object) -> str:
-    if is_missing(value):
-        return ""
-    return str(value) if isinstance(value, int | float) else '"{}"'.format(as_text(value).replace('"', '""'))
+def as_cells(column: Sequence[object]) -> Iterable[str]:
+    """Spell a column for a CSV file, with any text in quotes."""
+    if set(map(type, column)) <= {int, float}:
+        return map(str, column)
+    return ("" if value is None else '"{}"'.format(as_text(value).replace('"', '""')) for value in column)
 
 
 def as_level(value: object) -> str | None:

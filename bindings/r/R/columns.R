@@ -14,7 +14,8 @@ describe_columns <- function(x, stem, blanks) {
   texts <- FALSE
   if (is.data.frame(x)) {
     texts <- if (stem == "covar") vapply(x, has_words, TRUE, USE.NAMES = FALSE) else FALSE
-    levels <- Map(function(column, name, is_text) if (!is_text) levels_of(column, column_name(name, stem), blanks), x, names, texts)
+    levels <- vector("list", ncol(x))
+    for (j in which(!texts & !vapply(x, is.numeric, TRUE))) levels[j] <- list(levels_of(x[[j]], column_name(names[j], stem), blanks))
     expand <- function(name, all) if (is.null(all)) name else sprintf("%s=%s", name, all[-1])
     names <- unlist(Map(expand, names, levels), use.names = FALSE)
   }
@@ -37,7 +38,7 @@ column_name <- function(name, stem) paste("column", dQuote(name, FALSE), "of", s
 # as_numbers returns a table as a matrix of doubles, with the columns that were described.
 as_numbers <- function(x, columns) {
   x <- in_order(x, columns)
-  if (is.data.frame(x) || any(lengths(columns$levels) > 0)) return(matrix(unlist(as_columns(x, columns), use.names = FALSE), nrow(x)))
+  if (is.data.frame(x) || any(lengths(columns$levels) > 0)) return(matrix(as.double(unlist(as_columns(x, columns), use.names = FALSE)), nrow(x)))
   x <- as.matrix(x)
   if (!is.numeric(x) && !is.logical(x)) fail(columns$stem, " is a matrix of ", typeof(x), ": give numbers, or a data frame")
   if (!is.double(x)) storage.mode(x) <- "double"
@@ -47,10 +48,16 @@ as_numbers <- function(x, columns) {
 # as_columns returns a list of what each of a table's columns becomes: numbers, a matrix of indicators, or text.
 as_columns <- function(x, columns) {
   if (!is.data.frame(x)) x <- as.data.frame(as.matrix(x))
-  one <- function(column, levels, is_text, name) {
-    if (is_text) as_text(column) else column_as_numbers(column, levels, column_name(name, columns$stem), columns$blanks)
+  parts <- as.list(x)
+  is_plain <- vapply(parts, function(column) is.double(column) && is.null(attributes(column)), TRUE)
+  for (j in union(which(!is_plain), which(lengths(columns$levels) > 0))) {
+    parts[[j]] <- if (isTRUE(columns$texts[j])) {
+      as_text(parts[[j]])
+    } else {
+      column_as_numbers(parts[[j]], columns$levels[[j]], column_name(names(x)[j], columns$stem), columns$blanks)
+    }
   }
-  Map(one, x, if (is.null(columns$levels)) list(NULL) else columns$levels, if (is.null(columns$texts)) FALSE else columns$texts, names(x))
+  parts
 }
 
 # in_order finds the columns by name where both sides have names, and otherwise by place.

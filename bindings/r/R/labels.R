@@ -13,25 +13,33 @@ labels_of <- function(x) {
 count <- function(rows) as.character(seq_len(rows))
 
 # key_between returns the heading under which the program is to match some labels with a matrix's, or NULL to pair in order.
-key_between <- function(own, samples) {
+key_between <- function(own, samples, argument) {
   if (is.null(samples) || identical(own$names, samples$names)) return(NULL)
-  if ((is_count(own) || is_count(samples)) && !setequal(own$names, samples$names)) return(NULL)
-  if (anyDuplicated(own$names) && !any(own$names %in% samples$names)) return(NULL)
-  if (own$kind == "ids" && samples$kind == "ids" && !is_count(own) && !is_count(samples)) "DATA_ID" else "DATA_ID_OR_ROW"
+  if (any(is_count(own), is_count(samples))) return(if (setequal(own$names, samples$names)) "DATA_ID_OR_ROW")
+  are_ids <- all(c(own$kind, samples$kind) == "ids")
+  if (!any(own$names %in% samples$names)) {
+    if (anyDuplicated(own$names)) return(NULL) # They name something else, such as groups.
+    if (are_ids && length(own$names) == length(samples$names)) {
+      caution(argument, " is paired in order with the samples, as none of its labels (", dQuote(own$names[1], FALSE), ", ...) is one of theirs (",
+              dQuote(samples$names[1], FALSE), ", ...); spell them alike to match by them, or take them off")
+      return(NULL)
+    }
+  }
+  if (are_ids) "DATA_ID" else "DATA_ID_OR_ROW"
 }
 
 # is_count reports whether labels only count the rows, as those of model.matrix and residuals do in text.
 is_count <- function(labels) identical(labels$names, count(length(labels$names)))
 
 # with_key sets the request's `key` to the heading for an argument's labels, or to NULL if it is to be taken in order.
-with_key <- function(request, own, folder) {
+with_key <- function(request, own, folder, argument) {
   request$key <- NULL
   if (is.null(own)) return(request)
   if (is.null(request$samples)) {
     request$key <- switch(own$kind, ids = "DATA_ID", unsure = "DATA_ID_OR_ROW")
     return(request)
   }
-  request$key <- key_between(own, request$labels)
+  request$key <- key_between(own, request$labels, argument)
   if (!is.null(request$key)) {
     write_samples(request$labels$names, folder)
   } else if (length(own$names) == request$samples && (is.null(request$labels) || is_count(request$labels))) {

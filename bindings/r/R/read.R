@@ -4,9 +4,9 @@ read_table <- function(path) {
   text <- c("id", "lead", "chrom", "effect_allele", "other_allele", "proxies", "genes", "reason", "rule", "fid", "iid")
   header <- scan(path, "", sep = "\t", nlines = 1, quiet = TRUE)
   types <- stats::setNames(lapply(header, function(name) if (name %in% text) "" else 0), header)
-  table <- scan(path, types, sep = "\t", quote = "\"", skip = 1, na.strings = character(), quiet = TRUE, encoding = "UTF-8")
+  table <- scan(path, types, sep = "\t", quote = "\"", skip = 1, quiet = TRUE, encoding = "UTF-8")
   for (name in intersect(header, text)) {
-    cells <- table[[name]]
+    cells <- replace(table[[name]], is.na(table[[name]]), "NA") # A feature may have that name.
     marked <- startsWith(cells, "'") # An apostrophe keeps a spreadsheet from running the text.
     cells[marked] <- sub("^'(\\s*[-+=@])", "\\1", cells[marked])
     if (!name %in% c("id", "lead")) cells[cells == "NA"] <- NA

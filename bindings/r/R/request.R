@@ -45,7 +45,7 @@ add_features <- function(request, x, folder, wanted = NULL) {
 
 # add_table writes columns for a flag. They are matched by their labels if they have any, and otherwise taken in order.
 add_table <- function(request, flag, columns, own, folder, argument) {
-  request <- with_key(request, own, folder)
+  request <- with_key(request, own, folder, argument)
   rows <- length(columns[[1]])
   wanted <- if (is.null(request$key)) c(request$samples, rows)[1] else length(own$names)
   if (rows != wanted) fail(argument, " has ", rows, " values for ", wanted, " samples")
@@ -108,7 +108,7 @@ add_grm <- function(request, folder) {
   if (is.null(dim(grm))) return(request)
   own <- labels_of(grm)
   if (!is.null(own) && !anyDuplicated(own$names) && setequal(own$names, colnames(grm))) grm <- grm[, match(own$names, colnames(grm))]
-  request <- with_key(request, own, folder)
+  request <- with_key(request, own, folder, "grm")
   if (is.null(request$key) || own$kind == "default") {
     if (is.null(request$samples)) fail("beside files, grm needs the IDs of its samples as its row names")
     own <- request$labels

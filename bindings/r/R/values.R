@@ -6,7 +6,7 @@ codes_of <- function(flags, name) tolower(trimws(unlist(strsplit(as.character(fl
 blanks_of <- function(flags) setdiff(c("", ".", "na", "nan", "n/a", "#n/a", "null", codes_of(flags, "missing")), codes_of(flags, "not_missing"))
 
 # as_doubles heeds is.na, which a class such as haven's may define for codes of its own.
-as_doubles <- function(values) replace(as.double(values), as.vector(is.na(values)), NA)
+as_doubles <- function(values) if (is.object(values)) replace(as.double(values), as.vector(is.na(values)), NA) else as.double(values)
 
 # as_text does the same. The level that addNA makes is a value, and so is any other level of a factor but a blank one.
 as_text <- function(values, blanks = NULL) {

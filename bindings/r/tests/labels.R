@@ -32,7 +32,8 @@ stopifnot(
   same(warns(widesel_forward(data.frame(X, row.names = sample(n)), data.frame(d["y"], row.names = sample(n))), "look like row numbers"), plain),
   same(warns(widesel_forward(frame, named("y"), covar = d$age), "covar.csv has no IDs"), widesel_forward(X, d$y, covar = d$age))
 )
-fails(widesel_forward(frame, setNames(d$y, paste0("x", ids))), "no sample of y.csv matches")
+stopifnot(same(warns(widesel_forward(frame, setNames(d$y, paste0("x", ids))), "none of its labels"), plain))
+fails(widesel_forward(frame, setNames(d$y, paste0("x", ids))[-1]), "no sample of y.csv matches")
 
 # Groups, folds and relationship matrices.
 ids <- rownames(frame) <- paste0("s", seq_len(n))
