@@ -12,7 +12,8 @@ from ._values import Floats, Objects, as_array, as_floats, as_objects, as_text, 
 
 # These are the program's words for a control and a case.
 BINARY_WORDS = ("control/case", "controls/cases", "ctrl/case", "no/yes", "n/y", "f/t", "false/true", "unaffected/affected",
-                "negative/positive", "absent/present", "censored/event", "alive/dead")
+                "negative/positive", "absent/present", "censored/event", "alive/dead", "alive/deceased", "alive/died",
+                "living/deceased", "living/dead")
 
 
 @dataclass

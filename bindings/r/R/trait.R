@@ -2,7 +2,7 @@
 
 # These are the program's words for a control and a case.
 binary_words <- c("control/case", "controls/cases", "ctrl/case", "no/yes", "n/y", "f/t", "false/true", "unaffected/affected",
-                  "negative/positive", "absent/present", "censored/event", "alive/dead")
+                  "negative/positive", "absent/present", "censored/event", "alive/dead", "alive/deceased", "alive/died", "living/deceased", "living/dead")
 
 # read_trait returns y as numbers, with the flags that its class implies, and any classes: the control, and then the case.
 read_trait <- function(y, flags) {
