@@ -122,3 +122,19 @@ def test_polars(data):
     for kind, terms in ((polars.Categorical, ["north", "west"]), (polars.String, ["north", "west"]), (polars.Enum(sites[:3]), ["east", "north"])):
         X = polars.DataFrame({"g": [None, *data[0][1:, 0]], "site": polars.Series(sites, dtype=kind)})
         assert list(Forward().fit(X, polars.Series(data[1])).terms_) == ["g", *(f"site={term}" for term in terms)]
+
+
+def test_same_strand_reaches_predict(tmp_path):
+    rng = np.random.default_rng(2)
+    calls = rng.binomial(2, 0.15, size=(3, 100))
+    ids = [f"s{i}" for i in range(100)]
+    for name, alleles in ("fit", "A\tT"), ("flipped", "T\tA"):
+        rows = [f"1\t{j + 1}\tv{j}\t{alleles}\t.\t.\t.\tGT\t" + "\t".join(["0/0", "0/1", "1/1"][x] for x in row) for j, row in enumerate(calls)]
+        header = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t" + "\t".join(ids)
+        (tmp_path / f"{name}.vcf").write_text("\n".join([header, *rows, ""]))
+    fitted, flipped = str(tmp_path / "fit.vcf"), str(tmp_path / "flipped.vcf")
+    y = pd.Series(3 * calls[0] + rng.normal(size=100), index=ids)
+    inferred, kept = (Lasso(options=options).fit(fitted, y) for options in ({}, {"same_strand": True}))
+    with pytest.warns(WideselWarning, match="A/T or C/G"):
+        assert np.allclose(inferred.predict(flipped), inferred.predict(fitted))
+    assert np.corrcoef(kept.predict(flipped), kept.predict(fitted))[0, 1] < -0.99

@@ -69,6 +69,7 @@ class Estimator(SelectorMixin, BaseEstimator):
         for name, value in (self.options or {}).items():
             is_column = name in NUMBERS + LEVELS and not isinstance(value, str) and further.get(name) is None
             cast(dict[str, object], further if is_column else flags)[name] = value
+        flags.pop("same_strand", None)  # It is for predict.
         self._has_offset = further["offset"] is not None or "offset" in flags
         with scratch(flags) as request:
             if "out" not in request.flags:
@@ -167,7 +168,8 @@ class Estimator(SelectorMixin, BaseEstimator):
         check_is_fitted(self, "coef_")
         if further["offset"] is not None and not self._has_offset:
             raise WideselError("the fit had no offset")
-        coding = {name: value for name, value in (self.options or {}).items() if name in ("missing", "not_missing", "ignore_case")}
+        for_files = ("same_strand", "feature_column", "value_column") if file_names(X) else ()
+        coding = {name: value for name, value in (self.options or {}).items() if name in ("missing", "not_missing", "ignore_case", *for_files)}
         with scratch({**coding, **flags}) as request:
             request.data = file_names(X)
             if not request.data:
