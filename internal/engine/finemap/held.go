@@ -2,7 +2,6 @@ package finemap
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -141,7 +140,8 @@ func (h *held) move(ridge float64, direction, steps []float64) (fall float64) {
 		s.Update()
 		value := s.Deviance
 		for k, g := range h.tags {
-			value += ridge * math.Pow(g.beta+size*steps[k], 2)
+			beta := g.beta + size*steps[k]
+			value += ridge * (beta * beta)
 		}
 		return value
 	}

@@ -22,7 +22,7 @@ type strandStudy struct {
 }
 
 // misread returns how many A/T variants are read on the wrong strand: of all, and of those whose minor allele is under 30%.
-func (s strandStudy) misread(t *testing.T) (all, clear int, warnings string) {
+func (s strandStudy) misread(t *testing.T) (all, evident int, warnings string) {
 	const variants = 800
 	rng := rand.New(rand.NewPCG(3, 4))
 	var columns []Column
@@ -62,11 +62,11 @@ func (s strandStudy) misread(t *testing.T) (all, clear int, warnings string) {
 	for k, c := range columns {
 		if m.Values(values, k, 0, 0); fmt.Sprint(values) != fmt.Sprint(truth[k]) {
 			if all++; c.Mean < 0.6 || c.Mean > 1.4 {
-				clear++
+				evident++
 			}
 		}
 	}
-	return all, clear, warnings
+	return all, evident, warnings
 }
 
 func TestAFileOnTheSameStrandIsLeftAlone(t *testing.T) {
@@ -88,8 +88,8 @@ func TestAFileOnTheOtherStrandIsTurnedWhole(t *testing.T) {
 
 func TestFrequenciesShowTheStrandWhenNoOtherVariantDoes(t *testing.T) {
 	s := strandStudy{samples: 500, drift: 0.001, ambiguousFlipped: true}
-	if _, clear, warnings := s.misread(t); clear > 0 || !strings.Contains(warnings, "cannot tell their strand") {
-		t.Errorf("%d with a clear frequency are misread, with the warnings %q", clear, warnings)
+	if _, evident, warnings := s.misread(t); evident > 0 || !strings.Contains(warnings, "cannot tell their strand") {
+		t.Errorf("%d with a clear frequency are misread, with the warnings %q", evident, warnings)
 	}
 	s.sameStrand = true
 	if all, _, warnings := s.misread(t); all != 400 || warnings != "" {
