@@ -30,8 +30,9 @@ func main() { os.Exit(start(stopOnSignal())) }
 
 func start(ctx context.Context) (status int) {
 	if len(os.Args) == 3 && os.Args[1] == callWord {
-		return call(ctx, os.Args[2])
+		return call(ctx, os.Args[2]) // This ends with its caller, whose folder has the results.
 	}
+	outliveReaders()
 	return execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
 }
 

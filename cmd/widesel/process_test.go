@@ -118,3 +118,30 @@ func TestSlurmScriptHandsOnNothingOfTheCallingJob(t *testing.T) {
 		t.Errorf("the jobs\n%s\ninherit\n%s", s.read("jobs"), s.read("inherited"))
 	}
 }
+
+func TestSlurmScriptPutsTheShardBeforeTheCommandsOwnDashes(t *testing.T) {
+	s := site{t, t.TempDir()}
+	s.write("slurm-submit", site{t, "../.."}.read("scripts/slurm-submit"))
+	s.write("sbatch", "#!/bin/sh\ncat >> jobs; echo 7\n")
+	s.shell(`chmod +x sbatch; PATH="$PWD:$PATH" bash slurm-submit 2 -- widesel lasso --pheno p -- --shard -- x`)
+	s.says(s.read("jobs"), "lasso --pheno p --shard slurm -- --shard -- x &")
+	s.says(s.read("jobs"), "lasso --pheno p -- --shard -- x &")
+}
+
+func TestAClosedOutputLosesNoResult(t *testing.T) {
+	s, args := newSite(t, cohort), "screen"+inputs+"gaussian,poisson,age"
+	s.run(0, args+" --out open")
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer writer.Close()
+	reader.Close()
+	cmd := s.command(args + " --out closed")
+	cmd.Stdout, cmd.Stderr = writer, writer
+	if err := cmd.Run(); err != nil {
+		t.Fatal(err)
+	}
+	s.same("closed", "open")
+	s.says(s.read("closed.log"), "Finished in")
+}

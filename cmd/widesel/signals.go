@@ -25,7 +25,7 @@ func stopOnSignal() context.Context {
 	signal.Notify(signals, stopSignals()...)
 	go func() {
 		cause := stoppedError{<-signals}
-		signal.Ignore(syscall.SIGPIPE) // What reads the output may have had the signal too, and a message must not be fatal.
+		outliveReaders() // They may have had the signal too.
 		cancel(cause)
 		time.Sleep(patience)
 		fmt.Fprintln(os.Stderr, "widesel:", cause)
@@ -33,3 +33,6 @@ func stopOnSignal() context.Context {
 	}()
 	return ctx
 }
+
+// outliveReaders lets the run finish its files when what reads its messages has gone, as head does.
+func outliveReaders() { signal.Ignore(syscall.SIGPIPE) }
