@@ -3,6 +3,7 @@ package run
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"fmt"
 
 	"widesel/internal/assemble"
@@ -18,6 +19,8 @@ type Method interface {
 	analyse(ctx context.Context, t *trait) (*results.Output, error)
 	// featureBytes is about how much memory it needs for each feature, apart from the values.
 	featureBytes() int64
+	// fitBytes is about how much a fit of a usual size takes, beyond the least.
+	fitBytes(s shape) int64
 	// resamples reports whether it makes many fits of each trait.
 	resamples() bool
 	// divides reports whether its own fit draws folds, halves or bootstrap samples. Those of --split come after the fit.
@@ -34,7 +37,8 @@ type analysis struct {
 	// genes is nil without a file of them.
 	genes *genes.Index
 
-	units *work.Folder
+	units         *work.Folder
+	commandDigest [sha256.Size]byte
 	// fingerprints are those of the traits so far, and published of those whose results are written.
 	fingerprints, published []string
 	failed                  int
@@ -60,6 +64,7 @@ func Analyse(ctx context.Context, opt Options, method Method) error {
 // load opens the data, and checks that there is memory for the fit and a place for its results.
 func (a *analysis) load(ctx context.Context) error {
 	defer a.record.Seconds.Time("read")()
+	a.job.Memory.Expect(a.forecast)
 	if err := a.readGenes(ctx); err != nil {
 		return err
 	}
@@ -69,6 +74,7 @@ func (a *analysis) load(ctx context.Context) error {
 	}
 	a.data, a.study, data.Digest = data, data.Study, true
 	a.study.Inputs = append(a.study.Inputs, study.Listed(a.Loci.Genes)...)
+	a.commandDigest = a.digestOfCommand()
 	a.record.Counts = a.study.Counts
 	a.record.Warnings = a.console.TakeWarnings()
 	if err := cmp.Or(a.planMemory(), a.checkOutput(a.study.Inputs)); err != nil {

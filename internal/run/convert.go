@@ -38,6 +38,13 @@ func Convert(ctx context.Context, c Conversion, stdout, stderr io.Writer) error 
 	}
 	defer release()
 	c.Read.Job = j
+	j.Memory.Expect(c.bytes)
+	if c.ListsSamples() || c.Layout == "samples" {
+		j.Memory.ExpectCopies()
+	}
+	if source.HasVCF(c.Data) { // Its dosages may take 8 bytes each, and parsing them takes far longer than spilling.
+		j.Memory.PassThrough()
+	}
 	c.Read.Warn = func(message string) { fmt.Fprintln(stderr, "warning:", message) }
 	samples, features, err := c.write(ctx)
 	if err != nil {
@@ -45,6 +52,12 @@ func Convert(ctx context.Context, c Conversion, stdout, stderr io.Writer) error 
 	}
 	fmt.Fprintf(stdout, "Wrote %d samples and %d features to %s.\n", samples, features, c.Out)
 	return nil
+}
+
+// bytes is the conversion's memory.Forecast.
+func (c Conversion) bytes(samples, features int64) int64 {
+	const eachFeature = 40 // for the lists, and the columns that they leave
+	return eachFeature*features + export.Options{Layout: c.Layout}.Bytes(samples, features)
 }
 
 // write returns the numbers of samples and features that it wrote. It copies text columns too, which is why
@@ -79,6 +92,9 @@ func (c Conversion) write(ctx context.Context) (samples, features int, err error
 		return 0, 0, err
 	}
 	whole.Text = kept.Text
+	if err := c.Read.Memory.Afford(c.bytes(int64(whole.Matrix.Samples), int64(len(kept.Features)))); err != nil {
+		return 0, 0, err
+	}
 	if len(kept.Rows) == whole.Matrix.Samples {
 		kept.Rows = nil // Nothing need be copied.
 	}

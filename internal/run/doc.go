@@ -10,6 +10,8 @@
 //	explain.go    names and flags for the engine's errors
 //	units.go      saved work, and its fingerprint
 //	resources.go  threads and memory
+//	memory.go     how much of that an analysis takes
+//	receipt.go    what is saved of a trait that is done
 //	crash.go      what is said and kept of a panic
 //
 // Code belongs here if it orders those steps. Statistics belong in the public packages and the engine, the look of

@@ -16,7 +16,7 @@ func (t *trait) explain(err error) error {
 			t.Features.At(int(large.ID)).ID)
 	}
 	if errors.Is(err, memory.ErrRefit) {
-		return fmt.Errorf("%w: %s, or shorten the fit with lasso's --max-features or forward's --steps", err, t.run.job.Memory.Remedy())
+		return fmt.Errorf("%w. Unless lasso's --max-features or forward's --steps shortens it, %w", err, t.run.job.Memory.Outgrown())
 	}
 	perfect, ok := errors.AsType[*glm.PerfectFitError](err)
 	if !ok {

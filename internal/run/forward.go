@@ -21,6 +21,20 @@ type Forward struct {
 
 func (*Forward) featureBytes() int64 { return 140 }
 
+// fitBytes allows for a round, which holds the terms so far and the covariates several times over, and a strong set.
+func (f *Forward) fitBytes(s shape) int64 {
+	const usualSteps, strong = 50, 500
+	copies := int64(7)
+	if s.plain {
+		copies = 1
+	}
+	bytes := s.vectors(copies*(usualSteps+s.covariates)) + s.pathBytes(strong)
+	if f.resamples() {
+		bytes += s.features * f.featureBytes()
+	}
+	return bytes
+}
+
 func (f *Forward) resamples() bool {
 	return f.divides() || f.Rule == forward.PseudoFSR || f.PIE
 }

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"widesel/internal/engine/solver"
 	"widesel/internal/job"
 	"widesel/internal/opaque"
 	"widesel/internal/output/results"
@@ -41,6 +42,17 @@ type Lasso struct {
 var Penalties = []string{"lasso", "mcp", "scad"}
 
 func (*Lasso) featureBytes() int64 { return 120 }
+
+func (l *Lasso) fitBytes(s shape) int64 {
+	const usual, resampled = 500, 1500 // features in the working set; a refit cannot end early, so it is given more room
+	switch {
+	case l.Path.Adaptive:
+		return solver.AdaptedBytes(int(min(s.tested, s.samples))) + s.pathBytes(usual)
+	case l.resamples():
+		return s.pathBytes(resampled) + s.features*l.featureBytes()
+	}
+	return s.pathBytes(usual)
+}
 
 func (l *Lasso) resamples() bool { return l.Permutations > 0 || l.Folds > 0 || l.Splits > 0 }
 

@@ -34,13 +34,14 @@ func Predict(ctx context.Context, opt Options, modelPath string, settings model.
 func (r *run) predict(ctx context.Context, m *model.Model, modelPath string, settings model.PredictSettings) error {
 	opt := r.request()
 	settings.Warn = opt.Warn
+	r.job.Memory.Expect(func(samples, features int64) int64 { return 500*samples + 100*features })
 	if len(opt.Pheno)+len(opt.PhenoNames) > 0 {
 		settings.Observed = &model.Observed{Event: opt.Event, Case: opt.Case, Weights: opt.Weights, Entry: opt.Entry}
 	}
 	stop := r.record.Seconds.Time("read")
 	prediction, err := m.Predict(ctx, opaque.With(new(ingest.Data), opt), settings)
 	stop()
-	if err != nil {
+	if err = cmp.Or(err, r.job.Memory.Afford(0)); err != nil {
 		return cmp.Or(context.Cause(ctx), err)
 	}
 	audit := opaque.Get(prediction)

@@ -23,6 +23,9 @@ import (
 // read opens DATA, and makes the view of the samples and variants that the flags leave.
 func (r *relation) read(ctx context.Context) (*dataset.Set, error) {
 	opt := r.request()
+	r.job.Memory.Expect(func(samples, features int64) int64 {
+		return labelBytes(samples, features) + structure.RelateBytes(int(samples), r.Components)
+	})
 	inputs := slices.Concat(source.Files(opt.Data), study.Listed(opt.Read.SampleFile), opt.Files())
 	if err := r.checkOutput(inputs); err != nil {
 		return nil, err
@@ -53,8 +56,10 @@ func (r *relation) read(ctx context.Context) (*dataset.Set, error) {
 	return set, nil
 }
 
+// labelBytes is about what relate holds for its samples and variants, apart from their values.
+func labelBytes(samples, features int64) int64 { return 200*samples + 300*features }
+
 func (r *relation) prepare(ctx context.Context, set *dataset.Set, lists study.Lists) error {
-	const eachFeature, eachSample = 300, 200 // bytes
 	defer r.record.Seconds.Time("prepare")()
 	kept, err := lists.Apply(set, r.console.Log, r.console.Warn)
 	if err != nil {
@@ -64,7 +69,7 @@ func (r *relation) prepare(ctx context.Context, set *dataset.Set, lists study.Li
 	if err := r.nameSamples(set.Samples, kept.Rows); err != nil {
 		return err
 	}
-	fixed := eachFeature*int64(len(set.Matrix.Columns)) + eachSample*int64(set.Matrix.Samples)
+	fixed := labelBytes(int64(set.Matrix.Samples), int64(len(set.Matrix.Columns)))
 	if err := r.job.Memory.Plan(fixed, structure.RelateBytes(len(kept.Rows), r.Components)); err != nil {
 		return err
 	}

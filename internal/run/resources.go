@@ -41,6 +41,9 @@ func NewResources(threads int, size memory.Size, tmp string) Resources {
 		r.warnings = append(r.warnings, fmt.Sprintf("SLURM_MEM_PER_NODE and SLURM_MEM_PER_CPU are both set, so one is from the job that "+
 			"submitted this one. The larger, %s, is used; if this job has less, give --memory", memory.Size(r.Memory.Value)))
 	}
+	if most := memory.MostThreads(r.Memory.Value); r.Memory.Value > 0 && r.Threads.Value > most {
+		r.Threads = job.Limit{Value: most, From: "the memory, which has room for no more"}
+	}
 	r.wanted = r.Memory.Value
 	r.ceilings = host.Ceilings(r.running())
 	for _, c := range r.ceilings {
@@ -91,32 +94,4 @@ func sizeOf(paths []string) (total int64) {
 		}
 	}
 	return total
-}
-
-// backgroundBytes is about what a background takes besides its values, unless it is just the features that are tested.
-func (a *analysis) backgroundBytes() int64 {
-	const eachInView, eachInFile = 100, 100 // bytes for a feature
-	switch b := a.study.Background; {
-	case b == nil || b.IsData() && len(b.Features) == len(a.study.Features):
-		return 0
-	case b.IsData():
-		return eachInView * int64(len(b.Set.Matrix.Columns))
-	default:
-		return (eachInView + eachInFile) * int64(len(b.Set.Matrix.Columns))
-	}
-}
-
-// planMemory refuses a budget that is too small to start, and decides whether to stream the matrix.
-func (a *analysis) planMemory() error {
-	const vectors = 300 // that a fit and its scans hold at once
-	n, p := int64(a.study.Set.Matrix.Samples), int64(len(a.study.Set.Matrix.Columns))
-	held := min(p, 700+p/80) * n / 4 // the strong set, and the first of the working set
-	if err := a.job.Memory.Plan(p*a.method.featureBytes()+a.backgroundBytes(), vectors*8*n+held); err != nil {
-		return err
-	}
-	a.record.Streamed = a.job.Memory.Streaming()
-	if a.record.Streamed {
-		a.console.Log("The matrix does not fit in memory beside the fit, so it is streamed")
-	}
-	return nil
 }

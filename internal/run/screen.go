@@ -22,6 +22,8 @@ type Screen struct {
 
 func (*Screen) featureBytes() int64 { return 300 }
 
+func (*Screen) fitBytes(shape) int64 { return 0 }
+
 func (*Screen) resamples() bool { return false }
 
 func (*Screen) divides() bool { return false }

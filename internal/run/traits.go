@@ -8,7 +8,6 @@ import (
 	"os"
 	"sync"
 
-	"widesel/internal/engine/design"
 	"widesel/internal/job"
 	"widesel/internal/job/parallel"
 	"widesel/internal/job/work"
@@ -94,10 +93,9 @@ func (a *analysis) together(traits int) int {
 	if a.method.resamples() || a.Study.Folds != "" || a.Study.HasKinship() || a.job.Memory.Streaming() {
 		return 1
 	}
-	n, p := a.study.Set.Matrix.Samples, len(a.study.Set.Matrix.Columns)
-	size := int64(min(n, p))
-	columns, newton := 2*size*design.ColumnBytes(false, n), 24*size*size
-	return a.job.Memory.Together(min(a.job.Workers(), traits/leastEach), int64(p)*a.method.featureBytes()+columns+newton)
+	s := a.shape()
+	s.packed = false
+	return a.job.Memory.Together(min(a.job.Workers(), traits/leastEach), a.fixedBytes(s)+a.leastFitBytes(s)+s.pathBytes(s.samples))
 }
 
 // take goes from a trait's columns to its files.
@@ -127,6 +125,11 @@ func (t *turn) fitAndPublish(ctx context.Context) (err error) {
 	}
 	j := a.job
 	j.Work = a.units.Scope(t.fingerprint, t.shard)
+	if t.published = t.redeemReceipt(j.Work); t.published {
+		return nil
+	}
+	defer t.settleUnits(ctx, j.Work)
+	warned := len(t.console.Warnings())
 	if err := t.setUp(ctx, j); err != nil {
 		return err
 	}
@@ -145,8 +148,23 @@ func (t *turn) fitAndPublish(ctx context.Context) (err error) {
 		return err
 	}
 	t.published = true
-	t.console.Summary(output.Summary(!a.NoReport))
-	return nil
+	summary := output.Summary(!a.NoReport)
+	t.console.Summary(summary)
+	if len(a.study.Traits) == 1 {
+		return nil
+	}
+	return t.leaveReceipt(j.Work, t.console.Warnings()[warned:], summary)
+}
+
+// settleUnits frees the memory of the units of a trait that has no results: they are written if they are still needed, or else dropped.
+func (t *turn) settleUnits(ctx context.Context, units *work.Scope) {
+	switch {
+	case t.published:
+	case t.run.sharded() || t.writeFailed || ctx.Err() != nil:
+		_ = t.run.units.Write() // What it cannot write is tried again, and reported, when the run ends.
+	default:
+		units.Forget()
+	}
 }
 
 // report shows and records what became of a trait. It returns the trait's error if that ends the run.

@@ -25,6 +25,9 @@ type Set struct {
 	LogFactor float64
 }
 
+// The most tags of other loci that are fitted again beside a region, and the most features in its core.
+const mostEntangled, mostInCore = 50, 400
+
 // mapper maps the loci of one trait.
 type mapper struct {
 	*held
@@ -57,8 +60,9 @@ func Fit(ctx context.Context, l *linkage.Map, t *setup.Trait, loci [][]int32) ([
 		return nil, err
 	}
 	groups := neighbours(regions)
-	sets, each := make([][]Set, len(loci)), max(1, t.Job.Workers()/len(groups))
-	err = parallel.For(ctx, t.Job.Threads, len(groups), func(_, g int) error {
+	together := t.Job.Memory.Together(min(t.Job.Workers(), len(groups)), m.groupBytes(regions, groups))
+	sets, each := make([][]Set, len(loci)), max(1, t.Job.Workers()/together)
+	err = parallel.For(ctx, together, len(groups), func(_, g int) error {
 		ids := slices.Compact(slices.Sorted(slices.Values(slices.Concat(resample.Pick(regions, groups[g])...))))
 		found, err := m.mapGroup(ctx, each, groups[g], ids)
 		for k := 0; k < len(found) && err == nil; k++ {
@@ -69,6 +73,23 @@ func Fit(ctx context.Context, l *linkage.Map, t *setup.Trait, loci [][]int32) ([
 		return err
 	})
 	return distinct(loci, sets), err
+}
+
+// groupBytes returns about the most memory that mapping one of the groups takes, with as much again for the garbage of its iterations.
+func (m *mapper) groupBytes(regions [][]int32, groups [][]int) int64 {
+	const vectors = 50 // a copy of the fit, and a block of columns times the information
+	largest := 0
+	for _, group := range groups {
+		features := 0
+		for _, k := range group {
+			features += len(regions[k])
+		}
+		largest = max(largest, features)
+	}
+	terms, core := len(m.Basis.Columns)+min(len(m.tags), mostEntangled), min(largest, mostInCore)
+	eachFeature := 2*terms + 4*usualEffects // its products with the terms, before and after solving, and its share of each effect
+	values := vectors*m.View.Samples() + largest*eachFeature + 3*core*core/2
+	return 2 * 8 * int64(values)
 }
 
 // regions finds that of each locus. A near twin of a signal has a score of its own, so only the features whose score reaches two
@@ -133,19 +154,18 @@ func (m *mapper) terms(threads int, ids []int32) glm.Terms {
 // entangled returns the other loci's tags that are fitted again beside a region: those on its chromosome that are
 // most correlated with its lead. The rest keep their coefficients.
 func (m *mapper) entangled(ctx context.Context, threads int, group ...int) (ids []int32, _ error) {
-	const most = 50
 	lead := m.loci[group[0]][0]
 	for _, g := range m.tagsOn[m.linkage.Place(lead).Chrom] {
 		if !slices.Contains(group, g.locus) {
 			ids = append(ids, g.id)
 		}
 	}
-	if len(ids) <= most {
+	if len(ids) <= mostEntangled {
 		return ids, nil
 	}
 	sizes, err := m.linkage.Correlations(ctx, threads, lead, ids)
 	if err != nil {
 		return nil, err
 	}
-	return design.Largest(ids, sizes, most), nil
+	return design.Largest(ids, sizes, mostEntangled), nil
 }

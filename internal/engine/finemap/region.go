@@ -71,7 +71,7 @@ func (r *region) features(places []int32) glm.Terms {
 // core returns the places of the features that the effects are fitted to, ascending. Of more than 64 those are the tags, the
 // features with the largest scores, and those with the largest once the tags are in the model.
 func (r *region) core(ctx context.Context, tags []int32) ([]int32, error) {
-	all, most := design.Sequence(len(r.ids)), min(max(len(r.ids)/3, 64), 400)
+	all, most := design.Sequence(len(r.ids)), min(max(len(r.ids)/3, 64), mostInCore)
 	if len(all) <= most {
 		return all, nil
 	}

@@ -156,20 +156,23 @@ func transposeInto(ctx context.Context, threads int, bySample [][]float64, view 
 // MemoryError reports a K that does not fit in the budget.
 type MemoryError struct {
 	Samples int
-	Bytes   int64
+	// Refusal names the amount that would do.
+	Refusal error
 }
 
 func (e *MemoryError) Error() string {
-	return fmt.Sprintf("a dense relationship matrix of %d samples needs about %d MiB more memory than the data do", e.Samples, e.Bytes>>20)
+	return fmt.Sprintf("a dense relationship matrix of %d samples does not fit (%v)", e.Samples, e.Refusal)
 }
 
-// checkSize allows for K and two factors.
+// DenseBytes returns the memory of K and two factors, for one family of n samples.
+func DenseBytes(n int) int64 { return 3 * linear.LowerBytes(n) }
+
 func checkSize(j job.Job, n int) error {
-	switch bytes := 3 * linear.LowerBytes(n); {
-	case n > MaxFamily:
+	if n > MaxFamily {
 		return ErrTooLarge
-	case !j.Memory.Fits(bytes):
-		return &MemoryError{n, bytes}
+	}
+	if err := j.Memory.Need(DenseBytes(n)); err != nil {
+		return &MemoryError{n, err}
 	}
 	return nil
 }

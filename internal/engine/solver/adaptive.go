@@ -18,6 +18,12 @@ const (
 	largestFactor = 1e12
 )
 
+// AdaptedBytes returns about the memory of the first fit of k terms: three triangles, for the information and its last two factors.
+func AdaptedBytes(terms int) int64 {
+	k := int64(min(terms, mostAdapted))
+	return 3 * 8 * k * k / 2
+}
+
 // Adapted returns the problem of Zou, "The adaptive lasso and its oracle properties". With b the standardised coefficients of
 // the unpenalised fit of all the features, each penalty factor is multiplied by max |b| / |b_j|.
 func Adapted(ctx context.Context, p *setup.Trait) (*Problem, error) {
@@ -29,6 +35,9 @@ func Adapted(ctx context.Context, p *setup.Trait) (*Problem, error) {
 			len(ids), p.Counted())
 	case len(ids) > mostAdapted:
 		return nil, fmt.Errorf("the adaptive lasso first fits all %d features without a penalty, and the limit is %d: use the plain lasso, or MCP", len(ids), mostAdapted)
+	}
+	if err := p.Job.Memory.Need(AdaptedBytes(len(ids) + len(p.Basis.Columns))); err != nil {
+		return nil, err
 	}
 	first, err := p.Refit(ctx, p.Fit, glm.Terms{Dense: p.Basis.Columns, View: view, IDs: ids, Threads: p.Job.Threads})
 	if err != nil {

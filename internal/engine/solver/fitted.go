@@ -18,7 +18,8 @@ type Fitted struct {
 // selections, and a working set of twice those.
 func (f *Fitted) RefitBytes(budget *memory.Budget) int64 {
 	features := 4 * len(f.Steps[len(f.Steps)-1].IDs)
-	return footprint(f.View, budget, len(f.Steps), features, int64(features)*f.View.ColumnBytes)
+	covariates := 3 * 8 * int64(f.View.Samples()) * int64(len(f.Basis.Kept)) // as given, orthogonalised, and times the information
+	return footprint(f.View, budget, len(f.Steps), features, int64(features)*f.View.ColumnBytes) + covariates
 }
 
 // Refit returns the settings that repeat the path on other data: at the given values of λ, however many

@@ -108,6 +108,7 @@ func (s *curvatureSpace) multiplySquares(x *standardised, ids []int32, c *chain)
 		low.Slope[j] = float32(level / kernel.Top)
 		high.Codes[j] = x.matrix.Columns[id].data
 	}
+	high = s.high.withinReach(x, high)
 	low.Codes = high.Codes
 	s.high.multiplyTile(high, low, nil, c)
 	s.low.multiplyTile(low, low, nil, c)

@@ -25,8 +25,6 @@ type list struct {
 
 	// copies holds the packed features of a resident list, when the matrix is streamed.
 	copies []byte
-	// scattered is set if each dense feature may bring in pages of its own.
-	scattered bool
 }
 
 // List implements design.Columns.
@@ -123,7 +121,6 @@ func roundDown(x float64) float32 {
 func (l *list) copyPacked(threads int) {
 	m := l.x.matrix
 	size := vec.Pad(m.Samples) / 4
-	l.scattered = true
 	if cap(l.copies) < len(l.packed)*size {
 		l.copies = make([]byte, len(l.packed)*size)
 	}

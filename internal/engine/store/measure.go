@@ -59,6 +59,7 @@ func (x *standardised) dots(out []float64, ids []int32, r []float64, squared boo
 			if !x.isPacked(id) {
 				continue
 			}
+			x.touch(&w.pacer, id)
 			codes, table := x.matrix.Columns[id].Codes(x.matrix.Samples), x.table(id)
 			if squared {
 				table = design.Squares(table)

@@ -87,7 +87,7 @@ func (s *scanner) scanTiles(out []found, b *block, w *workspace) []found {
 	for t := range b.tiles {
 		tile, ids := &b.tiles[t], tileOf(b.ids, t)
 		if b.quantised == nil {
-			w.multiplyTile(tile, b.nextTile(t), b.fills[t], &s.chain)
+			w.multiplyTile(w.withinReach(s.list.x, tile), b.nextTile(t), b.fills[t], &s.chain)
 		} else {
 			q := &b.quantised[t]
 			q.once.Do(func() { q.fill(s.list, ids, tile, w) })
@@ -141,9 +141,6 @@ func (s *scanner) scanDense(out []found, ids []int32, w *workspace) []found {
 	x := s.list.x
 	perSample := 1 / float64(x.n)
 	for four := range slices.Chunk(ids, 4) {
-		if s.list.scattered {
-			x.memory.Trim()
-		}
 		w.multiplyDense(x, four, s.vectors, false)
 		for j, id := range four {
 			factor := s.list.factor(id)

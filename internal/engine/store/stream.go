@@ -54,3 +54,39 @@ func (x *standardised) stream(coming []int32) {
 		memory.ReadAhead(first.data, span)
 	}
 }
+
+// touch keeps the budget while features are read that may lie far apart, as those of a list or a filter do.
+func (x *standardised) touch(pacer *memory.Pacer, id int32) {
+	if x.memory.Streaming() {
+		x.matrix.Touch(pacer, x.memory, int(id))
+	}
+}
+
+// Touch tells a pacer that the j-th column is about to be read.
+func (m *Matrix) Touch(pacer *memory.Pacer, budget *memory.Budget, j int) {
+	pacer.Touch(budget, m.Columns[j].data, m.Columns[j].size(m.Samples))
+}
+
+// withinReach is touch for a tile, whose columns are read together. If they lie too far apart for that, it returns a tile of copies.
+func (w *workspace) withinReach(x *standardised, tile *kernel.Tile) *kernel.Tile {
+	if !x.memory.Streaming() {
+		return tile
+	}
+	size, padded := PackedSize(x.matrix.Samples), kernel.Pad(x.matrix.Samples)/4
+	if !x.memory.Scattered(tile.Codes[:], size) {
+		for _, codes := range &tile.Codes {
+			w.pacer.Touch(x.memory, codes, size)
+		}
+		return tile
+	}
+	if w.near == nil {
+		w.near = new(kernel.Tile)
+	}
+	*w.near, w.copies = *tile, extended(w.copies, kernel.Width*padded+slack)
+	for lane, codes := range &tile.Codes {
+		w.pacer.Touch(x.memory, codes, size)
+		w.near.Codes[lane] = &w.copies[lane*padded]
+		copy(w.copies[lane*padded:], unsafe.Slice(codes, size))
+	}
+	return w.near
+}

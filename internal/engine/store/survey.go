@@ -36,8 +36,8 @@ type moments struct {
 type surveyBuffers struct {
 	centred, weighted []float64
 	// packed are the features that are yet to be projected.
-	packed   []int32
-	products []float64
+	packed []int32
+	workspace
 }
 
 func newSurvey(x *standardised, spec *Spec) *survey {
@@ -74,6 +74,7 @@ func (s *survey) run(ctx context.Context, threads int) error {
 		var own digest
 		for i := lo; i < hi; i++ {
 			id := candidates[i]
+			s.x.touch(&buffers[worker].pacer, id)
 			s.reasons[id] = s.measure(id, &buffers[worker])
 			if s.reasons[id] != design.Kept {
 				continue
@@ -149,7 +150,7 @@ func (s *survey) project(id int32, buffers *surveyBuffers) {
 func (s *survey) projectPacked(buffers *surveyBuffers) {
 	buffers.products = extended(buffers.products, len(buffers.packed))
 	for k, direction := range s.directions {
-		s.x.dots(buffers.products, buffers.packed, direction, false, nil)
+		s.x.dots(buffers.products, buffers.packed, direction, false, &buffers.workspace)
 		for j, id := range buffers.packed {
 			s.projections[k][id] = buffers.products[j]
 		}

@@ -5,6 +5,7 @@ import (
 
 	"widesel/internal/engine/kernel"
 	"widesel/internal/engine/vec"
+	"widesel/internal/job/memory"
 )
 
 // denseDepth is how many samples of four dense columns are standardised at a time: 32 KiB.
@@ -27,6 +28,11 @@ type workspace struct {
 	values, scratch []float64
 	loaded          int32
 	levels          [][4]uint8 // a quantised column
+
+	// For a matrix that is streamed. near is a tile whose columns are copied.
+	pacer  memory.Pacer
+	near   *kernel.Tile
+	copies []byte
 }
 
 // load returns a feature's standardised values in the matrix's rows. It keeps the last one.
@@ -37,6 +43,7 @@ func (w *workspace) load(x *standardised, id int32) []float64 {
 	} else if w.loaded == id {
 		return w.values
 	}
+	x.touch(&w.pacer, id)
 	x.read(w.values, id, 0)
 	w.loaded = id
 	return w.values
@@ -127,6 +134,9 @@ func (w *workspace) multiplyQuantised(q *quantised, tile *kernel.Tile, c *chain)
 func (w *workspace) multiplyDense(x *standardised, ids []int32, vectors [][]float64, squared bool) {
 	if w.columns == nil {
 		w.columns = new([4][denseDepth]float64)
+	}
+	for _, id := range ids {
+		x.touch(&w.pacer, id)
 	}
 	w.dense = zeroed(w.dense, len(vectors))
 	columns := [4]*float64{&w.columns[0][0], &w.columns[1][0], &w.columns[2][0], &w.columns[3][0]}

@@ -13,7 +13,6 @@ import (
 	"widesel/internal/engine/resample"
 	"widesel/internal/engine/vec"
 	"widesel/internal/job"
-	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 )
 
@@ -57,9 +56,8 @@ func (x features) components(ctx context.Context, j job.Job, k int, fromFeatures
 	if k < 1 {
 		return eigenpairs{}, nil
 	}
-	if need := ComponentBytes(n, k); !j.Memory.Fits(need) {
-		return eigenpairs{}, fmt.Errorf("%d components of %d samples need about %s more memory: %s, or ask for fewer",
-			k, n, memory.Size(need), j.Memory.Remedy())
+	if err := j.Memory.Need(ComponentBytes(n, k)); err != nil {
+		return eigenpairs{}, fmt.Errorf("%d components of %d samples do not fit: %w", k, n, err)
 	}
 	return job.Do(j, fmt.Sprintf("components-%d-of-%d", k, len(x.ids)), func(j job.Job) (eigenpairs, error) {
 		l := newLanczos(n, k)

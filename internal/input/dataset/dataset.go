@@ -3,9 +3,11 @@
 package dataset
 
 import (
+	"iter"
 	"widesel/internal/engine/store"
 	"widesel/internal/job"
 	"widesel/internal/job/limit"
+	"widesel/internal/job/memory"
 )
 
 // The largest data that widesel accepts.
@@ -72,12 +74,26 @@ type Set struct {
 	Unlisted []Samples
 	// Text holds the columns that are neither the samples' names nor numbers.
 	Text []TextColumn
+	// Memory, if set, is the budget that Columns keeps.
+	Memory *memory.Budget
 	// Release unmaps the files that the matrix lies in. It is nil if there are none.
 	Release func()
 }
 
 // HasAlleles reports whether a column counts an allele.
 func (s *Set) HasAlleles(j int32) bool { return hasAlleles(s.Features, int(j)) }
+
+// Columns gives those from lo to just before hi in turn, to be read within the memory budget.
+func (s *Set) Columns(lo, hi int) iter.Seq[store.Column] {
+	return func(yield func(store.Column) bool) {
+		var pacer memory.Pacer
+		for j := lo; j < hi; j++ {
+			if s.Matrix.Touch(&pacer, s.Memory, j); !yield(s.Matrix.Columns[j]) {
+				return
+			}
+		}
+	}
+}
 
 // Close releases the set's files. Nothing of the set may be used afterwards.
 func (s *Set) Close() {
@@ -116,6 +132,8 @@ type Options struct {
 	KnownIDs []string
 	// NotIDs are columns that the user gave another role, so that they are not guessed to hold IDs.
 	NotIDs []string
+	// OnlyColumns, if set, are all that is needed of a table of traits, apart from its IDs.
+	OnlyColumns []string
 	// Keeps, if set, says which of a file's samples the lists leave. DATA files need share only those.
 	Keeps func(*Set) ([]bool, error)
 	// Ignore are the names given to --ignore. A reader need not decode them.

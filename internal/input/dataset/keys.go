@@ -57,11 +57,13 @@ func PlainNumber(cell string) string {
 	return cell
 }
 
+// keyProbe is how many cells show whether a column with a plain name may hold IDs.
+const keyProbe = 200
+
 // KeyOf returns a column as a key, unless its values could not be IDs.
 func KeyOf(name string, cells []string) (Key, bool) {
-	const probe = 200
 	kind := kindOfName(name)
-	if kind == plainName && (!varied(cells[:min(len(cells), probe)]) || len(cells) < 5) || len(cells) == 0 {
+	if kind == plainName && (!varied(cells[:min(len(cells), keyProbe)]) || len(cells) < 5) || len(cells) == 0 {
 		return Key{}, false
 	}
 	key := Key{Column: name, Claim: Possible, Samples: Samples{IID: cleanIDs(cells)}}

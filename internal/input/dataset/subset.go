@@ -13,7 +13,7 @@ import (
 // may share memory with s, and is valid until s is closed.
 func (s *Set) Subset(ctx context.Context, rows, features []int32, j job.Job) (*Set, error) {
 	out := &Set{Matrix: s.Matrix, Features: s.Features, Samples: Samples{pick(s.Samples.FID, rows), pick(s.Samples.IID, rows)}}
-	out.Naming = s.Naming
+	out.Naming, out.Memory = s.Naming, j.Memory
 	out.Naming.RowNames = pick(s.Naming.RowNames, rows)
 	for _, column := range s.Text {
 		column.Cells = pick(column.Cells, rows)
@@ -25,12 +25,13 @@ func (s *Set) Subset(ctx context.Context, rows, features []int32, j job.Job) (*S
 	if rows == nil {
 		return out, nil
 	}
-	whole := out.Matrix.Columns
+	whole := *out
 	arenas := slices.Repeat([]store.Arena{{Memory: j.Memory}}, j.Workers())
-	out.Matrix = store.Matrix{Samples: len(rows), Columns: make([]store.Column, len(whole))}
-	return out, parallel.Blocks(ctx, j.Threads, len(whole), 256, func(worker, lo, hi int) error {
-		for j := lo; j < hi; j++ {
-			out.Matrix.Columns[j] = arenas[worker].Reorder(whole[j], s.Matrix.Samples, rows)
+	out.Matrix = store.Matrix{Samples: len(rows), Columns: make([]store.Column, len(whole.Matrix.Columns))}
+	return out, parallel.Blocks(ctx, j.Threads, len(whole.Matrix.Columns), 256, func(worker, lo, hi int) error {
+		for column := range whole.Columns(lo, hi) {
+			out.Matrix.Columns[lo] = arenas[worker].Reorder(column, s.Matrix.Samples, rows)
+			lo++
 		}
 		return nil
 	})

@@ -39,6 +39,15 @@ func Files(path string, opt Options) ([]string, error) {
 	return nil, fmt.Errorf("--out %q must end in .parquet, .arrow or .bed", path)
 }
 
+// Bytes returns about how much memory it takes to write a matrix, besides the matrix.
+func (opt Options) Bytes(samples, features int64) int64 {
+	const eachSample, eachColumn, batches = 200, 3000, 20 << 20
+	if opt.Layout == "samples" { // The libraries describe each column at length.
+		return eachSample*samples + eachColumn*features
+	}
+	return eachSample*samples + min(batches, 3*8*samples*features)
+}
+
 // Stage adds the files of set to batch. The same set always gives the same bytes.
 func Stage(ctx context.Context, batch *atomicfile.Batch, path string, set *dataset.Set, opt Options) error {
 	if _, err := Files(path, opt); err != nil {
@@ -65,6 +74,9 @@ func Stage(ctx context.Context, batch *atomicfile.Batch, path string, set *datas
 	table, err := arrange(set)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	if opt.Layout == "samples" && filepath.Ext(path) == ".arrow" && set.Memory != nil {
+		return batch.Add(path, func(w io.Writer) error { return writeSpilled(ctx, w, table, set.Memory) })
 	}
 	return batch.Add(path, func(w io.Writer) error { return write(ctx, w, table) })
 }

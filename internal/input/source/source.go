@@ -3,12 +3,14 @@ package source
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/text"
+	"widesel/internal/job/memory"
 	"widesel/internal/job/parallel"
 )
 
@@ -33,9 +35,14 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 		}
 	}()
 	unused := opt.SampleFile != ""
+	var refusal error
 	for i := range inputs {
 		in := &inputs[i] // Reading a pipe finds its format.
 		set, err := in.read(ctx, opt, len(given.IID))
+		if errors.As(err, new(memory.Shortage)) && i+1 < len(inputs) {
+			refusal = err // That of a later file allows for this one too.
+			continue
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -50,6 +57,9 @@ func Open(ctx context.Context, paths []string, opt dataset.Options) (_ *dataset.
 			set.Samples = given
 		}
 		unused = unused && !slices.Equal(set.Samples.IID, given.IID) // A BGEN's reader takes a .sample itself.
+	}
+	if refusal != nil {
+		return nil, refusal
 	}
 	if unused {
 		opt.Warn(fmt.Sprintf("%s (--sample-file) is not used: the data name their own samples", opt.SampleFile))

@@ -37,6 +37,7 @@ func Load(ctx context.Context, opt Options) (_ *Study, err error) {
 			return nil, err
 		}
 	}
+	opt.Read.OnlyColumns = append(opt.named(), opt.Read.IDColumn)
 	return load(ctx, opt, func(l *loader) error { return l.prepare(ctx) })
 }
 
@@ -75,10 +76,10 @@ func (l *loader) readFiles(ctx context.Context) (err error) {
 	opt.Ignore = l.opt.Ignore
 	l.read = opt
 	if l.pheno, err = l.readTables(ctx, l.opt.Pheno, "PHENO"); err != nil {
-		return err
+		return l.allowForData(ctx, err)
 	}
 	if l.covar, err = l.readTables(ctx, l.opt.Covar, "COVAR"); err != nil {
-		return err
+		return l.allowForData(ctx, err)
 	}
 	if known := l.tables(); len(known) > 0 {
 		opt.KnownIDs = known[0].knownIDs(opt)
@@ -122,7 +123,9 @@ func (l *loader) readTables(ctx context.Context, paths []string, stem string) (t
 			tables = append(tables, l.pheno[k])
 			continue
 		}
-		t, err := readTable(ctx, path, stem, l.read)
+		opt := l.read
+		opt.OnlyColumns = l.onlyColumns(path)
+		t, err := readTable(ctx, path, stem, opt)
 		if err != nil {
 			return nil, err
 		}

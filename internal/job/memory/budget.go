@@ -11,9 +11,8 @@ package memory
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"math"
 	"os"
+	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -25,15 +24,18 @@ const (
 	columnsShare = 0.25 // for columns on the heap; any more are spilled
 )
 
-// base is the heap that the program needs before it has read anything, with slack for the collector.
+// base is what the program needs before it has read anything: its own code, and a little heap.
 const base = 24 << 20
+
+// Reading is the most memory that the program and the buffers of its readers take, before the size of the data is known.
+const Reading = 64 << 20
 
 // ErrRefit reports a fit to resampled data that needs more than the budget. Unlike a path, it cannot simply end there.
 var ErrRefit = errors.New("a fit to resampled data outgrew the memory")
 
 // Budget is one job's memory. nil has no limit. It is safe for concurrent use.
 type Budget struct {
-	// limit is what was asked for, or less under a ceiling.
+	// limit is what was asked for, or less under a ceiling. It is more only on the way to a refusal.
 	asked, limit int64
 	ceilings     []Ceiling
 	tmp          string
@@ -42,6 +44,15 @@ type Budget struct {
 	columns, onHeap atomic.Int64
 	// plan is nil while the data are being read.
 	plan atomic.Pointer[plan]
+
+	forecast  Forecast // may be nil
+	admitting sync.Mutex
+	inputs    inputs
+
+	// stride is how much of the mapped files one thread may bring in between calls of Trim.
+	stride atomic.Int64
+	// passing is set by PassThrough, and copying by ExpectCopies.
+	passing, copying atomic.Bool
 
 	mapping  sync.Mutex
 	mappings map[*byte][]byte
@@ -52,6 +63,7 @@ type Budget struct {
 }
 
 type plan struct {
+	fixed     int64
 	spare     int64 // for the fits
 	streaming bool
 }
@@ -60,8 +72,12 @@ type plan struct {
 // smaller if a ceiling allows no more.
 func NewBudget(limit int64, tmp string, ceilings ...Ceiling) (*Budget, error) {
 	b := &Budget{asked: limit, limit: limit, ceilings: ceilings, tmp: cmp.Or(tmp, os.TempDir()), mappings: map[*byte][]byte{}}
+	if base > int64(heapShare*float64(limit)) { // No run fits, but only its data can show how much it needs.
+		b.limit = Reading
+	}
 	b.limit = b.own()
-	if err := b.check(base); err != nil {
+	b.stride.Store(int64((1-trimShare)*float64(b.limit)) / int64(2*runtime.GOMAXPROCS(0)))
+	if err := b.admit(base, 0); err != nil {
 		return nil, err
 	}
 	return b, nil
@@ -69,31 +85,30 @@ func NewBudget(limit int64, tmp string, ceilings ...Ceiling) (*Budget, error) {
 
 func (b *Budget) heapLimit() int64 { return int64(heapShare * float64(b.own())) }
 
-func (b *Budget) check(need int64) error {
-	if need <= int64(heapShare*float64(b.asked)) {
-		return b.admit(need, b.mapped.Load())
+// heapColumns returns the bytes of the columns that are not spilled.
+func (b *Budget) heapColumns() int64 {
+	share := int64(columnsShare * float64(b.limit))
+	if b.copying.Load() {
+		return share
 	}
-	least := Size(math.Ceil(float64(need)/heapShare/(1<<20))) << 20
-	return fmt.Errorf("%s of memory is too little: this run needs at least --memory %s", Size(b.asked), least)
+	return min(b.columns.Load(), share)
 }
 
 // Plan divides the budget once the data are read. fixed is the heap that the run holds throughout, besides its
-// matrix, and fit what its smallest fit takes. If the limit is too small, the error gives the least that would do.
+// inputs, and fit what its smallest fit takes. If the limit is too small, the error gives one that would do.
 func (b *Budget) Plan(fixed, fit int64) error {
 	if b == nil {
 		return nil
 	}
-	columns := min(b.columns.Load(), int64(columnsShare*float64(b.limit)))
-	need := base + fixed + fit
-	if need+columns > b.heapLimit() {
-		// Under a larger limit the columns take their share of it, unless they all fit in less.
-		least := min(need+b.columns.Load(), int64(float64(need)*heapShare/(heapShare-columnsShare))+1)
-		return b.check(max(least, need+columns))
+	columns, held := b.heapColumns(), base+b.admitted().heap+fixed
+	if held+fit+columns > b.heapLimit() || b.limit > b.asked {
+		return b.refuse(fixed + fit)
 	}
-	mapped := b.mapped.Load()
+	mapped := max(b.mapped.Load(), b.columns.Load()-columns) // Some may have yet to be spilled.
 	b.plan.Store(&plan{
-		spare:     b.heapLimit() - base - fixed - columns,
-		streaming: mapped > 0 && float64(mapped+columns+2*need) > trimShare*float64(b.limit),
+		fixed:     fixed,
+		spare:     b.heapLimit() - held - columns,
+		streaming: mapped > 0 && float64(mapped+columns+2*(held+fit)) > trimShare*float64(b.limit),
 	})
 	return nil
 }

@@ -15,7 +15,7 @@ func (b *Budget) Enforce(ctx context.Context) (_ context.Context, stop func()) {
 	if b == nil {
 		return ctx, func() {}
 	}
-	before := debug.SetMemoryLimit(b.heapLimit())
+	before := debug.SetMemoryLimit(b.collectorLimit())
 	ctx, cancel := context.WithCancelCause(ctx)
 	var watching sync.WaitGroup
 	watching.Go(func() { b.watch(ctx, cancel) })
@@ -26,13 +26,21 @@ func (b *Budget) Enforce(ctx context.Context) (_ context.Context, stop func()) {
 	}
 }
 
+// code is about how much of the program's own file is resident.
+const code = 22 << 20
+
+// collectorLimit is the heap's share, or less if the program's code would not fit beside that.
+func (b *Budget) collectorLimit() int64 {
+	return min(b.heapLimit(), int64(trimShare*float64(b.own()))-code)
+}
+
 // watch covers the code that touches mapped files without calling Trim, such as the readers.
 func (b *Budget) watch(ctx context.Context, cancel context.CancelCauseFunc) {
 	const fastest = 20e9 // bytes a second at which memory can be touched
 	const shortest = 4 * time.Millisecond
-	heapLimit := b.heapLimit()
+	heapLimit := b.collectorLimit()
 	for {
-		if now := b.heapLimit(); now != heapLimit { // Under a ceiling, mapped files take from the heap.
+		if now := b.collectorLimit(); now != heapLimit { // Under a ceiling, mapped files take from the heap.
 			heapLimit = now
 			debug.SetMemoryLimit(now)
 		}
@@ -43,14 +51,27 @@ func (b *Budget) watch(ctx context.Context, cancel context.CancelCauseFunc) {
 			return
 		case <-time.After(max(safe, shortest)):
 		}
-		if b.trim() <= b.own() {
+		most := b.own() - code
+		if b.planned() == nil {
+			most = max(most, Reading-code)
+		}
+		if b.trim() <= most {
 			continue
 		}
 		debug.FreeOSMemory()
-		if b.trim() > b.own() {
-			cancel(fmt.Errorf("this run needs more than %s of memory: %s, or convert a large table to .arrow first", Size(b.own()), b.Remedy()))
+		if b.trim() > most {
+			cancel(b.outgrown())
 		}
 	}
+}
+
+// outgrown is the error of a heap that has passed the limit unforeseen, so that its need is not known.
+func (b *Budget) outgrown() error {
+	remedy := b.Remedy()
+	if b.planned() == nil && b.columns.Load() > 0 {
+		remedy += ", or convert a large table to .arrow first"
+	}
+	return fmt.Errorf("this run needs more than %s of memory: %s", Size(b.own()), remedy)
 }
 
 // track is told of a mapped file, whose pages may be dropped at any time. Call forget before unmapping it.
@@ -93,7 +114,7 @@ func (b *Budget) Mapping(at *byte, likely []byte) []byte {
 
 // Trim gives back the mapped pages if the process is near its limit. Code that touches many calls it as it goes.
 func (b *Budget) Trim() {
-	if b != nil && (b.planned() == nil || b.Streaming()) {
+	if b != nil && (b.planned() == nil || b.Streaming() || b.passing.Load()) {
 		b.trim()
 	}
 }
@@ -107,7 +128,7 @@ func (b *Budget) trim() (own int64) {
 	near := func() bool {
 		var total int64
 		total, own = resident()
-		return float64(total) > share*float64(b.limit)
+		return float64(total) > share*float64(b.limit) || b.passing.Load() && total-own > code+passingBytes
 	}
 	if !near() {
 		return own

@@ -30,23 +30,54 @@ func (b *Budget) Hold(size int) bool {
 	return true
 }
 
+// passingBytes is how much of the columns stays on the heap after PassThrough, and how much of the mapped files in memory.
+const passingBytes = 16 << 20
+
+// PassThrough says that the columns are read only once, so that they are not worth keeping in memory even if they would fit.
+func (b *Budget) PassThrough() {
+	if b != nil && canSpill {
+		b.passing.Store(true)
+		b.stride.Store(min(b.stride.Load(), passingBytes/2))
+	}
+}
+
 // Slab returns size zeroed bytes for columns, aligned for float64. Past the columns' share of the limit they
 // lie in a scratch file. That has no name, so it goes when the process does, however it ends.
 func (b *Budget) Slab(size int) []byte {
-	const fileSize = 64 << 20
 	size = (size + 7) &^ 7
+	if b.prefersScratch() {
+		if slab, err := b.spill(size); err == nil {
+			return slab
+		}
+	}
 	if b.Hold(size) {
 		return unsafe.Slice((*byte)(unsafe.Pointer(&make([]uint64, size/8)[0])), size)
 	}
+	slab, err := b.spill(size)
+	if err != nil {
+		panic(SpillError{err})
+	}
+	return slab
+}
+
+// prefersScratch leaves room on the disk for what is written from the columns, which may be four times their size.
+func (b *Budget) prefersScratch() bool {
+	return b != nil && b.passing.Load() && b.onHeap.Load() > passingBytes && b.ScratchRoom()/5 > uint64(b.mapped.Load()+scratchBytes)
+}
+
+// scratchBytes is the usual size of a scratch file.
+const scratchBytes = 64 << 20
+
+func (b *Budget) spill(size int) ([]byte, error) {
 	b.spilling.Lock()
 	defer b.spilling.Unlock()
 	if len(b.scratch) < size {
-		if b.admitFile(int64(max(size, fileSize))) != nil { // How much is still to come is not known.
-			panic(SpillError{fmt.Errorf("the data take over %s, and scratch files too use address space: %s", Size(b.mapped.Load()+b.onHeap.Load()), b.Remedy())})
+		if b.admitFile(int64(max(size, scratchBytes))) != nil { // How much is still to come is not known.
+			return nil, fmt.Errorf("the data take over %s, and scratch files too use address space: %s", Size(b.mapped.Load()+b.onHeap.Load()), b.Remedy())
 		}
-		data, err := mapScratch(b.tmp, max(size, fileSize))
+		data, err := mapScratch(b.tmp, max(size, scratchBytes))
 		if err != nil {
-			panic(SpillError{fmt.Errorf("the data do not fit in memory, and cannot be spilled to %s: %w; choose another --tmp, or %s", b.tmp, err, b.Remedy())})
+			return nil, fmt.Errorf("the data do not fit in memory, and cannot be spilled to %s: %w; choose another --tmp, or %s", b.tmp, err, b.Remedy())
 		}
 		b.scratch = data
 		b.track(data)
@@ -54,5 +85,5 @@ func (b *Budget) Slab(size int) []byte {
 	b.trim()
 	slab := b.scratch[:size:size]
 	b.scratch = b.scratch[size:]
-	return slab
+	return slab, nil
 }

@@ -64,9 +64,10 @@ func Open(dir string, every time.Duration, warn func(message string)) *Folder {
 //
 // It writes them all before it syncs any. Thousands of syncs take seconds, which a process that has been told to
 // stop may not have, and what it has written is lost only if the machine crashes too.
-func (f *Folder) Flush() error { return cmp.Or(f.write(), f.sync()) }
+func (f *Folder) Flush() error { return cmp.Or(f.Write(), f.sync()) }
 
-func (f *Folder) write() error {
+// Write is Flush without the syncs, which frees the units' memory.
+func (f *Folder) Write() error {
 	f.writing.Lock()
 	defer f.writing.Unlock()
 	f.mu.Lock()

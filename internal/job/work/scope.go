@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"time"
 )
@@ -108,4 +109,20 @@ func Save[T any](s *Scope, key string, value T) {
 	s.folder.mu.Lock()
 	defer s.folder.mu.Unlock()
 	s.folder.pending[s.name(key)] = func(w io.Writer) error { return encode(w, s.fingerprint, s.within+key, value) }
+}
+
+// Replace keeps one unit in place of all that have the scope's fingerprint. Those on disk stay until it is there too.
+func Replace[T any](s *Scope, key string, value T) {
+	f := s.folder
+	f.writing.Lock() // so that none is on its way to the disk
+	s.Forget()
+	written := slices.DeleteFunc(f.names(), func(name string) bool { return name == s.name(key) || !belongs(name, []string{s.fingerprint}) })
+	f.writing.Unlock()
+	Save(s, key, value)
+	if len(written) == 0 || f.Flush() != nil {
+		return
+	}
+	for _, name := range written {
+		os.Remove(filepath.Join(f.dir, name))
+	}
 }

@@ -2,6 +2,7 @@
 package bgen
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -188,5 +189,5 @@ func (h *header) split(file *memory.File, path string, size int, opt dataset.Opt
 	if len(c.Rest) > 0 {
 		return nil, fmt.Errorf("%s: %d bytes follow the %d variants that its header declares; copy it again, or join parts with cat-bgen", path, len(c.Rest), h.variants)
 	}
-	return runs, variant.CheckSize(path, h.samples, features, opt.Memory)
+	return runs, cmp.Or(variant.CheckSize(path, h.samples, features, opt.Memory), variant.Admit(h.samples, features, opt.Memory))
 }

@@ -3,6 +3,7 @@ package columnar
 import (
 	"context"
 	"encoding/json"
+	"iter"
 	"slices"
 	"strconv"
 
@@ -73,7 +74,7 @@ func FeatureRows(set *dataset.Set) (*Table, error) {
 		if field < len(used) {
 			return yield(labelArray(set.Features, used[field], lo, hi))
 		}
-		return yield(array.MakeFromData(build(vector.Type, columns[lo:hi], n)))
+		return yield(array.MakeFromData(build(vector.Type, set.Columns(lo, hi), hi-lo, n)))
 	}
 	return t, nil
 }
@@ -117,22 +118,22 @@ func stringArray(length int, cell func(i int) string) arrow.Array {
 	return builder.NewArray()
 }
 
-func callRows(typ arrow.DataType, columns []store.Column, n int) *array.Data {
-	codes := make([]byte, 0, len(columns)*store.PackedSize(n))
-	for _, column := range columns {
+func callRows(typ arrow.DataType, columns iter.Seq[store.Column], count, n int) *array.Data {
+	codes := make([]byte, 0, count*store.PackedSize(n))
+	for column := range columns {
 		codes = column.AppendCodes(codes, n)
 	}
-	return Wrap(typ, len(columns), nil, nil, codes)
+	return Wrap(typ, count, nil, nil, codes)
 }
 
 // valueRows marks missing values with NaN, not with nulls, so that they can be used where they lie.
-func valueRows[T float32 | float64](typ arrow.DataType, columns []store.Column, n int) *array.Data {
-	all, values := make([]T, 0, len(columns)*n), make([]float64, n)
-	for _, column := range columns {
+func valueRows[T float32 | float64](typ arrow.DataType, columns iter.Seq[store.Column], count, n int) *array.Data {
+	all, values := make([]T, 0, count*n), make([]float64, n)
+	for column := range columns {
 		column.Values(values)
 		for _, x := range values {
 			all = append(all, T(x))
 		}
 	}
-	return Wrap(typ, len(columns), nil, Flat(typ.(arrow.ListLikeType).Elem(), all, nil))
+	return Wrap(typ, count, nil, Flat(typ.(arrow.ListLikeType).Elem(), all, nil))
 }

@@ -12,6 +12,7 @@ import (
 
 	"widesel/internal/engine/store"
 	"widesel/internal/input/dataset"
+	"widesel/internal/job/memory"
 )
 
 // SampleRows presents set as a plain table of one batch: the sample IDs, the features, then the text
@@ -49,10 +50,12 @@ func SampleRows(set *dataset.Set) (*Table, error) {
 		}
 		t.Metadata[featuresKey] = string(described)
 	}
+	var pacer memory.Pacer
 	t.Scan = func(_, field int, yield func(arrow.Array) error) error {
 		if text, ok := cells[field]; ok {
 			return yield(stringArray(n, func(i int) string { return text[i] }))
 		}
+		set.Matrix.Touch(&pacer, set.Memory, field-first)
 		column, build := columns[field-first], nullable[int8]
 		if column.Kind() == store.Float32 {
 			build = nullable[float32]

@@ -114,6 +114,7 @@ func (a *array) read(ctx context.Context, features dataset.Features, opt dataset
 	type scratch struct {
 		arena  store.Arena
 		values []float64
+		pacer  memory.Pacer
 	}
 	width := min(max(8, 1<<17/a.rows), 256, a.columns)
 	columns, missing, spaces := make([]store.Column, a.columns), opt.MissingValues(), make([]scratch, parallel.Threads(opt.Threads))
@@ -126,10 +127,9 @@ func (a *array) read(ctx context.Context, features dataset.Features, opt dataset
 			s.arena.Memory, s.values = opt.Memory, make([]float64, width*a.rows)
 		}
 		for i := 0; i < a.rows && !a.byColumn; i++ {
-			a.decode(s.values[i:], a.rows, a.data[(i*a.columns+lo)*a.size:(i*a.columns+hi)*a.size])
-			if i%1024 == 0 {
-				opt.Memory.Trim()
-			}
+			stored := a.data[(i*a.columns+lo)*a.size : (i*a.columns+hi)*a.size]
+			s.pacer.Touch(opt.Memory, &stored[0], len(stored))
+			a.decode(s.values[i:], a.rows, stored)
 		}
 		for j := lo; j < hi; j++ {
 			if !opt.Decodes(features.At(j)) {

@@ -10,7 +10,7 @@ import (
 	"widesel/internal/input/dataset"
 	"widesel/internal/input/format/text"
 	"widesel/internal/input/format/variant"
-	"widesel/internal/job/parallel"
+	"widesel/internal/job"
 )
 
 // readPsam returns a set with the samples, sexes and phenotypes of a .psam or .fam.
@@ -104,12 +104,13 @@ func splitFields(dst []string, line string) []string {
 }
 
 // readPvar returns the features of a .pvar or .bim. Those of variant v run from firsts[v] to firsts[v+1].
-func readPvar(ctx context.Context, path string, threads int) (features dataset.Features, firsts []int32, err error) {
-	lines, err := variant.OpenLines(ctx, path, threads)
+func readPvar(ctx context.Context, path string, j job.Job) (features dataset.Features, firsts []int32, err error) {
+	lines, err := variant.OpenLines(ctx, path, j.Threads)
 	if err != nil {
 		return nil, nil, err
 	}
 	defer lines.Close()
+	lines.Limit(j.Memory)
 	header, err := lines.Header(ctx)
 	if err != nil {
 		return nil, nil, err
@@ -124,7 +125,7 @@ func readPvar(ctx context.Context, path string, threads int) (features dataset.F
 		}
 	}
 	width := slices.Max(named[:]) + 1
-	names := make([]variant.Names, parallel.Threads(threads))
+	names := make([]variant.Names, j.Workers())
 	batches, err := lines.Parse(ctx, 0, func(worker int, b *variant.Batch, line string) (err error) {
 		var room [maxPvarColumns]string
 		fields, at := splitFields(room[:width], line), named

@@ -75,7 +75,8 @@ func Read(ctx context.Context, path string, opt dataset.Options) (*dataset.Set, 
 	if err != nil {
 		return nil, err
 	}
-	features, firsts, err := readPvar(ctx, pvar, opt.Threads)
+	_ = variant.Admit(len(set.Samples.IID), 0, opt.Memory) // Any refusal comes again with the variants.
+	features, firsts, err := readPvar(ctx, pvar, opt.Job)
 	if err != nil {
 		return nil, err
 	}

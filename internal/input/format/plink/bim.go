@@ -43,17 +43,18 @@ func readBim(ctx context.Context, path string, opt job.Job) (*bim, error) {
 		return nil, err
 	}
 	defer file.Close()
-	variants, err := parseBim(ctx, file.Data, pieceSize, opt.Threads)
+	variants, err := parseBim(ctx, file.Data, pieceSize, opt)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return variants, nil
 }
 
-func parseBim(ctx context.Context, text []byte, size, threads int) (*bim, error) {
+func parseBim(ctx context.Context, text []byte, size int, opt job.Job) (*bim, error) {
 	text = plainLines(text)
 	cuts := []int{0}
 	for at := 0; at < len(text); {
+		opt.Memory.Trim()
 		at = min(at+size, len(text))
 		line, _, _ := bytes.Cut(text[at:], []byte("\n"))
 		if len(line) > math.MaxInt32 {
@@ -66,7 +67,8 @@ func parseBim(ctx context.Context, text []byte, size, threads int) (*bim, error)
 	// Line ends after each piece finish its last line, and let the scan read whole words.
 	const padding = "\n\n\n\n\n\n\n\n"
 	memory := make([]byte, len(text)+len(b.pieces)*len(padding))
-	err := parallel.For(ctx, threads, len(b.pieces), func(_, i int) error {
+	err := parallel.For(ctx, opt.Threads, len(b.pieces), func(_, i int) error {
+		opt.Memory.Trim()
 		source := text[cuts[i]:cuts[i+1]]
 		own := append(append(memory[cuts[i]+i*len(padding):][:0], source...), padding...)
 		starts, badAt, fields := lineStarts(own, bytes.Count(source, []byte("\n"))+1)

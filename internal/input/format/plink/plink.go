@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"strings"
 
 	"widesel/internal/engine/store"
@@ -53,6 +54,9 @@ func Read(ctx context.Context, path string, opt dataset.Options) (_ *dataset.Set
 	if err != nil {
 		return nil, explainAbsent(err)
 	}
+	if err := admit(bimPath, len(samples.IID), len(bed.Data), opt.Memory); err != nil {
+		return nil, err
+	}
 	variants, err := readBim(ctx, bimPath, opt.Job)
 	if err != nil {
 		return nil, explainAbsent(err)
@@ -86,6 +90,17 @@ func Read(ctx context.Context, path string, opt dataset.Options) (_ *dataset.Set
 		Text:     text,
 		Release:  bed.Close,
 	}, nil
+}
+
+// admit reserves the memory of the variants before their .bim is read: its text, and each one's line and column.
+func admit(bimPath string, samples, bedSize int, budget *memory.Budget) error {
+	const variantBytes, shortestLine = 4 + 16, 11
+	info, err := os.Stat(bimPath)
+	if err != nil {
+		return explainAbsent(err)
+	}
+	variants := min(int64(bedSize/max(store.PackedSize(samples), 1)), info.Size()/shortestLine)
+	return budget.Admit(memory.Input{Samples: samples, Features: int(variants), Heap: info.Size() + variantBytes*variants})
 }
 
 func checkHeader(bed []byte) error {

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"widesel/internal/input/dataset"
+	"widesel/internal/job"
 	"widesel/internal/job/atomicfile"
 	_ "widesel/internal/testkit/seeded"
 )
@@ -148,7 +149,7 @@ func checkBim(t rapid.TB, text []byte, size int) {
 			failure = fmt.Sprintf("line %d has %d fields", i+1, len(fields))
 		}
 	}
-	variants, err := parseBim(context.Background(), text, size, 2)
+	variants, err := parseBim(context.Background(), text, size, job.Job{Threads: 2})
 	if failure != "" || ids == nil {
 		if err == nil || !strings.HasPrefix(err.Error(), failure) {
 			t.Fatalf("got %v, want %q", err, failure)
@@ -179,7 +180,7 @@ func TestBimAgreesWithPlainSplitting(t *testing.T) {
 func TestBimTakesNoAllocationPerVariant(t *testing.T) {
 	text := bytes.Repeat([]byte("1 rs1 0 100 A G\n"), 50_000)
 	allocations := testing.AllocsPerRun(1, func() {
-		variants, err := parseBim(t.Context(), text, pieceSize, 1)
+		variants, err := parseBim(t.Context(), text, pieceSize, job.Job{Threads: 1})
 		must(t, err)
 		for j := range variants.Len() {
 			variants.At(j)

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"widesel/internal/input/dataset"
+	"widesel/internal/job"
 	"widesel/internal/job/atomicfile"
 )
 
@@ -42,7 +43,7 @@ func TestSexSurvivesARoundTrip(t *testing.T) {
 func TestRuns(t *testing.T) {
 	const text = "1 a 0 1 A G\n1 b 0 2 A G\n\n10 c 0 1 A G\n \"X\"\td 0 1 A G\n \"X\"\te 0 1 A G\n1 f 0 1 A G"
 	for _, size := range []int{1, 20, pieceSize} {
-		b, err := parseBim(t.Context(), []byte(text), size, 1)
+		b, err := parseBim(t.Context(), []byte(text), size, job.Job{Threads: 1})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -38,16 +38,16 @@ func Write(batch *atomicfile.Batch, path string, set *dataset.Set, warn func(str
 	if err := batch.Add(bim, func(w io.Writer) error { return writeBim(w, set.Features) }); err != nil {
 		return err
 	}
-	return batch.Add(bed, func(w io.Writer) error { return writeBed(w, set.Matrix) })
+	return batch.Add(bed, func(w io.Writer) error { return writeBed(w, set) })
 }
 
-func writeBed(w io.Writer, matrix store.Matrix) error {
+func writeBed(w io.Writer, set *dataset.Set) error {
 	if _, err := w.Write(append([]byte(Magic), variantMajor)); err != nil {
 		return err
 	}
 	var codes []byte
-	for _, column := range matrix.Columns {
-		codes = column.AppendCodes(codes[:0], matrix.Samples)
+	for column := range set.Columns(0, len(set.Matrix.Columns)) {
+		codes = column.AppendCodes(codes[:0], set.Matrix.Samples)
 		if _, err := w.Write(codes); err != nil {
 			return err
 		}

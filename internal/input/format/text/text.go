@@ -6,6 +6,7 @@
 package text
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -136,6 +137,7 @@ func ReadTable(ctx context.Context, path string, opt dataset.Options) (*dataset.
 		out.Columns[j] = dataset.TextColumn{Name: name, Source: path, Typed: j > 0 && j < len(t.types) && t.types[j] == "categorical"}
 	}
 	var cells []string
+	room := dataset.TableRoom{Table: out, Options: &opt}
 	for ctx.Err() == nil {
 		l, ok, err := t.nextRow()
 		switch {
@@ -144,18 +146,22 @@ func ReadTable(ctx context.Context, path string, opt dataset.Options) (*dataset.
 		case !ok && len(out.Lines) == 0:
 			return nil, t.noRows()
 		case !ok:
-			return out, t.checkEnd()
+			return out, cmp.Or(t.checkEnd(), room.Admit())
 		}
 		if cells, err = t.row(cells, line{strings.Clone(l.text), l.number}); err != nil {
 			return nil, err
 		}
 		out.Lines = append(out.Lines, l.number)
 		for j, cell := range cells {
+			if out.Columns[j].Err != nil {
+				continue
+			}
 			if cell, err = t.withPoint(l.number, j, cell); err != nil {
 				return nil, err
 			}
 			out.Columns[j].Cells = append(out.Columns[j].Cells, decode(cell))
 		}
+		room.Settle()
 	}
 	return nil, ctx.Err()
 }

@@ -3,7 +3,6 @@ package variant
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"widesel/internal/input/format/text"
@@ -138,11 +137,14 @@ func (p piece) records() (count int) {
 // is valid only during the call. It returns the batches that parse added to, in file order. Their columns
 // hold so many samples.
 func (l *Lines) Parse(ctx context.Context, samples int, parse func(worker int, b *Batch, line string) error) ([]Batch, error) {
-	var batches []Batch
+	all := Collection{Path: l.path, Samples: samples, Budget: l.budget}
 	var pieces []piece
-	for features := 0; ; {
-		if err := l.fill(ctx); err != nil || l.whole == "" {
-			return batches, err
+	for {
+		if err := l.fill(ctx); err != nil {
+			return nil, err
+		}
+		if l.whole == "" {
+			return all.Batches()
 		}
 		for pieces = pieces[:0]; l.whole != ""; {
 			end := min(pieceSize, len(l.whole)-1)
@@ -168,15 +170,7 @@ func (l *Lines) Parse(ctx context.Context, samples int, parse func(worker int, b
 		if err != nil {
 			return nil, err
 		}
-		for _, b := range parsed {
-			if features += len(b.Features); len(b.Features) > 0 {
-				if len(b.Features) < cap(b.Features)/2 { // most were not wanted
-					b.Features, b.Columns = slices.Clone(b.Features), slices.Clone(b.Columns)
-				}
-				batches = append(batches, b)
-			}
-		}
-		if err := CheckSize(l.path, samples, features, l.budget); err != nil {
+		if err := all.Add(parsed); err != nil {
 			return nil, err
 		}
 	}

@@ -43,13 +43,17 @@ func ReadBCF(ctx context.Context, path string, opt dataset.Options) (*dataset.Se
 	for i, p := range team {
 		decoders[i] = bcfDecoder{parser: p, header: header}
 	}
-	var batches []variant.Batch
-	for features := 0; ; {
+	all := variant.Collection{Path: path, Samples: len(header.samples.IID), Budget: opt.Memory}
+	for {
 		pieces, err := file.readWindow()
 		if err != nil {
 			return nil, err
 		}
 		if len(pieces) == 0 {
+			batches, err := all.Batches()
+			if err != nil {
+				return nil, err
+			}
 			return team.join(path, batches, header.samples)
 		}
 		parsed := make([]variant.Batch, len(pieces))
@@ -59,12 +63,7 @@ func ReadBCF(ctx context.Context, path string, opt dataset.Options) (*dataset.Se
 		if err != nil {
 			return nil, err
 		}
-		for _, b := range parsed {
-			if features += len(b.Features); len(b.Features) > 0 {
-				batches = append(batches, b)
-			}
-		}
-		if err := variant.CheckSize(path, len(header.samples.IID), features, opt.Memory); err != nil {
+		if err := all.Add(parsed); err != nil {
 			return nil, err
 		}
 	}
