@@ -54,10 +54,13 @@ func run(only, dir string) error {
 			fmt.Println(strings.TrimSpace(text))
 		}
 	}
-	for _, t := range []table{pathTable(), taskTable(), figureTable()} {
+	for _, t := range []table{pathTable(), taskTable(), figureTable(), memoryTable()} {
 		if err := t.run(b, chosen); err != nil {
 			return err
 		}
+	}
+	if b.broken > 0 {
+		return fmt.Errorf("%d runs were over --memory, or failed with an amount that should do", b.broken)
 	}
 	return nil
 }

@@ -24,6 +24,8 @@ type bench struct {
 	made         map[string]bool // the files that are made anew in each run
 	// ncvreg has the time of each path that it has fitted in this run.
 	ncvreg map[string]timing
+	// broken counts the runs that did not keep the promise of --memory.
+	broken int
 }
 
 type timing struct {
