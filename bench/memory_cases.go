@@ -41,7 +41,7 @@ func budgetCases() (cases []budgetCase) {
 		{"forward", "forward" + gaussian},
 		{"forward-cox", "forward" + cox},
 		{"forward-fvr", "forward" + small + "--fvr 3"},
-		{"forward-bag", "forward" + small + "--bag 4"},
+		{"forward-bag", "forward" + small + "--bag 2"},
 		{"forward-pie", "forward" + small + "--pie"},
 		{"forward-pseudo-fsr", "forward" + small + "--rule pseudo-fsr --perm 4"},
 		{"forward-quadratic", "forward" + small + "--quadratic --extract few.txt"},

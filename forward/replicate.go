@@ -13,7 +13,11 @@ import (
 // replicate computes count results, several at a time, and hands them to use in order, never while one is being
 // computed. Those that are unfit are left out and counted, unless all are. key says what else they depend on.
 func replicate[T any](ctx context.Context, p *problem, task string, key, count int, compute func(j job.Job, b int) (T, error), use func(T)) error {
-	const featureBytes, vectors, strongSet = 120, 500, 1000
+	const featureBytes, strongSet = 120, 1000
+	vectors := 500 + 3*len(p.trait.Covariates)
+	if p.Bags > 0 { // Repeated samples overfit, and make for long sequences, whose terms are then refitted.
+		vectors += 4 * min(p.trait.View.Samples()/2, len(p.trait.View.Features), 1000)
+	}
 	series := job.Series{Key: fmt.Sprintf("%s-%d", strings.Fields(task)[0], key), Count: count,
 		Bytes: int64(featureBytes*p.trait.View.MatrixColumns()+8*vectors*p.trait.View.Samples()) + strongSet*p.trait.View.ColumnBytes}
 	if p.Progress != nil {

@@ -23,12 +23,16 @@ func (*Forward) featureBytes() int64 { return 140 }
 
 // fitBytes allows for a round, which holds the terms so far and the covariates several times over, and a strong set.
 func (f *Forward) fitBytes(s shape) int64 {
-	const usualSteps, strong = 50, 500
-	copies := int64(7)
-	if s.plain {
-		copies = 1
+	const strong = 500
+	steps := int64(50)
+	if f.Bags > 0 { // Repeated samples overfit, and make for long sequences.
+		steps = min(s.samples/2, s.tested, 1000)
 	}
-	bytes := s.vectors(copies*(usualSteps+s.covariates)) + s.pathBytes(strong)
+	vectors := 7 * (steps + s.covariates)
+	if s.plain {
+		vectors = 4*steps + s.covariates
+	}
+	bytes := s.vectors(vectors) + s.pathBytes(strong)
 	if f.resamples() {
 		bytes += s.features * f.featureBytes()
 	}

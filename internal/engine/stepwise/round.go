@@ -44,10 +44,12 @@ func (s *selection) fit(ctx context.Context, length int) *round {
 }
 
 // roundBytes returns about how much memory the sequence takes by the end of the next round. Each of its steps keeps
-// a few vectors, and unless H is the identity a pass weighs the whole span again.
+// a few vectors, and unless H is the identity a pass weighs the whole span again. There is room to refit the chosen terms.
 func (s *selection) roundBytes() int64 {
 	vectors := 8*maxRound + len(s.span.Z)
-	if !s.state.Identity {
+	if s.state.Identity {
+		vectors += 3 * s.size()
+	} else {
 		vectors += 6*len(s.span.Z) + glm.MaxFactors
 	}
 	bytes := 8 * int64(vectors) * int64(s.state.Samples)

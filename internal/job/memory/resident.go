@@ -51,18 +51,27 @@ func (b *Budget) watch(ctx context.Context, cancel context.CancelCauseFunc) {
 			return
 		case <-time.After(max(safe, shortest)):
 		}
-		most := b.own() - code
-		if b.planned() == nil {
-			most = max(most, Reading-code)
-		}
-		if b.trim() <= most {
+		if !b.isFull() {
 			continue
 		}
 		debug.FreeOSMemory()
-		if b.trim() > most {
+		if b.isFull() {
 			cancel(b.outgrown())
 		}
 	}
+}
+
+// isFull gives back what mapped pages it must, and reports whether the heap and the code alone reach the limit.
+func (b *Budget) isFull() bool {
+	most := b.own()
+	if b.planned() == nil {
+		most = max(most, Reading)
+	}
+	if b.trim() <= most-code {
+		return false
+	}
+	total, own := resident()
+	return min(total, own+code) > most
 }
 
 // outgrown is the error of a heap that has passed the limit unforeseen, so that its need is not known.
