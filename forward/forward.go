@@ -280,5 +280,6 @@ func (s Settings) checkLimits() error {
 		limit.Check("forward: Permutations", s.Permutations, limit.Resamples),
 		limit.Check("forward: Splits", s.Splits, limit.Resamples),
 		limit.Check("forward: Bags", s.Bags, limit.Resamples),
+		limit.Check("forward: Threads", s.Threads, limit.Threads),
 	)
 }

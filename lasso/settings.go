@@ -56,6 +56,7 @@ func (s *Settings) checkLimits() error {
 	return cmp.Or(
 		limit.Check("lasso: Steps", s.Steps, limit.Lambdas),
 		limit.Check("lasso: the number of Lambdas", len(s.Lambdas), limit.Lambdas),
+		limit.Check("lasso: Threads", s.Threads, limit.Threads),
 	)
 }
 

@@ -90,6 +90,7 @@ func (s *Settings) validate(trait family.Trait) error {
 	return cmp.Or(
 		limit.Check("mfdr: Permutations", s.Permutations, limit.Resamples),
 		limit.Check("mfdr: TotalFeatures", s.TotalFeatures, limit.Candidates),
+		limit.Check("mfdr: Path.Threads", s.Path.Threads, limit.Threads),
 	)
 }
 

@@ -11,6 +11,7 @@ import (
 	"widesel/family"
 	"widesel/internal/engine/setup"
 	"widesel/internal/job"
+	"widesel/internal/job/limit"
 	"widesel/internal/opaque"
 	"widesel/matrix"
 )
@@ -65,6 +66,9 @@ func Run(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) ([
 // Fit tests each feature against a trait, whose values are those of the view's samples. In a view from
 // package ingest, the variants on X are tested in the samples of known sex, and those on Y in the males.
 func Fit(ctx context.Context, x *matrix.View, trait family.Trait, s Settings) (*Result, error) {
+	if err := limit.Check("screen: Threads", s.Threads, limit.Threads); err != nil {
+		return nil, err
+	}
 	t, err := setup.New(ctx, opaque.Get(x), trait, setup.Options{Threads: s.Threads, For: setup.Tests, Tails: s.Tails})
 	if err != nil {
 		return nil, err
