@@ -3,6 +3,7 @@ package kinship
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,6 +27,13 @@ type Working struct {
 
 // NewWorking returns that of a trait at the fit of its covariates.
 func NewWorking(given family.Trait, null *glm.Null) *Working {
+	// A covariate of which the likelihood says nothing, such as one that is constant within strata, must stay out of the linear model too.
+	given.Covariates = slices.Clone(given.Covariates)
+	for k, values := range given.Covariates {
+		if !slices.Contains(null.Basis.Kept, k) {
+			given.Covariates[k] = make([]float64, len(values))
+		}
+	}
 	return workingAt(given, null.Fit, null.Basis.Frame)
 }
 
