@@ -65,10 +65,11 @@ func (d *draw) cannotBeFitted(said string) bool {
 		`no penalised feature is left`,
 		`--pcs is \d+, but \d+ samples and \d+ features allow at most`,
 		`these samples and features have only \d+ principal components`,
+		`no feature of .* is left for --(pcs|mixed) among`,
 		`a global minimum needs a known σ²`,
 		`the adaptive lasso first fits all the features without a penalty, and they separate the outcomes`,
 		`can be fitted: the rule's choice has no finite estimate`,
-		`(held-out samples|try other folds\)): no sample is at risk at an event without having that event`,
+		`(held-out samples|try other folds\)|can be fitted): no sample is at risk at an event without having that event`,
 	}
 	if d.has("pheno-name=few_cases", "event=few_events", "strata=pair") { // With more cases, events or samples at risk, these would be false.
 		reasons = append(reasons,
