@@ -58,3 +58,15 @@ func TestACallReportsEvents(t *testing.T) {
 		t.Error(said)
 	}
 }
+
+// The elastic net's ridge changes with Cox's weights, and from a cold start whole steps swing back and forth on these data.
+func TestOneLambdaGivesTheEndOfAPathToIt(t *testing.T) {
+	s := newSite(t, "--seed 2 --samples 100 --features 144 --causal 3 --heritability 0.5 --block-size 1 --correlation 0.3 --min-frequency 0.01 --out e.bed")
+	const fit = "lasso e.bed --pheno e.pheno.tsv --family cox --pheno-name time --event event --covar-name sex,age --alpha 0.1 --no-report "
+	s.run(0, fit+"--lambda 0.15 --out cold")
+	s.run(0, fit+"--lambda 1,0.5,0.3,0.2,0.15 --out warm")
+	cold, warm := s.numbers("cold.time.path.tsv", "deviance"), s.numbers("warm.time.path.tsv", "deviance")
+	if len(cold) != 1 || len(warm) != 5 || math.Abs(cold[0]-warm[4]) > 0.05 {
+		t.Errorf("the deviance is %v, and along the path %v", cold, warm)
+	}
+}

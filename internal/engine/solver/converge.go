@@ -17,7 +17,14 @@ func (w *workingSet) converge(ctx context.Context) End {
 	if !w.convex() && !w.state.Quadratic {
 		iterate, maxIterations = w.fixedPointIteration(), 4000
 	}
-	for range maxIterations {
+	for done := range 2 * maxIterations {
+		if done == maxIterations {
+			if w.state.Quadratic || !w.convex() || w.penalty.l2 == 0 {
+				break
+			}
+			// The elastic net's ridge changes with the weights too, which can make whole steps swing back and forth.
+			iterate = w.fixedPointIteration()
+		}
 		if w.convex() {
 			w.updateActiveSet()
 		} else {
