@@ -82,6 +82,9 @@ func (r Resources) claim(ctx context.Context, data []string) (_ context.Context,
 	if r.wanted > 0 {
 		j.Memory, err = memory.NewBudget(r.wanted, r.Tmp, r.ceilings...)
 	}
+	if err == nil && len(data) > 0 && sizeOf(data) == 0 { // There is no file by which to refine the least that any run needs.
+		err = j.Memory.Afford(0)
+	}
 	ctx, release = j.Memory.Enforce(ctx)
 	return ctx, j, release, err
 }
