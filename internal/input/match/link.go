@@ -19,7 +19,7 @@ type link struct {
 	respelt bool
 	// turned is set if the strand is inferred, not shown by the alleles.
 	turned bool
-	// empty is set if the feature is there, but no sample has a value.
+	// empty is set if the feature is there, but no sample has a value. In a table with IDs that is taken for a fault of the file instead.
 	empty bool
 	// reference is set if the feature is a gVCF's reference call, which may serve several columns. assumed is set
 	// too if it does not show which of the column's alleles is the reference.

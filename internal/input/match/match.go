@@ -97,7 +97,7 @@ func (m *Matching) countGaps() {
 			}
 		}
 		if l.found() && gaps > 0 && gaps == expected {
-			m.links[k] = link{feature: -1, empty: true}
+			m.links[k] = link{feature: -1, empty: !m.set.Naming.InTable}
 		}
 	}
 }
