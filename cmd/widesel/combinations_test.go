@@ -66,6 +66,7 @@ func (d *draw) cannotBeFitted(said string) bool {
 		`--pcs is \d+, but \d+ samples and \d+ features allow at most`,
 		`these samples and features have only \d+ principal components`,
 		`no feature of .* is left for --(pcs|mixed) among`,
+		`no feature can be fitted to half of the samples`, // Rare variants may vary in one half only.
 		`a global minimum needs a known σ²`,
 		`the adaptive lasso first fits all the features without a penalty, and they separate the outcomes`,
 		`can be fitted: the rule's choice has no finite estimate`,
@@ -73,7 +74,6 @@ func (d *draw) cannotBeFitted(said string) bool {
 	}
 	if d.has("pheno-name=few_cases", "event=few_events", "strata=pair") { // With more cases, events or samples at risk, these would be false.
 		reasons = append(reasons,
-			`no feature can be fitted to half of the samples`,
 			`\d+ folds are more than the \d+`,
 			`separates the cases from the controls`,
 			`a feature with a penalty factor of 0 has no finite estimate`,
