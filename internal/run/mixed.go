@@ -76,6 +76,9 @@ func (t *trait) warnOfRelatives(ctx context.Context, given *setup.Trait) error {
 
 // warnOfRelatedPeople looks for relatives among the first visits. A mixed model of visits takes the people to be unrelated.
 func (t *trait) warnOfRelatedPeople(ctx context.Context, given *setup.Trait) error {
+	if t.mayBeOneRegion() {
+		return nil
+	}
 	var firsts []int
 	for i, person := range t.Groups {
 		if i == 0 || person != t.Groups[i-1] {
@@ -83,7 +86,7 @@ func (t *trait) warnOfRelatedPeople(ctx context.Context, given *setup.Trait) err
 		}
 	}
 	view, err := t.View.Resample(ctx, t.Threads, firsts, t.View.Features)
-	if err != nil || len(view.Features) == 0 || t.mayBeOneRegion() {
+	if err != nil || len(view.Features) == 0 {
 		return err
 	}
 	covariates := glm.NewFrame(len(firsts))
